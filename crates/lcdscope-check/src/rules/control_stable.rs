@@ -1,0 +1,31 @@
+use super::prelude::*;
+
+pub(super) const RULE: Rule = Rule {
+    id: "control-stable",
+    level: Level::Error,
+    title: "RS, R/W steady",
+    checks: "That RS and R/W do not change while E is high.",
+    why: "The controller uses them for the whole pulse. A change inside it can make one strobe half a command \
+        and half a character, or turn the module's outputs on against the host's.",
+    fix: "Set RS and R/W before raising E and leave them until it has fallen. Look for an interrupt that \
+        writes the same port.",
+    unexercised: "there was no strobe",
+    unit: "strobe",
+    pins: Pins::CONTROL,
+    interval: None,
+};
+
+#[derive(Default)]
+pub(super) struct State;
+
+impl Check for State {
+    #[inline]
+    fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
+        match strobe.control_moved {
+            None => tally.satisfied(),
+            Some((at, pins)) => {
+                tally.fault(at, Some(strobe.into()), || format!("{} changed while E was high", pins.labels()))
+            }
+        }
+    }
+}
