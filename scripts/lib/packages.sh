@@ -1,0 +1,34 @@
+# Sourced by the other scripts: installs what they need, and says so.
+# shellcheck shell=bash
+
+# shellcheck disable=SC2034  # each script uses its own part of these lists
+{
+  SIM_PACKAGES=(build-essential pkg-config libclang-dev libelf-dev libzstd-dev zlib1g-dev)
+  LIVE_PACKAGES=(libsigrok-dev libsigrokdecode-dev sigrok-cli)
+  TEST_PACKAGES=(chromium)
+  AVR_PACKAGES=(gcc-avr avr-libc binutils-avr rustc-web cargo-web rust-web-src)
+}
+
+need_packages() {
+  if ! command -v apt-get >/dev/null; then
+    echo "This is not Debian, so nothing is installed for you. You need the equivalents of: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing with apt-get: ${missing[*]}" >&2
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need_rust() {
+  command -v cargo >/dev/null || PATH=$HOME/.cargo/bin:$PATH
+  if ! command -v cargo >/dev/null; then
+    echo "Rust 1.95 or later is needed. Install it from https://rustup.rs and run this again." >&2
+    exit 2
+  fi
+}
