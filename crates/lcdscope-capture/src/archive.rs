@@ -30,8 +30,7 @@ pub struct Member {
 
 impl Archive {
     pub fn open(path: &Path) -> Result<Self> {
-        let open = || Self::new(FileCursor::new(File::open(path)?)?);
-        open().map_err(|error| error.in_file(path.display()))
+        Self::new(FileCursor::new(File::open(path)?)?)
     }
 
     pub(crate) fn new(file: FileCursor) -> Result<Self> {
@@ -67,7 +66,12 @@ impl Archive {
         &self.members
     }
 
-    pub fn find(&self, name: &str) -> Option<&Member> {
+    /// Whether it is a sigrok, Saleae or DSView session.
+    pub fn is_capture(&self) -> bool {
+        ["metadata", "meta.json", "header"].iter().any(|name| self.find(name).is_some())
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<&Member> {
         self.members.iter().find(|member| member.name == name)
     }
 

@@ -42,6 +42,12 @@ impl Error {
         self
     }
 
+    /// Calls the file something else: a copy, by the name of its original.
+    pub fn renamed(mut self, file: &str) -> Self {
+        self.0.file = Some(file.to_owned());
+        self
+    }
+
     /// Names the place, unless an inner call already has.
     pub fn at(mut self, place: impl fmt::Display) -> Self {
         self.0.place.get_or_insert_with(|| place.to_string());

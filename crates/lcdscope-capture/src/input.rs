@@ -5,6 +5,8 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::interrupt;
+
 /// How much of a capture has been read.
 #[derive(Debug, Clone, Default)]
 pub struct Progress {
@@ -52,6 +54,9 @@ impl FileCursor {
 
 impl Read for FileCursor {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if interrupt::is_requested() {
+            return Err(io::Error::other("interrupted"));
+        }
         if self.position >= self.length() {
             return Ok(0);
         }

@@ -24,6 +24,7 @@ mod formats;
 mod gather;
 mod grid;
 mod input;
+pub mod interrupt;
 pub mod limits;
 mod model;
 mod open;

@@ -4,13 +4,14 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 use crate::{Error, Result};
 
 /// Written beside its destination and renamed over it by [`Self::commit`]. Dropped, it leaves nothing.
 pub struct PendingFile {
-    temporary: NamedTempFile,
+    /// Held closed, so that the pages of a large class do not use up the process's open files.
+    temporary: TempPath,
     destination: PathBuf,
 }
 
@@ -25,18 +26,21 @@ impl PendingFile {
         fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))?;
         // `File::create_new` gives the usual permissions, where tempfile's own would be private.
         let temporary = tempfile::Builder::new().prefix(".lcdscope-").make_in(folder, |path| File::create_new(path));
-        Ok(Self { temporary: temporary.map_err(|error| cannot_write(destination, error))?, destination: resolved })
+        Ok(Self {
+            temporary: temporary.map_err(|error| cannot_write(destination, error))?.into_temp_path(),
+            destination: resolved,
+        })
     }
 
     pub fn with_contents(destination: &Path, contents: &[u8]) -> Result<Self> {
-        let mut pending = Self::create(destination)?;
-        pending.temporary.write_all(contents).map_err(|error| cannot_write(destination, error))?;
+        let pending = Self::create(destination)?;
+        pending.file()?.write_all(contents).map_err(|error| cannot_write(destination, error))?;
         Ok(pending)
     }
 
-    /// A handle to write through.
+    /// A handle to write through, from the start of the file.
     pub fn file(&self) -> Result<File> {
-        self.temporary.as_file().try_clone().map_err(|error| self.blame(error))
+        File::options().write(true).open(&self.temporary).map_err(|error| self.blame(error))
     }
 
     pub fn blame(&self, error: impl Into<Error>) -> Error {
@@ -44,10 +48,7 @@ impl PendingFile {
     }
 
     pub fn commit(self) -> Result<()> {
-        self.temporary
-            .persist(&self.destination)
-            .map(drop)
-            .map_err(|error| cannot_write(&self.destination, error.error))
+        self.temporary.persist(&self.destination).map_err(|error| cannot_write(&self.destination, error.error))
     }
 }
 

@@ -1,8 +1,6 @@
-//! What the user may say about judging.
+//! What the user has said about judging, resolved. It is made from [`Settings`](crate::Settings).
 
-use std::path::Path;
-
-use lcdscope_capture::{Rate, Result};
+use lcdscope_capture::Rate;
 use lcdscope_hd44780::DecodeOptions;
 
 use crate::{Profile, RuleId};
@@ -24,24 +22,6 @@ pub struct CheckOptions {
 }
 
 impl CheckOptions {
-    pub fn new(profile: Profile) -> Self {
-        let (expect, allow, deny) = (Vec::new(), Vec::new(), Vec::new());
-        Self {
-            decode: DecodeOptions::default(),
-            profile,
-            fosc: None,
-            expect,
-            allow,
-            deny,
-            clock: None,
-            pmp_clock: None,
-        }
-    }
-
-    pub fn with_default_profile() -> Result<Self> {
-        Profile::load(Profile::DEFAULT, Path::new("")).map(Self::new)
-    }
-
     /// `profile`, on the user's oscillator.
     pub fn scaled(&self, profile: &Profile) -> Profile {
         profile.at_fosc(self.fosc.unwrap_or(profile.fosc))

@@ -63,6 +63,13 @@ pub enum Procedure {
     Any,
 }
 
+impl Procedure {
+    /// As in a profile's file.
+    pub fn key(self) -> &'static str {
+        ["wake-up", "function-set", "repeated-function-set", "any"][self as usize]
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ExecutionClass {
     ClearHome,
@@ -207,7 +214,7 @@ impl Profile {
 
     /// The file of a built-in profile. `any` is computed, and has none.
     pub fn file(&self) -> Option<&'static str> {
-        FILES.iter().find(|(name, _)| *name == self.name).map(|(_, text)| *text)
+        FILES.iter().zip(Self::built_in()).find(|(_, profile)| *profile == self).map(|((_, text), _)| *text)
     }
 
     pub fn execution_time(&self, instruction: Instruction) -> Span {

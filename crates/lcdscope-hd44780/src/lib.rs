@@ -45,4 +45,4 @@ pub use pin::{Pin, PinChange, Pins};
 pub use rom::Rom;
 pub use setup::Setup;
 pub use start::{Start, StartReason};
-pub use wiring::{Connection, MapKey, PinMap, named_channels};
+pub use wiring::{Connection, MapKey, PinMap, choose_channels};

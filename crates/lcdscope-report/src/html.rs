@@ -12,8 +12,10 @@ use serde_json::json;
 use crate::phrases;
 use crate::plots::Plots;
 
+pub type Engine = Environment<'static>;
+
 /// An engine that has the page frame and the finding block, and `templates` to build on them.
-pub fn engine(templates: &[(&'static str, &'static str)]) -> Result<Environment<'static>> {
+pub fn engine(templates: &[(&'static str, &'static str)]) -> Result<Engine> {
     let mut engine = Environment::new();
     engine.set_undefined_behavior(UndefinedBehavior::Strict);
     let shared = [
@@ -24,7 +26,7 @@ pub fn engine(templates: &[(&'static str, &'static str)]) -> Result<Environment<
     Ok(engine)
 }
 
-pub fn fill(engine: &Result<Environment<'static>>, template: &str, values: &impl Serialize) -> Result<String> {
+pub fn fill(engine: &Result<Engine>, template: &str, values: &impl Serialize) -> Result<String> {
     let template = engine.as_ref().map_err(Error::clone)?.get_template(template).map_err(failed)?;
     template.render(Value::from(Serde(values))).map(|page| page + "\n").map_err(failed)
 }
@@ -41,7 +43,7 @@ pub fn finding(rule: &Rule, result: &RuleReport, diagram: Option<&str>) -> serde
     })
 }
 
-static ENGINE: LazyLock<Result<Environment<'static>>> =
+static ENGINE: LazyLock<Result<Engine>> =
     LazyLock::new(|| engine(&[("report.html", include_str!("../templates/report.html"))]));
 
 pub fn render(report: &Report, plots: &Plots) -> Result<String> {

@@ -106,10 +106,11 @@ pub fn profile_file(profile: &Profile) -> String {
         .times()
         .map(|(key, time)| time.map_or_else(String::new, |time| format!("{key} = \"{}ns\"\n", time.ns())));
     format!(
-        "version = 1\nname = {:?}\ntitle = {:?}\nsource = {:?}\n{power_on}start-up = \"any\"\n\n[bus]\n{}\n[execution]\nfosc = \"{}\"\n{clear_home}{other}{data}",
+        "version = 1\nname = {:?}\ntitle = {:?}\nsource = {:?}\n{power_on}start-up = \"{}\"\n\n[bus]\n{}\n[execution]\nfosc = \"{}\"\n{clear_home}{other}{data}",
         profile.name,
         profile.title,
         provenance(profile),
+        profile.start_up.key(),
         bus.concat(),
         profile.fosc
     )

@@ -7,7 +7,7 @@ use std::thread;
 use super::ini::Ini;
 use super::{Opened, required_rate, too_many_channels};
 use crate::archive::{Archive, Member};
-use crate::record::CUT_SHORT_KEY;
+use crate::record::{CUT_SHORT_KEY, ROLE_KEY};
 use crate::scan::Scanner;
 use crate::{Emitter, Ending, Error, Gather, Header, OpenOptions, Result, SampleClock, Source};
 
@@ -22,7 +22,10 @@ pub(crate) fn open(archive: &Archive, metadata: &Member, options: &OpenOptions) 
     let text = metadata.text()?;
     let ini = Ini::parse(&text);
     let describe = || -> Result<_> {
-        let channels = ini.probes(1)?;
+        let mut channels = ini.probes(1)?;
+        for channel in &mut channels {
+            channel.role = ini.text(&format!("{ROLE_KEY}{}", channel.number + 1)).map(str::to_owned);
+        }
         if channels.is_empty() {
             return Err(Error::new("the session holds no logic channel").help("record with the logic channels on"));
         }

@@ -3,13 +3,16 @@
 mod sigrok;
 mod vcd;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, Sender};
 
 use crate::output::PendingFile;
-use crate::{Change, Ending, Error, Header, Result};
+use crate::{Capture, Change, Emitter, Ending, Error, Result, Source};
 
 /// Marks a recording that was stopped early: a key in a session's metadata, or a comment in a VCD.
 pub(crate) const CUT_SHORT_KEY: &str = "lcdscope cut short";
+/// Opens the metadata key, ending in a probe's number, that says which pin the probe was on.
+pub(crate) const ROLE_KEY: &str = "lcdscope role";
 /// Opens the VCD comment that gives the time of power-on.
 pub(crate) const POWER_ON_KEY: &str = "lcdscope power-on at";
 
@@ -18,44 +21,61 @@ trait Writer: Send {
     fn finish(self: Box<Self>, ending: &Ending) -> Result<()>;
 }
 
-/// Nothing appears at its path until [`Self::finish`] gives a file that is then committed.
-pub struct Recorder {
-    writer: Box<dyn Writer>,
-    file: PendingFile,
+/// The file that a capture was saved to, once it has been read to its end. It appears when it is committed.
+pub struct Recording(Receiver<PendingFile>);
+
+impl Recording {
+    pub fn into_file(self) -> Option<PendingFile> {
+        self.0.try_recv().ok()
+    }
 }
 
-impl Recorder {
-    /// The extension chooses the format. Bit i of each change is the header's channel `wanted[i]`.
-    pub fn create(path: &Path, header: &Header, wanted: &[usize]) -> Result<Self> {
-        let channels: Vec<_> = wanted.iter().map(|&channel| header.channels[channel].clone()).collect();
-        let extension = Self::extension(path, header.resolution.rate.is_some())?;
-        let file = PendingFile::create(path)?;
-        let writer: Box<dyn Writer> = match (extension, header.resolution.rate) {
-            ("sr", Some(rate)) => Box::new(sigrok::SessionWriter::new(file.file()?, channels, rate)?),
-            _ => Box::new(vcd::VcdWriter::new(file.file()?, header, &channels).map_err(|error| file.blame(error))?),
-        };
-        Ok(Self { writer, file })
-    }
-
-    /// Checks that `path` names a format that can hold a capture, sampled or not.
-    pub fn extension(path: &Path, is_sampled: bool) -> Result<&'static str> {
-        let refuse = |cause: &str, help: &str| Err(Error::new(cause).in_file(path.display()).help(help));
-        match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-            Some(extension) if extension == "vcd" => Ok("vcd"),
-            Some(extension) if extension == "sr" && is_sampled => Ok("sr"),
-            Some(extension) if extension == "sr" => {
-                refuse("a session holds samples, and these times are exact", "save it as .vcd")
-            }
-            _ => refuse("its extension names no format that can be saved", "end the name in .sr or .vcd"),
+/// Whether `path` names a session, as opposed to a VCD. Fails if it names no format that can hold the capture.
+pub fn is_session(path: &Path, is_sampled: bool) -> Result<bool> {
+    let refuse = |cause: &str, help: &str| Err(Error::new(cause).in_file(path.display()).help(help));
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "vcd" => Ok(false),
+        Some(extension) if extension == "sr" && is_sampled => Ok(true),
+        Some(extension) if extension == "sr" => {
+            refuse("a session holds samples, and these times are exact", "save it as .vcd")
         }
+        _ => refuse("its extension names no format that can be saved", "end the name in .sr or .vcd"),
     }
+}
 
-    pub fn changes(&mut self, changes: &[Change]) -> Result<()> {
-        self.writer.changes(changes).map_err(|error| self.file.blame(error))
-    }
+/// The same capture, which saves the channels that are read from it as they go by.
+pub fn record(capture: Capture, path: &Path) -> (Capture, Recording) {
+    let (done, file) = mpsc::channel();
+    let (name, header, progress) = (capture.name.clone(), capture.header.clone(), capture.progress.clone());
+    let mut recorded = Capture::new(name, header, Box::new(Tee { capture, path: path.to_owned(), done }));
+    recorded.progress = progress;
+    (recorded, Recording(file))
+}
 
-    pub fn finish(self, ending: &Ending) -> Result<PendingFile> {
-        self.writer.finish(ending).map_err(|error| self.file.blame(error))?;
-        Ok(self.file)
+struct Tee {
+    capture: Capture,
+    path: PathBuf,
+    done: Sender<PendingFile>,
+}
+
+impl Source for Tee {
+    fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
+        let header = &self.capture.header;
+        let channels: Vec<_> = wanted.iter().map(|&channel| header.channels[channel].clone()).collect();
+        let rate = header.resolution.rate;
+        let is_session = is_session(&self.path, rate.is_some())?;
+        let file = PendingFile::create(&self.path)?;
+        let mut writer: Box<dyn Writer> = match rate.filter(|_| is_session) {
+            Some(rate) => Box::new(sigrok::SessionWriter::new(file.file()?, channels, rate)?),
+            None => Box::new(vcd::VcdWriter::new(file.file()?, header, &channels).map_err(|error| file.blame(error))?),
+        };
+        let ending = self.capture.read(wanted, &mut |changes: &[Change]| {
+            writer.changes(changes).map_err(|error| file.blame(error))?;
+            changes.iter().try_for_each(|change| out.push(change.at, change.high, change.unknown))
+        })?;
+        writer.finish(&ending).map_err(|error| file.blame(error))?;
+        // If the recording is no longer wanted, dropping the file removes it.
+        self.done.send(file).ok();
+        Ok(ending)
     }
 }

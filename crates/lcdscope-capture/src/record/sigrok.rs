@@ -9,7 +9,7 @@ use zip::ZipWriter;
 use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 
-use super::{CUT_SHORT_KEY, Writer};
+use super::{CUT_SHORT_KEY, ROLE_KEY, Writer};
 use crate::text::printable;
 use crate::{Change, Channel, Ending, Error, Rate, Result};
 
@@ -77,10 +77,13 @@ fn write_session(file: File, channels: &[Channel], rate: Rate, messages: &Receiv
     members.hold(value, rate.nearest_cycles(ending.at.since_zero()).max(members.samples + 1))?;
     members.flush()?;
 
-    // sigrok passes over `[global]`, so the mark does not trouble it.
-    let mark = if ending.cut_short { format!("{CUT_SHORT_KEY}=true\n") } else { String::new() };
-    let mut metadata =
-        format!("[global]\nsigrok version=0.5.2\nlcdscope capture=1\n{mark}\n[device 1]\ncapturefile=logic-1\n");
+    // sigrok passes over `[global]`, so our own keys do not trouble it.
+    let mut metadata = String::from("[global]\nsigrok version=0.5.2\nlcdscope capture=1\n");
+    metadata.extend(ending.cut_short.then(|| format!("{CUT_SHORT_KEY}=true\n")));
+    let role =
+        |channel: &Channel| Some(format!("{ROLE_KEY}{}={}\n", channel.number + 1, printable(channel.role.as_ref()?)));
+    metadata.extend(channels.iter().filter_map(role));
+    metadata += "\n[device 1]\ncapturefile=logic-1\n";
     metadata += &format!("total probes={probes}\nsamplerate={}\ntotal analog=0\n", rate.hz());
     for channel in channels {
         metadata += &format!("probe{}={}\n", channel.number + 1, printable(&channel.name).replace('\\', "_"));

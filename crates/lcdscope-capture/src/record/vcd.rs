@@ -29,7 +29,11 @@ impl VcdWriter {
         }
         writeln!(out, "$timescale 1 ps $end\n$scope module lcd $end")?;
         for (index, channel) in channels.iter().enumerate() {
-            let name = channel.name.replace(|c: char| c.is_whitespace() || c.is_control() || c == '$', "_");
+            let name = channel
+                .role
+                .as_ref()
+                .unwrap_or(&channel.name)
+                .replace(|c: char| c.is_whitespace() || c.is_control() || c == '$', "_");
             writeln!(out, "$var wire 1 {} {name} $end", code(index))?;
         }
         writeln!(out, "$upscope $end\n$enddefinitions $end")?;

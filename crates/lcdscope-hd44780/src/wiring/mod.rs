@@ -10,7 +10,7 @@ use lcdscope_capture::{Change, Gather};
 
 pub(crate) use infer::{better_order, infer, score};
 pub use map::{Connection, MapKey, PinMap};
-pub use plan::named_channels;
+pub use plan::choose_channels;
 pub(crate) use plan::{Plan, assign};
 
 use crate::{Pin, PinChange, Pins};

@@ -80,12 +80,19 @@ impl Plan {
     }
 }
 
-/// The channels that a complete `--map`, or names, give a job to. `None` if the traffic must be searched.
-pub fn named_channels(channels: &[Channel], options: &DecodeOptions) -> Result<Option<Vec<usize>>> {
+/// The channels that decoding will read: all of them, if the wiring must be found from the traffic.
+/// Each whose job is known is given it as its role, so that a saved copy needs no `--map`.
+pub fn choose_channels(channels: &mut [Channel], options: &DecodeOptions) -> Result<Vec<usize>> {
     let plan = Plan::new(channels, options, Span::ZERO)?;
-    let is_settled =
-        plan.is_wired() || plan.via.is_some_and(|via| via.lines().iter().all(|&key| plan.serial_wire(key).is_some()));
-    Ok(is_settled.then_some(plan.wanted))
+    let pins = plan.direct.wires().map(|(pin, wire)| (MapKey::Pin(pin), wire));
+    let wires: Vec<(MapKey, Wire)> = pins.chain(plan.serial.iter().copied()).collect();
+    // A role cannot say that a line is inverted, and half a wiring would mislead.
+    if wires.iter().all(|(_, wire)| !wire.inverted) {
+        for (key, wire) in wires {
+            channels[plan.wanted[wire.line]].role = Some(key.key().to_uppercase());
+        }
+    }
+    Ok(plan.wanted)
 }
 
 fn assign_channels(channels: &[Channel], options: &DecodeOptions) -> Result<(Option<Via>, Assigned)> {

@@ -1,0 +1,186 @@
+//! The flags that several subcommands share, and the settings that they resolve to.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use lcdscope_capture::text::Parsed;
+use lcdscope_capture::{InputFormat, OpenOptions, Rate, Span, Time};
+use lcdscope_check::{RuleId, Settings, TargetSettings};
+use lcdscope_hd44780::{Glass, PinMap, Rom, Via, Width};
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputArgs {
+    /// The sample rate, for a file that does not state it
+    #[arg(long, value_name = "24MHz")]
+    samplerate: Option<Rate>,
+    /// The format, for a file that does not show it: raw8 and raw16 are bare little-endian samples
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<InputFormat>,
+}
+
+impl InputArgs {
+    pub fn options(&self) -> OpenOptions {
+        OpenOptions { format: self.input_format, samplerate: self.samplerate }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Bus")]
+pub struct BusArgs {
+    /// The wiring, by channel name or number: rs=D0,rw=none,e=!D2,db4=4,… `!` inverts. Other pins are found as usual
+    #[arg(long, value_name = "PIN=CHANNEL,…")]
+    map: Option<PinMap>,
+    /// The chip that the LCD sits behind. --map then also names its outputs, P0… or Q0…
+    #[arg(long, value_name = "pcf8574|74hc595")]
+    via: Option<Via>,
+    /// The backpack's address, where the I²C bus has several
+    #[arg(long, value_name = "0x27", value_parser = i2c_address)]
+    i2c_address: Option<u8>,
+    /// The bus width at the start of the capture, where the inference needs overruling
+    #[arg(long, value_name = "4|8")]
+    bus: Option<Width>,
+    /// The glass [default: 16x2]
+    #[arg(long, value_name = "20x4")]
+    size: Option<Glass>,
+    /// The character ROM [default: a00]
+    #[arg(long, value_name = "a00|a02")]
+    rom: Option<Rom>,
+    /// When the supply came up, on the capture's clock. A channel mapped as vdd gives the same
+    #[arg(long, value_name = "0ms", allow_hyphen_values = true)]
+    power_on: Option<Time>,
+}
+
+fn i2c_address(text: &str) -> Result<u8, String> {
+    let address =
+        text.to_lowercase().strip_prefix("0x").map_or_else(|| text.parse(), |digits| u8::from_str_radix(digits, 16));
+    address.ok().filter(|&address| address < 0x80).ok_or_else(|| "give a 7-bit address, as in 0x27".to_owned())
+}
+
+impl BusArgs {
+    pub fn settings(&self) -> Settings {
+        Settings {
+            map: self.map.clone().map(Parsed),
+            via: self.via.map(Parsed),
+            i2c_address: self.i2c_address,
+            bus: self.bus,
+            size: self.size,
+            rom: self.rom.map(Parsed),
+            power_on: self.power_on.map(Parsed),
+            ..Settings::default()
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct JudgeArgs {
+    #[command(flatten)]
+    bus: BusArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+struct LimitArgs {
+    /// The limits: a name from `lcdscope profiles`, or a TOML file [default: hd44780u-5v]
+    #[arg(long, value_name = "NAME|FILE")]
+    profile: Option<String>,
+    /// The module's oscillator. Execution times scale by the profile's frequency over this one
+    #[arg(long, value_name = "190kHz")]
+    fosc: Option<Rate>,
+    /// The next row of the final screen, trailing blanks ignored. Repeat it for each row
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    expect: Vec<String>,
+    /// Keep a rule out of the verdict
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    allow: Vec<RuleId>,
+    /// Make a warning an error
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    deny: Vec<RuleId>,
+    /// The target's clock, for fixes in cycles and for the simulator
+    #[arg(long, value_name = "16MHz")]
+    clock: Option<Rate>,
+    /// The peripheral clock of a PIC32, for the wait states of its Parallel Master Port
+    #[arg(long, value_name = "40MHz")]
+    pmp_clock: Option<Rate>,
+}
+
+impl JudgeArgs {
+    pub fn settings(&self) -> Settings {
+        let rules = |rules: &[RuleId]| rules.iter().copied().map(Parsed).collect();
+        Settings {
+            profile: self.limits.profile.clone(),
+            fosc: self.limits.fosc.map(Parsed),
+            expect: self.limits.expect.clone(),
+            allow: rules(&self.limits.allow),
+            deny: rules(&self.limits.deny),
+            pmp_clock: self.limits.pmp_clock.map(Parsed),
+            ..self.bus.settings()
+        }
+    }
+
+    pub fn target(&self) -> TargetSettings {
+        TargetSettings { clock: self.limits.clock.map(Parsed), ..TargetSettings::default() }
+    }
+
+    /// With the flags of a command that can run firmware.
+    pub fn target_with(&self, mcu: Option<&str>, duration: Option<Span>) -> TargetSettings {
+        TargetSettings { mcu: mcu.map(str::to_owned), duration: duration.map(Parsed), ..self.target() }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// Also write the report, its page and its plots there
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// With --out, also write every strobe, every transfer and percentiles as tables
+    #[arg(long, value_enum, requires = "out")]
+    pub tables: Option<TableFormat>,
+    /// Exit 0 on an inconclusive verdict. The report still says inconclusive
+    #[arg(long)]
+    pub allow_inconclusive: bool,
+    /// Fail if the instructions or the screen differ from this record, or a margin has shrunk
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Write the baseline from this capture
+    #[arg(long, requires = "baseline")]
+    pub update_baseline: bool,
+    /// Also give the marks that this rubric awards
+    #[arg(long, value_name = "FILE")]
+    pub rubric: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Junit,
+    Markdown,
+    Github,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum TextOrJson {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+pub enum TableFormat {
+    Csv,
+    Parquet,
+}
+
+impl TableFormat {
+    pub fn extension(self) -> &'static str {
+        if self == Self::Csv { "csv" } else { "parquet" }
+    }
+}

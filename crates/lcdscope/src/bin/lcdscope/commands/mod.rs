@@ -1,0 +1,13 @@
+//! A module a subcommand: its flags as `Args`, and `run`.
+
+pub mod check;
+pub mod compare;
+pub mod completions;
+pub mod decode;
+pub mod devices;
+pub mod explain;
+pub mod grade;
+pub mod info;
+pub mod man;
+pub mod profiles;
+pub mod run;
