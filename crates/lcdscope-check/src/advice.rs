@@ -62,13 +62,18 @@ pub(crate) fn on_interval(
 
 /// What to add to an interval of at least `least` for it to reach `wanted`.
 fn to_add(least: Span, wanted: Span, clock: Option<Rate>) -> String {
-    let Some(clock) = clock else {
-        let nanoseconds = ((wanted - least.max(Span::ZERO)).ps().max(1) as u64).div_ceil(1_000);
-        return format!("{} longer", Span::from_ns(nanoseconds as i64));
-    };
+    // Rounded up to three digits, so that doing as told is enough.
+    let missing = (wanted - least.max(Span::ZERO)).ps().max(1) as u64;
+    let step = 10u64.pow(missing.ilog10().saturating_sub(2).max(3));
+    let longer = format!("{} longer", Span::from_ps(missing.next_multiple_of(step) as i64));
+    let Some(clock) = clock else { return longer };
     // The interval is a whole number of cycles. The picosecond allows for the rounding of its two ends.
     let cycles = clock.cycles_for(wanted).saturating_sub(clock.cycles_for(least - Span::from_ps(1))).max(1);
-    format!("{} at {clock}", counted(cycles, "more cycle"))
+    if cycles <= 100 {
+        format!("{} at {clock}", counted(cycles, "more cycle"))
+    } else {
+        format!("{longer} ({cycles} cycles at {clock})")
+    }
 }
 
 /// An interval of x is always settled once two samples fit between x and the limit.

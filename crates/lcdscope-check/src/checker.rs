@@ -62,11 +62,13 @@ impl Checker {
 
     /// Takes evidence for the findings that have waited a sweep for it, or for all at the end.
     #[cold]
-    fn sweep(&mut self, is_last: bool) {
+    fn sweep(&mut self) {
         for worst in
             self.rules.tallies().filter_map(|tally| tally.worst.as_mut()).filter(|worst| worst.evidence.is_none())
         {
-            if let Some(subject) = worst.subject.filter(|_| std::mem::replace(&mut worst.has_waited, true) || is_last) {
+            if let Some(subject) =
+                worst.subject.filter(|_| std::mem::replace(&mut worst.has_waited, true) || self.recent.is_over)
+            {
                 worst.evidence =
                     Some(self.recent.evidence(worst, &subject, &self.context.profile, self.glass, self.rom));
             }
@@ -79,10 +81,29 @@ impl Checker {
         }
     }
 
+    /// With samples longer than a set-up time or a pulse, a sound bus can be misread, and must not fail for that.
+    /// Each sign of it below leaves its own rule inconclusive, so this never makes a pass.
+    fn distrust_misread_bytes(&mut self) {
+        let (profile, mut tallies) = (&self.context.profile, self.rules.tallies().collect::<Vec<_>>());
+        let of = |id: &str| tallies.iter().find(|tally| tally.rule.id == id);
+        let (Some(tw), Some(th2), Some(nibbles)) = (of("tw"), of("th2"), of("nibble-sync")) else { return };
+        let may_have_old_data = th2.cases[0].tightest == Some(Span::ZERO) && th2.uncertainty(Span::ZERO) > profile.tsu2;
+        let may_have_lost_strobes =
+            tw.inconclusive > 0 && tw.uncertainty(Span::ZERO) > profile.tw && nibbles.failed > 0;
+        if may_have_old_data || may_have_lost_strobes {
+            tallies
+                .iter_mut()
+                .filter(|tally| ["exec", "nibble-sync", "screen"].contains(&tally.rule.id))
+                .for_each(|tally| tally.distrust());
+        }
+    }
+
     fn finish(&mut self, screen: &Screen) {
         self.end_start_ups();
         self.rules.finish(screen, &self.context);
-        self.sweep(true);
+        self.distrust_misread_bytes();
+        self.recent.is_over = true;
+        self.sweep();
     }
 }
 
@@ -134,7 +155,7 @@ impl Listener for Checker {
         self.start.get_or_insert(change.at);
         self.rules.change(change, moved);
         if self.recent.change(change) {
-            self.sweep(false);
+            self.sweep();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Turns the tallies into a report.
 
-use lcdscope_capture::{Ending, Header, Span};
+use lcdscope_capture::{Ending, Header, Rate, Span};
 use lcdscope_hd44780::{Decoded, Instruction, Pins, Screen, Width};
 
 use crate::checker::Checker;
@@ -25,6 +25,7 @@ pub(crate) fn conclude(
     let at_best = if ending.cut_short { Verdict::Inconclusive } else { Verdict::Pass };
     let (busy, instructions, setup) = (busy.table(), listing.finish(), &decoded.setup);
 
+    let function_sets = instructions.counts.get(&Instruction::FunctionSet).copied().unwrap_or(0);
     let mut notes = [header.notes, setup.notes.clone(), ending.notes].concat();
     notes.extend(remarks(&decoded, &screen, &instructions, &profile, header.resolution.period, ending.cut_short));
     let mut report = Report {
@@ -52,7 +53,7 @@ pub(crate) fn conclude(
         },
         rules: results.collect(),
         not_measurable: vec!["E rise time".to_owned(), "E fall time".to_owned()],
-        headroom: headroom(&tallies, &busy, &profile, options),
+        headroom: headroom(&tallies, &busy, function_sets, &profile, options),
         busy,
         matrix: Profile::built_in()
             .iter()
@@ -141,6 +142,10 @@ fn rule_report(tally: &Tally, profile: &Profile, options: &CheckOptions) -> Rule
             (result.finding, result.help) = (Some(finding.clone()), vec![help.to_owned()]);
         }
         (What::Interval { .. }, None) => {}
+    }
+    if tally.is_distrusted {
+        let help = "The samples are too coarse to be sure of every byte, so this may be the capture's fault. Sample at 24 MHz or faster.";
+        (result.help, result.settling_rate) = (vec![help.to_owned()], Some(Rate::from_khz(24_000)));
     }
     result.worst = Some(case);
     result

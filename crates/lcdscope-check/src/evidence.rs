@@ -5,17 +5,21 @@ use lcdscope_hd44780::{Glass, Part, Pin, PinChange, Pins, Rom, Transfer};
 
 use crate::Profile;
 use crate::rule::Subject;
-use crate::tally::Worst;
+use crate::tally::{What, Worst};
 
 /// Evidence is taken between one and two of these after a finding, when the rings still reach as far before it.
 pub(crate) const SWEEP_CHANGES: usize = 64;
 const CHANGES: usize = 4 * SWEEP_CHANGES;
 const TRANSFERS: usize = CHANGES / 2;
+/// Changes kept on each side of a finding, to show the pulses around it.
+const SURROUNDING: usize = 16;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Evidence {
     /// The first gives the levels at the start. It is later than the finding if that was very long.
     pub changes: Vec<PinChange>,
+    /// How long the last of them is known to hold. `None` is to the end of the capture.
+    pub known_until: Option<Time>,
     pub enable: Pin,
     pub data_lines: Pins,
     /// The strobe's own intervals, for a datasheet-style diagram.
@@ -61,11 +65,13 @@ impl<T: Copy, const N: usize> Ring<T, N> {
 pub(crate) struct Recent {
     changes: Ring<PinChange, CHANGES>,
     transfers: Ring<Transfer, TRANSFERS>,
+    /// The capture has ended.
+    pub is_over: bool,
 }
 
 impl Recent {
     pub fn new() -> Self {
-        Self { changes: Ring::new(), transfers: Ring::new() }
+        Self { changes: Ring::new(), transfers: Ring::new(), is_over: false }
     }
 
     /// Returns whether it is time for a sweep.
@@ -85,14 +91,19 @@ impl Recent {
         let (enable, data_lines) =
             (Pin::enable(subject.controller), if subject.part == Part::Whole { Pins::DATA } else { Pins::HIGH_DATA });
         let dimensions = dimensions(&changes, subject, enable, data_lines, profile);
-        let times =
-            dimensions.iter().flat_map(|dimension| [dimension.from, dimension.to]).chain([worst.from, worst.to]);
+        let limit_at = if let What::Interval { limit, .. } = worst.what { worst.from + limit } else { worst.to };
+        let times = dimensions
+            .iter()
+            .flat_map(|dimension| [dimension.from, dimension.to])
+            .chain([worst.from, worst.to, limit_at]);
         let (first, last) = (times.clone().min().unwrap_or(worst.from), times.max().unwrap_or(worst.to));
-        // A few changes more on each side show the pulse that an interval starts from.
-        let start = changes.partition_point(|change| change.at < first).saturating_sub(4);
-        let end = (changes.partition_point(|change| change.at <= last) + 4).min(changes.len());
+
+        let start = changes.partition_point(|change| change.at < first).saturating_sub(SURROUNDING);
+        let end = (changes.partition_point(|change| change.at <= last) + SURROUNDING).min(changes.len());
+        let known_until = changes.get(end).or(changes.last().filter(|_| !self.is_over)).map(|change| change.at);
         Evidence {
             changes: changes[start..end].to_vec(),
+            known_until,
             enable,
             data_lines,
             dimensions,

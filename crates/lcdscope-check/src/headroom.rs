@@ -14,13 +14,14 @@ const WASTEFUL: f64 = 2.0;
 pub(crate) fn headroom(
     tallies: &[&Tally],
     busy: &BTreeMap<Instruction, Busy>,
+    function_sets: u64,
     profile: &Profile,
     options: &CheckOptions,
 ) -> Headroom {
     let mut headroom = Headroom::default();
     bus_speed(&mut headroom, tallies);
     if let Some(exec) = tallies.iter().find(|tally| tally.rule.id == "exec") {
-        waits(&mut headroom, exec, profile);
+        waits(&mut headroom, exec, function_sets, profile);
     }
     module_oscillator(&mut headroom, busy, profile);
     if let Some(clock) = options.pmp_clock {
@@ -64,7 +65,7 @@ fn bus_speed(headroom: &mut Headroom, tallies: &[&Tally]) {
     });
 }
 
-fn waits(headroom: &mut Headroom, exec: &Tally, profile: &Profile) {
+fn waits(headroom: &mut Headroom, exec: &Tally, function_sets: u64, profile: &Profile) {
     let shortest = || exec.cases.iter().enumerate().filter_map(|(class, case)| Some((class, case.tightest?)));
     // From the least that each wait can really have been.
     let covers = |(class, wait): (usize, Span)| {
@@ -84,7 +85,12 @@ fn waits(headroom: &mut Headroom, exec: &Tally, profile: &Profile) {
         ),
         _ => format!("Warning: the fixed waits are too short even for the datasheet's fastest oscillator, 350 kHz. Wait {} after {name}.", enough(class)),
     });
-    for (class, wait) in shortest().filter(|&(class, wait)| wait.ratio(enough(class)) >= WASTEFUL) {
+    // The waits of a wake-up must be long, and a driver that polls has no others.
+    let count = |class: usize| exec.cases[class].histogram.buckets().iter().map(|bucket| bucket.count).sum::<u64>();
+    let is_beyond_wake_up = |class: usize| class != ExecutionClass::Other as usize || count(class) > function_sets;
+    for (class, wait) in
+        shortest().filter(|&(class, wait)| is_beyond_wake_up(class) && wait.ratio(enough(class)) >= WASTEFUL)
+    {
         let name = ExecutionClass::NAMES[class];
         headroom.advice.push(format!("After {name} the driver waits {wait} or more where {} would do.", enough(class)));
     }

@@ -36,6 +36,13 @@ pub struct Rule {
     pub interval: Option<Interval>,
 }
 
+impl Rule {
+    /// Whether a waveform helps, as it does not with a wrong address.
+    pub fn is_about_edges(&self) -> bool {
+        self.interval.is_some() || self.pins != Pins::NONE
+    }
+}
+
 #[derive(Debug)]
 pub struct Interval {
     pub bound: Bound,

@@ -16,6 +16,7 @@ pub(crate) struct Tally {
     period: Span,
     /// Behind an expander, lines that change together are exactly 0 apart.
     pub zero_is_exact: bool,
+    pub is_distrusted: bool,
     pub checked: u64,
     pub failed: u64,
     pub inconclusive: u64,
@@ -59,6 +60,7 @@ impl Tally {
             bound: rule.interval.as_ref().map_or(Bound::Minimum, |interval| interval.bound),
             period,
             zero_is_exact: false,
+            is_distrusted: false,
             checked: 0,
             failed: 0,
             inconclusive: 0,
@@ -153,6 +155,13 @@ impl Tally {
         if self.listed.len() < MOST_LISTED {
             self.listed.push(Occurrence { at, strobe: subject.map(|subject| subject.number), measured });
         }
+    }
+
+    /// Turns its failures into doubts, since the bytes that they rest on may have been misread.
+    pub fn distrust(&mut self) {
+        self.is_distrusted = self.failed > 0;
+        self.inconclusive += std::mem::take(&mut self.failed);
+        self.listed.clear();
     }
 
     pub fn verdict(&self) -> Option<Verdict> {

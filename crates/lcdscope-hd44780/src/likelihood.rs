@@ -25,7 +25,7 @@ pub(crate) fn surprise(latches: &[Latch], start: Start, has_low_lines: bool) -> 
     let mut low_lines = latches.first().map_or(0, |latch| latch.lines & 0x0F);
     for (index, latch) in latches.iter().enumerate() {
         if width == Width::Four && std::mem::replace(&mut low_lines, latch.lines & 0x0F) != low_lines {
-            total += 5.0;
+            total += 6.5;
         }
         let (first, byte) = match (width, high.take()) {
             (Width::Eight, _) => (latch, latch.lines as u8),
@@ -56,7 +56,7 @@ pub(crate) fn surprise(latches: &[Latch], start: Start, has_low_lines: bool) -> 
         if width == Width::Eight && !has_low_lines && instruction != Instruction::FunctionSet && !latch.is_stray {
             total += 6.0;
         }
-        total += if latch.is_stray { HALF_BYTE } else { traffic.next(instruction, byte) };
+        total += if latch.is_stray { STRAY } else { traffic.next(instruction, byte) };
         if instruction == Instruction::FunctionSet {
             width = Width::set_by(byte);
         }
@@ -64,7 +64,9 @@ pub(crate) fn surprise(latches: &[Latch], start: Start, has_low_lines: bool) -> 
     total + if high.is_some() { HALF_BYTE } else { 0.0 }
 }
 
-const HALF_BYTE: f32 = 5.0;
+/// Five lines of anything, and for half a byte four bits more, since few captures begin or end inside one.
+const STRAY: f32 = 5.0;
+const HALF_BYTE: f32 = 9.0;
 
 /// The surprise of one line taken alone, given its last two levels: what traffic of any other kind would score.
 pub(crate) fn surprise_alone(latches: &[Latch], line: usize) -> f32 {
@@ -139,6 +141,8 @@ enum Class {
     Digit,
     Space,
     Other,
+    /// Katakana, or the accented letters of ROM A02.
+    BeyondAscii,
 }
 
 impl Class {
@@ -148,6 +152,7 @@ impl Class {
             b'A'..=b'Z' => Self::Upper,
             b'0'..=b'9' => Self::Digit,
             b' ' => Self::Space,
+            0xA1..=0xDE | 0xE0..=0xFE => Self::BeyondAscii,
             _ => Self::Other,
         }
     }
@@ -159,17 +164,18 @@ struct Tables {
     /// Within the byte's own instruction.
     command: [f32; 256],
     /// By the class of the last character.
-    text: [[f32; 256]; 5],
+    text: [[f32; 256]; 6],
 }
 
 static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     let kind = |byte: usize| Instruction::of(false, false, byte as u8);
     let class_weights = [
-        [70., 1.5, 2., 18., 8.],
-        [42., 36., 4., 11., 7.],
-        [3., 5., 50., 22., 20.],
-        [25., 22., 14., 35., 4.],
-        [10., 12., 30., 30., 18.],
+        [70., 1.5, 2., 18., 8., 0.3],
+        [42., 36., 4., 11., 7., 0.3],
+        [3., 5., 50., 22., 20., 0.5],
+        [25., 22., 14., 35., 4., 0.5],
+        [10., 12., 30., 30., 18., 0.5],
+        [12., 4., 5., 15., 4., 60.],
     ];
     let within_class: [f32; 256] = bits(|code| character_weight(code as u8), |code| Class::of(code as u8) as usize);
     Tables {
@@ -178,7 +184,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
         }),
         command: bits(|byte| command_weight(byte as u8), |byte| kind(byte) as usize),
         text: class_weights.map(|weights| {
-            let class: [f32; 5] = bits(|class| weights[class], |_| 0);
+            let class: [f32; 6] = bits(|class| weights[class], |_| 0);
             std::array::from_fn(|code| class[Class::of(code as u8) as usize] + within_class[code])
         }),
     }
@@ -238,7 +244,7 @@ fn character_weight(code: u8) -> f32 {
         b'!' | b',' | b'-' | b'%' | b'=' | b'/' => 35.0,
         0x00..=0x07 | 0xDF | 0xFF => 6.0,
         0x21..=0x7F => 5.0,
-        0xA1..=0xFE => 0.4,
+        0xA1..=0xFE => 1.0,
         _ => 0.05,
     }
 }

@@ -4,6 +4,9 @@ use lcdscope_capture::{Span, Time};
 use lcdscope_check::{Evidence, Rule, RuleReport, WorstCase};
 use lcdscope_hd44780::{Pin, Pins};
 
+/// The least width between two marked edges, as a share of the interval in question.
+const NARROWEST: f64 = 0.06;
+
 /// A finding's edges, laid out from 0 to 1.
 pub(crate) struct Diagram<'a> {
     pub worst: &'a WorstCase,
@@ -44,21 +47,21 @@ impl<'a> Diagram<'a> {
             .filter(|pair| pair[1].moved_from(&pair[0]).meets(shown))
             .map(|pair| pair[1].at)
             .collect();
-        marks.extend(edges.iter().filter(|at| (first..=last).contains(at)));
+
         marks.sort_unstable();
         marks.dedup();
         let scale = (worst.until - worst.at).max(result.limit.unwrap_or_default());
         let scale = if scale > Span::ZERO { scale } else { (last - first).max(Span::from_ps(1)) };
+        let known_from = evidence.changes.first().map(|change| change.at);
         // The margins stop short of the next edge, so they show nothing that is not so.
         let room = |gap: Option<Span>| gap.map_or(scale, |gap| gap.min(scale).times(0.5)).max(Span::from_ps(1));
-        marks.insert(0, first - room(edges.iter().rfind(|&&at| at < first).map(|&at| first - at)));
-        marks.push(last + room(edges.iter().find(|&&at| at > last).map(|&at| at - last)));
+        marks.insert(0, first - room(known_from.iter().chain(&edges).rfind(|&&at| at < first).map(|&at| first - at)));
+        marks.push(last + room(edges.iter().chain(&evidence.known_until).find(|&&at| at > last).map(|&at| at - last)));
 
-        let narrowest = (2.0 / marks.len() as f64).min(0.12);
         let (mut knots, mut breaks, mut position) = (vec![(marks[0], 0.0)], Vec::new(), 0.0);
         for (index, pair) in marks.windows(2).enumerate() {
             let natural = (pair[1] - pair[0]).ratio(scale);
-            let width = if index == 0 || index + 2 == marks.len() { 0.2 } else { natural.clamp(narrowest, 1.0) };
+            let width = if index == 0 || index + 2 == marks.len() { 0.2 } else { natural.clamp(NARROWEST, 1.0) };
             breaks.extend((natural > 1.5).then_some(position + width / 2.0));
             position += width;
             knots.push((pair[1], position));
@@ -84,7 +87,7 @@ impl<'a> Diagram<'a> {
         single.map(|pin| (pin.label(), pin.mask())).chain(pins.meets(data).then_some(bus)).collect()
     }
 
-    /// The values of `pins`, shifted down to their lowest. Nothing is given for the time before the evidence starts.
+    /// The values of `pins`, shifted down to their lowest. Nothing is given for times outside the evidence.
     pub fn stretches(&self, pins: Pins) -> Vec<Stretch> {
         let mut stretches: Vec<Stretch> = Vec::new();
         for change in &self.evidence.changes {
@@ -93,7 +96,11 @@ impl<'a> Diagram<'a> {
             if stretches.last().is_none_or(|last| last.value != value) {
                 let from = self.position(change.at);
                 stretches.last_mut().into_iter().for_each(|last| last.to = from);
-                stretches.push(Stretch { from, to: 1.0, value });
+                stretches.push(Stretch {
+                    from,
+                    to: self.evidence.known_until.map_or(1.0, |at| self.position(at)),
+                    value,
+                });
             }
         }
         stretches.retain(|stretch| stretch.to > 0.0 && stretch.from < 1.0);

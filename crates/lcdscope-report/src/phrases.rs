@@ -89,6 +89,7 @@ pub fn location(rule: &Rule, result: &RuleReport) -> String {
     let of = counted(result.checked, rule.unit);
     match (result.failed, result.inconclusive) {
         _ if result.checked == 1 => place,
+        (0, 0) => format!("{place}; the worst of {of}"),
         (failed, 0) => format!("{place}; {failed} of {of}"),
         (0, unsettled) => format!("{place}; {unsettled} of {of}"),
         (failed, unsettled) => format!("{place}; {failed} of {of}, and {unsettled} more unsettled"),

@@ -8,7 +8,9 @@ use crate::axis::{Diagram, margin_words};
 const COLUMNS: usize = 48;
 
 pub(crate) fn lines(rule: &Rule, result: &RuleReport, wired: Pins) -> Vec<String> {
-    let Some(diagram) = Diagram::new(result, rule.pins, &[]) else { return Vec::new() };
+    let Some(diagram) = Diagram::new(result, rule.pins, &[]).filter(|_| rule.is_about_edges()) else {
+        return Vec::new();
+    };
     let column = |position: f64| ((position * COLUMNS as f64).round() as usize).min(COLUMNS);
     let mut lines = Vec::new();
     for (label, pins) in diagram.rows(rule.pins, wired) {

@@ -5,7 +5,7 @@ use lcdscope_check::{Bound, Report};
 
 use super::canvas::{self, Align, FAINT, INK, MUTED, WIDTH, colour_of};
 
-const ROW: f64 = 46.0;
+const ROW: f64 = 56.0;
 const TOP: f64 = 66.0;
 const LEFT: f64 = 90.0;
 const RIGHT: f64 = WIDTH - 150.0;

@@ -16,7 +16,7 @@ const SWING: f64 = 24.0;
 const ARROW_ROW: f64 = 34.0;
 
 pub fn timing(report: &Report, rule: &Rule, result: &RuleReport) -> Result<Option<String>> {
-    let Some(worst) = &result.worst else { return Ok(None) };
+    let Some(worst) = result.worst.as_ref().filter(|_| rule.is_about_edges()) else { return Ok(None) };
     // A strobe's other intervals belong beside one of its own, and would only crowd a long wait.
     let own = worst.evidence.iter().flat_map(|evidence| &evidence.dimensions);
     let is_of_a_strobe = own.clone().any(|dimension| dimension.rule == rule.id);
