@@ -175,8 +175,10 @@ impl<'de> Deserialize<'de> for Span {
 impl Sub for Time {
     type Output = Span;
 
+    #[inline]
     fn sub(self, other: Self) -> Span {
-        self.0 - other.0
+        // Times are within `MOST_PS` of zero, so this cannot wrap.
+        Span(self.ps().wrapping_sub(other.ps()))
     }
 }
 

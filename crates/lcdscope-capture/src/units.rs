@@ -85,6 +85,11 @@ struct DigitRun {
 #[inline]
 fn read_digits(text: &[u8], value: &mut u64) -> DigitRun {
     let mut run = DigitRun { length: 0, dropped: 0 };
+    while let Some(eight) =
+        text[run.length..].first_chunk().filter(|_| *value < POWERS_OF_TEN[10]).and_then(eight_digits)
+    {
+        (*value, run.length) = (*value * POWERS_OF_TEN[8] + eight, run.length + 8);
+    }
     while let Some(digit @ 0..=9) = text.get(run.length).map(|byte| byte.wrapping_sub(b'0')) {
         if *value < POWERS_OF_TEN[18] {
             *value = *value * 10 + u64::from(digit);
@@ -94,6 +99,26 @@ fn read_digits(text: &[u8], value: &mut u64) -> DigitRun {
         run.length += 1;
     }
     run
+}
+
+/// The value of eight digits, by adding up neighbours in three steps. `None` if any is no digit.
+#[inline]
+fn eight_digits(text: &[u8; 8]) -> Option<u64> {
+    let digits = u64::from_le_bytes(*text) ^ 0x3030_3030_3030_3030;
+    if (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some((fours * 10_000 + (fours >> 32)) & 0xFFFF_FFFF)
+}
+
+/// A run of digits and nothing else.
+#[inline]
+pub(crate) fn whole_number(text: &[u8]) -> Option<u64> {
+    let mut value = 0;
+    let run = read_digits(text, &mut value);
+    (run.length == text.len() && run.length > 0 && run.dropped == 0).then_some(value)
 }
 
 /// A number and its unit, as typed in a flag or a settings file.

@@ -63,6 +63,14 @@ impl Window {
                 start += 1;
             }
             let mut end = start;
+            // Eight bytes at a time, up to the first that is a blank or below.
+            while let Some(eight) = bytes[end..].first_chunk().map(|eight| u64::from_le_bytes(*eight)) {
+                let low = eight.wrapping_sub(0x2121_2121_2121_2121) & !eight & 0x8080_8080_8080_8080;
+                end += low.trailing_zeros() as usize / 8;
+                if low != 0 {
+                    break;
+                }
+            }
             while bytes.get(end).is_some_and(|&byte| byte > b' ' || byte == 0) {
                 end += 1;
             }

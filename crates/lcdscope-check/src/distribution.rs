@@ -42,7 +42,7 @@ const EMPTY: Bucket = Bucket { count: 0, least: Span::MAX, most: Span::from_ps(i
 pub(crate) struct Histogram(Vec<Bucket>);
 
 impl Histogram {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, measured: Span) {
         // The exponent and the top five bits of a float are a logarithmic scale.
         let index = ((measured.ps().max(512) as f32).to_bits() - 512f32.to_bits()) as usize >> 18;
@@ -71,26 +71,37 @@ pub(crate) struct Timeline {
     origin: Option<Time>,
     shift: u32,
     slots: [Span; SLOTS],
+    /// The slot being filled, and when it ends.
+    slot: usize,
+    slot_ends: Time,
 }
 
 impl Default for Timeline {
     fn default() -> Self {
-        Self { origin: None, shift: 16, slots: [Span::MAX; SLOTS] }
+        Self { origin: None, shift: 16, slots: [Span::MAX; SLOTS], slot: 0, slot_ends: Time::from_ps(i64::MIN) }
     }
 }
 
 impl Timeline {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, at: Time, margin: Span) {
-        let offset = (at - *self.origin.get_or_insert(at)).ps().max(0);
-        while offset >> self.shift >= SLOTS as i64 {
-            self.widen();
+        if at >= self.slot_ends {
+            self.move_to(at);
         }
-        let slot = &mut self.slots[(offset >> self.shift) as usize];
+        let slot = &mut self.slots[self.slot % SLOTS];
         *slot = margin.min(*slot);
     }
 
     #[cold]
+    fn move_to(&mut self, at: Time) {
+        let origin = *self.origin.get_or_insert(at);
+        while (at - origin).ps() >> self.shift >= SLOTS as i64 {
+            self.widen();
+        }
+        self.slot = ((at - origin).ps() >> self.shift) as usize;
+        self.slot_ends = origin + Span::from_ps((self.slot as i64 + 1) << self.shift);
+    }
+
     fn widen(&mut self) {
         let pairs = self.slots.as_chunks::<2>().0;
         self.slots =

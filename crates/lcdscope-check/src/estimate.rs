@@ -32,15 +32,17 @@ pub(crate) struct Estimator {
     period: Span,
     /// By length, shortest first.
     lengths: Vec<Vec<Repeat>>,
-    /// Anything longer is of no use: it is beyond the lengths kept, or well above one that repeats.
-    ceiling: Span,
-    /// From here to the ceiling, enough repeats are held.
-    full_from: Span,
+    /// The rest is of no use: beyond the lengths kept, well above one that repeats, or held often enough already.
+    wants_below: Span,
 }
 
 impl Estimator {
     pub fn new(period: Span) -> Self {
-        Self { period, lengths: Vec::new(), ceiling: Span::MAX, full_from: Span::MAX }
+        Self { period, lengths: Vec::new(), wants_below: Span::MAX }
+    }
+
+    pub fn wants_below(&self) -> Span {
+        self.wants_below
     }
 
     fn unit(&self) -> Span {
@@ -49,7 +51,7 @@ impl Estimator {
 
     #[inline]
     pub fn add(&mut self, start: Time, measured: Span, subject: &Subject) {
-        if measured <= self.ceiling && measured < self.full_from {
+        if measured < self.wants_below {
             self.keep(start, measured, u8::from(subject.rs) | u8::from(subject.rw) << 1 | (subject.part as u8) << 2);
         }
     }
@@ -68,14 +70,14 @@ impl Estimator {
         let repeated =
             self.lengths.iter().find(|repeats| repeats.len() >= FEWEST_REPEATS).map(|repeats| repeats[0].samples);
         let crowded = self.lengths.get(MOST_LENGTHS - 1).map(|repeats| repeats[0].samples);
-        self.ceiling = repeated
+        let ceiling = repeated
             .map(|samples| samples.saturating_add(2))
             .into_iter()
             .chain(crowded)
             .min()
-            .map_or(Span::MAX, |samples| edge(samples, 0.5));
+            .map_or(Span::MAX, |samples| edge(samples, 0.5) + Span::from_ps(1));
         let full = self.lengths.iter().find(|repeats| repeats.len() == MOST_REPEATS);
-        self.full_from = full.map_or(Span::MAX, |repeats| edge(repeats[0].samples, -0.5));
+        self.wants_below = ceiling.min(full.map_or(Span::MAX, |repeats| edge(repeats[0].samples, -0.5)));
     }
 
     pub fn estimate(&self) -> Option<Estimate> {
@@ -225,7 +227,7 @@ mod tests {
         let sampled = |ns: f64| Time::from_ps(((ns / PERIOD).ceil() * PERIOD * 1e3) as i64);
         for (start, length, kind) in intervals {
             let measured = sampled(start + length) - sampled(start);
-            if measured <= estimator.ceiling && measured < estimator.full_from {
+            if measured < estimator.wants_below {
                 estimator.keep(sampled(start), measured, kind);
             }
         }

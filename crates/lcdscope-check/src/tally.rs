@@ -33,6 +33,8 @@ pub(crate) struct Case {
     pub limit: Option<Span>,
     /// The measurement nearest the unsafe side, whatever the limit. It settles the verdict under any profile.
     pub tightest: Option<Span>,
+    /// From here up, a measurement of a minimum is no record, is of no use to the estimate, and is not to be listed.
+    routine_from: Span,
     pub histogram: Histogram,
     pub estimator: Estimator,
 }
@@ -67,6 +69,7 @@ impl Tally {
             cases: limits.map(|limit| Case {
                 limit,
                 tightest: None,
+                routine_from: Span::MAX,
                 histogram: Histogram::default(),
                 estimator: Estimator::new(period),
             }),
@@ -106,29 +109,51 @@ impl Tally {
         }
     }
 
-    #[inline]
-    pub fn measure(&mut self, case: usize, from: Time, to: Time, subject: &Subject) {
-        if self.record(case, from, to, subject) == Verdict::Inconclusive {
-            self.inconclusive += 1;
+    /// Most measurements are routine: like many before them, and only to be counted.
+    #[inline(always)]
+    pub fn measure(&mut self, case: usize, from: Time, to: Time, subject: impl FnOnce() -> Subject) {
+        let (measured, this) = (to - from, &mut self.cases[case]);
+        if measured < this.routine_from {
+            return self.take_note(case, from, to, &subject(), true);
+        }
+        let Some(limit) = this.limit else { return };
+        let margin = Span::from_ps(measured.ps().wrapping_sub(limit.ps()));
+        this.histogram.add(measured);
+        self.timeline.add(to, margin);
+        self.checked += 1;
+        if margin < self.period {
+            self.count(Bound::Minimum.judge(measured, self.uncertainty(measured), limit));
         }
     }
 
     /// For an interval that lasted at least this long: it can prove a maximum broken, and nothing else.
     pub fn measure_lower_bound(&mut self, case: usize, from: Time, to: Time, subject: &Subject) {
-        self.record(case, from, to, subject);
+        self.take_note(case, from, to, subject, false);
     }
 
-    #[inline(always)]
-    fn record(&mut self, case: usize, from: Time, to: Time, subject: &Subject) -> Verdict {
+    #[inline]
+    fn count(&mut self, verdict: Verdict) {
+        self.failed += u64::from(verdict == Verdict::Fail);
+        self.inconclusive += u64::from(verdict == Verdict::Inconclusive);
+    }
+
+    #[inline(never)]
+    fn take_note(&mut self, case: usize, from: Time, to: Time, subject: &Subject, may_doubt: bool) {
         let measured = to - from;
         let (uncertainty, this) = (self.uncertainty(measured), &mut self.cases[case]);
-        if this.tightest.is_none_or(|tightest| self.bound.margin(measured, tightest) < Span::ZERO) {
-            this.tightest = Some(measured);
-        }
-        let Some(limit) = this.limit else { return Verdict::Pass };
+        let tightest =
+            this.tightest.filter(|&tightest| self.bound.margin(measured, tightest) >= Span::ZERO).unwrap_or(measured);
+        this.tightest = Some(tightest);
+        let Some(limit) = this.limit else {
+            return this.routine_from = if self.bound == Bound::Minimum { tightest } else { Span::MAX };
+        };
         this.histogram.add(measured);
         if self.bound == Bound::Minimum {
             this.estimator.add(from, measured, subject);
+            // Until the list is full, any failure is news.
+            let listed_below =
+                if self.listed.len() < MOST_LISTED { limit - self.period + Span::from_ps(1) } else { tightest };
+            this.routine_from = tightest.max(this.estimator.wants_below()).max(listed_below).max(Span::from_ps(1));
         }
         let margin = self.bound.margin(measured, limit);
         self.timeline.add(to, margin);
@@ -137,11 +162,11 @@ impl Tally {
             self.set_worst(from, to, Some(*subject), What::Interval { case, limit });
         }
         self.checked += 1;
-        let verdict = self.bound.judge(measured, uncertainty, limit);
-        if verdict == Verdict::Fail {
-            self.fail(from, Some(subject), Some(measured));
+        match self.bound.judge(measured, uncertainty, limit) {
+            Verdict::Fail => self.fail(from, Some(subject), Some(measured)),
+            verdict if may_doubt => self.count(verdict),
+            _ => {}
         }
-        verdict
     }
 
     #[cold]
@@ -180,6 +205,7 @@ impl Tally {
             .filter_map(|(case, limit)| {
                 Some(self.bound.judge(case.tightest?, self.uncertainty(case.tightest?), limit?))
             })
+            .map(|verdict| if self.is_distrusted { verdict.min(Verdict::Inconclusive) } else { verdict })
             .max()
     }
 }

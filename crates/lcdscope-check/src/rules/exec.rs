@@ -40,7 +40,7 @@ impl Check for State {
             None => {}
             Some(executing) if executing.seen_ready.is_some() => tally.satisfied(),
             Some(executing) => {
-                let subject = Subject { after: Some((executing.instruction, executing.byte)), ..strobe.into() };
+                let subject = || Subject { after: Some((executing.instruction, executing.byte)), ..strobe.into() };
                 tally.measure(
                     ExecutionClass::of(executing.instruction) as usize,
                     executing.since,

@@ -18,12 +18,12 @@ impl Hold {
         *self = Self { lines, subject: Some(strobe.into()) };
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn change(&mut self, change: &PinChange, moved: Pins, tally: &mut Tally) {
         if moved.meets(self.lines)
             && let Some(subject) = &self.subject
         {
-            tally.measure(0, subject.fall, change.at, subject);
+            tally.measure(0, subject.fall, change.at, || *subject);
             self.lines = Pins::NONE;
         }
     }

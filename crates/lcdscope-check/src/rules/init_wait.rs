@@ -32,7 +32,7 @@ pub(super) struct State;
 impl Check for State {
     fn start_up(&mut self, start_up: &StartUp, _: &Context, tally: &mut Tally) {
         for (case, pair) in start_up.wake_up().iter().flat_map(|steps| steps.windows(2)).enumerate() {
-            tally.measure(case, pair[0].last.fall, pair[1].rise, &pair[1].last);
+            tally.measure(case, pair[0].last.fall, pair[1].rise, || pair[1].last);
         }
     }
 }

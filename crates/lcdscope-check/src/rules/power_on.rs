@@ -37,7 +37,7 @@ impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         if let Some(at) = self.0.take() {
-            tally.measure(0, at, strobe.rise, &strobe.into());
+            tally.measure(0, at, strobe.rise, || strobe.into());
         }
     }
 }

@@ -29,7 +29,7 @@ impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         if let Some(ready) = strobe.output_ready.filter(|_| !context.behind_expander) {
-            tally.measure(0, strobe.rise, ready, &strobe.into());
+            tally.measure(0, strobe.rise, ready, || strobe.into());
         }
     }
 }

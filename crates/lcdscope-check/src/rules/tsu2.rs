@@ -26,7 +26,7 @@ impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         if let Some(set) = strobe.data_set.filter(|_| !strobe.rw) {
-            tally.measure(0, set, strobe.fall, &strobe.into());
+            tally.measure(0, set, strobe.fall, || strobe.into());
         }
     }
 }

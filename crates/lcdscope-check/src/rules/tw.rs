@@ -21,6 +21,6 @@ pub(super) struct State;
 impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
-        tally.measure(0, strobe.rise, strobe.fall, &strobe.into());
+        tally.measure(0, strobe.rise, strobe.fall, || strobe.into());
     }
 }

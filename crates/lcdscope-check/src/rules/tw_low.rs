@@ -21,7 +21,7 @@ impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         if let Some((_, fall)) = strobe.previous {
-            tally.measure(0, fall, strobe.rise, &strobe.into());
+            tally.measure(0, fall, strobe.rise, || strobe.into());
         }
     }
 }

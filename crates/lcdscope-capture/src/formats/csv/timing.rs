@@ -43,7 +43,7 @@ impl Timing {
             Ok((place.line, row.time.to_vec(), (row.high, row.unknown)))
         };
         let rows = held.iter().map(parse).collect::<Result<Vec<_>>>()?;
-        let counts = || rows.iter().map(|(_, time, _)| whole_number(time));
+        let counts = || rows.iter().map(|(_, time, _)| sample_count(time));
         let counted = |step| -> Result<Self> {
             let (rate, resolution) = required_rate(preamble.rate, options)?;
             Ok(Self::Counted {
@@ -122,7 +122,7 @@ impl Timing {
         match self {
             Self::RowNumber(clock, _) => clock.time_of(place.row),
             Self::Counted { step, first, clock, .. } => {
-                let sample = whole_number(cell).and_then(|count| u64::try_from((count - *first) / *step).ok());
+                let sample = sample_count(cell).and_then(|count| u64::try_from((count - *first) / *step).ok());
                 clock.time_of(
                     sample.ok_or_else(|| Error::corrupt(format_args!("{} is not a later sample", quote(cell))))?,
                 )
@@ -178,7 +178,7 @@ impl Stamped {
     }
 }
 
-fn whole_number(cell: &[u8]) -> Option<i128> {
+fn sample_count(cell: &[u8]) -> Option<i128> {
     match Decimal::parse(cell, false)? {
         (number, []) => number.scaled(0).filter(|count| count.abs() < 1 << 64),
         _ => None,

@@ -10,6 +10,7 @@ use crate::grid::Timebase;
 use crate::input::Stream;
 use crate::record::CUT_SHORT_KEY;
 use crate::text::quote;
+use crate::units::whole_number;
 use crate::window::Window;
 use crate::{Emitter, Ending, Error, Header, OpenOptions, Result, Source};
 
@@ -45,7 +46,7 @@ impl Codes {
         variable as usize
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, code: &[u8]) -> Result<usize> {
         let variable = match code {
             &[letter] => self.single_letter[usize::from(letter)],
@@ -131,11 +132,7 @@ fn is_level(symbol: u8) -> bool {
 #[inline]
 fn parse_ticks(digits: &[u8]) -> Option<u64> {
     // Some writers print whole times as reals.
-    let digits = digits.strip_suffix(b".0").unwrap_or(digits);
-    if !(1..20).contains(&digits.len()) {
-        return None;
-    }
-    digits.iter().try_fold(0, |ticks, byte| byte.is_ascii_digit().then(|| ticks * 10 + u64::from(byte - b'0')))
+    whole_number(digits).or_else(|| whole_number(digits.strip_suffix(b".0")?))
 }
 
 #[cold]
