@@ -25,6 +25,12 @@ impl Rate {
         Self::try_from(hz.round() as u64)
     }
 
+    /// From a comment that may go on after the unit.
+    pub(crate) fn at_start_of(text: &str) -> Result<Self> {
+        let lower = text.to_lowercase();
+        lower[..lower.find("hz").map_or(lower.len(), |at| at + 2)].parse()
+    }
+
     pub const fn hz(self) -> u64 {
         self.0
     }

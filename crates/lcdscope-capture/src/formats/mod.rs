@@ -35,5 +35,5 @@ fn too_many_channels() -> Error {
 
 fn runs_backwards(from: Time, to: Time) -> Error {
     Error::new(format!("time runs backwards, from {from} to {to}"))
-        .help("the file was cut, sorted or joined from pieces: export it again")
+        .help("the file was cut, sorted or joined from pieces, or its digits were grouped: export it again")
 }

@@ -1,5 +1,7 @@
 //! Splits a line into cells, and reads levels and bus values from them.
 
+use crate::units::Decimal;
+
 /// The cells of `line`, without their quotes or the blanks around them.
 pub(super) fn split(line: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
     let mut quoted = false;
@@ -11,6 +13,13 @@ pub(super) fn split(line: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
         [b'"', inner @ .., b'"'] | [b'\'', inner @ .., b'\''] => trim(inner),
         bare => bare,
     })
+}
+
+/// Where the first cell of `line` ends.
+#[inline]
+pub(super) fn first_end(line: &[u8], separator: u8) -> usize {
+    let is_outside_quotes = |end: &usize| line[0] != b'"' || line[1..*end].contains(&b'"');
+    memchr::memchr_iter(separator, line).filter(|&end| end > 0).find(is_outside_quotes).unwrap_or(0)
 }
 
 /// Spreadsheets also pad with the no-break space.
@@ -34,8 +43,13 @@ pub(super) fn level(cell: &[u8]) -> Option<Option<bool>> {
     let is_any = |words: [&[u8]; 3]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
     match cell {
         [digit @ (b'0' | b'1')] => Some(Some(*digit == b'1')),
-        [digit @ (b'0' | b'1'), b'.' | b',', zeros @ ..] if zeros.iter().all(|&zero| zero == b'0') => {
-            Some(Some(*digit == b'1'))
+        // As a spreadsheet may format them: 1.0, or 1.00E+00.
+        [b'0' | b'1', b'.' | b',', ..] => {
+            match Decimal::parse(cell, true).filter(|(_, rest)| rest.is_empty())?.0.scaled(9)? {
+                0 => Some(Some(false)),
+                1_000_000_000 => Some(Some(true)),
+                _ => None,
+            }
         }
         [b'x' | b'X' | b'z' | b'Z'] => Some(None),
         _ if is_any([b"true", b"high", b"h"]) => Some(Some(true)),

@@ -4,6 +4,7 @@ use super::cells::{bus_value, level, split};
 use super::preamble::Preamble;
 use crate::formats::too_many_channels;
 use crate::text::quote;
+use crate::units::Decimal;
 use crate::{Channel, Error, Result, limits};
 
 /// Rows looked at to tell what a column holds.
@@ -138,6 +139,8 @@ struct Survey {
     cells: usize,
     levels: usize,
     bus_values: usize,
+    /// Volts, which may well rest at exactly 0.
+    fractions: usize,
     widest: u32,
 }
 
@@ -155,13 +158,15 @@ impl Survey {
             self.bus_values += 1;
             self.widest =
                 self.widest.max(bus.width.unwrap_or((bus.value.max(1).ilog2() + 1).next_power_of_two().max(4)));
+        } else if Decimal::parse(cell, true).is_some_and(|(_, rest)| rest.is_empty()) {
+            self.fractions += 1;
         }
     }
 
     fn kind(&self) -> Kind {
         let is_bus = self.declared_width.is_some() || self.bare_hex || self.bus_values > 1;
         match self.declared_width.unwrap_or(self.widest.max(1)) {
-            _ if 2 * (self.levels + self.bus_values) <= self.cells => Kind::Ignored,
+            _ if self.fractions > 1 || 2 * (self.levels + self.bus_values) <= self.cells => Kind::Ignored,
             width @ ..=32 if is_bus => Kind::Bus { width, bare_hex: self.bare_hex },
             _ if self.levels > self.bus_values => Kind::Level,
             _ => Kind::Ignored,

@@ -58,6 +58,8 @@ type Held = Vec<(Place, Vec<u8>)>;
 pub(crate) fn open(stream: Stream, options: &OpenOptions) -> Result<Opened> {
     let mut window = Window::new(stream);
     let preamble = Preamble::read(&mut window)?;
+    // An idle bus may be read far before enough is held, so a file past the limits is refused on its first row.
+    Columns::survey(&preamble, std::iter::once(preamble.first_row.as_slice()))?;
     let mut rows = Rows { window, line: preamble.lines, count: 1 };
     let held = hold_start(&mut rows, &preamble)?;
     let (columns, channels) = Columns::survey(&preamble, held.iter().map(|(_, line)| line.as_slice()))?;
@@ -68,18 +70,12 @@ pub(crate) fn open(stream: Stream, options: &OpenOptions) -> Result<Opened> {
 
 fn hold_start(rows: &mut Rows, preamble: &Preamble) -> Result<Held> {
     let opens_with_time = preamble.has_index || matches!(preamble.time_column, Some((0, _)));
-    // From the end, since a quoted time may hold the separator.
-    let levels_start = |line: &[u8]| match opens_with_time {
-        true => {
-            memchr::memrchr_iter(preamble.separator, line).nth(preamble.headings.len().saturating_sub(2)).unwrap_or(0)
-        }
-        false => 0,
-    };
+    let levels_of = |line: &[u8]| if opens_with_time { cells::first_end(line, preamble.separator) } else { 0 };
     let mut held: Held = vec![(Place { line: preamble.lines, row: 0 }, preamble.first_row.clone())];
     let (mut bytes, mut last_is_repeat) = (0, false);
     let mut levels = Vec::new();
     rows.each(|place, line| {
-        let is_repeat = held.len() > HELD_REPEATS && !levels.is_empty() && line.ends_with(&levels);
+        let is_repeat = held.len() > HELD_REPEATS && line[levels_of(line)..] == levels;
         match held.last_mut() {
             // The latest repeat stays, since it may be the row that closes the file.
             Some(last) if is_repeat && last_is_repeat => {
@@ -89,7 +85,7 @@ fn hold_start(rows: &mut Rows, preamble: &Preamble) -> Result<Held> {
             _ => {
                 bytes += line.len();
                 held.push((place, line.to_vec()));
-                line[levels_start(line)..].clone_into(&mut levels);
+                line[levels_of(line)..].clone_into(&mut levels);
             }
         }
         last_is_repeat = is_repeat;

@@ -3,7 +3,7 @@
 use super::cells::{self, bus_value, level, split};
 use super::stamp::Stamp;
 use crate::open::unknown_format;
-use crate::text::decode;
+use crate::text::{decode, quote};
 use crate::units::{Decimal, picosecond_power};
 use crate::window::Window;
 use crate::{Error, Rate, Result};
@@ -80,7 +80,14 @@ impl Preamble {
 
         let width = cells_of(&self.first_row).iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
         let mut candidates = rows.iter().rev().filter(|row| row.len() >= width);
-        let with_time = candidates.clone().take(2).find(|row| row.iter().any(|heading| time_unit(heading).is_some()));
+        let with_time = candidates.clone().find(|row| row.iter().any(|heading| time_unit(heading).is_some()));
+        // A row of units may follow the headings. A row of data that could not be read must not be passed over.
+        let below = rows.iter().rev().take_while(|row| with_time.is_some_and(|headings| !std::ptr::eq(*row, headings)));
+        if let Some(row) = below.filter(|row| row.iter().any(|cell| cell.contains(|c: char| c.is_ascii_digit()))).last()
+        {
+            return Err(Error::new(format!("the row that opens with {} cannot be read", quote(row[0].as_bytes())))
+                .help("write its time as a plain number, and its levels as 0 or 1"));
+        }
         self.headings = with_time.or_else(|| candidates.next()).cloned().unwrap_or_else(|| vec![String::new(); width]);
         while self.headings.len() > width && self.headings.last().is_some_and(String::is_empty) {
             self.headings.pop();
@@ -110,7 +117,7 @@ impl Preamble {
         }
         let Some((key, value)) = line.split_once(':') else { return Ok(()) };
         match key.to_lowercase().replace(' ', "").as_str() {
-            "samplerate" => self.rate = Some(value.parse()?),
+            "samplerate" => self.rate = Some(Rate::at_start_of(value)?),
             "samples" => self.declared_rows = value.trim().parse().ok(),
             key if key.starts_with("channels") => {
                 let list = value.split([',', char::from(self.separator)]).map(|name| name.trim_matches([' ', '"']));
@@ -127,6 +134,7 @@ fn is_data(line: &[u8], separator: u8) -> bool {
     let mut cells = split(line, separator);
     let opens = cells.next().is_some_and(|first| {
         level(first).flatten().is_some()
+            || bus_value(first, false).is_some()
             || Stamp::parse(first, Some(0)).is_some()
             || Decimal::parse(first, true)
                 .is_some_and(|(_, rest)| rest.iter().all(|byte| b"0123456789., '".contains(byte)))

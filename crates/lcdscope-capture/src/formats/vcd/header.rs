@@ -39,7 +39,7 @@ pub(super) fn read(window: &mut Window) -> Result<Head> {
             b"$var" => declare(&mut head, &text)?,
             b"$comment" => match text.strip_prefix(POWER_ON_KEY) {
                 Some(time) => head.power_on = Some(time.parse()?),
-                None => head.rate = head.rate.or_else(|| stated_rate(&text)),
+                None => head.rate = head.rate.or(stated_rate(&text)?),
             },
             _ => {}
         }
@@ -85,10 +85,14 @@ fn time_unit(text: &str) -> Result<TimeUnit> {
 }
 
 /// sigrok and DSView write "Acquisition with 7/8 channels at 24 MHz".
-fn stated_rate(comment: &str) -> Option<Rate> {
-    let comment = comment.to_lowercase();
-    let (_, after) =
-        ["channels at ", "probes at ", "samplerate", "sample rate"].iter().find_map(|mark| comment.split_once(mark))?;
-    let after = after.trim_start_matches([':', '=', ' ']);
-    after[..after.find("hz").map_or(after.len(), |at| at + 2)].parse().ok()
+fn stated_rate(comment: &str) -> Result<Option<Rate>> {
+    let comment = comment.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
+    let after = |marks: [&str; 2]| {
+        marks.iter().find_map(|mark| Some(comment.split_once(mark)?.1.trim_start_matches([':', '=', ' '])))
+    };
+    match after(["channels at ", "probes at "]) {
+        // Passing over a rate that is there would make samples look exact.
+        Some(rate) if comment.contains("acquisition") => Rate::at_start_of(rate).map(Some),
+        rate => Ok(rate.or(after(["samplerate", "sample rate"])).and_then(|rate| Rate::at_start_of(rate).ok())),
+    }
 }
