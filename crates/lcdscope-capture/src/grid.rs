@@ -67,9 +67,14 @@ impl Timebase {
         let tolerances = std::iter::once(rounding).chain(looser.filter(|_| divisor < Span::from_ns(1)));
         let fitted = tolerances.into_iter().find_map(|tolerance| Some((fit(edges, &gaps, tolerance)?, tolerance)));
         match fitted {
-            Some((rate, tolerance)) if rate.period() >= divisor => {
+            Some((Fit::Exactly(rate), tolerance)) if rate.period() >= divisor => {
                 Self::stated(rate, ResolutionSource::Grid, tolerance)
             }
+            // The rounding cannot be undone, so it adds to the period.
+            Some((Fit::Between(low, high), tolerance)) if low > divisor => Self {
+                resolution: Resolution { period: high + tolerance, rate: None, source: ResolutionSource::Grid },
+                snap: None,
+            },
             _ if divisor <= rounding => Self::rounded(rounding),
             _ => {
                 let whole = PS_PER_SECOND.is_multiple_of(divisor.ps() as u64);
@@ -95,21 +100,38 @@ fn greatest_common_divisor(a: i64, b: i64) -> i64 {
     if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
+enum Fit {
+    Exactly(Rate),
+    /// The gaps fit a period in this range, but no round rate keeps one phase throughout.
+    Between(Span, Span),
+}
+
 /// Tries each whole fraction of the shortest gap, coarsest first.
-fn fit(edges: &[Time], gaps: &[i64], rounding: Span) -> Option<Rate> {
+fn fit(edges: &[Time], gaps: &[i64], rounding: Span) -> Option<Fit> {
     let shortest = *gaps.first()? as f64;
     // One picosecond more, for our own rounding.
     let slack = rounding.ps() as f64 + 1.0;
     let finest = FINEST_PERIOD_PS.max(2.0 * slack);
     let from_first = || edges.iter().map(|&edge| (edge - edges[0]).ps());
-    (1..MOST_CANDIDATES).map(f64::from).take_while(|count| shortest / count > finest).find_map(|count| {
+    let mut doubtful = None;
+    for count in (1..MOST_CANDIDATES).map(f64::from).take_while(|count| shortest / count > finest) {
         let first_guess = ((shortest - slack) / count, (shortest + slack) / count);
-        let (low, high) =
-            gaps.iter().copied().chain(from_first()).try_fold(first_guess, |range, gap| narrow(range, gap, slack))?;
-        let rate = roundest_rate(low, high)?;
-        // Near the rounding almost any period fits gap by gap, so there the edges must also keep one phase.
-        (low >= 8.0 * slack || keeps_phase(from_first(), rate, slack)).then_some(rate)
-    })
+        let range =
+            gaps.iter().copied().chain(from_first()).try_fold(first_guess, |range, gap| narrow(range, gap, slack));
+        let Some((low, high)) = range else { continue };
+        let between = Fit::Between(Span::from_ps(low as i64), Span::from_ps(high.ceil() as i64));
+        match roundest_rate(low, high)
+            .filter(|&rate| rate.period().ps() as f64 > finest && keeps_phase(from_first(), rate, slack))
+        {
+            Some(rate) => return Some(Fit::Exactly(rate)),
+            None if low >= 8.0 * slack => return Some(between),
+            // Near the rounding, a period may fit gap by gap by chance, and within three times it any does. It is
+            // still safer than taking nanosecond times for nanosecond samples.
+            None if high > 3.0 * slack && rounding <= Span::from_ns(1) => doubtful = doubtful.or(Some(between)),
+            None => {}
+        }
+    }
+    doubtful.filter(|_| gaps.iter().copied().reduce(greatest_common_divisor) <= Some(rounding.ps()))
 }
 
 /// Narrows a range of periods to those of which `gap` is a multiple.
@@ -162,6 +184,16 @@ mod tests {
                 let timebase = Timebase::inferred(&edges(mhz * 1_000_000, 1_000, seed), Span::from_ns(1));
                 assert_eq!(timebase.resolution.rate.map(Rate::hz), Some(mhz * 1_000_000), "seed {seed}");
             }
+        }
+    }
+
+    #[test]
+    fn a_rate_that_is_no_round_number_is_never_taken_for_a_finer_one() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for seed in 0..300 {
+            let hz = random.u64(5_000_000..300_000_000);
+            let period = Timebase::inferred(&edges(hz, 1_000, seed), Span::from_ns(1)).resolution.period;
+            assert!((-2.0..3_000.0).contains(&(period.ps() as f64 - 1e12 / hz as f64)), "{hz} Hz gave {period}");
         }
     }
 

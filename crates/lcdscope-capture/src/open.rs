@@ -116,7 +116,8 @@ fn recognise(stream: Stream, file: Option<FileCursor>, options: &OpenOptions, de
 
 fn open_text(stream: Stream, options: &OpenOptions) -> Result<Opened> {
     let (head, stream) = peek(stream, HEAD_BYTES)?;
-    let is_binary = head.iter().take(1024).any(|byte| matches!(byte, 0..=8 | 14..=25 | 28..=31));
+    let is_binary = head.iter().take(1024).filter(|byte| matches!(byte, 0..=8 | 14..=25 | 28..=31)).count()
+        > head.len().min(1024) / 64;
     let has_keyword = |keyword: &[u8]| memchr::memmem::find(&head, keyword).is_some();
     match (options.format, head.trim_ascii_start().first()) {
         (_, None) if head.len() < HEAD_BYTES as usize => {

@@ -14,7 +14,7 @@ pub(crate) struct Window {
     /// Line ends in the bytes that have left the buffer.
     lines_gone: u64,
     after_carriage_return: bool,
-    /// The last word or line ran into the end of the stream.
+    /// Once the stream is over: its last line had no line end.
     pub ended_abruptly: bool,
 }
 
@@ -43,13 +43,16 @@ impl Window {
         }
         let count = self.stream.read(&mut self.buffer[self.unread.end..])?;
         self.unread.end += count;
+        if count > 0 {
+            self.ended_abruptly = !matches!(self.buffer[self.unread.end - 1], b'\n' | b'\r');
+        }
         Ok(count > 0)
     }
 
     fn take_rest(&mut self) -> Option<&[u8]> {
         let rest = self.unread.clone();
         self.unread.start = rest.end;
-        self.ended_abruptly |= !rest.is_empty();
+
         (!rest.is_empty()).then(|| &self.buffer[rest])
     }
 

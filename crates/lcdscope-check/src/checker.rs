@@ -88,13 +88,14 @@ impl Checker {
         let of = |id: &str| tallies.iter().find(|tally| tally.rule.id == id);
         let (Some(tw), Some(th2), Some(nibbles)) = (of("tw"), of("th2"), of("nibble-sync")) else { return };
         let may_have_old_data = th2.cases[0].tightest == Some(Span::ZERO) && th2.uncertainty(Span::ZERO) > profile.tsu2;
-        let may_have_lost_strobes =
-            tw.inconclusive > 0 && tw.uncertainty(Span::ZERO) > profile.tw && nibbles.failed > 0;
+        let may_have_lost_strobes = tw.inconclusive > 0
+            && tw.uncertainty(Span::ZERO) > profile.tw
+            && (nibbles.checked > 0 || !self.context.wired.meets(Pins::LOW_DATA));
+        // A wrong screen is put down to lost strobes only with a sign of them.
+        let doubted =
+            if may_have_old_data || nibbles.failed > 0 { &["exec", "nibble-sync", "screen"][..] } else { &["exec"] };
         if may_have_old_data || may_have_lost_strobes {
-            tallies
-                .iter_mut()
-                .filter(|tally| ["exec", "nibble-sync", "screen"].contains(&tally.rule.id))
-                .for_each(|tally| tally.distrust());
+            tallies.iter_mut().filter(|tally| doubted.contains(&tally.rule.id)).for_each(|tally| tally.distrust());
         }
     }
 

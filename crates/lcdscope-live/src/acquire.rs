@@ -185,7 +185,7 @@ impl Source for Acquisition {
         while received < asked {
             let patience =
                 self.watchdog + if received == 0 { self.duration.min(LONGEST_BUFFERING) } else { Span::ZERO };
-            match self.next_event(patience, &format!("after {received} of {asked} samples"))? {
+            match self.next_event(patience, &format!("after {received} of the {asked} samples asked for"))? {
                 Some(Event::Samples(changes, so_far)) => {
                     for (sample, value) in changes.into_iter().take_while(|(sample, _)| *sample < asked) {
                         out.push(clock.time_of(sample)?, gather.apply(value), 0)?;

@@ -25,7 +25,7 @@ pub(crate) fn explain(cause: &str, log: &[String]) -> Error {
 
 pub(crate) fn silent(when: &str, patience: Span) -> Error {
     Error::new(format!("the analyser went silent {when}: nothing came for {patience}"))
-        .help("check its cable or connection; if it is only slow, raise --watchdog")
+        .help("it may have lost its connection: check the cable or the network; if it is only slow, raise --watchdog")
 }
 
 #[cfg(test)]

@@ -190,11 +190,28 @@ impl Avr {
     /// Runs one instruction, if the core is awake. [`Self::serve`] must follow.
     #[inline]
     pub fn execute(&mut self) {
+        self.keeping_time(Self::run_instruction);
+    }
+
+    /// Runs the timers and enters any interrupt. It is apart from `execute` so that its cycles do not shift an edge.
+    #[inline]
+    pub fn serve(&mut self) -> State {
+        self.keeping_time(Self::run_peripherals)
+    }
+
+    #[inline]
+    fn keeping_time<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        let (before, outcome) = (self.core().cycle, step(self));
+        self.cycles_before_reset += if self.core().cycle < before { before } else { 0 };
+        outcome
+    }
+
+    #[inline]
+    fn run_instruction(&mut self) {
         let avr = self.raw.as_ptr();
         // SAFETY: the core is initialised, and its program counter is inside the program.
         unsafe {
             if let Some(reset) = (*avr).run.filter(|&run| run as usize != self.usual_run) {
-                self.cycles_before_reset += (*avr).cycle;
                 reset(avr);
             } else if (*avr).state == ffi::cpu_Running as c_int && (*avr).pc < self.program_end {
                 let (from, next) = ((*avr).pc, avr_run_one(avr));
@@ -205,9 +222,8 @@ impl Avr {
         }
     }
 
-    /// Runs the timers and enters any interrupt. It is apart from `execute` so that its cycles do not shift an edge.
     #[inline]
-    pub fn serve(&mut self) -> State {
+    fn run_peripherals(&mut self) -> State {
         let avr = self.raw.as_ptr();
         // SAFETY: the core is initialised. This is simavr's own loop, less its sleeping in real time.
         unsafe {

@@ -58,7 +58,9 @@ fn find_bus(plan: &Plan, held: &[Change]) -> Option<Survey> {
             }
         }
         let bytes: usize = written.values().sum();
-        (is_named || (bytes >= 12 && bytes > 8 * bus.broken_frames && written.len() * 4 < bytes))
+        // Addresses below 8 are reserved, and are what a line that is mostly low reads as.
+        let has_device = written.keys().any(|&address| address >= 8);
+        (is_named || (has_device && bytes >= 12 && bytes > 8 * bus.broken_frames && written.len() * 4 < bytes))
             .then_some((wires, written))
     };
     pairs

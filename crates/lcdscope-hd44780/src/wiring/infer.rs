@@ -17,7 +17,6 @@ const CLEAR_LEAD_BITS: f32 = 4.0;
 const NONSENSE_BITS: f32 = 20.0;
 const FEWEST_STROBES: usize = 8;
 const MOST_ENABLES: usize = 8;
-const RESTARTS: usize = 24;
 
 /// The start of a capture, with the inversions of a wiring undone.
 struct Traffic {
@@ -72,7 +71,7 @@ pub(crate) fn infer(known: &Wiring, changes: &[Change], given: Given) -> Result<
         }
         let others: Vec<usize> = spare.iter().copied().filter(|&line| line != enable).collect();
         let mut search = Search::new(&latches, given, known.labels.len());
-        search.run(known, &others, RESTARTS);
+        search.run(known, &others);
         found.extend(search.leaders.into_iter().flatten().map(|scored| (enable, scored)));
     }
     found.sort_by(|a, b| b.1.rank.total_cmp(&a.1.rank));

@@ -12,6 +12,9 @@ pub(super) type Order = [Option<u8>; 10];
 const RW: usize = Pin::Rw as usize;
 /// Lines beyond this many are not searched.
 const MOST_CANDIDATES: usize = 20;
+/// Climbs at each width, times the latches that each must score. A short capture gives less to go on, and gets more.
+const EFFORT: usize = 6_000;
+const MOST_ATTEMPTS: usize = 200;
 /// For each pair of data lines on neighbouring channels, which is how most people clip their probes on.
 const TIDINESS_BITS: f32 = 1.5;
 
@@ -98,7 +101,7 @@ impl<'a> Search<'a> {
     }
 
     /// Climbs from seeded random orders, at both widths. The pins that `known` wires stay where they are.
-    pub fn run(&mut self, known: &Wiring, spare: &[usize], restarts: usize) {
+    pub fn run(&mut self, known: &Wiring, spare: &[usize]) {
         let varies =
             |line: &usize| self.latches.iter().any(|latch| (latch.lines ^ self.latches[0].lines) >> line & 1 == 1);
         let mut candidates: Vec<u8> =
@@ -113,18 +116,34 @@ impl<'a> Search<'a> {
             if open.iter().filter(|&&pin| !may_be_empty(pin)).count() > candidates.len() {
                 continue;
             }
-            for _ in 0..restarts {
+            let (optional, required): (Vec<usize>, Vec<usize>) = open.iter().partition(|&&pin| may_be_empty(pin));
+            let mut best: Option<Scored> = None;
+            for attempt in 0..(EFFORT / self.latches.len()).min(MOST_ATTEMPTS) {
                 random.shuffle(&mut candidates);
                 let (mut order, mut lines) = (fixed, candidates.iter().copied());
-                let (optional, required): (Vec<usize>, Vec<usize>) = open.iter().partition(|&&pin| may_be_empty(pin));
-                required.iter().for_each(|&pin| order[pin] = lines.next());
-                optional.iter().filter(|&&pin| pin != RW || random.bool()).for_each(|&pin| order[pin] = lines.next());
-                self.climb(order, &open, &candidates, may_be_empty);
+                // Every other climb starts a few moves from the best so far, which is often nearly right.
+                if let Some(best) = best.filter(|_| attempt % 2 == 1 && !required.is_empty()) {
+                    order = lines.take(3).fold(best.order, |order, line| {
+                        moved(order, required[random.usize(..required.len())], Some(line))
+                    });
+                } else {
+                    required.iter().for_each(|&pin| order[pin] = lines.next());
+                    optional
+                        .iter()
+                        .filter(|&&pin| pin != RW || random.bool())
+                        .for_each(|&pin| order[pin] = lines.next());
+                }
+                let top = self.climb(order, &open, &candidates, may_be_empty);
+                let is_found_again = best.is_some_and(|best| best.order == top.order) && attempt % 2 == 0;
+                best = best.filter(|best| best.rank >= top.rank).or(Some(top));
+                if is_found_again && top.gain > 0.0 {
+                    break;
+                }
             }
         }
     }
 
-    /// Takes each move that improves the order until none does. A move gives a pin another line, by swap if need be.
+    /// Takes each move that improves the order until none does.
     pub fn climb(
         &mut self,
         order: Order,
@@ -137,11 +156,7 @@ impl<'a> Search<'a> {
             let before = best.rank;
             for &pin in open {
                 for line in candidates.iter().copied().map(Some).chain([None]) {
-                    let mut order = best.order;
-                    if let Some(holder) = order.iter().position(|held| line.is_some() && *held == line) {
-                        order[holder] = order[pin];
-                    }
-                    order[pin] = line;
+                    let order = moved(best.order, pin, line);
                     if order != best.order && open.iter().all(|&pin| order[pin].is_some() || may_be_empty(pin)) {
                         let scored = self.score(order);
                         best = if scored.rank > best.rank { scored } else { best };
@@ -153,4 +168,13 @@ impl<'a> Search<'a> {
             }
         }
     }
+}
+
+/// Gives `pin` another line, by a swap if that line is taken.
+fn moved(mut order: Order, pin: usize, line: Option<u8>) -> Order {
+    if let Some(holder) = order.iter().position(|held| line.is_some() && *held == line) {
+        order[holder] = order[pin];
+    }
+    order[pin] = line;
+    order
 }

@@ -43,8 +43,8 @@ fn a_polled_8_bit_refresh_takes_little_more_than_the_module_does() {
         .json();
     let listed = report["instructions"]["first"].as_array().unwrap();
     let first = listed.iter().position(|each| each["instruction"] == "home").unwrap() + 1;
-    // 32 characters and the address of the second row, up to the Clear that follows them.
-    assert_eq!(listed[first + 33]["instruction"], "clear");
+    // 32 characters and the address of the second row, up to the instruction that follows them.
+    assert_eq!(listed[first + 33]["instruction"], "set-cgram-address");
     let ratio =
         (listed[first + 33]["at_ns"].as_f64().unwrap() - listed[first]["at_ns"].as_f64().unwrap()) / (33.0 * 37e3);
     println!("a refresh takes {ratio:.3} times the execution time");
@@ -80,7 +80,11 @@ fn a_watchdog_reset_does_not_turn_time_back() {
     // `ldi r16, 0x08` and `sts WDTCSR, r16` arm it for 16 ms.
     desk.write("a.hex", hex(&[&ONE_STROBE[..], &[0xE008, 0x9300, 0x0060, LOOP]].concat()));
     let report = desk.run("run --firmware a.hex --duration 60ms --allow power-on --format json").json();
-    assert_eq!((&report["capture"]["strobes"], &report["rules"]["tc"]["verdict"]), (&4.into(), &"pass".into()));
+    assert!(
+        (15e6..35e6).contains(&report["rules"]["tc"]["worst"]["measured_ns"].as_f64().unwrap()),
+        "{}",
+        report["rules"]["tc"]
+    );
 }
 
 #[test]

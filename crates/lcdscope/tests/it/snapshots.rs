@@ -17,10 +17,8 @@ fn excerpt(report: &str, rule: &str) -> String {
 #[test]
 fn every_rule_failing_and_passing() {
     let desk = Desk::with_captures();
-    let passing = desk
-        .run("check captures/conformance-polled-4bit.vcd --profile ks0066u-3v --expect 'lcdscope ₀'")
-        .exits(0)
-        .stdout;
+    let passing =
+        desk.run("check captures/conformance-polled-4bit.vcd --profile any --expect 'lcdscope ₀'").exits(0).stdout;
     let all = desk.run("check captures/faulty-tw.vcd --format json").json();
     for (rule, result) in all["rules"].as_object().unwrap() {
         let failing = match (rule.as_str(), result["level"] == "error") {

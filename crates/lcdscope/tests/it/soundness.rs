@@ -16,7 +16,8 @@ fn bus(margins: [f64; 7], is_four_bit: bool) -> Bus {
     bus.with(|t| *t = Timing { set_up, high, data_set_up, wait, ..*t }).start_up().text(GREETING[0]);
     bus.then_rs(control_hold, false).then_data(data_hold, 0xF0).gap(50e3);
     // Status reads may come at any time, so they make the tight cycle at either width.
-    let pulse = high.min(cycle - 100.0);
+    // E stays low for more than a sample: what falls between two samples, nothing can see.
+    let pulse = high.min(cycle - 170.0);
     bus.with(|t| (t.high, t.low, t.output_delay) = (pulse, cycle - pulse, 1.0))
         .transfer(false, true, 13)
         .transfer(false, true, 13);
@@ -29,7 +30,7 @@ fn no_violation_passes_and_no_sound_bus_fails() {
     let mut seen = std::collections::BTreeMap::new();
     for trial in 0..600 {
         let hz = if random.bool() {
-            random.u64(5_000_000..200_000_000)
+            random.u64(6_000_000..200_000_000)
         } else {
             random.choice([8, 12, 16, 24, 50, 100]).unwrap() * 1_000_000
         };

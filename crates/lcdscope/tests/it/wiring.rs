@@ -31,7 +31,8 @@ fn shuffled_wiring_is_found_beside_other_signals_and_despite_faults() {
         let (high, wait) = [(1e3, 70e3), (120.0, 70e3), (1e3, 5e3)][trial % 3];
         let wave = greeting_on(bus, |t| (t.high, t.wait) = (high, wait));
         let others = uart(&mut random).beside(&traffic(2, 900, 11_003, |step| step % 2 | step / 300 % 2 << 1));
-        let report = check(&Checker::new(), shuffled(&wave.beside(&others), &mut random).vcd());
+        let report = try_check(&Checker::new(), shuffled(&wave.beside(&others), &mut random).vcd());
+        let report = report.unwrap_or_else(|error| panic!("trial {trial}: {error}"));
         assert_eq!(
             (rows(&report), rules_at(&report, "fail")),
             (GREETING.to_vec(), [vec![], vec!["tw"], vec!["exec"]][trial % 3].clone()),

@@ -124,11 +124,15 @@ impl Columns {
         }
         // Free text may hold separators of its own.
         if !self.kinds.contains(&Kind::Ignored) && cells.any(|cell| !cell.is_empty()) {
-            return Err(Error::new(format!("the row has more cells than the {} headings", self.kinds.len()))
-                .help("if the times have decimal commas, save the file with semicolons between the cells"));
+            return Err(too_many_cells(self.kinds.len()));
         }
         Ok(row)
     }
+}
+
+pub(super) fn too_many_cells(headings: usize) -> Error {
+    Error::new(format!("the row has more cells than the {headings} headings"))
+        .help("if the times have decimal commas, save the file with semicolons between the cells")
 }
 
 /// What a column's cells looked like. The majority decides, so one bad cell is an error and not a lost channel.

@@ -69,10 +69,12 @@ impl Preamble {
         if let [.., headings, units] = rows.as_slice()
             && let Some(column) = headings.iter().position(|heading| heading.eq_ignore_ascii_case("increment"))
         {
-            let step =
-                units.get(column).and_then(|cell| Stamp::parse(cell.as_bytes(), Some(12))).filter(|step| step.ps > 0);
+            let step = units
+                .get(column)
+                .and_then(|cell| cell.replace(',', ".").parse::<f64>().ok())
+                .filter(|&seconds| seconds > 0.0);
             let step = step.ok_or_else(|| Error::corrupt("`Increment` gives no time step").at_line(self.lines - 1))?;
-            self.rate = Some(Rate::from_hz_f64(1e12 / step.ps as f64)?);
+            self.rate = Some(Rate::from_hz_f64(1.0 / step)?);
             (self.program, self.has_index) = (Some("Rigol CSV"), true);
             self.headings = headings[..column.saturating_sub(1)].to_vec();
             return Ok(());
@@ -81,6 +83,12 @@ impl Preamble {
         let width = cells_of(&self.first_row).iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
         let mut candidates = rows.iter().rev().filter(|row| row.len() >= width);
         let with_time = candidates.clone().find(|row| row.iter().any(|heading| time_unit(heading).is_some()));
+        if with_time.is_none()
+            && separator == b','
+            && rows.last().is_some_and(|row| row.len() + 1 == width && time_unit(&row[0]).is_some())
+        {
+            return Err(super::columns::too_many_cells(width - 1).at_line(self.lines));
+        }
         // A row of units may follow the headings. A row of data that could not be read must not be passed over.
         let below = rows.iter().rev().take_while(|row| with_time.is_some_and(|headings| !std::ptr::eq(*row, headings)));
         if let Some(row) = below.filter(|row| row.iter().any(|cell| cell.contains(|c: char| c.is_ascii_digit()))).last()
