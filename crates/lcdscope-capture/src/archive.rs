@@ -6,6 +6,7 @@ use std::path::Path;
 
 use flate2::Crc;
 use flate2::bufread::DeflateDecoder;
+use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
 use crate::input::{FileCursor, Stream};
@@ -35,7 +36,12 @@ impl Archive {
 
     pub(crate) fn new(file: FileCursor) -> Result<Self> {
         refuse_huge_directory(&file)?;
-        let mut zip = ZipArchive::new(BufReader::with_capacity(512, file.at(0))).map_err(Error::corrupt)?;
+        let mut zip = ZipArchive::new(BufReader::with_capacity(512, file.at(0))).map_err(|error| match error {
+            ZipError::InvalidArchive(_) => {
+                Error::corrupt("the list of members that ends a ZIP archive is missing or damaged")
+            }
+            error => Error::corrupt(error),
+        })?;
         let count = zip.len();
         if count > limits::ARCHIVE_MEMBERS {
             return Err(too_many_members());

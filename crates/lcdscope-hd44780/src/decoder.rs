@@ -40,7 +40,8 @@ pub fn decode(capture: Capture, options: &DecodeOptions, listener: impl Listener
     let name = capture.name.clone();
     let run = || {
         let mut decoder = Decoder::new(&capture.header, options, listener)?;
-        let ending = capture.read(&decoder.wanted().to_vec(), &mut decoder)?;
+        let wanted = decoder.wanted().to_vec();
+        let ending = capture.read(&wanted, &mut decoder)?;
         Ok((decoder.finish()?, ending))
     };
     run().map_err(|error: Error| error.in_file(name))

@@ -22,6 +22,7 @@ pub(crate) fn surprise(latches: &[Latch], start: Start, has_low_lines: bool) -> 
         class: Class::Space,
     };
     let (mut width, mut high, mut total) = (start.width(), None::<&Latch>, 0.0);
+    let mut was_hurried = false;
     let mut low_lines = latches.first().map_or(0, |latch| latch.lines & 0x0F);
     for (index, latch) in latches.iter().enumerate() {
         if width == Width::Four && std::mem::replace(&mut low_lines, latch.lines & 0x0F) != low_lines {
@@ -50,8 +51,12 @@ pub(crate) fn surprise(latches: &[Latch], start: Start, has_low_lines: bool) -> 
         };
         let control = Pins(first.lines as u16);
         let instruction = Instruction::of(control.has(Pin::Rs), control.has(Pin::Rw), byte);
-        if instruction != Instruction::ReadStatus && !traffic.polling && first.gap < Span::from_us(8) {
-            total += 1.5;
+        let is_hurried = instruction != Instruction::ReadStatus && !traffic.polling && first.gap < Span::from_us(8);
+        // A driver that skips one wait tends to skip the next, whereas nibbles misread as bytes alternate.
+        match (std::mem::replace(&mut was_hurried, is_hurried), is_hurried) {
+            (false, true) => total += 1.5,
+            (true, true) => total += 0.3,
+            (_, false) => {}
         }
         if width == Width::Eight && !has_low_lines && instruction != Instruction::FunctionSet && !latch.is_stray {
             total += 6.0;

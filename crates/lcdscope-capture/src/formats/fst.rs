@@ -51,10 +51,11 @@ fn declare(declarations: &mut Declarations, entry: FstHierarchyEntry) -> Result<
     match entry {
         FstHierarchyEntry::Scope { name, .. } => declarations.enter(&name)?,
         FstHierarchyEntry::UpScope => declarations.leave(),
-        FstHierarchyEntry::Var { tpe, name, length, handle, .. } => {
-            if !tpe.is_real() && !matches!(tpe, FstVarType::Parameter | FstVarType::Event | FstVarType::GenericString) {
-                declarations.declare(handle.get_index(), length, &name)?;
-            }
+        FstHierarchyEntry::Var { tpe, name, length, handle, .. }
+            if !tpe.is_real()
+                && !matches!(tpe, FstVarType::Parameter | FstVarType::Event | FstVarType::GenericString) =>
+        {
+            declarations.declare(handle.get_index(), length, &name)?;
         }
         _ => {}
     }

@@ -45,7 +45,7 @@ impl Check for State {
                     ExecutionClass::of(executing.instruction) as usize,
                     executing.since,
                     strobe.rise,
-                    &subject,
+                    subject,
                 );
             }
         }

@@ -78,7 +78,8 @@ pub struct Row {
 impl Row {
     pub(crate) fn reasons(&self) -> String {
         let lost = self.marks.criteria.iter().filter(|mark| mark.score < mark.max_score).flat_map(|mark| &mark.reasons);
-        self.error.iter().chain(lost).cloned().collect::<Vec<_>>().join(". ")
+        let mut said = std::collections::BTreeSet::new();
+        self.error.iter().chain(lost).filter(|reason| said.insert(*reason)).cloned().collect::<Vec<_>>().join(". ")
     }
 
     pub(crate) fn review(&self) -> String {

@@ -78,9 +78,11 @@ impl Variant {
     }
 
     pub fn entry(&self, key: &CStr) -> Option<Self> {
+        if !self.is(c"a{sv}") {
+            return None;
+        }
         // SAFETY: the value is a dictionary, and a look-up gives a new reference or null.
-        self.is(c"a{sv}")
-            .then(|| unsafe { Self::adopt(g_variant_lookup_value(self.pointer(), key.as_ptr(), ptr::null())) })?
+        unsafe { Self::adopt(g_variant_lookup_value(self.pointer(), key.as_ptr(), ptr::null())) }
     }
 
     pub fn numbers(&self) -> Vec<u64> {
