@@ -30,7 +30,7 @@ fn shuffled_wiring_is_found_beside_other_signals_and_despite_faults() {
         let bus = if trial % 2 == 0 { Bus::four_bit() } else { Bus::eight_bit() };
         let (high, wait) = [(1e3, 70e3), (120.0, 70e3), (1e3, 5e3)][trial % 3];
         let wave = greeting_on(bus, |t| (t.high, t.wait) = (high, wait));
-        let others = uart(&mut random).beside(&traffic(2, 900, 11_003, |step| step % 2 | step / 300 % 2 << 1));
+        let others = uart(&mut random).beside(&traffic(2, 900, 11_003, |step| (step % 2) | ((step / 300 % 2) << 1)));
         let report = try_check(&Checker::new(), shuffled(&wave.beside(&others), &mut random).vcd());
         let report = report.unwrap_or_else(|error| panic!("trial {trial}: {error}"));
         assert_eq!(
@@ -66,12 +66,15 @@ fn other_traffic_is_never_judged_as_an_lcd() {
     let mut random = fastrand::Rng::with_seed(13);
     let words: Vec<u64> = (0..4_000).map(|_| random.u64(..)).collect();
     let spi =
-        traffic(4, 4_000, 500, |step| step % 2 | (words[step as usize / 2] & 6) | u64::from(step % 20 >= 16) << 3);
+        traffic(4, 4_000, 500, |step| (step % 2) | (words[step as usize / 2] & 6) | u64::from(step % 20 >= 16) << 3);
     let mut candidates = vec![
         ("a counter", traffic(8, 4_000, 1_000, |step| step)),
         ("a Gray counter", traffic(12, 4_000, 50_000, |step| step ^ step >> 1)),
         ("a walking one", traffic(8, 4_000, 50_000, |step| 1 << (step % 8))),
-        ("strobed random bytes", traffic(10, 4_000, 30_000, |step| step % 2 | words[step.div_ceil(2) as usize] << 1)),
+        (
+            "strobed random bytes",
+            traffic(10, 4_000, 30_000, |step| (step % 2) | (words[step.div_ceil(2) as usize] << 1)),
+        ),
         ("SPI and UARTs", (0..4).fold(spi, |wave, _| wave.beside(&uart(&mut random)))),
         (
             "LEDs on a PCF8574",

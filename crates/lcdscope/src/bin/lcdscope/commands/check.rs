@@ -11,7 +11,7 @@ use crate::judge::Judge;
 #[command(after_help = "\
 Examples:
   lcdscope check captures/faulty-tw.vcd --clock 16MHz
-  lcdscope check captures/conformance-timed-4bit.vcd --profile any --expect 'lcdscope ₀' --out report")]
+  lcdscope check captures/conformance-timed-4bit.vcd --profile any --out report")]
 pub struct Args {
     /// A capture in any format, or - for standard input
     capture: PathBuf,

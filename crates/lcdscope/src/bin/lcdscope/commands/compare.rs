@@ -16,7 +16,7 @@ use crate::{Exit, console};
 #[command(after_help = "\
 Examples:
   lcdscope compare captures/boards/stk200-8mhz.vcd captures/boards/stk200-16mhz.vcd
-  lcdscope compare captures/faulty-tw.vcd captures/faulty-tc.vcd captures/faulty-exec.vcd --out margins")]
+  lcdscope compare captures/faulty-tw.vcd captures/faulty-tc.vcd --out margins")]
 pub struct Args {
     /// Two or more. Each after the first is set against the first
     #[arg(required = true, num_args = 2.., value_name = "CAPTURE|REPORT")]

@@ -20,8 +20,8 @@ use crate::judge::Judge;
 #[command(after_help = "\
 Examples:
   lcdscope run --firmware captures/firmware/conformance-polled-8bit.hex --profile any
-  lcdscope run --bench captures/benches/faulty.toml --firmware captures/firmware/faulty-exec.hex --save bus.vcd
-  lcdscope run --device fx2lafw --duration 2s --map rs=0,rw=1,e=2,db4=4,db5=5,db6=6,db7=7  # needs hardware")]
+  lcdscope run --bench captures/benches/faulty.toml --save bus.vcd
+  lcdscope run --device fx2lafw --samplerate 24MHz --duration 2s  # needs hardware")]
 pub struct Args {
     /// A TOML file with the device or the simulated target, the wiring, and the flash and reset commands
     #[arg(long, value_name = "FILE")]
@@ -76,14 +76,14 @@ pub fn run(args: Args) -> Result<Exit> {
         flag.or(key.map(|key| key.0)).unwrap_or(Span::from_ms(default_ms))
     };
     let rig = match (device, &judge.target.firmware) {
-        (Some(spec), _) => Rig::Analyser(Analyser {
+        (Some(spec), _) => Rig::Analyser(Box::new(Analyser {
             spec,
             rate: args.samplerate.or(bench.analyser.samplerate.map(|rate| rate.0)),
             duration: given(args.duration, bench.analyser.duration, 1_000),
             watchdog: given(args.watchdog, bench.analyser.watchdog, 5_000),
             reset: bench.reset.clone(),
             device: None,
-        }),
+        })),
         (None, Some(firmware)) => Rig::Simulator(firmware.clone()),
         (None, None) => {
             return Err(

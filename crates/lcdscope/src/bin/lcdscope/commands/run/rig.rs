@@ -14,7 +14,7 @@ use crate::features::sim;
 use crate::judge::{Judge, Judged};
 
 pub enum Rig {
-    Analyser(Analyser),
+    Analyser(Box<Analyser>),
     Simulator(PathBuf),
 }
 
