@@ -13,7 +13,7 @@ use lcdscope_testkit::Sampled;
 pub enum Then {
     /// The last levels, as fast as they are taken.
     Idle,
-    /// The last levels, slowly, so that there is time to interrupt.
+    /// The last levels, at once until the bus must have been read, then slowly, so that there is time to interrupt.
     Trickle,
     HangUp,
     Silence,
@@ -21,9 +21,13 @@ pub enum Then {
 
 pub struct Analyser {
     pub device: String,
-    /// Every line that it has been sent.
+    /// Every line that it has been sent, and `BUS_WAS_READ`.
     heard: Arc<Mutex<Vec<String>>>,
 }
+
+/// More than the sockets, pipes and queues between the analyser and the checker can hold.
+const MOST_BYTES_IN_FLIGHT: usize = 64 << 20;
+pub const BUS_WAS_READ: &str = "the bus was read";
 
 type Plays = Arc<Mutex<std::vec::IntoIter<(Sampled, Then)>>>;
 
@@ -53,7 +57,7 @@ impl Analyser {
     }
 }
 
-fn serve(mut connection: &TcpStream, plays: &Plays, log: &Mutex<Vec<String>>, on_get: &dyn Fn()) {
+fn serve(mut connection: &TcpStream, plays: &Plays, log: &Arc<Mutex<Vec<String>>>, on_get: &dyn Fn()) {
     let (mut unit, is_streaming) = (2, Arc::new(Mutex::new(true)));
     for line in BufReader::new(connection).lines().map_while(Result::ok) {
         log.lock().unwrap().push(line.clone());
@@ -67,7 +71,8 @@ fn serve(mut connection: &TcpStream, plays: &Plays, log: &Mutex<Vec<String>>, on
                 on_get();
                 let (play, stream, is_streaming) =
                     (plays.lock().unwrap().next().unwrap(), connection.try_clone().unwrap(), is_streaming.clone());
-                thread::spawn(move || stream_samples(stream, &play, unit, &is_streaming));
+                let log = log.clone();
+                thread::spawn(move || stream_samples(stream, &play, unit, &is_streaming, &log));
                 continue;
             }
             ["close"] => {
@@ -84,12 +89,22 @@ fn serve(mut connection: &TcpStream, plays: &Plays, log: &Mutex<Vec<String>>, on
     }
 }
 
-fn stream_samples(mut stream: TcpStream, (sampled, then): &(Sampled, Then), unit: usize, is_streaming: &Mutex<bool>) {
+fn stream_samples(
+    mut stream: TcpStream,
+    (sampled, then): &(Sampled, Then),
+    unit: usize,
+    is_streaming: &Mutex<bool>,
+    log: &Mutex<Vec<String>>,
+) {
     let bytes = |levels: u64, count: u64| levels.to_le_bytes()[..unit].repeat(count as usize);
     let changes = &sampled.wave.changes;
     let runs: Vec<Vec<u8>> = changes.windows(2).map(|pair| bytes(pair[0].1, pair[1].0 - pair[0].0)).collect();
     stream.write_all(&runs.concat()).ok();
     let idle = bytes(sampled.wave.levels(), 32 << 10);
+    if matches!(then, Then::Trickle) {
+        (0..MOST_BYTES_IN_FLIGHT / idle.len()).for_each(|_| stream.write_all(&idle).unwrap());
+        log.lock().unwrap().push(BUS_WAS_READ.to_owned());
+    }
     match then {
         Then::HangUp => drop(stream.shutdown(Shutdown::Both)),
         Then::Silence => {}

@@ -49,10 +49,10 @@ fn damaged_and_foreign_files_are_named_and_explained() {
     ];
     for (bytes, words) in cases {
         desk.write("given.file", bytes);
-        desk.run("check given.file").is_refused(words).is_refused(&["given.file"]);
+        desk.run("check given.file").refuses(words).refuses(&["given.file"]);
     }
-    desk.run("check absent.sr").is_refused(&["absent.sr", "no such file"]);
-    desk.run("check .").is_refused(&["folder"]);
+    desk.run("check absent.sr").refuses(&["absent.sr", "no such file"]);
+    desk.run("check .").refuses(&["folder"]);
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn misspelt_flags_are_refused_with_what_was_meant() {
         ("--expect a --expect b --expect c", &["--size"]),
         ("--size 40x4", &["e2="]),
     ] {
-        desk.run(&format!("check bus.vcd {flags}")).is_refused(words);
+        desk.run(&format!("check bus.vcd {flags}")).refuses(words);
     }
 }
 
@@ -115,18 +115,18 @@ fn input_past_a_limit_is_refused_under_a_cap_on_memory() {
         ("true", "chunk.sal", "a chunk"),
     ] {
         desk.sh(&format!("({feed}) 2>/dev/null | (ulimit -d 160000; exec timeout 30 lcdscope info {file})"))
-            .is_refused(&[word]);
+            .refuses(&[word]);
     }
 }
 
 #[cfg(not(feature = "sim"))]
 #[test]
 fn a_build_without_the_simulator_names_its_feature() {
-    Desk::with_captures().run("run --bench captures/benches/faulty.toml").is_refused(&["--features sim"]);
+    Desk::with_captures().run("run --bench captures/benches/faulty.toml").refuses(&["--features sim"]);
 }
 
 #[cfg(not(feature = "tables"))]
 #[test]
 fn a_build_without_tables_names_its_feature() {
-    Desk::with_captures().run("check captures/faulty-tw.vcd --out out --tables csv").is_refused(&["--features tables"]);
+    Desk::with_captures().run("check captures/faulty-tw.vcd --out out --tables csv").refuses(&["--features tables"]);
 }

@@ -16,7 +16,7 @@ fn a_baseline_ignores_jitter_and_polls_and_catches_real_changes() {
     let (desk, mut random) = (Desk::new(), fastrand::Rng::with_seed(4));
     let against = "check bus.sr --baseline lcd.baseline";
     write_run(&desk, "bus.sr", 610.0, 30e3, 0.5, "Hello");
-    desk.run(against).is_refused(&["lcd.baseline", "--update-baseline"]);
+    desk.run(against).refuses(&["lcd.baseline", "--update-baseline"]);
     desk.run(&format!("{against} --update-baseline")).exits(0);
     let recorded = desk.read("lcd.baseline");
     insta::assert_snapshot!("baseline", recorded);
@@ -59,7 +59,7 @@ fn another_file_is_never_overwritten_by_a_baseline() {
     let desk = Desk::with_captures();
     desk.write("notes.txt", "mine");
     desk.run("check captures/faulty-tw.vcd --baseline notes.txt --update-baseline")
-        .is_refused(&["notes.txt", "left alone"]);
+        .refuses(&["notes.txt", "left alone"]);
     assert_eq!(desk.read("notes.txt"), "mine");
 }
 

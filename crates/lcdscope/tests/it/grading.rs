@@ -76,7 +76,7 @@ fn the_rubric_says_what_an_inconclusive_rule_earns() {
         assert_eq!((&grade["score"], &grade["review"][0]), (&score.into(), &"tw is inconclusive".into()));
     }
     desk.write("lab.toml", "[[criterion]]\nname = 'E'\npoint = 4\nrules = ['tw']");
-    desk.run("grade captures/class --rubric lab.toml --out marks").is_refused(&["lab.toml: line 3", "`point`"]);
+    desk.run("grade captures/class --rubric lab.toml --out marks").refuses(&["lab.toml: line 3", "`point`"]);
     assert!(!desk.path("marks").exists());
 }
 

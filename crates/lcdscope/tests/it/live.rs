@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use lcdscope_testkit::{Sampled, Wave};
 
-use crate::analyser::{Analyser, Then};
+use crate::analyser::{Analyser, BUS_WAS_READ, Then};
 use crate::support::{BINARY, Desk, GREETING, Ran, greeting, root, rows};
 
 const FOUR_BIT: &str = "--samplerate 50MHz --map rs=0,rw=1,e=2,db4=3,db5=4,db6=5,db7=6";
@@ -82,7 +82,7 @@ fn a_stream_that_is_cut_off_or_goes_silent_is_never_a_pass() {
     for (then, word) in [(Then::HangUp, "of the 1000000 samples asked for"), (Then::Silence, "went silent")] {
         let (desk, analyser) = (Desk::new(), Analyser::playing(at_50_mhz(&greeting(|_| ())), then));
         desk.run(&format!("run --device {} --duration 20ms {FOUR_BIT} --watchdog 1s --save bus.sr", analyser.device))
-            .is_refused(&[word]);
+            .refuses(&[word]);
         assert!(!desk.path("bus.sr").exists());
     }
 }
@@ -96,9 +96,10 @@ fn ctrl_c_gives_a_report_and_a_whole_file_and_never_a_pass() {
     );
     let child =
         desk.command(BINARY).args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    // The file being saved has bytes in it once the bus has gone by, and a member's worth of samples after it.
-    let has_saved_some = || desk.path("").read_dir().unwrap().any(|file| file.unwrap().metadata().unwrap().len() > 0);
-    (0..3_000).take_while(|_| !has_saved_some()).for_each(|_| std::thread::sleep(Duration::from_millis(20)));
+
+    (0..3_000)
+        .take_while(|_| !analyser.has_heard(BUS_WAS_READ))
+        .for_each(|_| std::thread::sleep(Duration::from_millis(20)));
     desk.sh(&format!("kill -INT {}", child.id())).exits(0);
 
     let report = Ran::from(child.wait_with_output().unwrap()).exits(3).json();
@@ -116,7 +117,7 @@ fn the_demo_driver_is_listed_records_and_is_no_lcd() {
         "{listed}"
     );
     desk.run("run --device demo:logic_channels=16 --samplerate 1MHz --duration 20ms --save demo.sr")
-        .is_refused(&["--map"]);
+        .refuses(&["--map"]);
     let info = desk.run("info demo.sr --format json").exits(0).json();
     assert_eq!((info["channels"].as_array().unwrap().len(), &info["length_ns"]), (16, &20_000_000.into()));
 }
@@ -124,20 +125,20 @@ fn the_demo_driver_is_listed_records_and_is_no_lcd() {
 #[test]
 fn what_cannot_record_is_refused_with_its_cause() {
     let desk = Desk::new();
-    desk.run("run --device demo --samplerate 2GHz").is_refused(&["cannot sample at 2 GHz", "1 Hz to 1 GHz"]);
-    desk.run("run --device demo --map e=12").is_refused(&["no channel `12`"]);
-    desk.run("run --device nonesuch").is_refused(&["nonesuch"]);
-    desk.run("run").is_refused(&["--device"]);
+    desk.run("run --device demo --samplerate 2GHz").refuses(&["cannot sample at 2 GHz", "1 Hz to 1 GHz"]);
+    desk.run("run --device demo --map e=12").refuses(&["no channel `12`"]);
+    desk.run("run --device nonesuch").refuses(&["nonesuch"]);
+    desk.run("run").refuses(&["--device"]);
     // A port of our own that takes the connection and never answers.
     let mute = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     desk.run(&format!(
         "run --device beaglelogic:conn=tcp-raw/127.0.0.1/{} --watchdog 100ms",
         mute.local_addr().unwrap().port()
     ))
-    .is_refused(&["beaglelogic"]);
+    .refuses(&["beaglelogic"]);
     if !cfg!(feature = "live") {
         desk.sh(&format!("PATH=/nowhere {BINARY} run --device demo"))
-            .is_refused(&["apt install sigrok-cli", "--features live"]);
+            .refuses(&["apt install sigrok-cli", "--features live"]);
     }
 }
 
@@ -176,10 +177,10 @@ fn a_failed_or_endless_command_is_exit_2_with_its_output() {
         ("true", "echo no port; exit 1", &["| no port", "reset command failed"]),
     ] {
         desk.write("bench.toml", bench(&analyser, flash, reset));
-        desk.run("run --bench bench.toml").is_refused(words);
+        desk.run("run --bench bench.toml").refuses(words);
     }
     desk.write("bench.toml", "[analyser]\ndevise = 'demo'");
-    desk.run("run --bench bench.toml").is_refused(&["bench.toml: line 2", "devise"]);
+    desk.run("run --bench bench.toml").refuses(&["bench.toml: line 2", "devise"]);
 }
 
 #[test]

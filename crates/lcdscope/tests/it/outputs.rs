@@ -100,10 +100,10 @@ fn a_failed_write_damages_nothing_that_was_there() {
     // A cap on the size of files fails a write part-way, as a full disk does.
     let again = "check captures/conformance-timed-4bit.vcd --out out --baseline out/base --update-baseline";
     desk.sh(&format!("trap '' XFSZ; ulimit -f 100; exec lcdscope {again}"))
-        .is_refused(&["cannot write", "out/report.html"]);
+        .refuses(&["cannot write", "out/report.html"]);
     assert!(files_under(&desk.path("out")) == before);
-    desk.run("check captures/faulty-tw.vcd --out out/report.txt/inside").is_refused(&["cannot write"]);
-    desk.run("check captures/conformance-timed-4bit.vcd > /dev/full").is_refused(&["standard output", "disk is full"]);
+    desk.run("check captures/faulty-tw.vcd --out out/report.txt/inside").refuses(&["cannot write"]);
+    desk.run("check captures/conformance-timed-4bit.vcd > /dev/full").refuses(&["standard output", "disk is full"]);
 }
 
 #[test]

@@ -110,7 +110,7 @@ fn a_saved_simulation_is_judged_the_same() {
     let desk = Desk::with_captures();
     let ran = desk.run("run --bench captures/benches/faulty.toml --firmware captures/firmware/faulty-contention.hex --save bus.vcd --format json").exits(1).json();
     assert_eq!(desk.run("check bus.vcd --clock 16MHz --format json").json()["rules"], ran["rules"]);
-    desk.run("run --bench captures/benches/faulty.toml --save bus.sr").is_refused(&["bus.sr", ".vcd"]);
+    desk.run("run --bench captures/benches/faulty.toml --save bus.sr").refuses(&["bus.sr", ".vcd"]);
 }
 
 #[test]
@@ -129,16 +129,16 @@ fn what_cannot_run_is_refused_with_its_cause() {
         (hex(&big_stack), &["stack", "--mcu"]),
     ] {
         desk.write("given.hex", contents);
-        desk.run("run --firmware given.hex --duration 10ms").is_refused(words).is_refused(&["given.hex"]);
+        desk.run("run --firmware given.hex --duration 10ms").refuses(words).refuses(&["given.hex"]);
     }
-    desk.run("run --firmware /bin/sh").is_refused(&["not for an AVR"]);
-    desk.run("run --firmware captures/firmware/stk200-8mhz.elf").is_refused(&["built for the atmega32"]);
-    desk.run(&format!("{STK200} --map e=PF1")).is_refused(&["no pin PF1", "A, B, C, D"]);
-    desk.run(&format!("{STK200} --map e=13")).is_refused(&["PB2"]);
-    desk.run("run --bench captures/benches/faulty.toml --map e=PC7").is_refused(&["no pin PC7"]);
-    desk.run("run --bench captures/benches/faulty.toml --mcu atmega382p --clock 1MHz").is_refused(&["atmega328p"]);
-    desk.run("run --bench captures/benches/faulty.toml --mcu attiny13").is_refused(&["--clock"]);
-    desk.run("run --bench captures/benches/faulty.toml --mcu attiny13 --clock 1MHz").is_refused(&["does not fit"]);
+    desk.run("run --firmware /bin/sh").refuses(&["not for an AVR"]);
+    desk.run("run --firmware captures/firmware/stk200-8mhz.elf").refuses(&["built for the atmega32"]);
+    desk.run(&format!("{STK200} --map e=PF1")).refuses(&["no pin PF1", "A, B, C, D"]);
+    desk.run(&format!("{STK200} --map e=13")).refuses(&["PB2"]);
+    desk.run("run --bench captures/benches/faulty.toml --map e=PC7").refuses(&["no pin PC7"]);
+    desk.run("run --bench captures/benches/faulty.toml --mcu atmega382p --clock 1MHz").refuses(&["atmega328p"]);
+    desk.run("run --bench captures/benches/faulty.toml --mcu attiny13").refuses(&["--clock"]);
+    desk.run("run --bench captures/benches/faulty.toml --mcu attiny13 --clock 1MHz").refuses(&["does not fit"]);
 }
 
 #[test]

@@ -47,7 +47,7 @@ fn every_key_of_a_version_1_report_is_still_written() {
 #[test]
 fn a_version_1_bench_opens() {
     // It gets as far as its flash command, which says so and fails.
-    desk().run("run --bench bench.toml").is_refused(&["flashed version 1", "the flash command failed"]);
+    desk().run("run --bench bench.toml").refuses(&["flashed version 1", "the flash command failed"]);
 }
 
 #[test]
@@ -61,6 +61,6 @@ fn a_later_version_is_refused_by_name() {
         ("report.json", "\"schema\": ", "compare report.json report.json"),
     ] {
         desk.write(file, desk.read(file).replacen(&format!("{from}1"), &format!("{from}2"), 1));
-        desk.run(arguments).is_refused(&[file, "upgrade"]);
+        desk.run(arguments).refuses(&[file, "upgrade"]);
     }
 }

@@ -42,7 +42,7 @@ impl Ran {
 
     /// Exit 2, with a way out and each of `words`.
     #[track_caller]
-    pub fn is_refused(self, words: &[&str]) -> Self {
+    pub fn refuses(self, words: &[&str]) -> Self {
         assert!(words.iter().all(|word| self.stderr.contains(word)), "wanted {words:?} in: {}", self.stderr);
         assert!(self.stderr.contains("help") && !self.stderr.contains("internal error"), "{}", self.stderr);
         self.exits(2)

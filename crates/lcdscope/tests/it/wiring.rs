@@ -102,7 +102,7 @@ fn two_wirings_that_fit_alike_are_both_offered() {
         .wave();
     let desk = Desk::new();
     desk.write("bus.vcd", wave.unnamed(&[3, 0, 7, 2, 5, 9, 1, 4, 8, 6, 10]).vcd());
-    let message = desk.run("check bus.vcd").is_refused(&["two wirings"]).stderr;
+    let message = desk.run("check bus.vcd").refuses(&["two wirings"]).stderr;
     let maps: Vec<&str> = message.split("--map ").skip(1).map(|rest| rest.split_whitespace().next().unwrap()).collect();
     let screens: Vec<String> = maps
         .iter()
@@ -183,7 +183,7 @@ fn spikes_on_the_clock_are_ignored() {
 fn two_backpacks_are_a_question() {
     let desk = Desk::new();
     desk.write("two.vcd", greeting(|_| ()).over_i2c(&[0x26, 0x27], Wave::USUAL_BACKPACK, false).vcd());
-    desk.run("check two.vcd").is_refused(&["0x26, 0x27", "--i2c-address"]);
+    desk.run("check two.vcd").refuses(&["0x26, 0x27", "--i2c-address"]);
     assert_eq!(rows(&desk.run("check two.vcd --i2c-address 0x26 --format json").exits(0).json()), GREETING);
 }
 
