@@ -58,12 +58,19 @@ pub fn read_file(path: &Path) -> Result<String> {
 
 /// Parses a settings file, naming the line of a mistake.
 pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    // Text pasted from a web page brings no-break spaces.
+    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
     toml::from_str(&text).map_err(|error| {
         let found = Error::new(error.message().replace('\n', ": ")).help("correct the file; docs/ describes every key");
-        match error.span().filter(|span| span.end > 0).and_then(|span| text.get(..span.start)) {
-            Some(before) => found.at_line(before.matches('\n').count() as u64 + 1),
-            None => found,
+        let Some(before) = error.span().filter(|span| span.end > 0).and_then(|span| text.get(..span.start)) else {
+            return found;
+        };
+        let line = before.matches('\n').count();
+        let found = found.at_line(line as u64 + 1);
+        if text.lines().nth(line).is_none_or(str::is_ascii) {
+            found
+        } else {
+            found.help("correct the line, use straight quotes, and save the file as UTF-8; docs/ describes every key")
         }
     })
 }
@@ -126,6 +133,14 @@ pub fn counted(count: u64, noun: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn pasted_settings_are_read_or_their_fault_is_named() {
+        let parse = parse_toml::<std::collections::BTreeMap<String, u32>>;
+        assert_eq!(parse("version\u{a0}=\u{a0}1").unwrap()["version"], 1);
+        let said = parse("version = 1\ntitle = “Lab”").unwrap_err().to_string();
+        assert!(said.contains("line 2") && said.contains("straight quotes"), "{said}");
+    }
 
     #[test]
     fn encodings_give_the_same_text() {
