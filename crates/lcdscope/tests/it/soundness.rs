@@ -108,6 +108,19 @@ fn a_whole_number_of_samples_on_the_boundary_is_judged_exactly() {
 }
 
 #[test]
+fn a_long_run_counts_every_strobe_that_fails_or_is_in_doubt() {
+    let mut bus = Bus::eight_bit();
+    bus.start_up();
+    // The shortest is far from the rest, which then take the tally's quick path.
+    for high in [100.0, 220.0, 230.0, 230.0, 240.0].repeat(200) {
+        bus.with(|t| t.high = high).text("x");
+    }
+    let report = try_check(&Checker::new(), bus.wave().sampled(100_000_000, 0.5).sigrok_session()).unwrap();
+    let tw = &report["rules"]["tw"];
+    assert_eq!((&tw["failed"], &tw["inconclusive"]), (&400.into(), &400.into()));
+}
+
+#[test]
 fn an_hour_at_500_mhz_loses_no_nanosecond() {
     let mut bus = Bus::eight_bit();
     bus.text("A").gap(3_600e9).with(|t| t.high = 228.0).text("B");
