@@ -6,7 +6,7 @@
   SIM_PACKAGES=(build-essential pkg-config libclang-dev libelf-dev libzstd-dev zlib1g-dev)
   LIVE_PACKAGES=(libsigrok-dev libsigrokdecode-dev sigrok-cli)
   TEST_PACKAGES=(chromium)
-  AVR_PACKAGES=(gcc-avr avr-libc binutils-avr rustc-web cargo-web rust-web-src)
+  AVR_PACKAGES=(gcc-avr avr-libc binutils-avr rustc-web cargo-web rust-web-src rust-web-clippy)
 }
 
 need_packages() {
