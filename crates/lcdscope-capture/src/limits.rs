@@ -6,6 +6,10 @@ pub const LINE_BYTES: usize = 1 << 20;
 pub const CHANNELS: usize = 64;
 /// Bits declared in a VCD or FST.
 pub const DECLARED_CHANNELS: usize = 250_000;
+/// Bytes in one part of an FST's block, which is held whole.
+pub const FST_PART_BYTES: u64 = 1 << 30;
+/// Signals or times in one block of an FST.
+pub const FST_ITEMS: u64 = 50_000_000;
 /// Bytes in a channel's or scope's name.
 pub const NAME_BYTES: usize = 1024;
 /// Depth of scopes in a VCD or FST.

@@ -26,7 +26,9 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 pub(crate) fn open(file: FileCursor, options: &OpenOptions) -> Result<Opened> {
     guarded(|| {
-        let mut reader = FstReader::open(BufReader::new(file)).map_err(Error::corrupt)?;
+        let mut file = BufReader::new(file);
+        super::fst_sizes::check(&mut file)?;
+        let mut reader = FstReader::open(file).map_err(Error::corrupt)?;
         let exponent = u32::try_from(i32::from(reader.get_header().timescale_exponent) + 15).ok();
         let femtoseconds = exponent.and_then(|exponent| 10u64.checked_pow(exponent));
         let unit =

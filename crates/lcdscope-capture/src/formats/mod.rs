@@ -4,6 +4,7 @@ pub(crate) mod csv;
 mod declarations;
 pub(crate) mod dsview;
 pub(crate) mod fst;
+mod fst_sizes;
 mod ini;
 pub(crate) mod pico;
 pub(crate) mod raw;

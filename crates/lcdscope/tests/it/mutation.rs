@@ -170,3 +170,13 @@ fn a_file_cut_inside_a_record_is_never_a_silent_pass() {
         }
     }
 }
+
+#[test]
+fn an_fst_that_declares_a_huge_count_is_refused() {
+    let (desk, mut fst) = (Desk::new(), std::fs::read(fixture("bench.fst")).unwrap());
+    // The block after the header ends with its number of times.
+    let end = 331 + u64::from_be_bytes(fst[331..339].try_into().unwrap()) as usize;
+    fst[end - 6] = 0x7F;
+    desk.write("huge.fst", fst);
+    desk.run("check huge.fst").refuses(&["huge.fst", "past the limit"]);
+}
