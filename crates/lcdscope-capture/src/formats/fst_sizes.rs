@@ -2,6 +2,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
+use crate::input::ReadFields;
 use crate::{Error, Result, limits};
 
 /// Leaves `file` at its start. A file that is compressed whole is not looked into.
@@ -9,7 +10,7 @@ pub(super) fn check(file: &mut (impl Read + Seek)) -> Result<()> {
     let (length, mut block) = (file.seek(SeekFrom::End(0))?, 0);
     while block < length {
         file.seek(SeekFrom::Start(block))?;
-        let ([kind], size) = (bytes(file)?, word(file)?);
+        let ([kind], size) = (file.array().map_err(Error::corrupt)?, word(file)?);
         let end = size.checked_add(block + 1).filter(|&end| size >= 8 && end <= length);
         block = end.ok_or_else(|| Error::corrupt("a block of the FST does not fit the file"))?;
         match kind {
@@ -53,20 +54,14 @@ fn count(items: u64) -> Result<()> {
     (items <= limits::FST_ITEMS).then_some(()).ok_or_else(over)
 }
 
-fn bytes<const N: usize>(file: &mut impl Read) -> Result<[u8; N]> {
-    let mut bytes = [0; N];
-    file.read_exact(&mut bytes).map_err(Error::corrupt)?;
-    Ok(bytes)
-}
-
 fn word(file: &mut impl Read) -> Result<u64> {
-    bytes(file).map(u64::from_be_bytes)
+    file.array().map_err(Error::corrupt).map(u64::from_be_bytes)
 }
 
 fn varint(file: &mut impl Read) -> Result<u64> {
     let mut value = 0;
     for shift in (0..63).step_by(7) {
-        let [byte] = bytes(file)?;
+        let [byte] = file.array().map_err(Error::corrupt)?;
         value |= u64::from(byte & 0x7F) << shift;
         if byte < 0x80 {
             return Ok(value);
