@@ -5,7 +5,7 @@
 {
   SIM_PACKAGES=(build-essential pkg-config libclang-dev libelf-dev libzstd-dev zlib1g-dev)
   LIVE_PACKAGES=(libsigrok-dev libsigrokdecode-dev sigrok-cli)
-  TEST_PACKAGES=(chromium)
+  TEST_PACKAGES=(chromium iverilog ghdl)
   AVR_PACKAGES=(gcc-avr avr-libc binutils-avr rustc-web cargo-web rust-web-src rust-web-clippy)
 }
 
@@ -31,4 +31,17 @@ need_rust() {
     echo "Rust 1.95 or later is needed. Install it from https://rustup.rs and run this again." >&2
     exit 2
   fi
+}
+
+# Debian has no actionlint. conda-forge has.
+need_actionlint() {
+  local prefix=${CARGO_TARGET_DIR:-$PWD/target}/actionlint
+  PATH=$PATH:$prefix/bin
+  command -v actionlint >/dev/null && return
+  if ! command -v micromamba >/dev/null; then
+    echo "actionlint is needed. Install it, or install micromamba to have it fetched, and run this again." >&2
+    exit 2
+  fi
+  echo "Installing with micromamba: actionlint" >&2
+  micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge actionlint >/dev/null
 }

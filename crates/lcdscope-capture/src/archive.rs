@@ -4,25 +4,36 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
+use byteorder::{LE, ReadBytesExt};
 use flate2::Crc;
 use flate2::bufread::DeflateDecoder;
+use lcdscope_core::{Error, Result};
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
-use crate::input::{FileCursor, Stream};
-use crate::{Error, Result, limits};
+use crate::input::{SharedBytes, Stream};
+use crate::{limits, text};
 
+/// Small, since listing the members seeks to each one's header.
+const DIRECTORY_BUFFER_BYTES: usize = 512;
+/// The size of deflate's own window.
+const INFLATE_BUFFER_BYTES: usize = 32 << 10;
+
+/// The list of a ZIP archive's members.
 pub struct Archive {
     members: Vec<Member>,
 }
 
-#[derive(Debug, Clone)]
+/// A file or folder in an [`Archive`].
+#[derive(Clone)]
 pub struct Member {
+    /// Its path in the archive.
     pub name: String,
     /// As declared. Reading fails rather than give more or less.
     pub size: u64,
+    /// Neither a folder nor a link.
     pub is_file: bool,
-    data: FileCursor,
+    data: SharedBytes,
     compressed_size: u64,
     method: CompressionMethod,
     encrypted: bool,
@@ -30,111 +41,147 @@ pub struct Member {
 }
 
 impl Archive {
+    /// Lists the archive at `path`.
     pub fn open(path: &Path) -> Result<Self> {
-        Self::new(FileCursor::new(File::open(path)?)?)
+        Self::new(&SharedBytes::of_file(File::open(path)?)?)
     }
 
-    pub(crate) fn new(file: FileCursor) -> Result<Self> {
-        refuse_huge_directory(&file)?;
-        let mut zip = ZipArchive::new(BufReader::with_capacity(512, file.at(0))).map_err(|error| match error {
+    pub(crate) fn new(bytes: &SharedBytes) -> Result<Self> {
+        refuse_huge_directory(bytes)?;
+        let reader = BufReader::with_capacity(DIRECTORY_BUFFER_BYTES, bytes.at(0));
+        let mut zip = ZipArchive::new(reader).map_err(|error| match error {
             ZipError::InvalidArchive(_) => {
                 Error::corrupt("the list of members that ends a ZIP archive is missing or damaged")
             }
             error => Error::corrupt(error),
         })?;
-        let count = zip.len();
-        if count > limits::ARCHIVE_MEMBERS {
+        if zip.len() > limits::ARCHIVE_MEMBERS {
             return Err(too_many_members());
         }
-        let member = |index| {
-            let entry = zip.by_index_raw(index).map_err(Error::corrupt)?;
-            let start = entry.data_start().ok_or_else(|| Error::corrupt("a member has no data"))?;
-            // Many archivers write UTF-8 without saying so.
-            let name = match std::str::from_utf8(entry.name_raw()) {
-                Ok(name) => name.to_owned(),
-                Err(_) => entry.name().map_err(Error::corrupt)?.into_owned(),
-            };
-            Ok(Member {
-                name,
-                size: entry.size(),
-                is_file: entry.is_file(),
-                data: file.at(start),
-                compressed_size: entry.compressed_size(),
-                method: entry.compression(),
-                encrypted: entry.encrypted(),
-                crc: entry.crc32(),
-            })
-        };
-        Ok(Self { members: (0..count).map(member).collect::<Result<_>>()? })
+        let members = (0..zip.len()).map(|index| Member::listed(&mut zip, index, bytes));
+        Ok(Self {
+            members: members.collect::<Result<_>>()?,
+        })
     }
 
+    /// In the archive's own order.
     pub fn members(&self) -> &[Member] {
         &self.members
-    }
-
-    /// Whether it is a sigrok, Saleae or DSView session.
-    pub fn is_capture(&self) -> bool {
-        ["metadata", "meta.json", "header"].iter().any(|name| self.find(name).is_some())
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<&Member> {
         self.members.iter().find(|member| member.name == name)
     }
 
-    /// The members named `prefix` and a number, in numeric order. A gap in the numbers is lost samples.
+    /// The members named `prefix` and a number, in numeric order. A gap in the numbers is lost
+    /// samples.
     pub(crate) fn numbered(&self, prefix: &str, first: u64) -> Result<Vec<Member>> {
-        let number = |member: &Member| member.name.strip_prefix(prefix)?.parse::<u64>().ok();
-        let mut found: Vec<_> = self.members.iter().filter_map(|member| Some((number(member)?, member))).collect();
-        found.sort_by_key(|(number, _)| *number);
-        match found.iter().zip(first..).find(|((number, _), expected)| number != expected) {
-            Some((_, expected)) => Err(Error::corrupt(format_args!("the member `{prefix}{expected}` is missing"))),
-            None => Ok(found.into_iter().map(|(_, member)| member.clone()).collect()),
+        let number_of = |member: &Member| member.name.strip_prefix(prefix)?.parse::<u64>().ok();
+        let mut found: Vec<Member> = self
+            .members
+            .iter()
+            .filter(|member| number_of(member).is_some())
+            .cloned()
+            .collect();
+        found.sort_by_key(number_of);
+        for (member, expected) in found.iter().zip(first..) {
+            if number_of(member) != Some(expected) {
+                return Err(Error::corrupt(format_args!(
+                    "the member `{prefix}{expected}` is missing"
+                )));
+            }
         }
+        Ok(found)
     }
 }
 
 fn too_many_members() -> Error {
-    Error::over_limit("the number of members in the archive", limits::ARCHIVE_MEMBERS)
+    Error::over_limit(
+        "the number of members in the archive",
+        limits::ARCHIVE_MEMBERS,
+    )
 }
 
 /// Looks at the ZIP64 end record, so that a huge directory is refused before it is loaded.
-fn refuse_huge_directory(file: &FileCursor) -> Result<()> {
+fn refuse_huge_directory(bytes: &SharedBytes) -> Result<()> {
+    const TAIL_BYTES: u64 = 256;
+    const SIGNATURE: &[u8] = b"PK\x06\x06";
+    const COUNT_OFFSET: usize = 32;
+
     let mut tail = Vec::new();
-    file.at(file.length().saturating_sub(256)).read_to_end(&mut tail)?;
-    let count = memchr::memmem::rfind(&tail, b"PK\x06\x06").and_then(|at| tail.get(at + 32..)?.first_chunk());
+    bytes
+        .at(bytes.length().saturating_sub(TAIL_BYTES))
+        .read_to_end(&mut tail)?;
+    let count = memchr::memmem::rfind(&tail, SIGNATURE)
+        .and_then(|record| tail.get(record + COUNT_OFFSET..)?.read_u64::<LE>().ok());
     match count {
-        Some(&count) if u64::from_le_bytes(count) > limits::ARCHIVE_MEMBERS as u64 => Err(too_many_members()),
+        Some(count) if count > limits::ARCHIVE_MEMBERS as u64 => Err(too_many_members()),
         _ => Ok(()),
     }
 }
 
 impl Member {
+    fn listed(
+        zip: &mut ZipArchive<BufReader<SharedBytes>>,
+        index: usize,
+        bytes: &SharedBytes,
+    ) -> Result<Self> {
+        let entry = zip.by_index_raw(index).map_err(Error::corrupt)?;
+        let start = entry
+            .data_start()
+            .ok_or_else(|| Error::corrupt("a member has no data"))?;
+        // Many archivers write UTF-8 without saying so.
+        let name = match std::str::from_utf8(entry.name_raw()) {
+            Ok(name) => name.to_owned(),
+            Err(_) => entry.name().map_err(Error::corrupt)?.into_owned(),
+        };
+        Ok(Self {
+            name,
+            size: entry.size(),
+            is_file: entry.is_file(),
+            data: bytes.at(start),
+            compressed_size: entry.compressed_size(),
+            method: entry.compression(),
+            encrypted: entry.encrypted(),
+            crc: entry.crc32(),
+        })
+    }
+
+    /// Its contents, held to their declared size and checksum.
     pub fn reader(&self) -> Result<impl Read + Send + use<>> {
         let raw = self.data.clone().take(self.compressed_size);
         let inner: Stream = match self.method {
             CompressionMethod::Stored if !self.encrypted => Box::new(raw),
             CompressionMethod::Deflated if !self.encrypted => {
-                Box::new(DeflateDecoder::new(BufReader::with_capacity(32 << 10, raw)))
+                let buffered = BufReader::with_capacity(INFLATE_BUFFER_BYTES, raw);
+                Box::new(DeflateDecoder::new(buffered))
             }
             _ => {
-                let error = Error::new("it is encrypted, or compressed by another method than deflate");
-                return Err(self.blame(error.help("pack the archive again as a plain ZIP")));
+                let error = Error::unsupported(
+                    "it is encrypted, or compressed by another method than deflate",
+                );
+                return Err(self.locate(error.help("pack the archive again as a plain ZIP")));
             }
         };
-        Ok(Verified { inner, crc: Crc::new(), expected_crc: self.crc, left: self.size })
+        Ok(Verified {
+            inner,
+            crc: Crc::new(),
+            expected_crc: self.crc,
+            left: self.size,
+        })
     }
 
     /// The whole of a member that holds metadata.
     pub(crate) fn text(&self) -> Result<String> {
-        crate::text::read(self.reader()?).map_err(|error| self.blame(error))
+        text::read(self.reader()?).map_err(|error| self.locate(error))
     }
 
-    pub(crate) fn blame(&self, error: impl Into<Error>) -> Error {
+    /// Names this member as the place of `error`.
+    pub(crate) fn locate(&self, error: impl Into<Error>) -> Error {
         error.into().at(format_args!("member `{}`", self.name))
     }
 }
 
-/// Holds a member to its declared size and checksum.
 struct Verified {
     inner: Stream,
     crc: Crc,
@@ -144,13 +191,16 @@ struct Verified {
 
 impl Read for Verified {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let damaged = |cause: &str| io::Error::new(io::ErrorKind::InvalidData, cause);
+        let damaged = |cause: &str| Err(io::Error::new(io::ErrorKind::InvalidData, cause));
         let count = self.inner.read(buffer)?;
         self.crc.update(&buffer[..count]);
-        self.left = self.left.checked_sub(count as u64).ok_or_else(|| damaged("it is longer than declared"))?;
-        match self.left {
-            0 if self.crc.sum() != self.expected_crc => Err(damaged("its checksum is wrong")),
-            1.. if count == 0 && !buffer.is_empty() => Err(damaged("it is shorter than declared")),
+        let Some(left) = self.left.checked_sub(count as u64) else {
+            return damaged("it is longer than declared");
+        };
+        self.left = left;
+        match left {
+            0 if self.crc.sum() != self.expected_crc => damaged("its checksum is wrong"),
+            1.. if count == 0 && !buffer.is_empty() => damaged("it is shorter than declared"),
             _ => Ok(count),
         }
     }

@@ -2,10 +2,10 @@
 
 /// Bytes in a line of CSV or a word of VCD.
 pub const LINE_BYTES: usize = 1 << 20;
-/// Channels in a file of samples, and channels read at once from any file.
-pub const CHANNELS: usize = 64;
 /// Bits declared in a VCD or FST.
 pub const DECLARED_CHANNELS: usize = 250_000;
+/// Changes kept, of all signals together, while the pins of a dump are chosen.
+pub const SURVEYED_STEPS: usize = 2_000_000;
 /// Bytes in one part of an FST's block, which is held whole.
 pub const FST_PART_BYTES: u64 = 1 << 30;
 /// Signals or times in one block of an FST.
@@ -22,9 +22,7 @@ pub const ARCHIVE_MEMBERS: usize = 250_000;
 pub const METADATA_BYTES: u64 = 8 << 20;
 /// Bytes in a `.lac`, which is one JSON document and cannot be streamed.
 pub const JSON_CAPTURE_BYTES: u64 = 48 << 20;
-/// Bytes of a ZIP or FST that arrives through gzip or a pipe, and so is copied to a temporary file.
+/// Bytes of a ZIP or a dump that arrives packed or through a pipe, and so is copied to be read.
 pub const SPOOL_BYTES: u64 = 4 << 30;
 /// Layers of gzip.
 pub const GZIP_DEPTH: usize = 2;
-/// Days either side of zero on a capture's clock.
-pub const DAYS: i64 = 40;

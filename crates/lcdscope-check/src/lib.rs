@@ -1,48 +1,107 @@
-//! Profiles, rules, verdicts and the report's data. Knows nothing of how a report is shown.
+//! Profiles, rules, findings and verdicts. Knows no files and no flags, and nothing of how a report
+//! is shown.
 //!
 //! **Internal to `lcdscope`: no stable API.**
 //!
-//! [`check`] listens to one pass of the decoder. Each rule is a file under `rules/`: its text, its limits and the
-//! few lines that pick its two edges. A rule hands those to a tally, which judges them against the capture's
-//! resolution and keeps counts, a histogram and the worst case with the edges around it. So the [`Report`] has a
-//! fixed size, and nothing reads the capture twice.
+//! The folders are the way through it:
+//!
+//! 1. `settings` and `profile` say what to judge by.
+//! 2. `watch` listens to one pass of the decoder, and tells the rules. Where the bus is read twice,
+//!    a copy of them hears the second reading.
+//! 3. `rules` has a file for each: its text, its limits and the few lines that pick its interval.
+//!    `rule` says what such a file declares.
+//! 4. `measure` judges each interval against the capture's resolution, and keeps counts, a
+//!    histogram and the worst case with the edges around it. So nothing reads the capture twice.
+//! 5. `conclude` turns that into findings, causes, advice and headroom.
+//! 6. `report` is the result, as data of a fixed size.
 //!
 //! ```
-//! use lcdscope_capture::Span;
 //! use lcdscope_check::{Bound, Verdict};
+//! use lcdscope_core::Span;
 //!
 //! // 250 ns, seen at 24 MHz, may or may not be the 230 ns that the datasheet wants.
-//! let verdict = Bound::Minimum.judge(Span::from_ns(250), Span::from_ps(41_666), Span::from_ns(230));
+//! let period = Span::from_ps(41_666);
+//! let verdict = Bound::Minimum.judge(Span::from_ns(250), period, Span::from_ns(230));
 //! assert_eq!(verdict, Verdict::Inconclusive);
 //! ```
 
-mod advice;
-mod busy;
-mod checker;
 mod conclude;
-mod distribution;
-mod estimate;
-mod evidence;
-mod headroom;
-mod listing;
-mod options;
-mod pmp;
+mod measure;
 mod profile;
 mod report;
 mod rule;
 mod rules;
 mod settings;
-mod start_up;
-mod tally;
+pub mod toml_text;
 mod verdict;
+mod watch;
 
-pub use checker::{check, check_with};
-pub use distribution::{Bucket, Distribution};
-pub use evidence::{Dimension, Evidence};
-pub use options::CheckOptions;
-pub use profile::{ExecutionClass, Procedure, Profile, SLOWEST_FOSC};
-pub use report::*;
-pub use rule::{Interval, Level, Rule, RuleId};
-pub use rules::RULES;
-pub use settings::{Settings, TargetSettings};
-pub use verdict::{Bound, RuleVerdict, Verdict};
+use lcdscope_core::{Capture, Error, Result, Setting, prose};
+use lcdscope_hd44780::{DecodeOptions, Listener, decode};
+
+pub use self::measure::advice::{Advice, Extension, Shortening};
+pub use self::measure::busy::Busy;
+pub use self::measure::distribution::{Bucket, Distribution, TimelinePoint};
+pub use self::measure::estimate::Estimate;
+pub use self::measure::evidence::{Dimension, Evidence, StrobeContext};
+pub use self::measure::lines::LineFault;
+pub use self::measure::listing::{Instructions, Listed};
+pub use self::measure::tally::{CaseLimit, Occurrence};
+pub use self::profile::catalogue::ReadFile;
+pub use self::profile::limits::{ExecutionClass, OscillatorRange, Procedure, Profile};
+pub use self::report::finding::{Finding, Observed};
+pub use self::report::headroom::{
+    BusHeadroom, Headroom, Oscillator, Pmp, Wait, WaitHeadroom, WaitStates,
+};
+pub use self::report::result::{Measured, NotChecked, RuleResult, WorstCase};
+pub use self::report::{
+    BaselineOutcome, CaptureSummary, Margins, MatrixRow, Report, Soak, SoakWorst, Unmeasurable,
+};
+pub use self::rule::definition::{Group, Remedy, Rule, Timing, Traits};
+pub use self::rule::limits::Limits;
+pub use self::rules::RuleId;
+pub use self::settings::options::CheckOptions;
+pub use self::settings::{Settings, TargetSettings};
+pub use self::verdict::{Bound, Level, RuleVerdict, Verdict};
+use self::watch::RuleRunner;
+
+/// Judges a capture.
+pub fn check(capture: Capture, options: &CheckOptions) -> Result<Report> {
+    check_with(capture, options, None)
+}
+
+/// Judges a capture, and lets another listener hear the same pass.
+pub fn check_with(
+    capture: Capture,
+    options: &CheckOptions,
+    other: Option<&mut dyn Listener>,
+) -> Result<Report> {
+    if let Some(rule) = options
+        .allow
+        .iter()
+        .find(|rule| options.deny.contains(rule))
+    {
+        return Err(
+            Error::invalid(format!("`{rule}` is both allowed and denied"))
+                .help("drop one of the two"),
+        );
+    }
+    let name = capture.name.clone();
+    let header = capture.header.clone();
+    let mut runner = RuleRunner::new(options, header.resolution.period);
+    let decode_options = DecodeOptions {
+        yardstick: options.scaled(&options.profile).yardstick(),
+        ..options.decode.clone()
+    };
+    let decoded = decode(capture, &decode_options, (&mut runner, other))?;
+    if !decoded.has_write {
+        let cause = "the capture holds no write: R/W is high in every strobe";
+        let way_out = prose![
+            "check the probe on R/W; if that line is tied low, give ",
+            Setting::Map.example("rw=none")
+        ];
+        return Err(Error::nothing_to_judge(cause).in_file(name).help(way_out));
+    }
+    let readings = runner.finish(&decoded);
+    conclude::report(name, header, decoded, readings, options)
+}

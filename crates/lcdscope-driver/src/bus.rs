@@ -1,4 +1,5 @@
-//! The data lines. embedded-hal has no pin that changes direction, so this crate has traits of its own for them.
+//! The data lines. embedded-hal has no pin that changes direction, so this crate has traits of its
+//! own for them.
 
 use embedded_hal::digital::{self, InputPin, OutputPin, PinState};
 
@@ -32,13 +33,16 @@ impl<P: OutputPin, const N: usize> DataBus for [P; N] {
     };
 
     fn drive(&mut self, levels: u8) -> Result<(), P::Error> {
-        self.iter_mut().zip(8 - N..).try_for_each(|(pin, bit)| pin.set_state(PinState::from(levels >> bit & 1 == 1)))
+        self.iter_mut()
+            .zip(8 - N..)
+            .try_for_each(|(pin, bit)| pin.set_state(PinState::from(levels >> bit & 1 == 1)))
     }
 }
 
 /// Open-drain pins with pull-ups, from DB4 or DB0 upward. They are released by being set high.
 ///
-/// Push-pull pins will not do, as they would fight the module. For those, implement [`ReadableBus`] on the port.
+/// Push-pull pins will not do, as they would fight the module. For those, implement [`ReadableBus`]
+/// on the port.
 #[derive(Debug)]
 pub struct OpenDrain<P, const N: usize>(pub [P; N]);
 
@@ -58,6 +62,11 @@ impl<P: OutputPin + InputPin, const N: usize> ReadableBus for OpenDrain<P, N> {
     }
 
     fn sense(&mut self) -> Result<u8, P::Error> {
-        self.0.iter_mut().zip(8 - N..).try_fold(0, |levels, (pin, bit)| Ok(levels | u8::from(pin.is_high()?) << bit))
+        self.0
+            .iter_mut()
+            .zip(8 - N..)
+            .try_fold(0, |levels, (pin, bit)| {
+                Ok(levels | u8::from(pin.is_high()?) << bit)
+            })
     }
 }

@@ -4,7 +4,8 @@ use core::fmt;
 
 use embedded_hal::digital;
 
-/// Why an operation failed. After a pin error or a timeout, call [`Lcd::start`](crate::Lcd::start) again.
+/// Why an operation failed. After a pin error or a timeout, call [`Lcd::start`](crate::Lcd::start)
+/// again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {

@@ -5,14 +5,17 @@ use core::fmt;
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::OutputPin;
 
+use crate::link::BUSY_FLAG;
 use crate::link::sealed::Sealed;
-use crate::{Error, Link, Polled, ReadableBus, Size};
+use crate::{Error, Link, Polled, ReadableBus, Size, opcode};
 
 const POWER_ON_US: u32 = 45_000;
 /// After each step of the wake-up. The first may complete a slow instruction that was half sent.
 const WAKE_UP_US: [u32; 3] = [4_500, 150, 150];
 /// The address counter moves up to 6 µs after the busy flag drops, and longer on a slow oscillator.
 const ADDRESS_SETTLING_US: u32 = 10;
+const LAST_CGRAM_ADDRESS: u8 = 0x3F;
+const LAST_DDRAM_ADDRESS: u8 = 0x67;
 
 /// Which way something moves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -57,14 +60,16 @@ pub struct Status {
 
 /// A module.
 ///
-/// Text has a place of its own, which [`set_position`](Self::set_position), [`clear`](Self::clear) and
-/// [`home`](Self::home) move. The other instructions leave it alone, and text goes on from there afterwards.
+/// Text has a place of its own, which [`set_position`](Self::set_position), [`clear`](Self::clear)
+/// and [`home`](Self::home) move. The other instructions leave it alone, and text goes on from
+/// there afterwards.
 #[derive(Debug)]
 pub struct Lcd<L> {
     link: L,
     size: Size,
     row: u8,
-    /// One past the last column until the next character, so that a full row and a newline make one break.
+    /// One past the last column until the next character, so that a full row and a newline make
+    /// one break.
     column: u8,
     /// Where the controller will put the next character, if that is known.
     address: Option<u8>,
@@ -74,7 +79,14 @@ pub struct Lcd<L> {
 impl<L: Link> Lcd<L> {
     /// Touches no pin yet: call [`start`](Self::start).
     pub fn new(link: L, size: Size) -> Self {
-        Self { link, size, row: 0, column: 0, address: None, increments: true }
+        Self {
+            link,
+            size,
+            row: 0,
+            column: 0,
+            address: None,
+            increments: true,
+        }
     }
 
     /// Gives the link back.
@@ -82,17 +94,17 @@ impl<L: Link> Lcd<L> {
         self.link
     }
 
-    /// Brings the module from any state, power-on or half a byte included, to a clear screen with the display on.
-    /// Takes about 55 ms.
+    /// Brings the module from any state, power-on or half a byte included, to a clear screen with
+    /// the display on. Takes about 55 ms.
     pub fn start(&mut self) -> Result<(), Error> {
         self.link.idle()?;
         self.link.wait_us(POWER_ON_US);
         for wait in WAKE_UP_US {
-            self.link.nudge(0x30)?;
+            self.link.nudge(opcode::FUNCTION_SET | opcode::EIGHT_BITS)?;
             self.link.wait_us(wait);
         }
         if !L::IS_EIGHT_BITS {
-            self.link.nudge(0x20)?;
+            self.link.nudge(opcode::FUNCTION_SET)?;
             self.link.wait_us(WAKE_UP_US[2]);
         }
         self.function_set(self.size.has_two_lines(), Font::Dots5x8)?;
@@ -108,61 +120,83 @@ impl<L: Link> Lcd<L> {
 
     /// Blanks the screen, goes home and makes the cursor move right.
     pub fn clear(&mut self) -> Result<(), Error> {
-        (self.row, self.column, self.address, self.increments) = (0, 0, Some(0), true);
-        self.command(0x01)
+        self.note_top_left();
+        self.increments = true;
+        self.command(opcode::CLEAR)
     }
 
     /// Goes to the top left and undoes any shift.
     pub fn home(&mut self) -> Result<(), Error> {
-        (self.row, self.column, self.address) = (0, 0, Some(0));
-        self.command(0x02)
+        self.note_top_left();
+        self.command(opcode::HOME)
     }
 
-    /// Sets which way the cursor moves after each byte, and whether the display shifts to keep it in place.
+    #[inline(always)]
+    fn note_top_left(&mut self) {
+        self.row = 0;
+        self.column = 0;
+        self.address = Some(0);
+    }
+
+    /// Sets which way the cursor moves after each byte, and whether the display shifts to keep it
+    /// in place.
     pub fn entry_mode(&mut self, direction: Direction, shifts_display: bool) -> Result<(), Error> {
         self.increments = direction == Direction::Right;
-        self.command(0x04 | u8::from(self.increments) << 1 | u8::from(shifts_display))
+        self.command(opcode::ENTRY_MODE | u8::from(self.increments) << 1 | u8::from(shifts_display))
     }
 
     /// Turns the display on or off, and chooses the cursor.
     pub fn display_control(&mut self, is_on: bool, cursor: Cursor) -> Result<(), Error> {
-        self.command(0x08 | u8::from(is_on) << 2 | cursor as u8)
+        self.command(opcode::DISPLAY_CONTROL | u8::from(is_on) << 2 | cursor as u8)
     }
 
     /// Moves the controller's cursor by one cell.
     pub fn shift_cursor(&mut self, direction: Direction) -> Result<(), Error> {
         self.address = None;
-        self.command(0x10 | (direction as u8) << 2)
+        self.command(opcode::SHIFT_CURSOR | (direction as u8) << 2)
     }
 
     /// Moves everything on the screen by one cell.
     pub fn shift_display(&mut self, direction: Direction) -> Result<(), Error> {
-        self.command(0x18 | (direction as u8) << 2)
+        self.command(opcode::SHIFT_DISPLAY | (direction as u8) << 2)
     }
 
     /// Sets the number of lines and the font. The bus width is the link's.
     pub fn function_set(&mut self, has_two_lines: bool, font: Font) -> Result<(), Error> {
-        self.command(0x20 | u8::from(L::IS_EIGHT_BITS) << 4 | u8::from(has_two_lines) << 3 | (font as u8) << 2)
+        let width = if L::IS_EIGHT_BITS {
+            opcode::EIGHT_BITS
+        } else {
+            0
+        };
+        self.command(
+            opcode::FUNCTION_SET | width | u8::from(has_two_lines) << 3 | (font as u8) << 2,
+        )
     }
 
     /// Points the controller into the character RAM, at 0x00 to 0x3F.
     pub fn set_cgram_address(&mut self, address: u8) -> Result<(), Error> {
         self.address = None;
-        if address < 0x40 { self.command(0x40 | address) } else { Err(Error::OutOfRange) }
+        if address > LAST_CGRAM_ADDRESS {
+            return Err(Error::OutOfRange);
+        }
+        self.command(opcode::SET_CGRAM_ADDRESS | address)
     }
 
     /// Points the controller into the display RAM, at 0x00 to 0x67.
     pub fn set_ddram_address(&mut self, address: u8) -> Result<(), Error> {
-        if address > 0x67 {
+        if address > LAST_DDRAM_ADDRESS {
             return Err(Error::OutOfRange);
         }
         self.address = Some(address);
-        self.command(0x80 | address)
+        self.command(opcode::SET_DDRAM_ADDRESS | address)
     }
 
     /// Writes one byte where the controller points.
     pub fn write_data(&mut self, byte: u8) -> Result<(), Error> {
-        self.address = self.address.filter(|_| self.increments).and_then(|address| address.checked_add(1));
+        self.address = self
+            .address
+            .filter(|_| self.increments)
+            .and_then(|address| address.checked_add(1));
         self.link.send(true, byte)
     }
 
@@ -185,11 +219,13 @@ impl<L: Link> Lcd<L> {
         if row >= self.size.rows() || column >= self.size.columns() {
             return Err(Error::OutOfRange);
         }
-        (self.row, self.column) = (row, column);
+        self.row = row;
+        self.column = column;
         self.set_ddram_address(self.size.address(row, column))
     }
 
-    /// Puts a character code at the text's place. Text wraps to the next row, and from the last row to the first.
+    /// Puts a character code at the text's place. Text wraps to the next row, and from the last row
+    /// to the first.
     pub fn put(&mut self, code: u8) -> Result<(), Error> {
         if self.column == self.size.columns() {
             self.new_line();
@@ -203,11 +239,16 @@ impl<L: Link> Lcd<L> {
     }
 
     fn new_line(&mut self) {
-        (self.row, self.column) = (if self.row + 1 == self.size.rows() { 0 } else { self.row + 1 }, 0);
+        self.row = if self.row + 1 == self.size.rows() {
+            0
+        } else {
+            self.row + 1
+        };
+        self.column = 0;
     }
 
-    /// Writes text for ROM A00. `\r` returns to the start of the row, and `\n` goes to the start of the next.
-    /// `\0` to `\x07` are the custom characters, and what the ROM lacks shows as `?`.
+    /// Writes text for ROM A00. `\r` returns to the start of the row, and `\n` goes to the start of
+    /// the next. `\0` to `\x07` are the custom characters, and what the ROM lacks shows as `?`.
     pub fn print(&mut self, text: &str) -> Result<(), Error> {
         for character in text.chars() {
             match character {
@@ -246,11 +287,16 @@ impl<L: Link> fmt::Write for Lcd<L> {
 }
 
 /// Reads, which need R/W.
-impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs> Lcd<Polled<RS, RW, E, B, D>> {
+impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs>
+    Lcd<Polled<RS, RW, E, B, D>>
+{
     /// The busy flag and the address counter, as they are now.
     pub fn read_status(&mut self) -> Result<Status, Error> {
         self.link.turn_to_read(false)?;
-        self.link.read().map(|byte| Status { is_busy: byte & 0x80 != 0, address: byte & 0x7F })
+        self.link.read().map(|byte| Status {
+            is_busy: byte & BUSY_FLAG != 0,
+            address: byte & !BUSY_FLAG,
+        })
     }
 
     /// The address counter, once the module has finished with it.

@@ -1,15 +1,22 @@
-//! A driver for HD44780 character LCDs that meets the timing of every common module: the HD44780U, KS0066U, SPLC780D
-//! and ST7066U, at 3 V or 5 V, on the slowest oscillator that their datasheets allow.
+//! A driver for HD44780 character LCDs that meets the timing of every common module: the HD44780U,
+//! KS0066U, SPLC780D and ST7066U, at 3 V or 5 V, on the slowest oscillator that their datasheets
+//! allow.
 //!
-//! It is `no_std`, allocates nothing, and needs only embedded-hal 1.0 pins and a delay. Use [`Timed`] where R/W is
-//! tied low, and [`Polled`] where it is wired, for reads and for speed. Either takes a 4-bit or an 8-bit bus.
+//! It is `no_std`, allocates nothing, and needs only embedded-hal 1.0 pins and a delay. Use
+//! [`Timed`] where R/W is tied low, and [`Polled`] where it is wired, for reads and for speed.
+//! Either takes a 4-bit or an 8-bit bus.
 //!
 //! ```
 //! use core::fmt::Write;
 //! use embedded_hal::{delay::DelayNs, digital::OutputPin};
 //! use lcdscope_driver::{Error, Lcd, Size, Timed};
 //!
-//! fn greet<P: OutputPin>(rs: P, e: P, db4_to_db7: [P; 4], delay: impl DelayNs) -> Result<(), Error> {
+//! fn greet<P: OutputPin>(
+//!     rs: P,
+//!     e: P,
+//!     db4_to_db7: [P; 4],
+//!     delay: impl DelayNs,
+//! ) -> Result<(), Error> {
 //!     let mut lcd = Lcd::new(Timed::new(rs, e, db4_to_db7, delay), Size::S16X2);
 //!     lcd.start()?;
 //!     lcd.print("Hello\n")?;
@@ -26,12 +33,12 @@
 //! # greet(Idle, Idle, [Idle, Idle, Idle, Idle], Idle).unwrap();
 //! ```
 #![no_std]
-#![warn(missing_docs)]
 
 mod bus;
 mod error;
 mod lcd;
 mod link;
+mod opcode;
 mod size;
 
 pub use bus::{DataBus, OpenDrain, ReadableBus};

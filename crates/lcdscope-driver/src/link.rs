@@ -1,12 +1,13 @@
 //! Strobes, and waiting for the module: by the clock, or by its busy flag.
 //!
-//! The times are the strictest of the datasheets, with a little to spare, so that an analyser can confirm them.
+//! The times are the strictest of the datasheets, with a little to spare, so that an analyser can
+//! confirm them.
 
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::{OutputPin, PinState};
 
 use self::sealed::Sealed;
-use crate::{DataBus, Error, ReadableBus};
+use crate::{DataBus, Error, ReadableBus, opcode};
 
 /// RS and R/W before E rises: 140 ns on the original HD44780.
 const SET_UP_NS: u32 = 180;
@@ -17,9 +18,10 @@ const RECOVERY_NS: u32 = 560;
 /// The KS0066U's 43 µs and 1.53 ms, at 190 kHz.
 const INSTRUCTION_US: u32 = 64;
 const CLEAR_US: u32 = 2_200;
-/// Each takes a cycle of 1260 ns or more, so they last ten times as long as the slowest instruction.
+/// Each takes a cycle of 1260 ns or more, so they last ten times as long as the slowest
+/// instruction.
 const MOST_POLLS: u16 = 18_000;
-const BUSY_FLAG: u8 = 0x80;
+pub(crate) const BUSY_FLAG: u8 = 0x80;
 
 /// The pins and delay that an [`Lcd`](crate::Lcd) talks through: [`Timed`] or [`Polled`].
 pub trait Link: Sealed {}
@@ -44,7 +46,8 @@ pub(crate) mod sealed {
 }
 
 fn set(pin: &mut impl OutputPin, is_high: bool) -> Result<(), Error> {
-    pin.set_state(PinState::from(is_high)).map_err(Error::from_pin)
+    pin.set_state(PinState::from(is_high))
+        .map_err(Error::from_pin)
 }
 
 /// A link with R/W tied low. It waits out each instruction as the slowest module would need.
@@ -69,7 +72,10 @@ impl<RS: OutputPin, E: OutputPin, B: DataBus, D: DelayNs> Timed<RS, E, B, D> {
 
     /// Pulses E, and calls `while_high` just before it falls.
     #[inline(always)]
-    fn strobe<T>(&mut self, while_high: impl FnOnce(&mut B) -> Result<T, B::Error>) -> Result<T, Error> {
+    fn strobe<T>(
+        &mut self,
+        while_high: impl FnOnce(&mut B) -> Result<T, B::Error>,
+    ) -> Result<T, Error> {
         self.delay.delay_ns(SET_UP_NS);
         set(&mut self.e, true)?;
         self.delay.delay_ns(PULSE_NS);
@@ -87,7 +93,11 @@ impl<RS: OutputPin, E: OutputPin, B: DataBus, D: DelayNs> Timed<RS, E, B, D> {
     fn write(&mut self, is_data: bool, byte: u8) -> Result<(), Error> {
         set(&mut self.rs, is_data)?;
         self.write_strobe(byte)?;
-        if B::IS_EIGHT_BITS { Ok(()) } else { self.write_strobe(byte << 4) }
+        if B::IS_EIGHT_BITS {
+            Ok(())
+        } else {
+            self.write_strobe(byte << 4)
+        }
     }
 }
 
@@ -112,27 +122,44 @@ impl<RS: OutputPin, E: OutputPin, B: DataBus, D: DelayNs> Sealed for Timed<RS, E
 
     fn send(&mut self, is_data: bool, byte: u8) -> Result<(), Error> {
         self.write(is_data, byte)?;
-        self.wait_us(if !is_data && byte < 0x04 { CLEAR_US } else { INSTRUCTION_US });
+        let is_clear_or_home = !is_data && byte < opcode::ENTRY_MODE;
+        self.wait_us(if is_clear_or_home {
+            CLEAR_US
+        } else {
+            INSTRUCTION_US
+        });
         Ok(())
     }
 }
 
-/// A link with R/W wired. It reads the busy flag before each transfer, so the caller works while the module does.
+/// A link with R/W wired. It reads the busy flag before each transfer, so the caller works while
+/// the module does.
 #[derive(Debug)]
 pub struct Polled<RS, RW, E, B, D> {
     rw: RW,
     lines: Timed<RS, E, B, D>,
 }
 
-impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs> Polled<RS, RW, E, B, D> {
+impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs>
+    Polled<RS, RW, E, B, D>
+{
     /// Touches no pin yet.
     pub fn new(rs: RS, rw: RW, e: E, bus: B, delay: D) -> Self {
-        Self { rw, lines: Timed::new(rs, e, bus, delay) }
+        Self {
+            rw,
+            lines: Timed::new(rs, e, bus, delay),
+        }
     }
 
     /// Gives the parts back.
     pub fn into_parts(self) -> (RS, RW, E, B, D) {
-        (self.lines.rs, self.rw, self.lines.e, self.lines.bus, self.lines.delay)
+        (
+            self.lines.rs,
+            self.rw,
+            self.lines.e,
+            self.lines.bus,
+            self.lines.delay,
+        )
     }
 
     /// The lines are let go of before R/W rises, so the two sides never drive them at once.
@@ -145,7 +172,10 @@ impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs> Pol
     #[inline(always)]
     pub(crate) fn read(&mut self) -> Result<u8, Error> {
         let first = self.lines.strobe(B::sense)?;
-        Ok(if B::IS_EIGHT_BITS { first } else { first & 0xF0 | self.lines.strobe(B::sense)? >> 4 })
+        if B::IS_EIGHT_BITS {
+            return Ok(first);
+        }
+        Ok((first & 0xF0) | (self.lines.strobe(B::sense)? >> 4))
     }
 
     pub(crate) fn wait_until_ready(&mut self) -> Result<(), Error> {
@@ -159,9 +189,14 @@ impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs> Pol
     }
 }
 
-impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs> Link for Polled<RS, RW, E, B, D> {}
+impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs> Link
+    for Polled<RS, RW, E, B, D>
+{
+}
 
-impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs> Sealed for Polled<RS, RW, E, B, D> {
+impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs> Sealed
+    for Polled<RS, RW, E, B, D>
+{
     const IS_EIGHT_BITS: bool = B::IS_EIGHT_BITS;
 
     fn idle(&mut self) -> Result<(), Error> {

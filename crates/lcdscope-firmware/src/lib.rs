@@ -1,5 +1,7 @@
-//! Just enough of a hardware layer for an ATmega328P at 16 MHz. To port the firmware, replace this file.
+//! Just enough of a hardware layer for an ATmega328P at 16 MHz. To port the firmware, replace this
+//! file.
 #![no_std]
+#![deny(missing_docs)]
 #![feature(asm_experimental_arch)]
 
 use core::arch::asm;
@@ -11,6 +13,7 @@ use lcdscope_driver::{DataBus, ReadableBus};
 
 /// A port, by the address of its PIN register. DDR and PORT follow it.
 pub const PORT_B: usize = 0x23;
+/// See [`PORT_B`].
 pub const PORT_D: usize = 0x29;
 
 #[inline(always)]
@@ -22,24 +25,32 @@ fn read(register: usize) -> u8 {
 /// Sets the bits of `mask` to those of `value`.
 #[inline(always)]
 fn update(register: usize, mask: u8, value: u8) {
-    let kept = if mask == 0xFF { 0 } else { read(register) & !mask };
+    let kept = if mask == 0xFF {
+        0
+    } else {
+        read(register) & !mask
+    };
     // SAFETY: every caller passes a register of port B or D, and no interrupt is enabled.
     unsafe { (register as *mut u8).write_volatile(kept | value & mask) }
 }
 
+/// Makes each pin in `mask` an output or an input.
 #[inline(always)]
 pub fn set_directions(port: usize, mask: u8, outputs: u8) {
     update(port + 1, mask, outputs);
 }
 
+/// Sets the level, or the pull-up, of each pin in `mask`.
 #[inline(always)]
 pub fn set_levels(port: usize, mask: u8, levels: u8) {
     update(port + 2, mask, levels);
 }
 
+/// One output pin.
 pub struct Output<const PORT: usize, const BIT: u8>(());
 
 impl<const PORT: usize, const BIT: u8> Output<PORT, BIT> {
+    /// Makes the pin an output. It is low from reset.
     pub fn low() -> Self {
         set_directions(PORT, 1 << BIT, 0xFF);
         Self(())
@@ -116,7 +127,13 @@ impl DelayNs for Delay {
         while us > 0 {
             let part = us.min(10_000);
             // SAFETY: it only counts its own register down, at four cycles a turn.
-            unsafe { asm!("1:", "sbiw {0}, 1", "brne 1b", inout(reg_iw) part as u16 * 4 => _, options(nomem, nostack)) }
+            unsafe {
+                asm!(
+                    "1:", "sbiw {0}, 1", "brne 1b",
+                    inout(reg_iw) part as u16 * 4 => _,
+                    options(nomem, nostack),
+                )
+            }
             us -= part;
         }
     }
@@ -125,7 +142,8 @@ impl DelayNs for Delay {
 /// Sleeps for good, with the pins as they are.
 pub fn halt() -> ! {
     loop {
-        // SAFETY: this sets the sleep-enable bit of SMCR and sleeps, with no interrupt enabled to wake it.
+        // SAFETY: this sets the sleep-enable bit of SMCR and sleeps, with no interrupt enabled to
+        // wake it.
         unsafe { asm!("out 0x33, {0}", "sleep", in(reg) 1u8, options(nomem, nostack)) }
     }
 }

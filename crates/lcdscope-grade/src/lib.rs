@@ -1,28 +1,29 @@
-//! Rubrics, scores and gradebooks.
+//! Rubrics, scores and gradebooks. Which finding causes which is the report's business.
 //!
 //! **Internal to `lcdscope`: no stable API.**
 //!
-//! A [`Rubric`] is checked whole before anything is graded. An [`Observer`] hears the same pass as the rules and
-//! notes what the criteria ask about, and [`mark`] turns that and the report into [`Marks`]. [`class`] finds who
-//! handed in what, and [`outputs`] writes it all up. Nothing here runs a submission or takes a setting from one.
+//! A [`Rubric`] is checked whole before anything is graded. An [`Observer`] hears the same pass as
+//! the rules and notes what the criteria ask about, and [`mark`] turns that and the report into
+//! [`Marks`]. [`class`] finds who handed in what, and [`outputs`] writes it all up. Nothing here
+//! runs a submission or takes a setting from one.
 //!
 //! ```
 //! let rubric = lcdscope_grade::Rubric::load(None)?;
 //! assert_eq!(rubric.max_score().to_string(), "100");
-//! # Ok::<(), lcdscope_capture::Error>(())
+//! # Ok::<(), lcdscope_core::Error>(())
 //! ```
 
 pub mod class;
-mod consequence;
 pub mod gradebook;
+mod marks;
 mod naming;
-mod observer;
 pub mod outputs;
 mod points;
 mod rubric;
 mod score;
 
-pub use observer::Observer;
+pub use marks::{CriterionMark, Marks};
 pub use points::Points;
 pub use rubric::Rubric;
-pub use score::{CriterionMark, Marks, mark};
+pub use score::mark;
+pub use score::observer::Observer;

@@ -1,179 +1,362 @@
 //! The one pass: hold back the start, settle the set-up, then stream.
 
-use lcdscope_capture::text::counted;
-use lcdscope_capture::{Capture, Change, Ending, Error, Header, Result, Sink, Span};
+use std::mem;
 
-use crate::bus::Bus;
-use crate::latch::edge_counts;
-use crate::setup::{Route, settle};
-use crate::wiring::Plan;
-use crate::{DecodeOptions, Listener, Module, Pin, Setup, Width};
+use lcdscope_core::text::counted;
+use lcdscope_core::{
+    Capture, Change, Ending, Error, ErrorKind, Header, Result, Setting, Sink, Span, Time, prose,
+};
 
-/// Changes held back where the wiring is known, and at most.
-const ENOUGH_CHANGES: usize = 4 << 10;
+use crate::bridge::health::LinkHealth;
+use crate::bus::listener::Listener;
+use crate::bus::{Bus, PulseCounts};
+use crate::dump;
+use crate::inference::latch::{EdgeCounts, edge_counts};
+use crate::instruction::Width;
+use crate::lcd::module::Module;
+use crate::options::DecodeOptions;
+use crate::pin::Pin;
+use crate::probes::{self, Probes};
+use crate::running::Running;
+use crate::settle::{Settled, settle};
+use crate::setup::Setup;
+use crate::wiring::plan::Plan;
+
+/// Changes held back between looks at whether they are enough.
+const CHANGES_BETWEEN_LOOKS: usize = 4 << 10;
+/// Bounds the memory that is held back.
 const MOST_CHANGES: usize = 200_000;
-
-/// Takes a capture's changes and tells a [`Listener`] what they mean.
-pub struct Decoder<L> {
-    listener: L,
-    options: DecodeOptions,
-    plan: Plan,
-    period: Span,
-    held: Vec<Change>,
-    /// Lines too busy to be the LCD's, which would crowd it out of the held changes.
-    ignored: u64,
-    running: Option<(Setup, Route, Bus)>,
-}
+/// Where the wiring is known, this many edges of E show where the controller stood.
+const ENOUGH_ENABLE_EDGES: usize = 1_000;
+/// A line with two fifths of all changes is a clock, and crowds the LCD out of those held.
+const CROWDING_EDGES: usize = MOST_CHANGES * 2 / 5;
+const MOST_IGNORED_LINES: u32 = 4;
+/// Beyond this, a sample is about as long as the shortest legal pulse.
+const COARSE_PERIOD: Span = Span::from_ns(200);
 
 /// What a whole capture came to.
 #[derive(Debug, Clone)]
 pub struct Decoded {
+    /// How it was read.
     pub setup: Setup,
-    pub module: Module,
-    /// At the end.
-    pub width: Width,
+    /// As the module took the bus.
+    pub outcome: Outcome,
+    /// As the driver meant it, if that is otherwise.
+    pub meant: Option<Outcome>,
+    /// Stray ones too.
     pub strobes: u64,
+    /// Whether any strobe that the driver meant was a write.
+    pub has_write: bool,
+    /// What is odd about the lines. `None` where they were simulated, or rebuilt from a bridge's.
+    pub probes: Option<Probes>,
+    /// If there is a bridge.
+    pub link: Option<LinkHealth>,
+    /// How the capture ended.
+    pub ending: Ending,
 }
 
-/// Reads `capture` to its end.
-pub fn decode(capture: Capture, options: &DecodeOptions, listener: impl Listener) -> Result<(Decoded, Ending)> {
+/// Where one reading of the bus ends.
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    /// The module.
+    pub module: Module,
+    /// The bus's width.
+    pub width: Width,
+    /// When a character was first written in 8-bit mode.
+    pub first_wide_character: Option<Time>,
+}
+
+impl Outcome {
+    fn of(bus: Bus) -> Self {
+        Self {
+            width: bus.width(),
+            first_wide_character: bus.writes().first_wide_character,
+            module: bus.into_module(),
+        }
+    }
+}
+
+/// Reads `capture` to its end, and tells `listener` what it means.
+pub fn decode(
+    mut capture: Capture,
+    options: &DecodeOptions,
+    listener: impl Listener,
+) -> Result<Decoded> {
     let name = capture.name.clone();
     let run = || {
-        let mut decoder = Decoder::new(&capture.header, options, listener)?;
-        let wanted = decoder.wanted().to_vec();
+        let plan = dump::plan(&mut capture, options)?;
+        let mut decoder = Decoder::new(&capture.header, plan, options, listener);
+        let wanted = decoder.plan.wanted.clone();
         let ending = capture.read(&wanted, &mut decoder)?;
-        Ok((decoder.finish()?, ending))
+        decoder.finish(ending)
     };
-    run().map_err(|error: Error| error.in_file(name))
+    run().map_err(|error| error.in_file(name))
+}
+
+struct Decoder<L> {
+    listener: L,
+    options: DecodeOptions,
+    plan: Plan,
+    held: Vec<Change>,
+    /// Lines too busy to be the LCD's.
+    ignored: u64,
+    /// The lines come from our own simulation, so no probe can be loose.
+    is_simulated: bool,
+    /// They are a design's signals, and have no probes either.
+    is_design: bool,
+    /// The last change before each gap among those held, if any.
+    gaps: Vec<Option<Time>>,
+    running: Option<Running>,
 }
 
 impl<L: Listener> Decoder<L> {
-    pub fn new(header: &Header, options: &DecodeOptions, listener: L) -> Result<Self> {
-        let options = DecodeOptions { power_on: options.power_on.or(header.power_on), ..options.clone() };
-        let plan = Plan::new(&header.channels, &options, header.resolution.period)?;
-        Ok(Self {
+    fn new(header: &Header, plan: Plan, options: &DecodeOptions, listener: L) -> Self {
+        let options = DecodeOptions {
+            power_on: options.power_on.or(header.power_on),
+            ..options.clone()
+        };
+        Self {
             listener,
             options,
             plan,
-            period: header.resolution.period,
             held: Vec::new(),
             ignored: 0,
+            is_simulated: header.format == Header::SIMULATION,
+            is_design: header.is_design,
+            gaps: Vec::new(),
             running: None,
+        }
+    }
+
+    fn finish(mut self, ending: Ending) -> Result<Decoded> {
+        let mut running = match self.running.take() {
+            Some(running) => running,
+            None => {
+                let settled = self.settle();
+                self.start(settled.map_err(|error| self.in_own_terms(error, ending.at))?)?
+            }
+        };
+        running.finish(ending.at, &mut self.listener)?;
+        let Running {
+            settled,
+            lookahead,
+            readings,
+            ..
+        } = running;
+        let bus = readings.first;
+        let mut setup = settled.setup;
+        let counts = bus.counts();
+        if counts.strobes == counts.strays {
+            return Err(if self.is_design {
+                dump::no_strobe(ending.at, true)
+            } else {
+                no_strobe(counts, &setup, self.plan.period)
+            });
+        }
+        if counts.unpowered > 0 {
+            let pulses = counted(counts.unpowered, "pulse");
+            let note = format!("{pulses} of E came while VDD was low, and went unheard.");
+            setup.notes.push(note.into());
+        }
+        // Only the simulator has a line for contention, and a saved simulation keeps it.
+        let is_simulated = self.is_simulated || self.is_design || setup.wired.has(Pin::Contention);
+        let has_probes = !is_simulated && setup.via.is_none();
+        let mut probes = Probes::default();
+        if has_probes {
+            let is_power_on = self.options.power_on.is_some();
+            let as_meant = readings.second.as_ref().unwrap_or(&bus);
+            probes = probes::examine(&lookahead.history, &setup, as_meant, is_power_on);
+        }
+        // With one line dead from the start, another order may read a little less badly.
+        if probes
+            .suspected
+            .iter()
+            .any(|suspicion| suspicion.since.is_none())
+        {
+            setup.better_map = None;
+        }
+        if let Some(better) = &setup.better_map {
+            probes.suspected.clear();
+            probes.hinted.clear();
+            probes.seem_swapped = true;
+            setup.notes.insert(
+                0,
+                prose![
+                    "As wired, the traffic reads as nonsense, and with ",
+                    Setting::Map.value(better),
+                    " it reads well. ",
+                    if self.is_design {
+                        "Two lines may be swapped."
+                    } else {
+                        "Two probes, or two wires to the module, may be swapped."
+                    },
+                ],
+            );
+        }
+        Ok(Decoded {
+            setup,
+            has_write: bus.writes().any,
+            probes: has_probes.then_some(probes),
+            link: settled.bridge.map(|bridge| bridge.health),
+            strobes: counts.strobes,
+            outcome: Outcome::of(bus),
+            meant: readings.second.map(Outcome::of),
+            ending,
         })
     }
 
-    /// The channels to read, in the order that their bits must have.
-    pub fn wanted(&self) -> &[usize] {
-        &self.plan.wanted
+    fn settle(&self) -> Result<Settled> {
+        settle(&self.plan, &self.held, &self.options, self.is_design)
     }
 
-    pub fn finish(mut self) -> Result<Decoded> {
-        let (mut setup, mut route, mut bus) = match self.running.take() {
-            Some(running) => running,
-            None => self.start()?,
-        };
-        if let Some(expander) = &mut route.expander {
-            expander.finish(|outputs| bus.step(route.router.apply(&outputs), &mut self.listener));
+    /// A design that shows no bus by its `end` has no probes to check.
+    fn in_own_terms(&self, error: Error, end: Time) -> Error {
+        let lacks_pins = matches!(error.kind(), ErrorKind::Missing(_));
+        if self.is_design && lacks_pins && self.plan.serial.is_empty() && !self.plan.is_wired() {
+            dump::no_bus(end)
+        } else {
+            error
         }
-        self.listener.flush()?;
-        if bus.strobes == bus.strays {
-            let seen = match (bus.strays, bus.unpowered_pulses) {
-                (0, 0) => "E never pulses",
-                (_, 0) => "E only floats or stays high",
-                _ => "E pulses only while VDD is low",
-            };
-            let too_slow = if self.period > Span::from_ns(200) {
-                ", or sample faster: a pulse may be shorter than a sample"
-            } else {
-                ""
-            };
-            return Err(Error::new(format!("the capture holds no strobe: {seen} (wiring {})", setup.map))
-                .help(format!("check the probe on E and its ground, and that the target writes to the LCD during the capture{too_slow}")));
-        }
-        if bus.unpowered_pulses > 0 {
-            setup.notes.push(format!(
-                "{} of E came while VDD was low, and went unheard.",
-                counted(bus.unpowered_pulses, "pulse")
-            ));
-        }
-        Ok(Decoded { setup, width: bus.width(), strobes: bus.strobes, module: bus.module })
     }
 
-    fn start(&mut self) -> Result<(Setup, Route, Bus)> {
-        let (setup, mut route) = settle(&self.plan, &self.held, &self.options)?;
-        let mut bus = Bus::new(&setup, &self.options);
-        self.listener.begin(&setup)?;
+    /// Replays what was held.
+    fn start(&mut self, settled: Settled) -> Result<Running> {
+        self.listener.begin(&settled.setup)?;
         if let Some(at) = self.options.power_on {
             self.listener.power_on(at);
         }
-        feed(&std::mem::take(&mut self.held), &mut route, &mut bus, &mut self.listener)?;
-        Ok((setup, route, bus))
+        let mut running = Running::new(settled, &self.options, self.plan.period);
+        let held = mem::take(&mut self.held);
+        let mut rest = &held[..];
+        for last in mem::take(&mut self.gaps) {
+            let count = rest.partition_point(|change| Some(change.at) <= last);
+            running.feed(&rest[..count], &mut self.listener)?;
+            running.note_gap();
+            rest = &rest[count..];
+        }
+        running.feed(rest, &mut self.listener)?;
+        Ok(running)
     }
 
-    fn hold(&mut self, changes: impl Iterator<Item = Change>) {
+    fn hold(&mut self, changes: &[Change]) {
         for change in changes {
-            let change =
-                Change { high: change.high & !self.ignored, unknown: change.unknown & !self.ignored, ..change };
-            if self.held.last().is_none_or(|last| (last.high, last.unknown) != (change.high, change.unknown)) {
+            let change = Change {
+                at: change.at,
+                high: change.high & !self.ignored,
+                unknown: change.unknown & !self.ignored,
+            };
+            if self
+                .held
+                .last()
+                .is_none_or(|last| !last.has_levels_of(&change))
+            {
                 self.held.push(change);
             }
         }
     }
 
+    fn is_full(&self) -> bool {
+        self.held.len() >= MOST_CHANGES
+    }
+
     /// Starts if enough is held, or makes room to hold on.
     fn try_to_start(&mut self) -> Result<()> {
         let edges = edge_counts(&self.held);
-        let is_full = self.held.len() >= MOST_CHANGES;
-        if let Some(enable) = self.plan.direct.wire(Pin::E).filter(|_| self.plan.is_wired()) {
-            let enables = [Some(enable), self.plan.direct.wire(Pin::E2)];
-            let pulses: usize = enables.iter().flatten().map(|wire| edges[wire.line]).sum();
-            let supply_moved = self.plan.direct.wire(Pin::Vdd).is_some_and(|wire| edges[wire.line] > 0);
-            if pulses == 0 && !supply_moved {
-                // Other users of a shared bus. Only its latest changes matter to the first strobe.
-                self.held.drain(..self.held.len() - ENOUGH_CHANGES / 2);
-            } else if is_full || pulses >= 1_000 {
-                self.running = Some(self.start()?);
-            }
-        } else if is_full {
-            let busiest = (0..64).max_by_key(|&line| edges[line]).unwrap_or(0);
-            match settle(&self.plan, &self.held, &self.options) {
-                Ok(_) => self.running = Some(self.start()?),
-                Err(_)
-                    if 5 * edges[busiest] > 2 * MOST_CHANGES
-                        && self.ignored.count_ones() < 4
-                        && self.plan.is_spare(busiest) =>
-                {
-                    self.ignored |= 1 << busiest;
-                    let held = std::mem::take(&mut self.held);
-                    self.hold(held.into_iter());
-                }
-                Err(error) => return Err(error),
-            }
+        let settled = if self.plan.is_wired() {
+            self.settle_wired(&edges)?
+        } else {
+            self.settle_unwired(&edges)?
+        };
+        if let Some(settled) = settled {
+            self.running = Some(self.start(settled)?);
         }
         Ok(())
+    }
+
+    fn settle_wired(&mut self, edges: &EdgeCounts) -> Result<Option<Settled>> {
+        let edges_on = |pin| {
+            self.plan
+                .direct
+                .wire(pin)
+                .map_or(0, |wire| edges[wire.line])
+        };
+        let enable_edges = edges_on(Pin::E) + edges_on(Pin::E2);
+        if enable_edges == 0 && edges_on(Pin::Vdd) == 0 {
+            // Other users of a shared bus. Only its latest changes matter to the first strobe.
+            self.held
+                .drain(..self.held.len() - CHANGES_BETWEEN_LOOKS / 2);
+            return Ok(None);
+        }
+        if self.is_full() || enable_edges >= ENOUGH_ENABLE_EDGES {
+            return self.settle().map(Some);
+        }
+        Ok(None)
+    }
+
+    fn settle_unwired(&mut self, edges: &EdgeCounts) -> Result<Option<Settled>> {
+        if !self.is_full() {
+            return Ok(None);
+        }
+        let outcome = self.settle();
+        let busiest = (0..edges.len())
+            .max_by_key(|&line| edges[line])
+            .unwrap_or(0);
+        let can_ignore_it = edges[busiest] > CROWDING_EDGES
+            && self.ignored.count_ones() < MOST_IGNORED_LINES
+            && self.plan.is_spare(busiest);
+        if outcome.is_ok() || !can_ignore_it {
+            return outcome.map(Some);
+        }
+        self.ignored |= 1 << busiest;
+        let held = mem::take(&mut self.held);
+        self.hold(&held);
+        Ok(None)
     }
 }
 
 impl<L: Listener> Sink for Decoder<L> {
     fn changes(&mut self, changes: &[Change]) -> Result<()> {
-        if let Some((_, route, bus)) = &mut self.running {
-            return feed(changes, route, bus, &mut self.listener);
+        if let Some(running) = &mut self.running {
+            return running.feed(changes, &mut self.listener);
         }
-        let before = self.held.len();
-        self.hold(changes.iter().copied());
-        if self.held.len() / ENOUGH_CHANGES > before / ENOUGH_CHANGES || self.held.len() >= MOST_CHANGES {
+        let looks_before = self.held.len() / CHANGES_BETWEEN_LOOKS;
+        self.hold(changes);
+        if self.held.len() / CHANGES_BETWEEN_LOOKS > looks_before || self.is_full() {
             self.try_to_start()?;
         }
         self.listener.flush()
     }
+
+    fn gap(&mut self) -> Result<()> {
+        let last = self.held.last().map(|change| change.at);
+        match &mut self.running {
+            Some(running) => running.note_gap(),
+            None if self.gaps.last() == Some(&last) => {}
+            None => self.gaps.push(last),
+        }
+        Ok(())
+    }
 }
 
-fn feed(changes: &[Change], route: &mut Route, bus: &mut Bus, listener: &mut impl Listener) -> Result<()> {
-    let router = &route.router;
-    let mut step = |change: &Change| bus.step(router.apply(change), listener);
-    match &mut route.expander {
-        Some(expander) => changes.iter().for_each(|change| expander.step(change, |outputs| step(&outputs))),
-        None => changes.iter().for_each(step),
-    }
-    listener.flush()
+fn no_strobe(counts: PulseCounts, setup: &Setup, period: Span) -> Error {
+    let seen = if counts.unpowered > 0 {
+        "E pulses only while VDD is low"
+    } else if counts.strays > 0 {
+        "E only floats or stays high"
+    } else {
+        "E never pulses"
+    };
+    let sample_faster = if period > COARSE_PERIOD {
+        ", or sample faster: a pulse may be shorter than a sample"
+    } else {
+        ""
+    };
+    Error::nothing_to_judge(format!(
+        "the capture holds no strobe: {seen} (wiring {})",
+        setup.map
+    ))
+    .help(format!(
+        "check the probe on E and its ground, and that the target writes to the LCD during the \
+         capture{sample_faster}"
+    ))
 }

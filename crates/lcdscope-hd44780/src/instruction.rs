@@ -1,106 +1,176 @@
 //! The eleven instructions.
 
+use std::fmt;
 use std::str::FromStr;
 
-use lcdscope_capture::{Error, Result, did_you_mean};
+use lcdscope_core::{Error, Result, Span, did_you_mean};
 use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// Longer than most gaps between two nibbles, and far shorter than any execution time.
+pub(crate) const INSIDE_BYTE: Span = Span::from_us(20);
+
+/// The fields of instructions and of the status byte, under the datasheet's letters.
+pub mod masks {
+    /// Entry mode's I/D.
+    pub const INCREMENT: u8 = 0x02;
+    /// Entry mode's S.
+    pub const SHIFT_ON_WRITE: u8 = 0x01;
+    /// Display control's D.
+    pub const DISPLAY_ON: u8 = 0x04;
+    /// Display control's C.
+    pub const CURSOR_ON: u8 = 0x02;
+    /// Display control's B.
+    pub const BLINK_ON: u8 = 0x01;
+    /// Shift's S/C.
+    pub const SHIFT_DISPLAY: u8 = 0x08;
+    /// Shift's R/L.
+    pub const SHIFT_RIGHT: u8 = 0x04;
+    /// Function set's DL.
+    pub const EIGHT_BITS: u8 = 0x10;
+    /// Function set's N.
+    pub const TWO_LINES: u8 = 0x08;
+    /// Function set's F.
+    pub const TALL_FONT: u8 = 0x04;
+    /// The status byte's BF.
+    pub const BUSY: u8 = 0x80;
+    /// A DDRAM address, or the status byte's address counter.
+    pub const ADDRESS: u8 = 0x7F;
+    /// A CGRAM address.
+    pub const CGRAM_ADDRESS: u8 = 0x3F;
+    /// The five dots of a row in CGRAM.
+    pub const DOTS: u8 = 0x1F;
+}
+
+/// What a transfer asks of the controller. The commands are in the order of their highest bit.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    IntoStaticStr,
+    VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Instruction {
     /// The byte 0x00, which is no instruction.
     Nop,
+    /// Blanks the display RAM and goes home.
     Clear,
+    /// Sets the address and the display's shift to 0.
     Home,
+    /// Sets which way the cursor moves, and whether the display moves with it.
     EntryMode,
+    /// Switches the display, the cursor and its blinking.
     DisplayControl,
+    /// Moves the cursor or the display by one.
     Shift,
+    /// Sets the bus width, the number of lines and the font.
     FunctionSet,
+    /// Points at a row of a custom character.
     SetCgramAddress,
+    /// Points at a place in the display RAM.
     SetDdramAddress,
+    /// Reads the busy flag and the address counter.
     ReadStatus,
+    /// Writes a byte at the address.
     WriteData,
+    /// Reads the byte at the address.
     ReadData,
 }
 
 impl Instruction {
-    pub const ALL: [Self; 12] = {
-        use Instruction::*;
-        [
-            Nop,
-            Clear,
-            Home,
-            EntryMode,
-            DisplayControl,
-            Shift,
-            FunctionSet,
-            SetCgramAddress,
-            SetDdramAddress,
-            ReadStatus,
-            WriteData,
-            ReadData,
-        ]
-    };
+    /// How many there are, for arrays that are indexed by instruction.
+    pub const COUNT: usize = Self::VARIANTS.len();
 
+    /// All of them, in order.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        Self::VARIANTS.iter().copied()
+    }
+
+    /// What the controller takes a byte for.
     #[inline]
     pub fn of(rs: bool, rw: bool, byte: u8) -> Self {
         match (rs, rw) {
-            // A command is named by its highest set bit.
-            (false, false) => Self::ALL[8 - byte.leading_zeros() as usize],
+            (false, false) => Self::VARIANTS[(u8::BITS - byte.leading_zeros()) as usize],
             (false, true) => Self::ReadStatus,
             (true, false) => Self::WriteData,
             (true, true) => Self::ReadData,
         }
     }
 
+    /// As in reports and rubrics.
     pub fn id(self) -> &'static str {
-        match self {
-            Self::Nop => "nop",
-            Self::Clear => "clear",
-            Self::Home => "home",
-            Self::EntryMode => "entry-mode",
-            Self::DisplayControl => "display-control",
-            Self::Shift => "shift",
-            Self::FunctionSet => "function-set",
-            Self::SetCgramAddress => "set-cgram-address",
-            Self::SetDdramAddress => "set-ddram-address",
-            Self::ReadStatus => "read-status",
-            Self::WriteData => "write-data",
-            Self::ReadData => "read-data",
-        }
+        self.into()
+    }
+
+    /// Whether the module drives the data lines in it.
+    pub fn is_read(self) -> bool {
+        matches!(self, Self::ReadStatus | Self::ReadData)
     }
 
     /// What the bits of a command or a status byte say. Empty where they say nothing more.
     pub fn settings(self, byte: u8) -> String {
-        let pick = |bit: u8, set: &'static str, clear: &'static str| if byte >> bit & 1 == 1 { set } else { clear };
+        use masks::*;
+        let pick = |mask: u8, set: &'static str, clear: &'static str| {
+            if byte & mask != 0 { set } else { clear }
+        };
+        let switch = |mask: u8| pick(mask, "on", "off");
         match self {
-            Self::EntryMode => format!("{}, {}", pick(1, "increment", "decrement"), pick(0, "shift", "no shift")),
-            Self::DisplayControl => {
-                format!(
-                    "display {}, cursor {}, blink {}",
-                    pick(2, "on", "off"),
-                    pick(1, "on", "off"),
-                    pick(0, "on", "off")
-                )
+            Self::EntryMode => format!(
+                "{}, {}",
+                pick(INCREMENT, "increment", "decrement"),
+                pick(SHIFT_ON_WRITE, "shift", "no shift")
+            ),
+            Self::DisplayControl => format!(
+                "display {}, cursor {}, blink {}",
+                switch(DISPLAY_ON),
+                switch(CURSOR_ON),
+                switch(BLINK_ON)
+            ),
+            Self::Shift => format!(
+                "{} {}",
+                pick(SHIFT_DISPLAY, "display", "cursor"),
+                pick(SHIFT_RIGHT, "right", "left")
+            ),
+            Self::FunctionSet => format!(
+                "{}, {}, {}",
+                pick(EIGHT_BITS, "8-bit", "4-bit"),
+                pick(TWO_LINES, "2 lines", "1 line"),
+                pick(TALL_FONT, "5x10", "5x8")
+            ),
+            Self::SetCgramAddress => describe_cgram_address(byte & CGRAM_ADDRESS),
+            Self::SetDdramAddress => format!("address 0x{:02X}", byte & ADDRESS),
+            Self::ReadStatus => format!(
+                "{}, address 0x{:02X}",
+                pick(BUSY, "busy", "ready"),
+                byte & ADDRESS
+            ),
+            Self::Nop | Self::Clear | Self::Home | Self::WriteData | Self::ReadData => {
+                String::new()
             }
-            Self::Shift => format!("{} {}", pick(3, "display", "cursor"), pick(2, "right", "left")),
-            Self::FunctionSet => {
-                format!("{}, {}, {}", pick(4, "8-bit", "4-bit"), pick(3, "2 lines", "1 line"), pick(2, "5x10", "5x8"))
-            }
-            Self::SetCgramAddress => format!("character {}, row {}", byte >> 3 & 7, byte & 7),
-            Self::SetDdramAddress => format!("address 0x{:02X}", byte & 0x7F),
-            Self::ReadStatus => format!("{}, address 0x{:02X}", pick(7, "busy", "ready"), byte & 0x7F),
-            Self::Nop | Self::Clear | Self::Home | Self::WriteData | Self::ReadData => String::new(),
         }
     }
+}
+
+pub(crate) fn describe_cgram_address(address: u8) -> String {
+    format!("character {}, row {}", address / 8, address % 8)
 }
 
 impl FromStr for Instruction {
     type Err = Error;
 
     fn from_str(id: &str) -> Result<Self> {
-        Self::ALL.into_iter().find(|known| known.id().eq_ignore_ascii_case(id.trim())).ok_or_else(|| {
-            Error::new(format!("`{id}` is not an instruction")).help(did_you_mean(id, Self::ALL.map(Self::id)))
+        let found = Self::all().find(|known| known.id().eq_ignore_ascii_case(id.trim()));
+        found.ok_or_else(|| {
+            Error::invalid(format!("`{id}` is not an instruction"))
+                .help(did_you_mean(id, Self::all().map(Self::id)))
         })
     }
 }
@@ -109,20 +179,36 @@ impl FromStr for Instruction {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "u8", try_from = "u8")]
 pub enum Width {
+    /// Two strobes a byte, on DB4–7.
     Four,
+    /// One strobe a byte.
     Eight,
 }
 
 impl Width {
     /// The width that a function set chooses.
     pub fn set_by(byte: u8) -> Self {
-        if byte & 0x10 == 0 { Self::Four } else { Self::Eight }
+        if byte & masks::EIGHT_BITS == 0 {
+            Self::Four
+        } else {
+            Self::Eight
+        }
     }
 }
 
 impl From<Width> for u8 {
     fn from(width: Width) -> Self {
-        if width == Width::Four { 4 } else { 8 }
+        match width {
+            Width::Four => 4,
+            Width::Eight => 8,
+        }
+    }
+}
+
+/// "4-bit".
+impl fmt::Display for Width {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-bit", u8::from(*self))
     }
 }
 
@@ -141,7 +227,7 @@ impl FromStr for Width {
         match text.trim() {
             "4" => Ok(Self::Four),
             "8" => Ok(Self::Eight),
-            _ => Err(Error::new(format!("`{text}` is not a bus width")).help("give 4 or 8")),
+            _ => Err(Error::invalid(format!("`{text}` is not a bus width")).help("give 4 or 8")),
         }
     }
 }

@@ -1,10 +1,14 @@
-//! The HD44780's bus and controller: wiring, strobes, instructions, RAM and ROM. Knows no files and no limits.
+//! The HD44780's bus and controller: wiring, bridges, strobes, instructions, RAM and ROM. Knows no
+//! files and no limits.
 //!
 //! **Internal to `lcdscope`: no stable API.**
 //!
-//! [`decode`] drives one pass. It holds back a bounded stretch at the start to settle the wiring and the state that
-//! the controller starts in, replays that stretch, and from then on streams. A [`Listener`] hears each [`Strobe`],
-//! each [`Transfer`] and each change of the pins, with every edge that a timing rule needs already attached.
+//! [`decode`] drives one pass. It holds back a bounded stretch at the start to settle the wiring
+//! and the state that the controller starts in (`settle`, `wiring`, `inference`), replays that
+//! stretch, and from then on streams: through any `bridge`, past the `lookahead`, onto the `bus`,
+//! and into the `lcd`. A [`Listener`] hears each [`Strobe`], [`Transfer`] and [`Hold`].
+//! From the first [`Mend`] on, the bus is read twice: as the module took it, and as the driver
+//! meant it.
 //!
 //! ```
 //! use lcdscope_hd44780::{Controller, Instruction};
@@ -15,34 +19,48 @@
 //! assert_eq!(controller.cursor().address, 6);
 //! ```
 
+mod bridge;
 mod bus;
-mod controller;
 mod decoder;
-mod event;
-mod expander;
-mod font;
-mod glass;
+mod doubt;
+mod dump;
+mod inference;
 mod instruction;
-mod latch;
-mod likelihood;
-mod module;
+mod interpreter;
+mod lcd;
+mod lookahead;
+mod map;
+mod mend;
 mod options;
 mod pin;
-mod rom;
+mod probes;
+mod running;
+mod settle;
 mod setup;
-mod start;
+mod wire;
 mod wiring;
 
-pub use controller::{Controller, Cursor};
-pub use decoder::{Decoded, Decoder, decode};
-pub use event::{Executing, Listener, Part, Stray, Strobe, Transfer};
-pub use expander::Via;
-pub use glass::Glass;
-pub use instruction::{Instruction, Width};
-pub use module::{Module, Screen};
-pub use options::DecodeOptions;
+pub use bridge::Via;
+pub use bridge::health::LinkHealth;
+pub use bridge::transport::SerialLine;
+pub use bus::hold::Hold;
+pub use bus::interval::BusInterval;
+pub use bus::listener::Listener;
+pub use bus::replay::intervals_of;
+pub use bus::strobe::{ControlChange, Executing, Stray, Strobe, StrobeSummary};
+pub use bus::transfer::Transfer;
+pub use decoder::{Decoded, Outcome, decode};
+pub use doubt::{Doubt, Loss};
+pub use instruction::{Instruction, Width, masks};
+pub use interpreter::{Interpreter, PairedByte, Part, Start};
+pub use lcd::controller::{Controller, Cursor};
+pub use lcd::glass::{Glass, Place};
+pub use lcd::module::{CustomCharacters, Module, Screen};
+pub use lcd::rom::Rom;
+pub use map::{Connection, MapKey, PinMap};
+pub use mend::{Glitch, Mend};
+pub use options::{DecodeOptions, Yardstick};
 pub use pin::{Pin, PinChange, Pins};
-pub use rom::Rom;
-pub use setup::Setup;
-pub use start::{Start, StartReason};
-pub use wiring::{Connection, MapKey, PinMap, choose_channels};
+pub use probes::{Probes, Suspicion, Symptom};
+pub use setup::{Setup, StartReason};
+pub use wiring::plan::choose_channels;

@@ -1,12 +1,19 @@
 //! What the user may say about the bus.
 
-use lcdscope_capture::Time;
+use lcdscope_core::{Span, Time};
 
-use crate::{Glass, PinMap, Rom, Via, Width};
+use crate::bridge::Via;
+use crate::instruction::{Instruction, Width};
+use crate::lcd::glass::Glass;
+use crate::lcd::rom::Rom;
+use crate::map::PinMap;
 
+/// What the user may say about the bus. The rest is found from the capture.
 #[derive(Debug, Clone, Default)]
 pub struct DecodeOptions {
+    /// Any part of the wiring.
     pub map: PinMap,
+    /// The chip in front of the module.
     pub via: Option<Via>,
     /// Which backpack, where the I²C bus has several.
     pub i2c_address: Option<u8>,
@@ -14,6 +21,34 @@ pub struct DecodeOptions {
     pub bus: Option<Width>,
     /// 16x2 when not given, or 40x4 if there is a second E line.
     pub glass: Option<Glass>,
+    /// The character ROM.
     pub rom: Rom,
+    /// When the supply came up.
     pub power_on: Option<Time>,
+    /// What to expect of the driver and the module.
+    pub yardstick: Yardstick,
+}
+
+/// What a sound driver and a working module can be counted on to do. It decides no verdict: it only
+/// tells how far a capture can be believed.
+#[derive(Debug, Clone, Copy)]
+pub struct Yardstick {
+    /// The shortest that E is high.
+    pub shortest_pulse: Span,
+    /// The least that the data are set before E falls.
+    pub shortest_set_up: Span,
+    /// By [`Instruction`]: how long the module takes.
+    pub execution: [Span; Instruction::COUNT],
+}
+
+/// For a caller that has no limits, and only lists the traffic: an HD44780U at 5 V that is never
+/// busy.
+impl Default for Yardstick {
+    fn default() -> Self {
+        Self {
+            shortest_pulse: Span::from_ns(230),
+            shortest_set_up: Span::from_ns(80),
+            execution: [Span::ZERO; Instruction::COUNT],
+        }
+    }
 }

@@ -1,165 +1,144 @@
 //! One acquisition: arming it, and reading it under a watchdog.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use lcdscope_capture::scan::Scanner;
-use lcdscope_capture::{
-    Capture, Emitter, Ending, Error, Gather, Header, Rate, Resolution, ResolutionSource, Result, SampleClock, Source,
-    Span, interrupt,
+use lcdscope_capture::interrupt;
+use lcdscope_core::{
+    Capture, Emitter, Ending, Error, Gather, Header, Progress, Rate, Resolution, ResolutionSource,
+    Result, SampleClock, Setting, Source, Span, prose,
 };
 
-use crate::device::OPENING_TIME;
-use crate::{Device, backend, diagnose};
+use crate::device::{Device, OPENING_TIME};
+use crate::feed::{Event, Feed, Request};
+use crate::stop::Stop;
+use crate::{backend, diagnose};
 
-/// With the queue's length, this bounds the changes in flight to 16 MiB.
-const PIECE_SAMPLES: usize = 8 << 10;
-const QUEUED_PIECES: usize = 64;
-/// An analyser that records to its own memory sends nothing until it has finished, but its memory is small.
+/// An analyser that records to its own memory sends nothing until it has finished, but its memory
+/// is small.
 const LONGEST_BUFFERING: Span = Span::from_ms(30_000);
+/// How often a wait looks for Ctrl-C.
+const INTERRUPT_CHECKS: Duration = Duration::from_millis(50);
+/// How long a backend has to stop after Ctrl-C.
+const STOPPING_TIME: Span = Span::from_ms(500);
+const BEAGLELOGIC_CLOCK: Rate = Rate::from_khz(100_000);
 
-/// What a backend is asked to record.
-pub(crate) struct Request {
-    pub device: Device,
-    pub channels: Vec<usize>,
-    pub rate: Rate,
-    pub duration: Span,
-}
-
-enum Event {
-    Armed(Rate),
-    /// Changes by sample number, and how many samples have come so far.
-    Samples(Vec<(u64, u64)>, u64),
-    Ended(Result<()>),
-}
-
-/// Tells a backend to give up. A child process is killed at once; the library notices at its next packet.
-#[derive(Default)]
-pub(crate) struct Stop {
-    is_requested: AtomicBool,
-    pub child: Mutex<Option<std::process::Child>>,
-}
-
-impl Stop {
-    pub fn request(&self) {
-        self.is_requested.store(true, Ordering::Relaxed);
-        if let Some(child) = self.child.lock().unwrap_or_else(PoisonError::into_inner).as_mut() {
-            // It may have ended by itself already.
-            child.kill().and_then(|()| child.wait()).ok();
-        }
-    }
-}
-
-/// Where a backend delivers.
-pub(crate) struct Feed {
-    events: SyncSender<Event>,
-    mask: u64,
-    scanner: Option<Scanner>,
-    pub stop: Arc<Stop>,
-}
-
-impl Feed {
-    /// The device is recording, at the rate that it reports.
-    pub fn armed(&self, rate: Rate) {
-        self.events.send(Event::Armed(rate)).ok();
-    }
-
-    /// Returns whether more is wanted.
-    pub fn samples(&mut self, bytes: &[u8], unit: usize) -> bool {
-        let scanner = self.scanner.get_or_insert_with(|| Scanner::new(unit, self.mask, 0));
-        let (mut found, mut pieces) = (Vec::new(), bytes.chunks(PIECE_SAMPLES).peekable());
-        while let Some(piece) = pieces.next() {
-            scanner.feed(piece, &mut found);
-            let is_due = found.len() >= PIECE_SAMPLES || pieces.peek().is_none();
-            if is_due && self.events.send(Event::Samples(std::mem::take(&mut found), scanner.samples())).is_err() {
-                return false;
-            }
-        }
-        !self.stop.is_requested.load(Ordering::Relaxed)
-    }
-}
-
-/// Starts recording `channels`, and returns once the analyser is running. With no `rate`, the fastest that it accepts.
-pub fn arm(device: &Device, channels: &[usize], rate: Option<Rate>, duration: Span, watchdog: Span) -> Result<Capture> {
-    let refuse = |error: Error| error.in_file(&device.spec);
-    if let Some(rate) = rate.filter(|&rate| !device.rates.offers(rate)) {
-        return Err(refuse(
-            Error::new(format!("the analyser cannot sample at {rate}")).help(format!("it offers {}", device.rates)),
-        ));
-    }
-    if duration <= Span::ZERO {
-        return Err(refuse(Error::new("the duration is not above zero").help("give one such as --duration 2s")));
-    }
-    let mut first_error = None;
-    for rate in rate.map_or_else(|| device.fastest_rates(channels), |rate| vec![rate]) {
-        let mut acquisition = Acquisition::spawn(
-            Request { device: device.clone(), channels: channels.to_vec(), rate, duration },
-            watchdog,
-        )?;
-        match acquisition.next_event(watchdog + OPENING_TIME, "while being armed").map_err(refuse)? {
-            Some(Event::Armed(reported)) => return Ok(acquisition.into_capture(device, rate, reported)),
-            Some(Event::Ended(Err(error))) => first_error = first_error.or(Some(error)),
-            _ => return Err(refuse(Error::new("the capture ended before it began"))),
-        }
-    }
-    Err(refuse(
-        first_error.unwrap_or_else(|| Error::new("the analyser lists no sample rate").help("give --samplerate")),
-    ))
-}
-
-struct Acquisition {
-    events: Receiver<Event>,
-    stop: Arc<Stop>,
-    numbers: Vec<u32>,
-    rate: Rate,
+/// Starts recording `channels`, and returns once the analyser is running. With no `rate`, the
+/// fastest that it accepts.
+pub fn arm(
+    device: &Device,
+    channels: &[usize],
+    rate: Option<Rate>,
     duration: Span,
     watchdog: Span,
-    progress: lcdscope_capture::Progress,
+) -> Result<Capture> {
+    let refuse = |error: Error| error.in_file(&device.spec);
+    if let Some(rate) = rate
+        && !device.rates.offers(rate)
+    {
+        let error = Error::unsupported(format!("the analyser cannot sample at {rate}"));
+        return Err(refuse(error.help(format!("it offers {}", device.rates))));
+    }
+    if duration <= Span::ZERO {
+        let way_out = prose!["give one such as ", Setting::Duration.example("2s")];
+        return Err(refuse(
+            Error::invalid("the duration is not above zero").help(way_out),
+        ));
+    }
+    let rates = match rate {
+        Some(rate) => vec![rate],
+        None => device.fastest_rates(channels),
+    };
+    let mut first_error = None;
+    for rate in rates {
+        let request = Request {
+            device: device.clone(),
+            channels: channels.to_vec(),
+            rate,
+            duration,
+        };
+        let worker = Worker::spawn(request)?;
+        match worker
+            .next_event(watchdog + OPENING_TIME, "while being armed")
+            .map_err(refuse)?
+        {
+            Some(Event::Armed(reported)) => {
+                let progress = Progress::of(reported.cycles_for(duration));
+                let acquisition = Acquisition {
+                    worker,
+                    numbers: device
+                        .channels
+                        .iter()
+                        .map(|channel| channel.number)
+                        .collect(),
+                    rate: reported,
+                    duration,
+                    watchdog,
+                    progress: progress.clone(),
+                };
+                let header = header(device, rate, reported);
+                let capture = Capture::new(&device.spec, header, Box::new(acquisition));
+                return Ok(capture.with_progress(progress));
+            }
+            Some(Event::Ended(Err(error))) => first_error = first_error.or(Some(error)),
+            _ => {
+                return Err(refuse(Error::equipment(
+                    "the capture ended before it began",
+                )));
+            }
+        }
+    }
+    let no_rate = || {
+        Error::missing("the analyser lists no sample rate")
+            .help(prose!["give ", Setting::Samplerate])
+    };
+    Err(refuse(first_error.unwrap_or_else(no_rate)))
 }
 
-impl Acquisition {
-    fn spawn(request: Request, watchdog: Span) -> Result<Self> {
-        let numbers: Vec<u32> = request.device.channels.iter().map(|channel| channel.number).collect();
-        let mask = request.channels.iter().fold(0, |mask, &channel| mask | 1 << numbers[channel]);
-        let ((sender, events), stop) = (mpsc::sync_channel(QUEUED_PIECES), Arc::new(Stop::default()));
-        let mut feed = Feed { events: sender, mask, scanner: None, stop: stop.clone() };
-        let (rate, duration) = (request.rate, request.duration);
+fn header(device: &Device, asked: Rate, reported: Rate) -> Header {
+    let resolution = Resolution::sampled(reported, ResolutionSource::Device);
+    let mut header = Header::new("live capture", device.channels.clone(), resolution);
+    if asked != reported {
+        let note = format!(
+            "The analyser was asked for {asked} and reports {reported}, which is what is judged \
+             by."
+        );
+        header.notes.push(note.into());
+    }
+    if device.driver() == "beaglelogic" && !BEAGLELOGIC_CLOCK.hz().is_multiple_of(reported.hz()) {
+        let note = format!(
+            "A BeagleLogic samples at {BEAGLELOGIC_CLOCK} over a whole number, whatever its \
+             driver reports. Choose such a rate."
+        );
+        header.notes.push(note.into());
+    }
+    header
+}
+
+/// A backend at work on a thread of its own. Dropped, it tells the backend to stop.
+struct Worker {
+    events: Receiver<Event>,
+    stop: Arc<Stop>,
+}
+
+impl Worker {
+    fn spawn(request: Request) -> Result<Self> {
+        let stop = Arc::new(Stop::default());
+        let (mut feed, events) = Feed::new(&request, stop.clone());
         thread::Builder::new().spawn(move || {
             let outcome = backend::record(&request, &mut feed);
-            feed.events.send(Event::Ended(outcome)).ok();
+            feed.end(outcome);
         })?;
-        Ok(Self { events, stop, numbers, rate, duration, watchdog, progress: Default::default() })
-    }
-
-    fn into_capture(mut self, device: &Device, asked: Rate, reported: Rate) -> Capture {
-        let mut header = Header::new(
-            "live capture",
-            device.channels.clone(),
-            Resolution::sampled(reported, ResolutionSource::Device),
-        );
-        if asked != reported {
-            header.notes.push(format!(
-                "The analyser was asked for {asked} and reports {reported}, which is what is judged by."
-            ));
-        }
-        if device.driver() == "beaglelogic" && !100_000_000u64.is_multiple_of(reported.hz()) {
-            header.notes.push("A BeagleLogic samples at 100 MHz over a whole number, whatever its driver reports. Choose such a rate.".to_owned());
-        }
-        let progress = lcdscope_capture::Progress::of(reported.cycles_for(self.duration));
-        (self.rate, self.progress) = (reported, progress.clone());
-        let mut capture = Capture::new(&device.spec, header, Box::new(self));
-        capture.progress = progress;
-        capture
+        Ok(Self { events, stop })
     }
 
     /// `None` on Ctrl-C.
-    fn next_event(&mut self, patience: Span, when: &str) -> Result<Option<Event>> {
+    fn next_event(&self, patience: Span, when: &str) -> Result<Option<Event>> {
         let deadline = Instant::now() + patience.to_duration();
         while !interrupt::is_requested() {
-            match self.events.recv_timeout(Duration::from_millis(50)) {
+            match self.events.recv_timeout(INTERRUPT_CHECKS) {
                 Ok(event) => return Ok(Some(event)),
                 Err(RecvTimeoutError::Timeout) if Instant::now() < deadline => {}
                 Err(_) => return Err(diagnose::silent(when, patience)),
@@ -169,49 +148,68 @@ impl Acquisition {
     }
 
     /// Lets the backend stop the device in good order, so that the next run finds it idle.
-    fn wind_down(&mut self, patience: Span) {
+    fn wind_down(&self, patience: Span) {
         let deadline = Instant::now() + patience.to_duration();
-        let remaining = || deadline.checked_duration_since(Instant::now());
-        while let Some(Ok(Event::Samples(..) | Event::Armed(_))) =
-            remaining().map(|time| self.events.recv_timeout(time))
-        {}
+        while let Some(remaining) = deadline.checked_duration_since(Instant::now()) {
+            if let Ok(Event::Ended(_)) | Err(_) = self.events.recv_timeout(remaining) {
+                return;
+            }
+        }
     }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.stop.request();
+    }
+}
+
+struct Acquisition {
+    worker: Worker,
+    /// For each of the device's channels, its bit in a sample.
+    numbers: Vec<u32>,
+    rate: Rate,
+    duration: Span,
+    watchdog: Span,
+    progress: Progress,
 }
 
 impl Source for Acquisition {
-    fn read(mut self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
+    fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
         let gather = Gather::in_order(wanted.iter().map(|&channel| self.numbers[channel]));
-        let (clock, asked, mut received) = (SampleClock::new(self.rate), self.rate.cycles_for(self.duration), 0);
+        let clock = SampleClock::new(self.rate);
+        let asked = self.rate.cycles_for(self.duration);
+        let mut received = 0;
         while received < asked {
-            let patience =
-                self.watchdog + if received == 0 { self.duration.min(LONGEST_BUFFERING) } else { Span::ZERO };
-            match self.next_event(patience, &format!("after {received} of the {asked} samples asked for"))? {
-                Some(Event::Samples(changes, so_far)) => {
-                    for (sample, value) in changes.into_iter().take_while(|(sample, _)| *sample < asked) {
-                        out.push(clock.time_of(sample)?, gather.apply(value), 0)?;
+            let buffering = if received == 0 {
+                self.duration.min(LONGEST_BUFFERING)
+            } else {
+                Span::ZERO
+            };
+            let when = format!("after {received} of the {asked} samples asked for");
+            match self.worker.next_event(self.watchdog + buffering, &when)? {
+                Some(Event::Samples { changes, total }) => {
+                    for sample in changes
+                        .into_iter()
+                        .take_while(|sample| sample.number < asked)
+                    {
+                        out.push(sample.to_change(&clock, &gather)?)?;
                     }
-                    self.progress.advance(so_far - std::mem::replace(&mut received, so_far));
+                    self.progress.advance(total - received);
+                    received = total;
                 }
                 Some(Event::Armed(_)) => {}
                 Some(Event::Ended(outcome)) => {
-                    let why = outcome.err().map_or_else(String::new, |error| format!(": {}", error.message()));
-                    return Err(Error::new(format!("the analyser gave {received} of the {asked} samples asked for{why}"))
-                        .help("it may have lost its connection or overrun: lower --samplerate, map fewer channels, or give it a USB port of its own"));
+                    return Err(diagnose::too_few_samples(received, asked, outcome.err()));
                 }
                 None => {
-                    self.stop.request();
-                    self.wind_down(Span::from_ms(500));
-                    return Ok(Ending { cut_short: true, ..Ending::at(clock.time_of(received)?) });
+                    self.worker.stop.request();
+                    self.worker.wind_down(STOPPING_TIME);
+                    return Ok(Ending::cut_short_at(clock.time_of(received)?));
                 }
             }
         }
-        self.wind_down(self.watchdog);
+        self.worker.wind_down(self.watchdog);
         Ok(Ending::at(clock.time_of(asked)?))
-    }
-}
-
-impl Drop for Acquisition {
-    fn drop(&mut self) {
-        self.stop.request();
     }
 }

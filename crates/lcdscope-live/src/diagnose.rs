@@ -1,31 +1,83 @@
 //! Turns sigrok's log into a cause and a way out.
 
-use lcdscope_capture::{Error, Span};
+use lcdscope_core::{Action, Error, Prose, Setting, Span, prose};
 
 /// The lines of sigrok's log that are kept for a message.
 pub(crate) const MOST_LOG_LINES: usize = 6;
 
+/// A failure that users often meet.
+struct UsualFailure {
+    /// Any of these in the log, in lower case, shows it.
+    signs: &'static [&'static str],
+    cause: &'static str,
+    way_out: &'static str,
+}
+
+const USUAL_FAILURES: [UsualFailure; 3] = [
+    UsualFailure {
+        signs: &["error_access", "permission denied", "access denied"],
+        cause: "there is no permission to use the analyser",
+        way_out: "install sigrok's udev rules, 60-libsigrok.rules and 61-libsigrok-plugdev.rules, \
+                  add this user to the group plugdev, and plug the analyser in again",
+    },
+    UsualFailure {
+        signs: &[
+            "failed to open resource",
+            "firmware upload failed",
+            "failed to upload",
+        ],
+        cause: "the analyser's firmware is missing",
+        way_out: "install it; for an FX2 analyser, the package sigrok-firmware-fx2lafw",
+    },
+    UsualFailure {
+        signs: &["error_busy", "already claimed", "resource busy"],
+        cause: "another program is using the analyser",
+        way_out: "close PulseView, or whatever else has it open",
+    },
+];
+
+/// `cause` stands unless the log shows one of the usual failures.
 pub(crate) fn explain(cause: &str, log: &[String]) -> Error {
     let said = log.join(" ");
-    let says = |words: &[&str]| words.iter().any(|word| said.to_lowercase().contains(word));
-    let (cause, help) = if says(&["error_access", "permission denied", "access denied"]) {
-        (
-            "there is no permission to use the analyser",
-            "install sigrok's udev rules, 60-libsigrok.rules and 61-libsigrok-plugdev.rules, add this user to the group plugdev, and plug the analyser in again",
-        )
-    } else if says(&["failed to open resource", "firmware upload failed", "failed to upload"]) {
-        ("the analyser's firmware is missing", "install it; for an FX2 analyser, the package sigrok-firmware-fx2lafw")
-    } else if says(&["error_busy", "already claimed", "resource busy"]) {
-        ("another program is using the analyser", "close PulseView, or whatever else has it open")
-    } else {
-        (cause, "check the cable or the address, and the driver's name; `lcdscope devices` lists what is attached")
+    let lower_case = said.to_lowercase();
+    let is_shown =
+        |failure: &&UsualFailure| failure.signs.iter().any(|sign| lower_case.contains(sign));
+    let usual = USUAL_FAILURES.iter().find(is_shown);
+    let mut cause = usual.map_or(cause, |failure| failure.cause).to_owned();
+    if !said.is_empty() {
+        cause += &format!(" (sigrok says: {said})");
+    }
+    let way_out: Prose = match usual {
+        Some(failure) => failure.way_out.into(),
+        None => prose![
+            "check the cable or the address, and the driver's name; ",
+            Action::ListDevices,
+            " lists what is attached"
+        ],
     };
-    Error::new(if said.is_empty() { cause.to_owned() } else { format!("{cause} (sigrok says: {said})") }).help(help)
+    Error::equipment(cause).help(way_out)
 }
 
 pub(crate) fn silent(when: &str, patience: Span) -> Error {
-    Error::new(format!("the analyser went silent {when}: nothing came for {patience}"))
-        .help("it may have lost its connection: check the cable or the network; if it is only slow, raise --watchdog")
+    let cause = format!("the analyser went silent {when}: nothing came for {patience}");
+    Error::equipment(cause).help(prose![
+        "it may have lost its connection: check the cable or the network; ",
+        "if it is only slow, raise ",
+        Setting::Watchdog,
+    ])
+}
+
+/// `trouble` is what the backend ended with.
+pub(crate) fn too_few_samples(received: u64, asked: u64, trouble: Option<Error>) -> Error {
+    let mut cause = format!("the analyser gave {received} of the {asked} samples asked for");
+    if let Some(trouble) = trouble {
+        cause += &format!(": {}", trouble.message());
+    }
+    Error::equipment(cause).help(prose![
+        "it may have lost its connection or overrun: lower ",
+        Setting::Samplerate,
+        ", map fewer channels, or give it a USB port of its own",
+    ])
 }
 
 #[cfg(test)]
@@ -35,13 +87,26 @@ mod tests {
     #[test]
     fn the_usual_failures_get_their_own_way_out() {
         for (line, wanted) in [
-            ("fx2lafw: Failed to open device: LIBUSB_ERROR_ACCESS.", "60-libsigrok.rules"),
-            ("resource: Failed to open resource 'fx2lafw-saleae-logic.fw'", "sigrok-firmware-fx2lafw"),
-            ("fx2lafw: Unable to claim USB interface. Another program or driver has already claimed it.", "PulseView"),
-            ("something else", "lcdscope devices"),
+            (
+                "fx2lafw: Failed to open device: LIBUSB_ERROR_ACCESS.",
+                "60-libsigrok.rules",
+            ),
+            (
+                "resource: Failed to open resource 'fx2lafw-saleae-logic.fw'",
+                "sigrok-firmware-fx2lafw",
+            ),
+            (
+                "fx2lafw: Unable to claim USB interface. Another program or driver has already \
+                 claimed it.",
+                "PulseView",
+            ),
+            ("something else", "lists what is attached"),
         ] {
             let message = explain("it cannot be opened", &[line.to_owned()]).to_string();
-            assert!(message.contains(wanted) && message.contains(line), "{message}");
+            assert!(
+                message.contains(wanted) && message.contains(line),
+                "{message}"
+            );
         }
     }
 }

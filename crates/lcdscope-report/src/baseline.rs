@@ -1,18 +1,18 @@
 //! A readable record of a run, and what a later run may not change about it.
 //!
-//! Only what the driver decides is recorded. Status reads, stray pulses, times of day and the module's own figures
-//! vary from run to run, and are left out.
+//! Only what the driver decides is recorded. Status reads, stray pulses, times of day and the
+//! module's own figures vary from run to run, and are left out.
 
-use lcdscope_capture::text::{printable, require_version};
-use lcdscope_capture::{Error, Result, Span};
-use lcdscope_check::{Level, Measured, Report, RuleReport, RuleVerdict};
+use lcdscope_check::{Group, Level, Measured, Report, RuleId, RuleResult, RuleVerdict, Traits};
+use lcdscope_core::text::{joined, printable};
+use lcdscope_core::{Error, Prose, Result, Setting, Span, prose, require_version};
 
-use crate::compare::{diff, has_moved, instruction_lines};
+use crate::diff;
 
 const OPENING: &str = "lcdscope baseline";
 const VERSION: u32 = 1;
-const LEFT_OUT: [&str; 4] = ["td", "tdh", "busy-time", "stray-strobe"];
 
+/// The text of a baseline.
 pub fn render(report: &Report) -> String {
     let mut lines = vec![
         format!("{OPENING} {VERSION}"),
@@ -22,26 +22,37 @@ pub fn render(report: &Report) -> String {
     ];
     lines.extend(screen_lines(report));
     lines.push("\n[rules]".to_owned());
-    for (rule, result) in report.results().filter(|(rule, _)| !LEFT_OUT.contains(&rule.id)) {
-        let margin = result.measured().map_or_else(String::new, |found| format!("margin {} ns", found.margin.ns()));
-        lines.push(format!("{:<21} {:<13} {margin}", rule.id, result.verdict.id()).trim_end().to_owned());
+    for result in &report.results {
+        if result.id.has(Traits::VARIES_BETWEEN_RUNS) {
+            continue;
+        }
+        let margin = result
+            .measured()
+            .map(|measured| margin_text(measured.margin))
+            .unwrap_or_default();
+        let line = format!("{:<21} {:<13} {margin}", result.id, result.verdict.id());
+        lines.push(line.trim_end().to_owned());
     }
     lines.push("\n[instructions]".to_owned());
     lines.extend(instruction_lines(report));
     lines.join("\n") + "\n"
 }
 
-fn screen_lines(report: &Report) -> Vec<String> {
-    report.screen.rows.iter().map(|row| format!("|{row}|")).collect()
+fn margin_text(margin: Span) -> String {
+    format!("margin {} ns", margin.ns())
 }
 
-#[derive(Default)]
-struct Recorded {
-    profile: String,
-    resolution: Span,
-    screen: Vec<String>,
-    rules: Vec<(String, String, Option<Span>)>,
-    instructions: Vec<String>,
+fn screen_lines(report: &Report) -> Vec<String> {
+    report
+        .screen
+        .rows
+        .iter()
+        .map(|row| format!("|{row}|"))
+        .collect()
+}
+
+fn instruction_lines(report: &Report) -> Vec<String> {
+    diff::instruction_lines(&(&report.instructions).into())
 }
 
 /// Whether `text` is a baseline at all, and so may be overwritten by one.
@@ -49,77 +60,186 @@ pub fn is_baseline(text: &str) -> bool {
     text.trim_start().starts_with(OPENING)
 }
 
-fn parse(text: &str) -> Result<Recorded> {
-    let way_out = "restore it, or record it again with --update-baseline";
-    if !is_baseline(text) {
-        return Err(
-            Error::new(format!("this is not a baseline: it does not open with `{OPENING}`")).help("name another file")
-        );
+#[derive(Default)]
+struct Recorded {
+    profile: String,
+    resolution: Span,
+    screen: Vec<String>,
+    rules: Vec<RecordedRule>,
+    instructions: Vec<String>,
+    /// The one being read.
+    section: Section,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Section {
+    #[default]
+    Top,
+    Screen,
+    Rules,
+    Instructions,
+}
+
+/// As text, since a person may have edited it.
+struct RecordedRule {
+    id: String,
+    verdict: String,
+    margin: Option<Span>,
+}
+
+fn record_it_again() -> Prose {
+    prose![
+        "restore it, or record it again with ",
+        Setting::UpdateBaseline
+    ]
+}
+
+impl Recorded {
+    fn parse(text: &str) -> Result<Self> {
+        if !is_baseline(text) {
+            return Err(Error::invalid(format!(
+                "this is not a baseline: it does not open with `{OPENING}`"
+            ))
+            .help("name another file"));
+        }
+        let mut recorded = Self::default();
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        for (line, number) in text.lines().map(str::trim).zip(1..) {
+            if !line.is_empty() && !line.starts_with('#') {
+                recorded.read_line(line, number)?;
+            }
+        }
+        if recorded.section != Section::Instructions || recorded.rules.is_empty() {
+            return Err(Error::cut_short("its record").help(record_it_again()));
+        }
+        Ok(recorded)
     }
-    let (mut recorded, mut section) = (Recorded::default(), "");
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    for (line, number) in
-        text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
-    {
-        let unreadable = || Error::new(format!("`{line}` cannot be read")).at_line(number).help(way_out);
-        let span = |value: &str| format!("{value} ns").parse::<Span>().map_err(|_| unreadable());
-        match (section, line.split_whitespace().collect::<Vec<_>>().as_slice()) {
-            (_, ["[screen]" | "[rules]" | "[instructions]"]) => section = line,
-            ("", ["lcdscope", "baseline", version]) => {
-                require_version("baseline", version.parse().map_err(|_| unreadable())?, VERSION)?
+
+    fn read_line(&mut self, line: &str, number: u64) -> Result<()> {
+        let unreadable = || {
+            Error::invalid(format!("`{line}` cannot be read"))
+                .at_line(number)
+                .help(record_it_again())
+        };
+        let span = |value: &str| {
+            format!("{value} ns")
+                .parse::<Span>()
+                .map_err(|_| unreadable())
+        };
+        let rule = |id: &str, verdict: &str, margin| RecordedRule {
+            id: id.to_owned(),
+            verdict: verdict.to_owned(),
+            margin,
+        };
+        let words: Vec<&str> = line.split_whitespace().collect();
+        match (self.section, words.as_slice()) {
+            (_, ["[screen]"]) => self.section = Section::Screen,
+            (_, ["[rules]"]) => self.section = Section::Rules,
+            (_, ["[instructions]"]) => self.section = Section::Instructions,
+            (Section::Top, ["lcdscope", "baseline", version]) => {
+                let version = version.parse().map_err(|_| unreadable())?;
+                require_version("baseline", version, VERSION)?;
             }
-            ("", ["profile", name @ ..]) => recorded.profile = name.join(" "),
-            ("", ["resolution", value, "ns"]) => recorded.resolution = span(value)?,
-            ("[screen]", _) => recorded.screen.push(line.to_owned()),
-            ("[rules]", [id, verdict]) => recorded.rules.push(((*id).to_owned(), (*verdict).to_owned(), None)),
-            ("[rules]", [id, verdict, "margin", value, "ns"]) => {
-                recorded.rules.push(((*id).to_owned(), (*verdict).to_owned(), Some(span(value)?)))
+            (Section::Top, ["profile", name @ ..]) => self.profile = name.join(" "),
+            (Section::Top, ["resolution", value, "ns"]) => self.resolution = span(value)?,
+            (Section::Screen, _) => self.screen.push(line.to_owned()),
+            (Section::Rules, [id, verdict]) => self.rules.push(rule(id, verdict, None)),
+            (Section::Rules, [id, verdict, "margin", value, "ns"]) => {
+                self.rules.push(rule(id, verdict, Some(span(value)?)))
             }
-            ("[instructions]", _) => recorded.instructions.push(line.to_owned()),
+            (Section::Instructions, _) => self.instructions.push(line.to_owned()),
             _ => return Err(unreadable()),
         }
+        Ok(())
     }
-    if section != "[instructions]" || recorded.rules.is_empty() {
-        return Err(Error::cut_short("its record").help(way_out));
+
+    /// A baseline with no `probe` in it was recorded by a lcdscope that judged only a start-up
+    /// which opened the capture.
+    fn has_missed_start_ups(&self, report: &Report) -> bool {
+        let recorded = |id: RuleId| self.rules.iter().find(|rule| rule.id == id.id());
+        let saw_none = recorded(RuleId::InitSequence)
+            .is_some_and(|rule| rule.verdict == RuleVerdict::NotChecked.id());
+        let has_several = report.result(RuleId::InitSequence).checked > 1;
+        recorded(RuleId::Probe).is_none() && (saw_none || has_several)
     }
-    Ok(recorded)
+
+    /// Two lines for each rule that has got worse. A rule that it does not record cannot have.
+    fn worsened_rules(&self, report: &Report) -> Vec<String> {
+        let mut lines = Vec::new();
+        for before in &self.rules {
+            let Some(id) = RuleId::with_id(&before.id) else {
+                continue;
+            };
+            let now = report.result(id);
+            if id.rule().group == Some(Group::StartUp) && self.has_missed_start_ups(report) {
+                continue;
+            }
+            if before.is_better_than(now, self.resolution) {
+                let margin = now.measured().map(|measured| measured.margin);
+                lines.push(rule_line('-', id, &before.verdict, before.margin));
+                lines.push(rule_line('+', id, now.verdict.id(), margin));
+            }
+        }
+        lines
+    }
+}
+
+impl RecordedRule {
+    fn is_better_than(&self, now: &RuleResult, resolution: Span) -> bool {
+        const BROKEN: [RuleVerdict; 2] = [RuleVerdict::Fail, RuleVerdict::Warning];
+
+        let was = |verdict: RuleVerdict| self.verdict == verdict.id();
+        let is_newly_broken = BROKEN.contains(&now.verdict) && !BROKEN.into_iter().any(was);
+        let is_no_longer_checked = now.verdict == RuleVerdict::NotChecked
+            && now.level == Level::Error
+            && !was(now.verdict);
+        let has_shrunk = self
+            .margin
+            .zip(now.measured())
+            .is_some_and(|(margin, after)| {
+                let before = Measured {
+                    margin,
+                    uncertainty: resolution,
+                    ..after
+                };
+                after.margin < margin && diff::has_moved(before, after)
+            });
+        is_newly_broken || is_no_longer_checked || has_shrunk
+    }
+}
+
+fn rule_line(sign: char, id: RuleId, verdict: &str, margin: Option<Span>) -> String {
+    match margin {
+        Some(margin) => format!("{sign} {id} {verdict}, {}", margin_text(margin)),
+        None => format!("{sign} {id} {verdict}"),
+    }
 }
 
 /// How `report` differs from the baseline `text`, as lines of a diff. Empty if it matches.
 pub fn differences(text: &str, report: &Report) -> Result<Vec<String>> {
-    let recorded = parse(text)?;
+    let recorded = Recorded::parse(text)?;
+    let profile = joined(printable(&report.profile.name).split_whitespace(), " ");
+    let sections = [
+        (
+            "profile",
+            diff::of_lines(std::slice::from_ref(&recorded.profile), &[profile]),
+        ),
+        (
+            "screen",
+            diff::of_lines(&recorded.screen, &screen_lines(report)),
+        ),
+        ("rules", recorded.worsened_rules(report)),
+        (
+            "instructions",
+            diff::of_instructions(&recorded.instructions, &instruction_lines(report)),
+        ),
+    ];
     let mut lines = Vec::new();
-    let mut section = |name: &str, changes: Vec<String>| {
+    for (name, changes) in sections {
         if !changes.is_empty() {
             lines.push(format!("{name}:"));
             lines.extend(changes);
         }
-    };
-    let profile = printable(&report.profile.name).split_whitespace().collect::<Vec<_>>().join(" ");
-    section("profile", diff(std::slice::from_ref(&recorded.profile), &[profile], |line| line));
-    section("screen", diff(&recorded.screen, &screen_lines(report), |line| line));
-    let worsened = recorded.rules.iter().filter_map(|(id, verdict, margin)| {
-        worsening(id, verdict, *margin, recorded.resolution, report.rules.get(id)?)
-    });
-    section("rules", worsened.flatten().collect());
-    section("instructions", crate::compare::instruction_diff(&recorded.instructions, &instruction_lines(report)));
+    }
     Ok(lines)
-}
-
-fn worsening(id: &str, verdict: &str, margin: Option<Span>, resolution: Span, now: &RuleReport) -> Option<[String; 2]> {
-    let is_newly_broken =
-        matches!(now.verdict, RuleVerdict::Fail | RuleVerdict::Warning) && !["fail", "warning"].contains(&verdict);
-    let is_no_longer_checked =
-        now.verdict == RuleVerdict::NotChecked && now.level == Level::Error && verdict != now.verdict.id();
-    let has_shrunk = margin.zip(now.measured()).is_some_and(|(margin, found)| {
-        found.margin < margin && has_moved(Measured { margin, uncertainty: resolution, ..found }, found)
-    });
-    let line = |sign, verdict: &str, margin: Option<Span>| {
-        format!(
-            "{sign} {id} {verdict}{}",
-            margin.map_or_else(String::new, |margin| format!(", margin {} ns", margin.ns()))
-        )
-    };
-    (is_newly_broken || is_no_longer_checked || has_shrunk)
-        .then(|| [line('-', verdict, margin), line('+', now.verdict.id(), now.measured().map(|found| found.margin))])
 }

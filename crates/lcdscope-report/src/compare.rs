@@ -1,30 +1,29 @@
 //! What changed between reports.
 
-use lcdscope_capture::Span;
-use lcdscope_check::{Measured, RULES, Report, RuleVerdict, SCHEMA, Verdict};
+use lcdscope_check::{Margins, Measured, RuleId, RuleVerdict, Verdict};
+use lcdscope_core::Span;
 use serde::Serialize;
-use similar::{Algorithm, ChangeTag, capture_diff_slices, group_diff_ops};
 
-use crate::terminal::{BOLD, DIM, PLAIN, Page, style_of};
+use crate::diff;
+use crate::json::{SCHEMA, SavedReport};
+use crate::terminal::{BOLD, DIM, PLAIN, Page, Table, style_of};
 
-const MOST_DIFF_LINES: usize = 40;
-/// Two crystals of 100 ppm, which is what a long interval's measure varies by on a real bench.
-const CRYSTAL_TOLERANCE: f64 = 200e-6;
-
+/// Several reports against the first. This is also its JSON, so its keys stay.
 #[derive(Debug, Serialize)]
 pub struct Comparison {
     schema: u32,
     /// Whether anything below differs beyond the resolution.
     pub differs: bool,
-    pub reports: Vec<Column>,
-    pub rules: Vec<RuleRow>,
+    reports: Vec<Column>,
+    /// By [`RuleId`].
+    rules: Vec<RuleRow>,
     /// Against the first report, for each of the others.
     instruction_diffs: Vec<Vec<String>>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Column {
-    pub name: String,
+struct Column {
+    name: String,
     verdict: Verdict,
     profile: String,
     resolution_ns: Span,
@@ -32,103 +31,65 @@ pub struct Column {
 }
 
 #[derive(Debug, Serialize)]
-pub struct RuleRow {
-    pub rule: &'static str,
+struct RuleRow {
+    rule: &'static str,
     verdicts: Vec<RuleVerdict>,
-    pub margins_ns: Vec<Option<Span>>,
+    margins_ns: Vec<Option<Span>>,
     /// A margin differs from the first report's by more than sampling explains.
     moved: bool,
-}
-
-/// Whether two margins differ by more than sampling explains. At one rate, one interval measures k or k + 1 samples.
-pub(crate) fn has_moved(a: Measured, b: Measured) -> bool {
-    let sampling = if a.uncertainty == b.uncertainty { a.uncertainty } else { a.uncertainty + b.uncertainty };
-    let drift = if sampling > Span::ZERO { b.measured.abs().times(CRYSTAL_TOLERANCE) } else { Span::ZERO };
-    (a.margin - b.margin).abs() > sampling + drift + Span::from_ps(2)
-}
-
-pub(crate) fn instruction_lines(report: &Report) -> Vec<String> {
-    let listed = report.instructions.first.iter();
-    let mut lines: Vec<String> = listed
-        .map(|each| format!("{} 0x{:02X} {}", each.instruction.id(), each.byte, each.detail).trim_end().to_owned())
-        .collect();
-    if report.instructions.total > lines.len() as u64 {
-        lines.push(format!("digest {} of all {}", report.instructions.digest, report.instructions.total));
-    }
-    lines
-}
-
-/// Only the instruction and its byte count. The words after them are for the reader.
-pub(crate) fn instruction_diff(before: &[String], after: &[String]) -> Vec<String> {
-    diff(before, after, |line| line.match_indices(' ').nth(1).map_or(line, |(end, _)| &line[..end]))
-}
-
-/// The lines whose `key` differs, with a little context. Empty if none does.
-pub(crate) fn diff(before: &[String], after: &[String], key: fn(&str) -> &str) -> Vec<String> {
-    let [old, new] = [before, after].map(|lines| lines.iter().map(|line| key(line)).collect::<Vec<_>>());
-    let mut lines = Vec::new();
-    for group in group_diff_ops(capture_diff_slices(Algorithm::Myers, &old, &new), 1) {
-        lines.extend(
-            group
-                .first()
-                .filter(|first| first.old_range().start > 0)
-                .map(|first| format!("@ number {}", first.old_range().start + 1)),
-        );
-        lines.extend(group.iter().flat_map(|op| op.iter_changes(before, after)).map(|change| match change.tag() {
-            ChangeTag::Equal => format!("  {}", change.value()),
-            ChangeTag::Delete => format!("- {}", change.value()),
-            ChangeTag::Insert => format!("+ {}", change.value()),
-        }));
-    }
-    if lines.len() > MOST_DIFF_LINES {
-        let more = lines.split_off(MOST_DIFF_LINES).len();
-        lines.push(format!("… and {more} more lines"));
-    }
-    lines
+    /// Among the reports that have the rule. One from before the rule was added is no different
+    /// for lacking it.
+    #[serde(skip)]
+    has_new_verdict: bool,
 }
 
 impl Comparison {
-    pub fn new(reports: &[(String, Report)]) -> Self {
-        let row = |id: &'static str| {
-            let results: Vec<_> = reports.iter().map(|(_, report)| report.rules.get(id)).collect();
-            let measured: Vec<Option<Measured>> =
-                results.iter().map(|result| result.and_then(|result| result.measured())).collect();
-            let first = measured.first().copied().flatten();
-            RuleRow {
-                rule: id,
-                verdicts: results
-                    .iter()
-                    .map(|result| result.map_or(RuleVerdict::NotChecked, |result| result.verdict))
-                    .collect(),
-                margins_ns: measured.iter().map(|found| found.map(|found| found.margin)).collect(),
-                moved: measured
-                    .iter()
-                    .any(|&other| first.zip(other).is_some_and(|(first, other)| has_moved(first, other))),
-            }
-        };
-        let column = |(name, report): &(String, Report)| Column {
-            name: name.clone(),
-            verdict: report.verdict,
-            profile: report.profile.name.clone(),
-            resolution_ns: report.capture.resolution.period,
-            screen: report.screen.rows.clone(),
-        };
-        let lists: Vec<Vec<String>> = reports.iter().map(|(_, report)| instruction_lines(report)).collect();
-        let instruction_diffs: Vec<_> = lists.iter().skip(1).map(|other| instruction_diff(&lists[0], other)).collect();
-        let (rules, reports): (Vec<RuleRow>, Vec<Column>) =
-            (RULES.iter().map(|rule| row(rule.id)).collect(), reports.iter().map(column).collect());
+    /// Of reports under their names.
+    pub fn new(reports: &[(String, SavedReport)]) -> Self {
+        let lists: Vec<Vec<String>> = reports
+            .iter()
+            .map(|(_, report)| diff::instruction_lines(&report.instructions))
+            .collect();
+        let instruction_diffs: Vec<_> = lists
+            .iter()
+            .skip(1)
+            .map(|other| diff::of_instructions(&lists[0], other))
+            .collect();
+        let rules = RuleId::ALL.map(|rule| RuleRow::new(rule, reports));
+        let columns: Vec<Column> = reports
+            .iter()
+            .map(|(name, report)| Column::new(name, report))
+            .collect();
         let differs = rules.iter().any(RuleRow::differs)
             || instruction_diffs.iter().any(|lines| !lines.is_empty())
-            || reports.windows(2).any(|pair| pair[0].screen != pair[1].screen);
-        Self { schema: SCHEMA, differs, reports, rules, instruction_diffs }
+            || columns
+                .windows(2)
+                .any(|pair| pair[0].screen != pair[1].screen);
+        Self {
+            schema: SCHEMA,
+            differs,
+            reports: columns,
+            rules: rules.into(),
+            instruction_diffs,
+        }
     }
 
+    /// Each report's margins.
+    pub fn margins(&self) -> Vec<Margins> {
+        let of_report = |(index, column): (usize, &Column)| Margins {
+            name: column.name.clone(),
+            verdict: column.verdict,
+            by_rule: std::array::from_fn(|rule| self.rules[rule].margins_ns[index]),
+        };
+        self.reports.iter().enumerate().map(of_report).collect()
+    }
+
+    /// For a terminal.
     pub fn render(&self) -> String {
         let mut page = Page::default();
-        let letters: Vec<String> = (0..self.reports.len())
-            .map(|index| if index < 26 { char::from(b'A' + index as u8).to_string() } else { (index + 1).to_string() })
-            .collect();
-        let rows = self.reports.iter().zip(&letters).map(|(column, letter)| {
+        let letters: Vec<String> = (0..self.reports.len()).map(letter_of).collect();
+        let mut table = Table::new(&["", "report", "verdict", "profile", "resolution"], 5);
+        for (column, letter) in self.reports.iter().zip(&letters) {
             let cells = [
                 letter.clone(),
                 column.name.clone(),
@@ -136,64 +97,128 @@ impl Comparison {
                 column.profile.clone(),
                 format!("±{}", column.resolution_ns),
             ];
-            (style_of(column.verdict.into()), cells)
-        });
-        page.table(&["", "report", "verdict", "profile", "resolution"], 5, 2, rows);
+            table.add_accented(cells, 2, style_of(column.verdict.into()));
+        }
+        page.table(&table);
         page.gap();
-        self.margins(&mut page, &letters);
+        self.render_margins(&mut page, &letters);
         for (lines, letter) in self.instruction_diffs.iter().zip(letters.iter().skip(1)) {
+            let outcome = if lines.is_empty() { ": the same" } else { "" };
             page.gap();
             page.styled(&[
                 (BOLD, &format!("instructions, A against {letter}")),
-                (PLAIN, if lines.is_empty() { ": the same" } else { "" }),
+                (PLAIN, outcome),
             ]);
-            lines.iter().for_each(|line| page.line(&format!("  {line}")));
+            page.indented(lines);
         }
         for (column, letter) in self.reports.iter().zip(&letters) {
-            page.gap();
-            page.styled(&[(BOLD, &format!("screen {letter}"))]);
-            column.screen.iter().for_each(|row| page.line(&format!("  │{row}│")));
+            page.heading(&format!("screen {letter}"));
+            page.indented(column.screen.iter().map(|row| format!("│{row}│")));
         }
         page.gap();
-        page.line(if self.differs { "They differ." } else { "Nothing differs beyond the resolution." });
+        page.line(if self.differs {
+            "They differ."
+        } else {
+            "Nothing differs beyond the resolution."
+        });
         page.finish()
     }
 
     /// Of two reports, the margins that moved. Of more, every margin.
-    fn margins(&self, page: &mut Page, letters: &[String]) {
+    fn render_margins(&self, page: &mut Page, letters: &[String]) {
         let is_pair = letters.len() == 2;
-        let shown =
-            self.rules.iter().filter(|row| row.differs() || (!is_pair && row.margins_ns.iter().any(Option::is_some)));
-        let cells = |row: &RuleRow| {
-            let cell = |(margin, verdict): (&Option<Span>, &RuleVerdict)| match (margin, verdict) {
-                (Some(margin), RuleVerdict::Pass) => margin.signed(),
-                (Some(margin), verdict) => format!("{} {}", verdict.id(), margin.signed()),
-                (None, verdict) => verdict.id().to_owned(),
-            };
-            let change = match row.margins_ns[..] {
-                [Some(a), Some(b)] => (b - a).signed(),
-                _ => if row.moved { "moved" } else { "" }.to_owned(),
-            };
-            std::iter::once(row.rule.to_owned())
-                .chain(row.margins_ns.iter().zip(&row.verdicts).map(cell))
-                .chain([change])
-                .collect()
+        let is_shown = |row: &&RuleRow| {
+            row.differs() || (!is_pair && row.margins_ns.iter().any(Option::is_some))
         };
-        let rows: Vec<Vec<String>> = shown.map(cells).collect();
-        if rows.is_empty() {
-            return page.styled(&[(DIM, "No margin moved beyond the resolution.")]);
-        }
-        let headings: Vec<&str> = ["margin"]
-            .into_iter()
-            .chain(letters.iter().map(String::as_str))
-            .chain([if is_pair { "change" } else { "" }])
+        let rows: Vec<Vec<String>> = self
+            .rules
+            .iter()
+            .filter(is_shown)
+            .map(RuleRow::cells)
             .collect();
+        if rows.is_empty() {
+            page.styled(&[(DIM, "No margin moved beyond the resolution.")]);
+            return;
+        }
+        let mut headings = vec!["margin"];
+        headings.extend(letters.iter().map(String::as_str));
+        headings.push(if is_pair { "change" } else { "" });
         page.plain_table(&headings, 1, rows);
     }
 }
 
+/// A to Z, and then numbers.
+fn letter_of(index: usize) -> String {
+    match ('A'..='Z').nth(index) {
+        Some(letter) => letter.to_string(),
+        None => (index + 1).to_string(),
+    }
+}
+
+impl Column {
+    fn new(name: &str, report: &SavedReport) -> Self {
+        Self {
+            name: name.to_owned(),
+            verdict: report.verdict,
+            profile: report.profile.name.clone(),
+            resolution_ns: report.capture.resolution.resolution_ns,
+            screen: report.screen.rows.clone(),
+        }
+    }
+}
+
 impl RuleRow {
+    fn new(rule: RuleId, reports: &[(String, SavedReport)]) -> Self {
+        // A report from an earlier release may lack the rule.
+        let results = reports
+            .iter()
+            .map(|(_, report)| report.rules.get(rule.id()));
+        let measured: Vec<Option<Measured>> =
+            results.clone().map(|result| result?.measured()).collect();
+        let moved = match measured.first() {
+            Some(&Some(first)) => measured
+                .iter()
+                .flatten()
+                .any(|&other| diff::has_moved(first, other)),
+            _ => false,
+        };
+        let known: Vec<RuleVerdict> = results
+            .clone()
+            .flatten()
+            .map(|result| result.verdict)
+            .collect();
+        Self {
+            has_new_verdict: known.windows(2).any(|pair| pair[0] != pair[1]),
+            rule: rule.id(),
+            verdicts: results
+                .map(|result| result.map_or(RuleVerdict::NotChecked, |result| result.verdict))
+                .collect(),
+            margins_ns: measured
+                .iter()
+                .map(|each| each.map(|each| each.margin))
+                .collect(),
+            moved,
+        }
+    }
+
     fn differs(&self) -> bool {
-        self.moved || self.verdicts.windows(2).any(|pair| pair[0] != pair[1])
+        self.moved || self.has_new_verdict
+    }
+
+    fn cells(&self) -> Vec<String> {
+        let mut cells = vec![self.rule.to_owned()];
+        for (margin, &verdict) in self.margins_ns.iter().zip(&self.verdicts) {
+            cells.push(match margin {
+                Some(margin) if verdict == RuleVerdict::Pass => margin.signed(),
+                Some(margin) => format!("{} {}", verdict.id(), margin.signed()),
+                None => verdict.id().to_owned(),
+            });
+        }
+        cells.push(match self.margins_ns[..] {
+            [Some(before), Some(after)] => (after - before).signed(),
+            _ if self.moved => "moved".to_owned(),
+            _ => String::new(),
+        });
+        cells
     }
 }

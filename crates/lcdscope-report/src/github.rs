@@ -1,68 +1,104 @@
 //! GitHub Actions' workflow commands.
 
-use lcdscope_capture::text::printable;
 use lcdscope_check::{Report, RuleVerdict, Verdict};
+use lcdscope_core::text::{joined, printable};
 
-use crate::phrases;
+use crate::phrases::finding::Worded;
+use crate::phrases::summary;
 
 /// GitHub shows this many annotations of each level from one step.
 const MOST_OF_A_LEVEL: usize = 10;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Level {
+    Error,
+    Warning,
+    Notice,
+}
+
+#[derive(Clone)]
 struct Annotation {
-    level: &'static str,
+    level: Level,
     title: String,
     lines: Vec<String>,
 }
 
-/// `is_inconclusive_allowed` turns what cannot be settled from an error into a warning, as it does for the exit code.
+/// `is_inconclusive_allowed` turns what cannot be settled from an error into a warning, as it does
+/// for the exit code.
 pub fn render(report: &Report, is_inconclusive_allowed: bool) -> String {
-    let level = |verdict: Verdict, otherwise| match verdict {
-        Verdict::Inconclusive if is_inconclusive_allowed && !report.capture.cut_short => "warning",
-        Verdict::Fail | Verdict::Inconclusive => "error",
-        Verdict::Pass => otherwise,
+    let level_of = |verdict: Verdict| match verdict {
+        Verdict::Inconclusive if is_inconclusive_allowed && !report.capture.cut_short => {
+            Level::Warning
+        }
+        Verdict::Fail | Verdict::Inconclusive => Level::Error,
+        Verdict::Pass => Level::Notice,
     };
-    let summary = format!("{}: {}", report.capture.name, phrases::reasons(report));
-    let mut all = vec![Annotation {
-        level: level(report.verdict, "notice"),
-        title: report.verdict.id().to_owned(),
-        lines: vec![summary],
-    }];
-    if let Some(baseline) = report.baseline.as_ref().filter(|baseline| !baseline.differences.is_empty()) {
-        all.push(Annotation { level: "error", title: "baseline".to_owned(), lines: baseline.differences.clone() });
+    let mut all = Vec::new();
+    let mut annotate = |level, title: &str, lines| {
+        all.push(Annotation {
+            level,
+            title: title.to_owned(),
+            lines,
+        })
+    };
+    let outcome = format!("{}: {}", report.capture.name, summary::reasons(report));
+    annotate(level_of(report.verdict), report.verdict.id(), vec![outcome]);
+    if let Some(baseline) = report.broken_baseline() {
+        annotate(Level::Error, "baseline", baseline.differences.clone());
     }
-    all.extend(report.findings().into_iter().map(|(rule, result)| Annotation {
-        level: level(result.weight(), if result.verdict == RuleVerdict::Warning { "warning" } else { "notice" }),
-        title: format!("{} {}", phrases::severity(result), rule.id),
-        lines: phrases::paragraphs(rule, result),
-    }));
-    all.extend(report.notes.iter().map(|note| Annotation {
-        level: "notice",
-        title: "note".to_owned(),
-        lines: vec![note.clone()],
-    }));
-    commands(all)
+    for worded in Worded::causes(report) {
+        let level = match worded.result.verdict {
+            RuleVerdict::Warning if worded.weight() == Verdict::Pass => Level::Warning,
+            _ => level_of(worded.weight()),
+        };
+        let title = format!("{} {}", worded.severity, worded.result.id);
+        annotate(level, &title, worded.paragraphs());
+    }
+    for note in summary::notes(report) {
+        annotate(Level::Notice, "note", vec![note]);
+    }
+    commands(&all)
 }
 
-fn commands(all: Vec<Annotation>) -> String {
+fn commands(all: &[Annotation]) -> String {
     let mut text = String::new();
-    for level in ["error", "warning", "notice"] {
-        let mut shown: Vec<(String, Vec<String>)> = all
+    for (level, command) in [
+        (Level::Error, "error"),
+        (Level::Warning, "warning"),
+        (Level::Notice, "notice"),
+    ] {
+        let mut shown: Vec<Annotation> = all
             .iter()
             .filter(|each| each.level == level)
-            .map(|each| (each.title.clone(), each.lines.clone()))
+            .cloned()
             .collect();
         if shown.len() > MOST_OF_A_LEVEL {
             let rest = shown.split_off(MOST_OF_A_LEVEL - 1);
-            let lines =
-                rest.iter().map(|(title, lines)| format!("{title}: {}", lines.first().map_or("", String::as_str)));
-            shown.push((format!("{} more", rest.len()), lines.collect()));
+            shown.push(Annotation {
+                level,
+                title: format!("{} more", rest.len()),
+                lines: rest.iter().map(Annotation::in_brief).collect(),
+            });
         }
-        for (title, lines) in shown {
-            let lines: Vec<String> = lines.iter().map(|line| printable(line).replace('%', "%25")).collect();
-            text += &format!("::{level} title=lcdscope {title}::{}\n", lines.join("%0A"));
+        for Annotation { title, lines, .. } in shown {
+            let escaped = lines.iter().map(|line| printable(line).replace('%', "%25"));
+            text += &format!(
+                "::{command} title=lcdscope {title}::{}\n",
+                joined(escaped, "%0A")
+            );
         }
     }
     text
+}
+
+impl Annotation {
+    fn in_brief(&self) -> String {
+        format!(
+            "{}: {}",
+            self.title,
+            self.lines.first().map_or("", String::as_str)
+        )
+    }
 }
 
 #[cfg(test)]
@@ -72,13 +108,19 @@ mod tests {
     #[test]
     fn a_level_never_has_more_than_ten_and_loses_none() {
         let annotation = |index| Annotation {
-            level: "error",
+            level: Level::Error,
             title: format!("r{index}"),
             lines: vec![format!("100%\n::stop-commands::{index}")],
         };
-        let text = commands((0..14).map(annotation).collect());
+        let text = commands(&(0..14).map(annotation).collect::<Vec<_>>());
         assert_eq!(text.lines().count(), 10);
-        assert!(text.lines().all(|line| line.starts_with("::error title=lcdscope ")));
-        assert!(text.ends_with("r13: 100%25\\n::stop-commands::13\n"), "{text}");
+        assert!(
+            text.lines()
+                .all(|line| line.starts_with("::error title=lcdscope "))
+        );
+        assert!(
+            text.ends_with("r13: 100%25\\n::stop-commands::13\n"),
+            "{text}"
+        );
     }
 }

@@ -1,17 +1,20 @@
-//! `report.html`: one file that uses no network. The template engine escapes everything but our own plots.
+//! `report.html`: one file that uses no network. The template engine escapes everything but our own
+//! plots.
 
 use std::sync::LazyLock;
 
-use lcdscope_capture::{Error, Result};
-use lcdscope_check::{Report, Rule, RuleReport};
+use lcdscope_check::{Estimate, Listed, MatrixRow, Report, RuleResult};
+use lcdscope_core::{Error, Result};
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior, Value};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::phrases;
-use crate::plots::Plots;
+use crate::phrases::finding::Worded;
+use crate::phrases::{headroom, rules, summary};
+use crate::plots::{Plot, Plots};
 
+/// A set of templates.
 pub type Engine = Environment<'static>;
 
 /// An engine that has the page frame and the finding block, and `templates` to build on them.
@@ -22,70 +25,142 @@ pub fn engine(templates: &[(&'static str, &'static str)]) -> Result<Engine> {
         ("page.html", include_str!("../templates/page.html")),
         ("finding.html", include_str!("../templates/finding.html")),
     ];
-    shared.iter().chain(templates).try_for_each(|(name, source)| engine.add_template(name, source)).map_err(failed)?;
+    for (name, source) in shared.iter().chain(templates) {
+        engine.add_template(name, source).map_err(failed)?;
+    }
     Ok(engine)
 }
 
+/// A page from one of an engine's templates.
 pub fn fill(engine: &Result<Engine>, template: &str, values: &impl Serialize) -> Result<String> {
-    let template = engine.as_ref().map_err(Error::clone)?.get_template(template).map_err(failed)?;
-    template.render(Value::from(Serde(values))).map(|page| page + "\n").map_err(failed)
+    let engine = engine.as_ref().map_err(Error::clone)?;
+    let template = engine.get_template(template).map_err(failed)?;
+    let page = template
+        .render(Value::from(Serde(values)))
+        .map_err(failed)?;
+    Ok(page + "\n")
 }
 
 fn failed(error: minijinja::Error) -> Error {
-    Error::new(format!("cannot make the page: {error}"))
+    Error::internal(format!("cannot make the page: {error}"))
 }
 
 /// The values that `finding.html` shows.
-pub fn finding(rule: &Rule, result: &RuleReport, diagram: Option<&str>) -> serde_json::Value {
+pub fn finding(worded: &Worded<'_>, diagram: Option<&str>) -> serde_json::Value {
+    let rule = worded.result.rule();
     json!({
-        "id": rule.id, "verdict": result.verdict, "severity": phrases::severity(result), "text": result.finding,
-        "location": phrases::location(rule, result), "help": result.help, "why": rule.why, "diagram": diagram,
+        "id": rule.id,
+        "verdict": worded.result.verdict,
+        "severity": worded.severity,
+        "text": worded.sentence,
+        "location": worded.location,
+        "help": worded.help,
+        "consequences": worded.consequence_lines(),
+        "why": rule.why,
+        "diagram": diagram,
     })
 }
 
 static ENGINE: LazyLock<Result<Engine>> =
     LazyLock::new(|| engine(&[("report.html", include_str!("../templates/report.html"))]));
 
+/// The whole page.
 pub fn render(report: &Report, plots: &Plots) -> Result<String> {
-    let diagram = |rule: &Rule| plots.get(&format!("timing-{}.svg", rule.id));
-    let details = report.results().filter_map(|(rule, result)| {
-        let histogram = plots.get(&format!("histogram-{}.svg", rule.id))?;
-        let estimate = result.estimate.filter(|estimate| estimate.low < estimate.high).map(|estimate| {
-            format!("{} ({} to {} at 95 % confidence, from {} repeats)", estimate.value, estimate.low, estimate.high, estimate.repeats)
-        });
-        let diagram = diagram(rule).filter(|_| result.finding.is_none());
-        Some(json!({ "id": rule.id, "title": rule.title, "checks": rule.checks, "estimate": estimate, "diagram": diagram, "histogram": histogram }))
-    });
-    let matrix = report.matrix.iter().map(|row| (&row.profile, row.verdict, phrases::matrix_rules(row)));
-    let listed = report
-        .instructions
-        .first
+    let findings: Vec<_> = Worded::causes(report)
+        .map(|worded| finding(&worded, plots.get(Plot::Timing(worded.result.id))))
+        .collect();
+    let details: Vec<_> = report
+        .results
         .iter()
-        .map(|each| (each.at.to_string(), format!("0x{:02X}", each.byte), each.instruction, &each.detail));
+        .filter_map(|result| detail(report, result, plots))
+        .collect();
+    let baseline = report
+        .baseline
+        .as_ref()
+        .map(|baseline| json!({ "file": baseline.file, "differences": baseline.differences }));
+    let soak = report
+        .soak
+        .as_ref()
+        .map(|soak| (rules::soak_summary(soak), rules::soak_rows(soak)));
     let values = json!({
         "name": report.capture.name,
         "verdict": report.verdict,
-        "reasons": phrases::reasons(report),
-        "facts": phrases::facts(report),
-        "notes": report.notes,
-        "findings": report.findings().into_iter().map(|(rule, result)| finding(rule, result, diagram(rule))).collect::<Vec<_>>(),
-        "baseline": report.baseline,
-        "screen": { "plot": plots.get("screen.svg"), "rows": report.screen.rows },
-        "module_screen": { "plot": plots.get("screen-module.svg"), "caption": phrases::MODULE_SCREEN },
-        "margins": plots.get("margins.svg"),
-        "timeline": plots.get("timeline.svg"),
-        "busy": plots.get("busy.svg"),
-        "rule_headings": phrases::RULE_HEADINGS,
-        "rules": phrases::rule_rows(report),
-        "idle": report.results().filter_map(|(rule, result)| Some((rule.id, result.reason.as_ref()?))).collect::<Vec<_>>(),
-        "not_measurable": phrases::NOT_MEASURABLE,
-        "soak_headings": phrases::SOAK_HEADINGS,
-        "soak": phrases::soak(report),
-        "advice": report.headroom.advice,
-        "details": details.collect::<Vec<_>>(),
-        "matrix": matrix.collect::<Vec<_>>(),
-        "listed": listed.collect::<Vec<_>>(),
+        "lead": summary::lead(report),
+        "reasons": summary::reasons(report),
+        "facts": summary::facts(report),
+        "notes": summary::notes(report),
+        "findings": findings,
+        "baseline": baseline,
+        "screen": { "plot": plots.get(Plot::Screen), "rows": report.screen.rows },
+        "meant_screen": {
+            "plot": plots.get(Plot::MeantScreen),
+            "captions": [summary::TAKEN_SCREEN, summary::MEANT_SCREEN],
+        },
+        "module_screen": {
+            "plot": plots.get(Plot::ModuleScreen),
+            "caption": summary::MODULE_SCREEN,
+        },
+        "margins": plots.get(Plot::Margins),
+        "timeline": plots.get(Plot::Timeline),
+        "busy": plots.get(Plot::Busy),
+        "rule_headings": rules::RULE_HEADINGS,
+        "rules": rules::rule_rows(report),
+        "idle": rules::unchecked(report).collect::<Vec<_>>(),
+        "not_measurable": rules::not_measurable(report),
+        "soak_headings": rules::SOAK_HEADINGS,
+        "soak": soak,
+        "advice": headroom::sentences(report),
+        "details": details,
+        "matrix": report.matrix.iter().map(matrix_cells).collect::<Vec<_>>(),
+        "listed": report.instructions.first.iter().map(listed_cells).collect::<Vec<_>>(),
         "total": report.instructions.total,
     });
     fill(&ENGINE, "report.html", &values)
+}
+
+/// The section on a rule that measured something.
+fn detail(report: &Report, result: &RuleResult, plots: &Plots) -> Option<serde_json::Value> {
+    let rule = result.rule();
+    let histogram = plots.get(Plot::Histogram(result.id))?;
+    let estimate = result
+        .estimate
+        .filter(|estimate| estimate.low < estimate.high)
+        .map(
+            |Estimate {
+                 value,
+                 low,
+                 high,
+                 repeats,
+             }| {
+                format!("{value} ({low} to {high} at 95 % confidence, from {repeats} repeats)")
+            },
+        );
+    // A finding shows its own diagram, unless it is folded under another.
+    let diagram = plots.get(Plot::Timing(result.id)).filter(|_| {
+        report
+            .finding(result.id)
+            .is_none_or(|finding| finding.caused_by.is_some())
+    });
+    Some(json!({
+        "id": rule.id,
+        "title": rule.title,
+        "checks": rule.checks,
+        "estimate": estimate,
+        "diagram": diagram,
+        "histogram": histogram,
+    }))
+}
+
+fn matrix_cells(row: &MatrixRow) -> serde_json::Value {
+    json!([row.profile, row.verdict, rules::matrix_rules(row)])
+}
+
+fn listed_cells(listed: &Listed) -> serde_json::Value {
+    let byte = format!("0x{:02X}", listed.byte);
+    json!([
+        listed.at.to_string(),
+        byte,
+        listed.instruction,
+        listed.detail
+    ])
 }

@@ -2,21 +2,25 @@
 //!
 //! **Internal to `lcdscope`: no stable API.**
 //!
-//! The wording that renderers share is in `phrases`, so a finding reads the same in a terminal, a CI log and a page.
-//! Each renderer escapes users' text for its own medium. Terminal text always carries colour codes; [`plain`], or
-//! the stream that it is written to, takes them out.
+//! The wording that renderers share is in [`phrases`], so a finding reads the same in a terminal, a
+//! CI log and a page. Each renderer escapes users' text for its own medium. Terminal text always
+//! carries colour codes; [`plain`], or the stream that it is written to, takes them out.
 //!
 //! ```
-//! let page = lcdscope_report::plain(&lcdscope_report::lookup::explain(lcdscope_check::RULES[1]));
+//! use lcdscope_check::RuleId;
+//!
+//! let page = lcdscope_report::plain(&lcdscope_report::lookup::explain(RuleId::Tw));
 //! assert!(page.starts_with("tw (error): E high"));
 //! ```
 
 mod axis;
 pub mod baseline;
-pub mod bundle;
 pub mod compare;
+mod diff;
+pub mod flags;
 pub mod github;
 pub mod html;
+pub mod json;
 pub mod junit;
 pub mod lookup;
 pub mod markdown;
@@ -27,15 +31,7 @@ pub mod text;
 pub mod transfers;
 mod waveform;
 
-use lcdscope_capture::{Error, Result};
-
 /// Terminal text without its colours.
 pub fn plain(styled: &str) -> String {
     anstream::adapter::strip_str(styled).to_string()
-}
-
-pub fn json(value: &impl serde::Serialize) -> Result<String> {
-    serde_json::to_string_pretty(value)
-        .map(|json| json + "\n")
-        .map_err(|error| Error::new(format!("cannot write JSON: {error}")))
 }

@@ -1,47 +1,89 @@
 //! The report as GitHub-flavoured Markdown.
 
-use lcdscope_capture::text::printable;
-use lcdscope_check::Report;
+use lcdscope_check::{MatrixRow, Report};
+use lcdscope_core::text::{joined, printable};
 
+use crate::phrases::finding::Worded;
+use crate::phrases::{headroom, rules, summary};
 use crate::terminal::boxed;
-use crate::{phrases, waveform};
+use crate::waveform;
 
+/// The whole report.
 pub fn render(report: &Report) -> String {
-    let mut blocks = vec![format!("## lcdscope: {}", report.verdict.id()), escape(&phrases::reasons(report))];
-    blocks.push(list(phrases::facts(report).iter().map(|(label, fact)| format!("{label}: {fact}"))));
-    for (rule, result) in report.findings() {
-        blocks.push(format!("### {} `{}`", phrases::severity(result), rule.id));
-        blocks.extend(phrases::paragraphs(rule, result).iter().map(|paragraph| escape(paragraph)));
-        blocks.push(code(&waveform::lines(rule, result, report.bus.wired)));
+    let facts = summary::facts(report).map(|(label, fact)| format!("{label}: {fact}"));
+    let mut blocks = vec![
+        format!("## lcdscope: {}", report.verdict.id()),
+        escape(&summary::reasons(report)),
+        list(facts),
+    ];
+    for worded in Worded::causes(report) {
+        let result = worded.result;
+        blocks.push(format!("### {} `{}`", worded.severity, result.id));
+        blocks.extend(
+            worded
+                .paragraphs()
+                .iter()
+                .map(|paragraph| escape(paragraph)),
+        );
+        blocks.push(code(&waveform::lines(result, report.setup.wired)));
     }
-    if let Some(baseline) = report.baseline.as_ref().filter(|baseline| !baseline.differences.is_empty()) {
-        blocks
-            .extend([format!("### The capture differs from {}", escape(&baseline.file)), code(&baseline.differences)]);
+    if let Some(baseline) = report.broken_baseline() {
+        blocks.push(format!(
+            "### The capture differs from {}",
+            escape(&baseline.file)
+        ));
+        blocks.push(code(&baseline.differences));
     }
+
     blocks.push("### Rules".to_owned());
-    blocks.push(table(&phrases::RULE_HEADINGS, phrases::rule_rows(report).into_iter().map(|(_, row)| row)));
-    let idle: Vec<String> = report
-        .results()
-        .filter_map(|(rule, result)| Some(format!("{} ({})", rule.id, result.reason.as_ref()?)))
-        .collect();
-    blocks.push(escape(&format!("Not checked: {}. Not measurable: {}.", idle.join("; "), phrases::NOT_MEASURABLE)));
+    let rows = rules::rule_rows(report).into_iter().map(|(_, cells)| cells);
+    blocks.push(table(&rules::RULE_HEADINGS, rows));
+    blocks.push(escape(&not_checked(report)));
     if !report.busy.is_empty() {
-        blocks.push(table(&phrases::BUSY_HEADINGS, phrases::busy_rows(report)));
+        blocks.push(table(&rules::BUSY_HEADINGS, rules::busy_rows(report)));
     }
-    if let Some((summary, rows)) = phrases::soak(report) {
-        blocks.extend(["### Soak".to_owned(), escape(&summary), table(&phrases::SOAK_HEADINGS, rows)]);
+    if let Some(soak) = &report.soak {
+        blocks.push("### Soak".to_owned());
+        blocks.push(escape(&rules::soak_summary(soak)));
+        blocks.push(table(&rules::SOAK_HEADINGS, rules::soak_rows(soak)));
     }
-    blocks.extend(["### Headroom".to_owned(), list(report.headroom.advice.iter().cloned())]);
-    let matrix =
-        report.matrix.iter().map(|row| [row.profile.clone(), row.verdict.id().to_owned(), phrases::matrix_rules(row)]);
-    blocks.push(table(&["profile", "verdict", "by"], matrix));
-    blocks.extend(["### Screen".to_owned(), code(&boxed(&report.screen))]);
-    if let Some(screen) = &report.module_screen {
-        blocks.extend([format!("{}:", phrases::MODULE_SCREEN), code(&boxed(screen))]);
+
+    blocks.push("### Headroom".to_owned());
+    blocks.push(list(headroom::sentences(report)));
+    blocks.push(table(
+        &["profile", "verdict", "by"],
+        report.matrix.iter().map(matrix_cells),
+    ));
+
+    blocks.push("### Screen".to_owned());
+    for (caption, screen) in summary::screens(report) {
+        blocks.extend(caption.map(|caption| format!("{caption}:")));
+        blocks.push(code(&boxed(screen)));
     }
-    blocks.push(list(report.notes.iter().map(|note| format!("Note: {note}"))));
+    blocks.push(list(
+        summary::notes(report)
+            .iter()
+            .map(|note| format!("Note: {note}")),
+    ));
     blocks.retain(|block| !block.is_empty());
     blocks.join("\n\n") + "\n"
+}
+
+fn not_checked(report: &Report) -> String {
+    let idle = rules::unchecked(report).map(|(id, reason)| format!("{id} ({reason})"));
+    let mut text = format!("Not checked: {}.", joined(idle, "; "));
+    if let Some(limits) = rules::not_measurable(report) {
+        text += &format!(" Not measurable: {limits}.");
+    }
+    text
+}
+
+fn matrix_cells(row: &MatrixRow) -> [String; 3] {
+    [
+        row.profile.clone(),
+        row.verdict.id().to_owned(),
+        rules::matrix_rules(row),
+    ]
 }
 
 /// Disarms markup, HTML, links, mentions and emoji.
@@ -56,35 +98,53 @@ pub fn escape(text: &str) -> String {
             '&' => escaped.push_str("&amp;"),
             // A word joiner keeps GitHub from finding a user or a URL.
             '@' => escaped.push_str("@\u{2060}"),
-            ':' if letters.peek().is_some_and(|next| !next.is_whitespace()) => escaped.push_str(":\u{2060}"),
-            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' => escaped.extend(['\\', letter]),
+            ':' if letters.peek().is_some_and(|next| !next.is_whitespace()) => {
+                escaped.push_str(":\u{2060}")
+            }
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' => {
+                escaped.extend(['\\', letter])
+            }
             _ => escaped.push(letter),
         }
     }
     escaped
 }
 
-fn list(items: impl Iterator<Item = String>) -> String {
-    items.map(|item| format!("- {}", escape(&item))).collect::<Vec<_>>().join("\n")
-}
-
-/// In a fence longer than any run of backticks inside it.
-fn code(lines: &[String]) -> String {
-    let longest = lines.iter().flat_map(|line| line.split(|letter| letter != '`')).map(str::len).max();
-    let Some(longest) = longest else { return String::new() };
-    let fence = "`".repeat(longest.max(2) + 1);
-    format!(
-        "{fence}text\n{}{fence}",
-        lines.iter().map(|line| format!("{}\n", printable(line.trim_end()))).collect::<String>()
+fn list(items: impl IntoIterator<Item = String>) -> String {
+    joined(
+        items.into_iter().map(|item| format!("- {}", escape(&item))),
+        "\n",
     )
 }
 
+/// In a fence longer than any run of backticks inside it. Empty if there are no lines.
+fn code(lines: &[String]) -> String {
+    const SHORTEST_FENCE: usize = 3;
+
+    let runs = lines
+        .iter()
+        .flat_map(|line| line.split(|letter| letter != '`'));
+    let Some(longest) = runs.map(str::len).max() else {
+        return String::new();
+    };
+    let fence = "`".repeat(SHORTEST_FENCE.max(longest + 1));
+    let body = joined(lines.iter().map(|line| printable(line.trim_end())), "\n");
+    format!("{fence}text\n{body}\n{fence}")
+}
+
+/// A table, with every cell escaped.
 pub fn table<R: AsRef<[String]>>(headings: &[&str], rows: impl IntoIterator<Item = R>) -> String {
-    let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
-    let head =
-        [line(headings.iter().map(|heading| escape(heading)).collect()), line(vec!["---".to_owned(); headings.len()])];
-    let body = rows.into_iter().map(|row| line(row.as_ref().iter().map(|cell| escape(cell)).collect()));
-    head.into_iter().chain(body).collect::<Vec<_>>().join("\n")
+    let mut lines = vec![
+        table_line(headings),
+        table_line(&vec!["---"; headings.len()]),
+    ];
+    lines.extend(rows.into_iter().map(|row| table_line(row.as_ref())));
+    lines.join("\n")
+}
+
+fn table_line(cells: &[impl AsRef<str>]) -> String {
+    let escaped = cells.iter().map(|cell| escape(cell.as_ref()));
+    format!("| {} |", joined(escaped, " | "))
 }
 
 #[cfg(test)]
@@ -93,7 +153,10 @@ mod tests {
 
     #[test]
     fn markup_stays_text() {
-        assert_eq!(escape("<b>|[a](b)\n# `x`"), r"&lt;b&gt;\|\[a\](b)\\n\# \`x\`");
+        assert_eq!(
+            escape("<b>|[a](b)\n# `x`"),
+            r"&lt;b&gt;\|\[a\](b)\\n\# \`x\`"
+        );
         assert_eq!(code(&["````".to_owned()]), "`````text\n````\n`````");
     }
 }

@@ -1,15 +1,23 @@
-//! Colours, tables and wrapped text for a terminal. Everything written through [`Page`] is made printable first.
+//! Colours, tables and wrapped text for a terminal. Everything written through [`Page`] is made
+//! printable first.
 
 use anstyle::{AnsiColor, Style};
-use lcdscope_capture::text::printable;
 use lcdscope_check::RuleVerdict;
+use lcdscope_core::text::printable;
 use lcdscope_hd44780::Screen;
 
+/// For ordinary text.
 pub const PLAIN: Style = Style::new();
+/// For headings.
 pub const BOLD: Style = Style::new().bold();
+/// For labels.
 pub const DIM: Style = Style::new().dimmed();
+/// Opens an item of a list.
+pub(crate) const BULLET: &str = "  - ";
+/// Fixed, so that a report reads the same in a terminal, a log and a file.
 const WIDTH: usize = 100;
 
+/// The colour of a verdict.
 pub fn style_of(verdict: RuleVerdict) -> Style {
     match verdict {
         RuleVerdict::Pass => AnsiColor::Green.on_default(),
@@ -20,16 +28,86 @@ pub fn style_of(verdict: RuleVerdict) -> Style {
     }
 }
 
+/// Rows under headings.
+pub(crate) struct Table {
+    /// The first is the headings.
+    rows: Vec<Vec<Cell>>,
+    /// These columns are aligned left, and the rest right.
+    left_columns: usize,
+}
+
+struct Cell {
+    text: String,
+    style: Style,
+}
+
+impl Cell {
+    fn new(text: &str, style: Style) -> Self {
+        Self {
+            text: printable(text).into_owned(),
+            style,
+        }
+    }
+}
+
+impl Table {
+    pub fn new(headings: &[&str], left_columns: usize) -> Self {
+        let headings = headings
+            .iter()
+            .map(|heading| Cell::new(heading, BOLD))
+            .collect();
+        Self {
+            rows: vec![headings],
+            left_columns,
+        }
+    }
+
+    /// Adds a row whose cell in the column `accented` has `style`.
+    pub fn add_accented(&mut self, cells: impl AsRef<[String]>, accented: usize, style: Style) {
+        let cell = |(column, text): (usize, &String)| {
+            Cell::new(text, if column == accented { style } else { PLAIN })
+        };
+        self.rows
+            .push(cells.as_ref().iter().enumerate().map(cell).collect());
+    }
+
+    fn width_of(&self, column: usize) -> usize {
+        let cells = self.rows.iter().filter_map(|row| row.get(column));
+        cells
+            .map(|cell| cell.text.chars().count())
+            .max()
+            .unwrap_or(0)
+    }
+}
+
+/// Text for a terminal, built a line at a time.
 #[derive(Default)]
 pub struct Page(String);
 
 impl Page {
+    /// A plain line.
     pub fn line(&mut self, text: &str) {
         self.styled(&[(PLAIN, text)]);
     }
 
+    /// Plain lines, set in.
+    pub fn indented<T: AsRef<str>>(&mut self, lines: impl IntoIterator<Item = T>) {
+        for line in lines {
+            self.line(&format!("  {}", line.as_ref()));
+        }
+    }
+
+    /// A bold line after a gap.
+    pub fn heading(&mut self, text: &str) {
+        self.gap();
+        self.styled(&[(BOLD, text)]);
+    }
+
+    /// One line, in parts.
     pub fn styled(&mut self, parts: &[(Style, &str)]) {
-        self.0.extend(parts.iter().map(|(style, text)| format!("{style}{}{style:#}", printable(text))));
+        for (style, text) in parts {
+            self.0 += &format!("{style}{}{style:#}", printable(text));
+        }
         self.0.push('\n');
     }
 
@@ -42,81 +120,101 @@ impl Page {
 
     /// `label`, then `text` wrapped beside it.
     pub fn labelled(&mut self, style: Style, label: &str, text: &str) {
-        let indent = label.chars().count();
-        let mut lines = vec![String::new()];
-        for word in text.split_inclusive(' ') {
-            match lines.last_mut() {
-                Some(line)
-                    if line.is_empty() || indent + line.chars().count() + word.trim_end().chars().count() <= WIDTH =>
-                {
-                    line.push_str(word)
-                }
-                _ => lines.push(word.to_owned()),
-            }
-        }
-        for (index, line) in lines.iter().enumerate() {
+        let indent = " ".repeat(label.chars().count());
+        let mut lead = (style, label);
+        for line in wrapped(text, WIDTH.saturating_sub(indent.len())) {
             // A CI runner takes a line that opens with `::` for a command.
-            let guard = if line.trim_start().starts_with("::") { "\\" } else { "" };
-            let lead = if index == 0 { (style, label) } else { (PLAIN, &*" ".repeat(indent)) };
-            self.styled(&[lead, (PLAIN, guard), (PLAIN, line.trim_end())]);
-        }
-    }
-
-    /// The first `left` columns are aligned left and the rest right. A row's style is that of its column `accent`.
-    pub fn table<R: AsRef<[String]>>(
-        &mut self,
-        headings: &[&str],
-        left: usize,
-        accent: usize,
-        rows: impl IntoIterator<Item = (Style, R)>,
-    ) {
-        let headings: Vec<String> = headings.iter().map(|&heading| heading.to_owned()).collect();
-        let rows: Vec<(Style, R)> = rows.into_iter().collect();
-        let all = || {
-            std::iter::once((None, headings.as_slice()))
-                .chain(rows.iter().map(|(style, row)| (Some(*style), row.as_ref())))
-        };
-        let width = |column: usize| {
-            all().filter_map(|(_, row)| Some(printable(row.get(column)?).chars().count())).max().unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..headings.len()).map(width).collect();
-        for (style, row) in all() {
-            let used = row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-            let pad = |(column, (cell, &width)): (usize, (&String, &usize))| match (printable(cell), column < left) {
-                (cell, true) if column + 1 == used => format!("  {cell}"),
-                (cell, true) => format!("  {cell:<width$}"),
-                (cell, false) => format!("  {cell:>width$}"),
+            let guard = if line.trim_start().starts_with("::") {
+                "\\"
+            } else {
+                ""
             };
-            let cells: Vec<String> = row[..used].iter().zip(&widths).enumerate().map(pad).collect();
-            let style_at = |column| style.map_or(BOLD, |style| if column == accent { style } else { PLAIN });
-            self.styled(
-                &cells.iter().enumerate().map(|(column, cell)| (style_at(column), cell.as_str())).collect::<Vec<_>>(),
-            );
+            self.styled(&[lead, (PLAIN, guard), (PLAIN, line.trim_end())]);
+            lead = (PLAIN, &indent);
         }
     }
 
-    /// A table with no colour in its rows.
+    /// A fact beside its label, in line with other facts.
+    pub fn fact(&mut self, label: &str, fact: &str) {
+        self.labelled(DIM, &format!("{label:<11}"), fact);
+    }
+
+    pub(crate) fn table(&mut self, table: &Table) {
+        let widths: Vec<usize> = (0..table.rows[0].len())
+            .map(|column| table.width_of(column))
+            .collect();
+        for row in &table.rows {
+            let used = row
+                .iter()
+                .rposition(|cell| !cell.text.is_empty())
+                .map_or(0, |last| last + 1);
+            for (column, (Cell { text, style }, &width)) in
+                row[..used].iter().zip(&widths).enumerate()
+            {
+                let padded = if column >= table.left_columns {
+                    format!("{text:>width$}")
+                } else if column + 1 < used {
+                    format!("{text:<width$}")
+                } else {
+                    text.clone()
+                };
+                self.0 += &format!("{style}  {padded}{style:#}");
+            }
+            self.0.push('\n');
+        }
+    }
+
+    /// A table with no colour in its rows. The first `left_columns` are aligned left, and the rest
+    /// right.
     pub fn plain_table<R: AsRef<[String]>>(
         &mut self,
         headings: &[&str],
-        left: usize,
+        left_columns: usize,
         rows: impl IntoIterator<Item = R>,
     ) {
-        self.table(headings, left, 0, rows.into_iter().map(|row| (PLAIN, row)));
+        let mut table = Table::new(headings, left_columns);
+        for row in rows {
+            table.add_accented(row, 0, PLAIN);
+        }
+        self.table(&table);
     }
 
+    /// The screen in a frame.
     pub fn screen(&mut self, screen: &Screen) {
-        boxed(screen).iter().for_each(|line| self.line(&format!("  {line}")));
+        self.indented(boxed(screen));
     }
 
+    /// The text, with its colour codes.
     pub fn finish(self) -> String {
         self.0
     }
 }
 
+/// At least one line. A word that is too long gets a line of its own.
+fn wrapped(text: &str, width: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut line = String::new();
+    for word in text.split_inclusive(' ') {
+        let fits = line.chars().count() + word.trim_end().chars().count() <= width;
+        if !fits && !line.is_empty() {
+            lines.push(std::mem::take(&mut line));
+        }
+        line.push_str(word);
+    }
+    lines.push(line);
+    lines
+}
+
 /// The screen in a frame, a line a row.
-pub fn boxed(screen: &Screen) -> Vec<String> {
+pub(crate) fn boxed(screen: &Screen) -> Vec<String> {
     let edge = "─".repeat(usize::from(screen.size.columns()));
-    let rows = screen.rows.iter().map(|row| format!("│{}│", printable(row)));
-    std::iter::once(format!("┌{edge}┐")).chain(rows).chain([format!("└{edge}┘")]).collect()
+    let mut lines = vec![format!("┌{edge}┐")];
+    lines.extend(
+        screen
+            .rows
+            .iter()
+            .map(|row| format!("│{}│", printable(row))),
+    );
+    lines.push(format!("└{edge}┘"));
+    lines
 }

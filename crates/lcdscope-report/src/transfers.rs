@@ -2,26 +2,38 @@
 
 use std::io::{self, Write};
 
-use lcdscope_capture::{Result, Time};
+use lcdscope_core::{Result, Time};
 use lcdscope_hd44780::{Instruction, Listener, Module, Transfer};
 use serde::Serialize;
 
+/// The form of a listing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ListFormat {
+    /// For people.
     Text,
+    /// An object a line.
     JsonLines,
+    /// With a line of headings.
     Csv,
 }
 
+/// Writes each transfer that it hears.
 pub struct Lister<W> {
     out: W,
     format: ListFormat,
     has_heading: bool,
-    /// In text, a run of equal status reads is one line: the last of them, and how many repeats are unwritten.
-    polls: Option<(u8, u64)>,
+    polls: Option<PollRun>,
+    /// The first failure since the last flush.
     outcome: io::Result<()>,
 }
 
+/// In text, a run of equal status reads is one line and a count.
+struct PollRun {
+    byte: u8,
+    unwritten: u64,
+}
+
+/// The keys of a JSON line and the columns of the CSV.
 #[derive(Serialize)]
 struct Row<'a> {
     at_ns: Time,
@@ -35,10 +47,18 @@ struct Row<'a> {
 }
 
 impl<W: Write> Lister<W> {
+    /// Writes nothing until the first transfer.
     pub fn new(out: W, format: ListFormat) -> Self {
-        Self { out, format, has_heading: false, polls: None, outcome: Ok(()) }
+        Self {
+            out,
+            format,
+            has_heading: false,
+            polls: None,
+            outcome: Ok(()),
+        }
     }
 
+    /// Writes what is left.
     pub fn finish(mut self) -> Result<()> {
         self.end_polls()?;
         Ok(self.out.flush()?)
@@ -46,60 +66,94 @@ impl<W: Write> Lister<W> {
 
     fn end_polls(&mut self) -> io::Result<()> {
         match self.polls.take() {
-            Some((_, repeats @ 1..)) => writeln!(self.out, "{:>15}        … and {repeats} more", ""),
+            Some(PollRun {
+                unwritten: more @ 1..,
+                ..
+            }) => writeln!(self.out, "{:>15}        … and {more} more", ""),
             _ => Ok(()),
         }
     }
 
     fn write(&mut self, transfer: &Transfer, module: &Module) -> io::Result<()> {
-        let Transfer { rise, byte, instruction, is_stray: stray, .. } = *transfer;
-        let is_poll = self.format == ListFormat::Text && instruction == Instruction::ReadStatus;
-        if let Some((_, repeats)) = self.polls.as_mut().filter(|(last, _)| is_poll && *last == byte) {
-            *repeats += 1;
+        let byte = transfer.byte;
+        let is_folded =
+            self.format == ListFormat::Text && transfer.instruction == Instruction::ReadStatus;
+        if let Some(run) = &mut self.polls
+            && is_folded
+            && run.byte == byte
+        {
+            run.unwritten += 1;
             return Ok(());
         }
         self.end_polls()?;
-        self.polls = is_poll.then_some((byte, 0));
+        self.polls = is_folded.then_some(PollRun { byte, unwritten: 0 });
 
-        let (rs, rw, controller, id) =
-            (u8::from(transfer.rs), u8::from(transfer.rw), transfer.controller + 1, instruction.id());
-        let detail = &transfer.detail(module.glass, module.rom);
+        let row = Row {
+            at_ns: transfer.rise,
+            rs: transfer.rs.into(),
+            rw: transfer.rw.into(),
+            byte,
+            instruction: transfer.instruction,
+            detail: &transfer.detail(module.glass, module.rom),
+            controller: transfer.controller + 1,
+            stray: transfer.is_stray,
+        };
         match self.format {
-            ListFormat::Text => {
-                let second = if controller == 2 { " [E2]" } else { "" };
-                let remark = if stray {
-                    " [stray pulse]"
-                } else if transfer.unknown != 0 {
-                    " [some bits unknown]"
-                } else {
-                    ""
-                };
-                writeln!(
-                    self.out,
-                    "{}",
-                    format!("{rise:>15}  0x{byte:02X}  {id:<17}  {detail}{second}{remark}").trim_end()
-                )
-            }
+            ListFormat::Text => self.write_text(&row, transfer),
+            ListFormat::Csv => self.write_csv(&row),
             ListFormat::JsonLines => {
-                serde_json::to_writer(
-                    &mut self.out,
-                    &Row { at_ns: rise, rs, rw, byte, instruction, detail, controller, stray },
-                )?;
+                serde_json::to_writer(&mut self.out, &row)?;
                 writeln!(self.out)
             }
-            ListFormat::Csv => {
-                if !std::mem::replace(&mut self.has_heading, true) {
-                    writeln!(self.out, "at_ns,rs,rw,byte,instruction,detail,controller,stray")?;
-                }
-                // A character always stands between quotes of its own, so no detail can open as a formula.
-                writeln!(
-                    self.out,
-                    "{},{rs},{rw},{byte},{id},\"{}\",{controller},{stray}",
-                    rise.since_zero().ns(),
-                    detail.replace('"', "\"\"")
-                )
-            }
         }
+    }
+
+    fn write_text(&mut self, row: &Row<'_>, transfer: &Transfer) -> io::Result<()> {
+        let Row {
+            at_ns,
+            byte,
+            detail,
+            ..
+        } = row;
+        let id = row.instruction.id();
+        let mut line = format!("{at_ns:>15}  0x{byte:02X}  {id:<17}  {detail}");
+        if row.controller == 2 {
+            line += " [E2]";
+        }
+        if row.stray {
+            line += " [stray pulse]";
+        } else if transfer.unknown != 0 {
+            line += " [some bits unknown]";
+        } else if transfer.doubt.is_some() {
+            line += " [may be misread]";
+        }
+        writeln!(self.out, "{}", line.trim_end())
+    }
+
+    fn write_csv(&mut self, row: &Row<'_>) -> io::Result<()> {
+        if !self.has_heading {
+            self.has_heading = true;
+            writeln!(
+                self.out,
+                "at_ns,rs,rw,byte,instruction,detail,controller,stray"
+            )?;
+        }
+        let Row {
+            rs,
+            rw,
+            byte,
+            controller,
+            stray,
+            ..
+        } = row;
+        let at = row.at_ns.since_zero().ns();
+        let id = row.instruction.id();
+        // A character always stands between quotes of its own, so no detail can open as a formula.
+        let detail = row.detail.replace('"', "\"\"");
+        writeln!(
+            self.out,
+            "{at},{rs},{rw},{byte},{id},\"{detail}\",{controller},{stray}"
+        )
     }
 }
 

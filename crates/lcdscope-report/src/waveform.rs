@@ -1,70 +1,101 @@
 //! A finding's edges, in characters.
 
-use lcdscope_check::{Rule, RuleReport};
+use lcdscope_check::RuleResult;
+use lcdscope_core::Time;
 use lcdscope_hd44780::Pins;
 
-use crate::axis::{Diagram, margin_words};
+use crate::axis::{Diagram, Row, Stretch};
+use crate::phrases::finding::margin;
 
+/// Leaves room on a terminal's line for the captions.
 const COLUMNS: usize = 48;
+const LABEL_COLUMNS: usize = 7;
 
-pub(crate) fn lines(rule: &Rule, result: &RuleReport, wired: Pins) -> Vec<String> {
-    let Some(diagram) = Diagram::new(result, rule.pins, &[]).filter(|_| rule.is_about_edges()) else {
+fn column_of(position: f64) -> usize {
+    ((position * COLUMNS as f64).round() as usize).min(COLUMNS)
+}
+
+/// Empty where a waveform would not help.
+pub(crate) fn lines(result: &RuleResult, wired: Pins) -> Vec<String> {
+    let rule = result.rule();
+    let Some(diagram) = Diagram::new(result, rule.pins, &[]).filter(|_| rule.is_about_edges())
+    else {
         return Vec::new();
     };
-    let column = |position: f64| ((position * COLUMNS as f64).round() as usize).min(COLUMNS);
-    let mut lines = Vec::new();
-    for (label, pins) in diagram.rows(rule.pins, wired) {
-        let mut cells = [' '; COLUMNS + 1];
-        let mut stretches = diagram.stretches(pins);
-        let is_bus = pins.0.count_ones() > 1;
-        // High stretches go last, so that a pulse narrower than a column still shows.
-        stretches.sort_by_key(|stretch| !is_bus && stretch.value == Some(1));
-        for stretch in stretches {
-            let start = column(stretch.from);
-            let cells = &mut cells[start..column(stretch.to).max(start + 1)];
-            cells.fill(match stretch.value {
-                None => '░',
-                Some(_) if is_bus => '═',
-                Some(level) => ['▁', '▔'][usize::from(level & 1)],
-            });
-            if is_bus {
-                let digits = pins.0.count_ones().div_ceil(4) as usize;
-                let text = stretch
-                    .value
-                    .map(|value| format!("{value:0digits$X}"))
-                    .filter(|_| cells.len() >= digits + 3)
-                    .unwrap_or_default();
-                let middle = (cells.len() - text.len()).div_ceil(2);
-                cells.iter_mut().skip(middle).zip(text.chars()).for_each(|(cell, digit)| *cell = digit);
-                cells[0] = if stretch.from > 0.0 { '╳' } else { cells[0] };
-            }
-        }
-        diagram.breaks.iter().for_each(|&place| cells[column(place)] = '┊');
-        lines.push(format!("{label:>7} {}", String::from_iter(&cells[..COLUMNS])));
-    }
+    let mut lines: Vec<String> = diagram
+        .rows(rule.pins, wired)
+        .iter()
+        .map(|row| trace(&diagram, row))
+        .collect();
 
-    let start = column(diagram.position(diagram.worst.at));
-    let bar = |end, caption: String| {
-        let bar = match column(diagram.position(end)).saturating_sub(start) {
-            0 => "│".to_owned(),
-            length => format!("├{}┤", "─".repeat(length - 1)),
-        };
-        format!("{:7} {}{bar} {caption}", "", " ".repeat(start))
+    let worst = diagram.worst;
+    let start = column_of(diagram.position(worst.interval.from));
+    let indent = " ".repeat(LABEL_COLUMNS + 1 + start);
+    let bar_to = |end: Time| match column_of(diagram.position(end)).saturating_sub(start) {
+        0 => format!("{indent}│"),
+        length => format!("{indent}├{}┤", "─".repeat(length - 1)),
     };
-    match (diagram.worst.interval, diagram.limit_at.zip(result.limit)) {
-        (Some(found), Some((limit_at, limit))) => {
-            let unsure = if found.margin.abs() < found.uncertainty {
-                format!(", give or take {}", found.uncertainty)
-            } else {
-                String::new()
-            };
-            lines.push(bar(
-                diagram.worst.until,
-                format!("{}: {}{unsure}", found.measured, margin_words(rule, found.margin)),
-            ));
-            lines.push(bar(limit_at, format!("limit {limit}")));
+    if let Some(measured) = worst.measured
+        && let Some(limit) = result.limit
+        && let Some(limit_at) = diagram.limit_at
+    {
+        let mut caption = format!("{}: {}", measured.length, margin(rule, measured.margin));
+        if measured.margin.abs() < measured.uncertainty {
+            caption += &format!(", give or take {}", measured.uncertainty);
         }
-        _ => lines.push(format!("{:7} {}↑", "", " ".repeat(start))),
+        lines.push(format!("{} {caption}", bar_to(worst.interval.to)));
+        lines.push(format!("{} limit {limit}", bar_to(limit_at)));
+    } else {
+        lines.push(format!("{indent}↑"));
     }
     lines
+}
+
+fn trace(diagram: &Diagram<'_>, row: &Row) -> String {
+    // One more than is shown, for what starts at the very end.
+    let mut cells = [' '; COLUMNS + 1];
+    let mut stretches = diagram.stretches(row);
+    if !row.is_bus() {
+        // High stretches go last, so that a pulse narrower than a column still shows.
+        stretches.sort_by_key(|stretch| stretch.value == Some(1));
+    }
+    for stretch in stretches {
+        let start = column_of(stretch.from);
+        let end = column_of(stretch.to).max(start + 1);
+        let cells = &mut cells[start..end];
+        cells.fill(match stretch.value {
+            None => '░',
+            Some(_) if row.is_bus() => '═',
+            Some(0) => '▁',
+            Some(_) => '▔',
+        });
+        if row.is_bus() {
+            label_bus(cells, &stretch, row);
+        }
+    }
+    for &place in &diagram.breaks {
+        cells[column_of(place)] = '┊';
+    }
+    format!(
+        "{:>LABEL_COLUMNS$} {}",
+        row.label,
+        String::from_iter(&cells[..COLUMNS])
+    )
+}
+
+fn label_bus(cells: &mut [char], stretch: &Stretch, row: &Row) {
+    /// The crossing, and a stroke on each side of the digits.
+    const FRAME: usize = 3;
+
+    if let Some(digits) = stretch.value.map(|value| row.hex(value))
+        && cells.len() >= digits.len() + FRAME
+    {
+        let middle = (cells.len() - digits.len()).div_ceil(2);
+        for (cell, digit) in cells[middle..].iter_mut().zip(digits.chars()) {
+            *cell = digit;
+        }
+    }
+    if stretch.from > 0.0 {
+        cells[0] = '╳';
+    }
 }

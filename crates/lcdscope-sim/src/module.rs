@@ -1,34 +1,109 @@
-//! The module on the AVR's pins. It is as slow as its caller says, answers reads, and drops what comes too soon.
+//! The module on the AVR's pins. It is as slow as its caller says, answers reads, and drops what
+//! comes too soon.
 
-use lcdscope_capture::{Span, Time};
-use lcdscope_hd44780::{Controller, Instruction, Pin, Pins, Width};
+use lcdscope_core::{Span, Time};
+use lcdscope_hd44780::{Controller, Instruction, Interpreter, Part, Pin, Pins, Start, masks};
 
+/// How slow the simulated module is.
 #[derive(Debug, Clone, Copy)]
 pub struct ModuleTimes {
     /// By [`Instruction`].
-    pub execution: [Span; Instruction::ALL.len()],
+    pub execution: [Span; Instruction::COUNT],
     /// From power-on until it takes instructions.
     pub reset: Span,
+    /// From the rise of E until it drives the data lines.
     pub output_delay: Span,
+    /// From the fall of E until it lets them go.
     pub output_hold: Span,
 }
 
-/// One controller and its bus interface.
-pub(crate) struct Chip {
-    pub controller: Controller,
-    pub dropped: u64,
+/// What one side of the bus does to it.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Drive {
+    /// The lines that it drives.
+    pub driven: Pins,
+    /// The lines that it drives or pulls high.
+    pub high: Pins,
+}
+
+/// Both controllers: the second is idle unless E2 is wired.
+pub(crate) struct SimulatedModule {
+    interfaces: [BusInterface; 2],
+}
+
+impl SimulatedModule {
+    pub fn new(times: ModuleTimes) -> Self {
+        Self {
+            interfaces: [Pin::E, Pin::E2].map(|enable| BusInterface::new(enable, times)),
+        }
+    }
+
+    /// The host's pins went from `before` to `after`.
+    pub fn hear(&mut self, at: Time, before: Pins, after: Pins) {
+        for interface in &mut self.interfaces {
+            match (before.has(interface.enable), after.has(interface.enable)) {
+                (false, true) => interface.rise(at, after),
+                (true, false) => interface.fall(at, before),
+                _ => {}
+            }
+        }
+    }
+
+    pub fn output(&self, at: Time) -> Drive {
+        let mut both = Drive::default();
+        for own in self.reads().filter_map(|read| read.output(at)) {
+            both.driven |= own.driven;
+            both.high |= own.high;
+        }
+        both
+    }
+
+    /// The first time after `after` at which its output may change by itself.
+    pub fn next_event(&self, after: Time) -> Option<Time> {
+        let events = self
+            .reads()
+            .flat_map(|read| [Some(read.from), read.until, read.flag_drops]);
+        events.flatten().filter(|&at| at > after).min()
+    }
+
+    fn reads(&self) -> impl Iterator<Item = &Read> {
+        self.interfaces
+            .iter()
+            .filter_map(|interface| interface.read.as_ref())
+    }
+
+    /// The transfers that it ignored for being busy.
+    pub fn dropped(&self) -> u64 {
+        self.interfaces
+            .iter()
+            .map(|interface| interface.dropped)
+            .sum()
+    }
+
+    pub fn controllers(&self) -> [Controller; 2] {
+        self.interfaces
+            .each_ref()
+            .map(|interface| interface.controller.clone())
+    }
+}
+
+/// One controller, and its side of the bus.
+struct BusInterface {
+    controller: Controller,
+    interpreter: Interpreter<()>,
     enable: Pin,
     times: ModuleTimes,
-    width: Width,
+    dropped: u64,
     busy_until: Time,
+    /// How long the last instruction takes.
+    execution: Option<Span>,
     /// When the transfer under way began.
     began: Time,
-    /// RS, R/W and the data of a high nibble.
-    high_nibble: Option<(bool, bool, u8)>,
+    /// The latest strobe, if it was a read.
     read: Option<Read>,
 }
 
-#[derive(Clone, Copy)]
+/// What the module puts out for one strobe.
 struct Read {
     from: Time,
     /// Set once E has fallen.
@@ -39,87 +114,90 @@ struct Read {
     flag_drops: Option<Time>,
 }
 
-impl Chip {
-    pub fn new(enable: Pin, times: ModuleTimes) -> Self {
-        let (controller, busy_until) = (Controller::after_power_on(), Time::ZERO + times.reset);
+impl Read {
+    fn output(&self, at: Time) -> Option<Drive> {
+        if at < self.from || self.until.is_some_and(|until| at >= until) {
+            return None;
+        }
+        let is_busy = self.flag_drops.is_some_and(|drops| at < drops);
+        let flag = if is_busy { masks::BUSY } else { 0 };
+        Some(Drive {
+            driven: self.lines,
+            high: Pins::of_data(self.value | flag) & self.lines,
+        })
+    }
+
+    /// The output is held as it was at the `fall` of E, flag and all.
+    fn hold(&mut self, fall: Time, hold: Span) {
+        self.until = Some(fall + hold);
+        if self.flag_drops.is_some_and(|drops| drops >= fall) {
+            self.flag_drops = self.until;
+        }
+    }
+}
+
+impl BusInterface {
+    fn new(enable: Pin, times: ModuleTimes) -> Self {
         Self {
-            controller,
-            dropped: 0,
+            controller: Controller::after_power_on(),
+            interpreter: Interpreter::new(Start::EightBit),
             enable,
             times,
-            width: Width::Eight,
-            busy_until,
+            dropped: 0,
+            busy_until: Time::ZERO + times.reset,
             began: Time::ZERO,
-            high_nibble: None,
+            execution: None,
             read: None,
         }
     }
 
-    /// The host's pins went from `before` to `after`.
-    pub fn hear(&mut self, at: Time, before: Pins, after: Pins) {
-        match (before.has(self.enable), after.has(self.enable)) {
-            (false, true) => self.rise(at, after),
-            (true, false) => self.fall(at, before),
-            _ => {}
-        }
-    }
-
     fn rise(&mut self, at: Time, pins: Pins) {
-        let is_second_half = self.high_nibble.is_some();
-        if !is_second_half {
+        if self.interpreter.next_part() != Part::Low {
             self.began = at;
         }
-        self.read = pins.has(Pin::Rw).then(|| {
-            let is_status = !pins.has(Pin::Rs);
-            let byte = if is_status { self.controller.cursor().address } else { self.controller.byte() };
-            Read {
-                from: at + self.times.output_delay,
-                until: None,
-                lines: if self.width == Width::Eight { Pins::DATA } else { Pins::HIGH_DATA },
-                value: if is_second_half { byte << 4 } else { byte },
-                flag_drops: (is_status && !is_second_half).then_some(self.busy_until),
-            }
-        });
+        self.read = pins.has(Pin::Rw).then(|| self.answer(at, pins));
+    }
+
+    fn answer(&self, rise: Time, pins: Pins) -> Read {
+        let part = self.interpreter.next_part();
+        let is_status = !pins.has(Pin::Rs);
+        let byte = if is_status {
+            self.controller.cursor().address
+        } else {
+            self.controller.byte()
+        };
+        Read {
+            from: rise + self.times.output_delay,
+            until: None,
+            lines: part.data_lines(),
+            value: if part == Part::Low { byte << 4 } else { byte },
+            flag_drops: (is_status && part != Part::Low).then_some(self.busy_until),
+        }
     }
 
     fn fall(&mut self, at: Time, pins: Pins) {
         if let Some(read) = &mut self.read {
-            read.until = Some(at + self.times.output_hold);
-            // The output is held as it was, flag and all.
-            read.flag_drops =
-                read.flag_drops.map(|drops| if drops >= at { at + self.times.output_hold } else { drops });
+            read.hold(at, self.times.output_hold);
         }
-        let this = (pins.has(Pin::Rs), pins.has(Pin::Rw), pins.data());
-        let (rs, rw, byte) = match (self.width, self.high_nibble.take()) {
-            (Width::Eight, _) => this,
-            (Width::Four, None) => return self.high_nibble = Some(this),
-            (Width::Four, Some((rs, rw, high))) => (rs, rw, high & 0xF0 | this.2 >> 4),
-        };
-        match Instruction::of(rs, rw, byte) {
-            Instruction::ReadStatus => {}
-            _ if self.began < self.busy_until => self.dropped += 1,
-            instruction => {
-                self.controller.execute(instruction, byte);
-                self.busy_until = at + self.times.execution[instruction as usize];
-                if instruction == Instruction::FunctionSet {
-                    self.width = Width::set_by(byte);
-                }
-            }
+        // A driver may spend its wait with E high.
+        let outlasts_execution = self.execution.is_some_and(|time| at - self.began >= time);
+        if self.interpreter.next_part() != Part::Low && outlasts_execution {
+            self.began = at;
         }
-    }
-
-    /// The lines that it drives at `at`, and those of them that are high.
-    pub fn output(&self, at: Time) -> (Pins, Pins) {
-        let Some(read) = self.read.filter(|read| read.from <= at && read.until.is_none_or(|until| at < until)) else {
-            return (Pins::NONE, Pins::NONE);
+        let Some(paired) = self.interpreter.latch(pins, ()) else {
+            return;
         };
-        let flag = if read.flag_drops.is_some_and(|drops| at < drops) { 0x80 } else { 0 };
-        (read.lines, Pins((read.value | flag).into()) & read.lines)
-    }
-
-    /// The first time after `after` at which its output may change by itself.
-    pub fn next_event(&self, after: Time) -> Option<Time> {
-        let read = self.read?;
-        [Some(read.from), read.until, read.flag_drops].into_iter().flatten().filter(|&at| at > after).min()
+        if paired.instruction == Instruction::ReadStatus {
+            return;
+        }
+        if self.began < self.busy_until {
+            self.dropped += 1;
+            return;
+        }
+        self.interpreter.execute(&paired);
+        self.controller.execute(paired.instruction, paired.byte);
+        let execution = self.times.execution[paired.instruction as usize];
+        self.execution = Some(execution);
+        self.busy_until = at + execution;
     }
 }

@@ -1,16 +1,21 @@
 //! A row for every strobe and a row for every transfer.
 
-use std::path::Path;
+use lcdscope_core::{Interval, Result};
+use lcdscope_hd44780::{BusInterval, Hold, Listener, Module, Strobe, Transfer};
+use polars::prelude::Column;
 
-use lcdscope_capture::output::PendingFile;
-use lcdscope_capture::{Result, Span, Time};
-use lcdscope_hd44780::{Listener, Module, PinChange, Pins, Strobe, Transfer};
-use polars::prelude::*;
-
-use crate::writer::TableWriter;
+use crate::column::column;
+use crate::writer::{Destination, TableWriter};
 
 const BATCH_ROWS: usize = 8 << 10;
 
+/// In the order of their columns, which scripts may rely on.
+const INTERVALS: [BusInterval; BusInterval::COUNT] = {
+    use BusInterval::*;
+    [Tsu1, Tw, TwLow, Tc, Th1, Tsu2, Th2, Td, Tdh]
+};
+
+/// Writes the tables of strobes and of transfers as it hears them.
 pub struct Tables {
     strobes: Vec<StrobeRow>,
     transfers: Vec<Transfer>,
@@ -18,33 +23,46 @@ pub struct Tables {
     transfer_writer: TableWriter,
 }
 
-/// A strobe, and the first change of its control and data lines before the next strobe ends.
 struct StrobeRow {
     strobe: Strobe,
-    control_moved: Option<Time>,
-    data_moved: Option<Time>,
+    /// By [`BusInterval`]: those that ended before the next strobe did.
+    holds: [Option<Interval>; BusInterval::COUNT],
+}
+
+impl StrobeRow {
+    fn nanoseconds(&self, kind: BusInterval) -> Option<f64> {
+        if self.strobe.stray.is_some() {
+            return None;
+        }
+        let interval = self.strobe.interval(kind).or(self.holds[kind as usize])?;
+        Some(interval.length().ns())
+    }
 }
 
 impl Tables {
-    /// `strobes` and `transfers` in `folder`, with the extension `csv` or `parquet`.
-    pub fn create(folder: &Path, extension: &str) -> Result<Self> {
-        let writer = |name: &str| TableWriter::create(&folder.join(format!("{name}.{extension}")));
-        Ok(Self {
+    /// Before the capture's first strobe.
+    pub fn new(strobes: Destination, transfers: Destination) -> Self {
+        Self {
             strobes: Vec::new(),
             transfers: Vec::new(),
-            strobe_writer: writer("strobes")?,
-            transfer_writer: writer("transfers")?,
-        })
+            strobe_writer: TableWriter::new(strobes),
+            transfer_writer: TableWriter::new(transfers),
+        }
     }
 
-    pub fn finish(mut self) -> Result<[PendingFile; 2]> {
+    /// Writes what is left, and closes both files.
+    pub fn finish(mut self) -> Result<()> {
         self.write(self.strobes.len())?;
-        Ok([self.strobe_writer.finish()?, self.transfer_writer.finish()?])
+        self.strobe_writer.finish()?;
+        self.transfer_writer.finish()
     }
 
+    /// Writes so many strobes, and every transfer.
     fn write(&mut self, strobes: usize) -> Result<()> {
-        self.strobe_writer.write(strobe_frame(&self.strobes[..strobes]))?;
-        self.transfer_writer.write(transfer_frame(&self.transfers))?;
+        self.strobe_writer
+            .write(strobe_columns(&self.strobes[..strobes]))?;
+        self.transfer_writer
+            .write(transfer_columns(&self.transfers))?;
         self.strobes.drain(..strobes);
         self.transfers.clear();
         Ok(())
@@ -53,63 +71,63 @@ impl Tables {
 
 impl Listener for Tables {
     fn strobe(&mut self, strobe: &Strobe) {
-        self.strobes.push(StrobeRow { strobe: *strobe, control_moved: None, data_moved: None });
+        self.strobes.push(StrobeRow {
+            strobe: *strobe,
+            holds: Default::default(),
+        });
     }
 
     fn transfer(&mut self, transfer: &Transfer, _: &Module) {
         self.transfers.push(*transfer);
     }
 
-    fn change(&mut self, change: &PinChange, moved: Pins) {
-        if let Some(row) = self.strobes.last_mut() {
-            row.control_moved = row.control_moved.or(moved.meets(Pins::CONTROL).then_some(change.at));
-            row.data_moved = row.data_moved.or(moved.meets(row.strobe.data_lines()).then_some(change.at));
+    fn hold(&mut self, hold: &Hold<'_>) {
+        if let Some(row) = self.strobes.last_mut()
+            && row.strobe.number == hold.strobe.number
+        {
+            row.holds[hold.kind as usize] = Some(hold.interval);
         }
     }
 
     fn flush(&mut self) -> Result<()> {
-        // The last strobe stays, since its hold times are still to come.
-        if self.strobes.len() > BATCH_ROWS { self.write(self.strobes.len() - 1) } else { Ok(()) }
+        if self.strobes.len() > BATCH_ROWS {
+            // The last strobe stays, since its holds are still to come.
+            self.write(self.strobes.len() - 1)?;
+        }
+        Ok(())
     }
 }
 
-fn column<R, T>(rows: &[R], value: impl Fn(&R) -> T) -> Vec<T> {
-    rows.iter().map(value).collect()
+fn strobe_columns(rows: &[StrobeRow]) -> Vec<Column> {
+    let mut columns = vec![
+        column("strobe", rows, |row| row.strobe.number),
+        column("rise_ns", rows, |row| row.strobe.rise.since_zero().ns()),
+        column("controller", rows, |row| {
+            u32::from(row.strobe.controller) + 1
+        }),
+        column("rs", rows, |row| u32::from(row.strobe.rs)),
+        column("rw", rows, |row| u32::from(row.strobe.rw)),
+        column("data", rows, |row| u32::from(row.strobe.data)),
+        column("stray", rows, |row| row.strobe.stray.is_some()),
+    ];
+    for kind in INTERVALS {
+        let name = format!("{}_ns", kind.key().replace('-', "_"));
+        columns.push(column(&name, rows, |row| row.nanoseconds(kind)));
+    }
+    columns
 }
 
-fn strobe_frame(rows: &[StrobeRow]) -> PolarsResult<DataFrame> {
-    let interval = |value: fn(&Strobe, &StrobeRow) -> Option<Span>| {
-        column(rows, |row| value(&row.strobe, row).filter(|_| row.strobe.stray.is_none()).map(Span::ns))
-    };
-    df! {
-        "strobe" => column(rows, |row| row.strobe.number),
-        "rise_ns" => column(rows, |row| row.strobe.rise.since_zero().ns()),
-        "controller" => column(rows, |row| u32::from(row.strobe.controller) + 1),
-        "rs" => column(rows, |row| u32::from(row.strobe.rs)),
-        "rw" => column(rows, |row| u32::from(row.strobe.rw)),
-        "data" => column(rows, |row| u32::from(row.strobe.data)),
-        "stray" => column(rows, |row| row.strobe.stray.is_some()),
-        "tsu1_ns" => interval(|strobe, _| Some(strobe.rise - strobe.control_set?)),
-        "tw_ns" => interval(|strobe, _| Some(strobe.fall - strobe.rise)),
-        "tw_low_ns" => interval(|strobe, _| Some(strobe.rise - strobe.previous?.1)),
-        "tc_ns" => interval(|strobe, _| Some(strobe.rise - strobe.previous?.0)),
-        "th1_ns" => interval(|strobe, row| Some(row.control_moved? - strobe.fall)),
-        "tsu2_ns" => interval(|strobe, _| Some(strobe.fall - strobe.data_set.filter(|_| !strobe.rw)?)),
-        "th2_ns" => interval(|strobe, row| Some(row.data_moved.filter(|_| !strobe.rw)? - strobe.fall)),
-        "td_ns" => interval(|strobe, _| Some(strobe.output_ready? - strobe.rise)),
-        "tdh_ns" => interval(|strobe, row| Some(row.data_moved.filter(|_| strobe.rw)? - strobe.fall)),
-    }
-}
-
-fn transfer_frame(rows: &[Transfer]) -> PolarsResult<DataFrame> {
-    df! {
-        "at_ns" => column(rows, |row| row.rise.since_zero().ns()),
-        "controller" => column(rows, |row| u32::from(row.controller) + 1),
-        "rs" => column(rows, |row| u32::from(row.rs)),
-        "rw" => column(rows, |row| u32::from(row.rw)),
-        "byte" => column(rows, |row| u32::from(row.byte)),
-        "instruction" => column(rows, |row| row.instruction.id()),
-        "address" => column(rows, |row| row.cursor.is_known.then_some(u32::from(row.cursor.address))),
-        "since_instruction_ns" => column(rows, |row| Some((row.rise - row.executing?.since).ns())),
-    }
+fn transfer_columns(rows: &[Transfer]) -> Vec<Column> {
+    let address = |row: &Transfer| row.cursor.is_known.then_some(u32::from(row.cursor.address));
+    let since_instruction = |row: &Transfer| Some((row.rise - row.executing?.since).ns());
+    vec![
+        column("at_ns", rows, |row| row.rise.since_zero().ns()),
+        column("controller", rows, |row| u32::from(row.controller) + 1),
+        column("rs", rows, |row| u32::from(row.rs)),
+        column("rw", rows, |row| u32::from(row.rw)),
+        column("byte", rows, |row| u32::from(row.byte)),
+        column("instruction", rows, |row| row.instruction.id()),
+        column("address", rows, address),
+        column("since_instruction_ns", rows, since_instruction),
+    ]
 }

@@ -1,14 +1,12 @@
 //! Small tables: percentiles of each interval, margins across reports, and statistics of marks.
 
-use std::path::Path;
-
-use lcdscope_capture::output::PendingFile;
-use lcdscope_capture::text::spreadsheet_text;
-use lcdscope_capture::{Result, Span};
-use lcdscope_check::Report;
+use lcdscope_check::{Distribution, Margins, Report, RuleId};
+use lcdscope_core::text::spreadsheet_text;
+use lcdscope_core::{Result, Span};
 use polars::prelude::*;
 
-use crate::writer::write_whole;
+use crate::column::column;
+use crate::writer::{Destination, write_whole};
 
 const PERCENTILES: [(&str, f64); 7] = [
     ("min_ns", 0.0),
@@ -20,66 +18,79 @@ const PERCENTILES: [(&str, f64); 7] = [
     ("max_ns", 1.0),
 ];
 
-/// A row for each rule and case. They come from the report's histograms, and so may be up to 3 % low.
-pub fn percentiles(path: &Path, report: &Report) -> Result<PendingFile> {
-    let rows: Vec<_> = report
-        .results()
-        .flat_map(|(rule, result)| result.distributions.iter().map(move |each| (rule.id, each)))
-        .collect();
+const QUARTILES: [(&str, f64); 5] = [
+    ("min", 0.0),
+    ("lower_quartile", 0.25),
+    ("median", 0.5),
+    ("upper_quartile", 0.75),
+    ("max", 1.0),
+];
+
+/// A row for each rule and case. They come from the report's histograms, and so may be up to 3 %
+/// low.
+pub fn percentiles(destination: Destination, report: &Report) -> Result<()> {
+    let mut rules: Vec<RuleId> = Vec::new();
+    let mut cases: Vec<&Distribution> = Vec::new();
+    for result in &report.results {
+        for distribution in &result.distributions {
+            rules.push(result.id);
+            cases.push(distribution);
+        }
+    }
     let mut columns = vec![
-        Column::new("rule".into(), rows.iter().map(|row| row.0).collect::<Vec<_>>()),
-        Column::new(
-            "case".into(),
-            rows.iter().map(|row| Some(row.1.case).filter(|case| !case.is_empty())).collect::<Vec<_>>(),
-        ),
-        Column::new("count".into(), rows.iter().map(|row| row.1.count()).collect::<Vec<_>>()),
-        Column::new("limit_ns".into(), rows.iter().map(|row| row.1.limit.ns()).collect::<Vec<_>>()),
+        column("rule", &rules, |rule| rule.id()),
+        column("case", &cases, |each| {
+            (!each.case.is_empty()).then_some(each.case)
+        }),
+        column("count", &cases, |each| each.count()),
+        column("limit_ns", &cases, |each| each.limit.ns()),
     ];
-    columns.extend(PERCENTILES.map(|(name, share)| {
-        Column::new(name.into(), rows.iter().map(|row| row.1.quantile(share).map(Span::ns)).collect::<Vec<_>>())
-    }));
-    write_whole(path, DataFrame::new(rows.len(), columns))
+    for (name, share) in PERCENTILES {
+        columns.push(column(name, &cases, |each| {
+            each.quantile(share).map(Span::ns)
+        }));
+    }
+    write_whole(destination, columns)
 }
 
 /// A row for each report, and a column for each rule that any of them measured.
-pub fn margins(path: &Path, reports: &[(String, Report)]) -> Result<PendingFile> {
+pub fn margins(destination: Destination, reports: &[Margins]) -> Result<()> {
     let mut columns = vec![
-        Column::new("report".into(), reports.iter().map(|(name, _)| spreadsheet_text(name)).collect::<Vec<_>>()),
-        Column::new("verdict".into(), reports.iter().map(|(_, report)| report.verdict.id()).collect::<Vec<_>>()),
+        column("report", reports, |report| spreadsheet_text(&report.name)),
+        column("verdict", reports, |report| report.verdict.id()),
     ];
-    for rule in lcdscope_check::RULES {
-        let margins: Vec<Option<f64>> =
-            reports.iter().map(|(_, report)| Some(report.rules.get(rule.id)?.measured()?.margin.ns())).collect();
-        if margins.iter().any(Option::is_some) {
-            columns.push(Column::new(format!("{}_margin_ns", rule.id).into(), margins));
+    for rule in RuleId::ALL {
+        let margin = |report: &Margins| report.by_rule[rule as usize].map(Span::ns);
+        if reports.iter().any(|report| margin(report).is_some()) {
+            columns.push(column(&format!("{rule}_margin_ns"), reports, margin));
         }
     }
-    write_whole(path, DataFrame::new(reports.len(), columns))
+    write_whole(destination, columns)
 }
 
 /// A row of statistics for each named list of numbers.
-pub fn statistics(path: &Path, lists: &[(String, Vec<f64>)]) -> Result<PendingFile> {
-    let values: Vec<Float64Chunked> =
-        lists.iter().map(|(_, values)| Float64Chunked::from_slice("".into(), values)).collect();
-    let column = |name: &str, statistic: &dyn Fn(&Float64Chunked) -> Option<f64>| {
-        Column::new(
-            name.into(),
-            values
-                .iter()
-                .map(|values| statistic(values).map(|value| (value * 100.0).round() / 100.0))
-                .collect::<Vec<_>>(),
-        )
-    };
+pub fn statistics(destination: Destination, lists: &[(String, Vec<f64>)]) -> Result<()> {
+    let series: Vec<Float64Chunked> = lists
+        .iter()
+        .map(|(name, values)| Float64Chunked::from_slice(name.into(), values))
+        .collect();
     let mut columns = vec![
-        Column::new("name".into(), lists.iter().map(|(name, _)| spreadsheet_text(name)).collect::<Vec<_>>()),
-        Column::new("count".into(), values.iter().map(|values| values.len() as u64).collect::<Vec<_>>()),
-        column("mean", &|values| values.mean()),
-        column("deviation", &|values| values.std(1)),
+        column("name", &series, |values| spreadsheet_text(values.name())),
+        column("count", &series, |values| values.len() as u64),
+        column("mean", &series, |values| values.mean().map(to_hundredths)),
+        column("deviation", &series, |values| {
+            values.std(1).map(to_hundredths)
+        }),
     ];
-    for (name, share) in
-        [("min", 0.0), ("lower_quartile", 0.25), ("median", 0.5), ("upper_quartile", 0.75), ("max", 1.0)]
-    {
-        columns.push(column(name, &|values| values.quantile(share, QuantileMethod::Linear).ok().flatten()));
+    for (name, share) in QUARTILES {
+        columns.push(column(name, &series, |values| {
+            let quantile = values.quantile(share, QuantileMethod::Linear).ok()?;
+            quantile.map(to_hundredths)
+        }));
     }
-    write_whole(path, DataFrame::new(lists.len(), columns))
+    write_whole(destination, columns)
+}
+
+fn to_hundredths(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0
 }

@@ -1,6 +1,7 @@
 //! Synthetic buses and capture files, for tests, benchmarks and `captures/`.
 //!
-//! It shares no code with the readers or the checker, so that a mistake in one does not hide in the other.
+//! It shares no code with the readers or the checker, so that a mistake in one does not hide in the
+//! other.
 //!
 //! ```
 //! let mut bus = lcdscope_testkit::Bus::four_bit();
@@ -11,11 +12,14 @@
 #![allow(clippy::unwrap_used)]
 
 mod bus;
+mod design;
 mod files;
 pub mod gallery;
 mod serial;
 mod wave;
 
 pub use bus::{Bus, Timing};
+pub use design::{Design, Signal};
 pub use files::zip;
-pub use wave::{Sampled, Wave};
+pub use serial::{Backpack, Upset};
+pub use wave::{Change, Sampled, Wave};

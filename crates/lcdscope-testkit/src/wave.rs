@@ -2,60 +2,138 @@
 
 use std::fmt::Write;
 
-/// Bit i of each change is `names[i]`. Times are in picoseconds.
+const PS_PER_SECOND: u128 = 1_000_000_000_000;
+
+/// The levels of every channel from some time on.
+#[derive(Debug, Clone, Copy)]
+pub struct Change {
+    /// When they begin.
+    pub at: u64,
+    /// Bit i is channel i.
+    pub levels: u64,
+}
+
+/// Some channels over time. Times are in picoseconds.
 #[derive(Debug, Clone)]
 pub struct Wave {
+    /// One for each channel.
     pub names: Vec<String>,
-    pub changes: Vec<(u64, u64)>,
+    /// In time order.
+    pub changes: Vec<Change>,
+    /// Where the recording ends.
     pub end: u64,
 }
 
-/// The same, with times in samples.
+/// A wave as an analyser saw it.
 #[derive(Debug, Clone)]
 pub struct Sampled {
+    /// The sample rate.
     pub hz: u64,
+    /// With its times in samples.
     pub wave: Wave,
 }
 
+/// One channel's level, as 0 or 1.
+pub(crate) fn level(levels: u64, channel: usize) -> u8 {
+    (levels >> channel & 1) as u8
+}
+
 impl Wave {
+    /// With these `levels` at time 0.
     pub fn new(names: Vec<String>, levels: u64) -> Self {
-        Self { names, changes: vec![(0, levels)], end: 0 }
+        Self {
+            names,
+            changes: vec![Change { at: 0, levels }],
+            end: 0,
+        }
     }
 
+    /// After the last change.
     pub fn levels(&self) -> u64 {
-        self.changes.last().map_or(0, |last| last.1)
+        self.changes.last().map_or(0, |last| last.levels)
     }
 
     /// `at` must not be before the last change.
     pub fn set(&mut self, at: u64, levels: u64) {
-        if self.changes.last().is_some_and(|last| last.0 == at) {
-            self.changes.pop();
-        }
+        self.changes.pop_if(|last| last.at == at);
         if self.changes.is_empty() || self.levels() != levels {
-            self.changes.push((at, levels));
+            self.changes.push(Change { at, levels });
         }
         self.end = self.end.max(at);
     }
 
-    fn rebuilt(&self, names: Vec<String>, change: impl Fn(u64, u64) -> (u64, u64)) -> Self {
-        let mut wave = Self { names, changes: Vec::new(), end: change(self.end, 0).0 };
-        self.changes.iter().map(|&(at, levels)| change(at, levels)).for_each(|(at, levels)| wave.set(at, levels));
+    fn rebuilt(
+        &self,
+        names: Vec<String>,
+        time: impl Fn(u64) -> u64,
+        levels: impl Fn(u64) -> u64,
+    ) -> Self {
+        let mut wave = Self {
+            names,
+            changes: Vec::new(),
+            end: time(self.end),
+        };
+        for change in &self.changes {
+            wave.set(time(change.at), levels(change.levels));
+        }
         wave
     }
 
     /// `phase`, from 0 to 1, is how far into a period the first sample falls.
     pub fn sampled(&self, hz: u64, phase: f64) -> Sampled {
-        let offset = (phase * 1e12) as u128;
-        let sample =
-            |ps: u64| (u128::from(ps) * u128::from(hz)).saturating_sub(offset).div_ceil(1_000_000_000_000) as u64;
-        Sampled { hz, wave: self.rebuilt(self.names.clone(), |at, levels| (sample(at), levels)) }
+        let offset = (phase * PS_PER_SECOND as f64) as u128;
+        let first_sample_from = |ps: u64| {
+            let scaled = u128::from(ps) * u128::from(hz);
+            scaled.saturating_sub(offset).div_ceil(PS_PER_SECOND) as u64
+        };
+        let wave = self.rebuilt(self.names.clone(), first_sample_from, |levels| levels);
+        Sampled { hz, wave }
     }
 
     /// Channel i of the result carries the channel `order[i]`, under the name `names(i)`.
     pub fn rewired(&self, order: &[usize], names: impl Fn(usize) -> String) -> Self {
-        let moved =
-            |levels: u64| order.iter().enumerate().fold(0, |word, (to, from)| word | (levels >> from & 1) << to);
-        self.rebuilt((0..order.len()).map(names).collect(), |at, levels| (at, moved(levels)))
+        let reorder = |levels: u64| {
+            let moves = order.iter().enumerate();
+            moves
+                .map(|(to, &from)| u64::from(level(levels, from)) << to)
+                .sum()
+        };
+        self.rebuilt((0..order.len()).map(names).collect(), |at| at, reorder)
+    }
+
+    /// With `change` applied to the levels throughout.
+    pub fn with_levels(&self, change: impl Fn(u64) -> u64) -> Self {
+        self.rebuilt(self.names.clone(), |at| at, change)
+    }
+
+    /// With `change` applied to the levels from the time `from` on.
+    pub fn with_levels_from(&self, from: u64, change: impl Fn(u64) -> u64) -> Self {
+        let (earlier, later) = self
+            .changes
+            .split_at(self.changes.partition_point(|each| each.at < from));
+        let mut wave = Self {
+            changes: earlier.to_vec(),
+            ..self.clone()
+        };
+        wave.set(from, change(wave.levels()));
+        for each in later {
+            wave.set(each.at, change(each.levels));
+        }
+        wave
+    }
+
+    /// As if the recording had begun at `start`.
+    pub fn starting_at(&self, start: u64) -> Self {
+        self.rebuilt(
+            self.names.clone(),
+            |at| at.saturating_sub(start),
+            |levels| levels,
+        )
+    }
+
+    /// The channel of that name.
+    pub fn channel(&self, name: &str) -> usize {
+        self.names.iter().position(|other| other == name).unwrap()
     }
 
     /// With an analyser's default names.
@@ -63,32 +141,40 @@ impl Wave {
         self.rewired(order, |index| format!("D{index}"))
     }
 
+    /// With one probe fewer.
     pub fn without(&self, name: &str) -> Self {
-        let kept: Vec<usize> = (0..self.names.len()).filter(|&index| self.names[index] != name).collect();
+        let kept: Vec<usize> = (0..self.names.len())
+            .filter(|&index| self.names[index] != name)
+            .collect();
         self.rewired(&kept, |index| self.names[kept[index]].clone())
     }
 
     /// The channels of both.
     pub fn beside(&self, other: &Self) -> Self {
-        let mut events: Vec<(u64, usize, u64)> = [self, other]
-            .iter()
-            .zip(0..)
-            .flat_map(|(wave, side)| wave.changes.iter().map(move |&(at, levels)| (at, side, levels)))
-            .collect();
-        events.sort_unstable();
-        let (mut wave, mut sides) = (Self::new([self.names.clone(), other.names.clone()].concat(), 0), [0; 2]);
-        for (at, side, levels) in events {
-            sides[side] = levels;
-            wave.set(at, sides[0] | sides[1] << self.names.len());
+        let mut events: Vec<(usize, &Change)> = Vec::new();
+        for (side, wave) in [self, other].into_iter().enumerate() {
+            events.extend(wave.changes.iter().map(|change| (side, change)));
         }
-        Self { end: self.end.max(other.end), ..wave }
+        events.sort_by_key(|(_, change)| change.at);
+        let mut both = Self::new([self.names.clone(), other.names.clone()].concat(), 0);
+        let mut sides = [0; 2];
+        for (side, change) in events {
+            sides[side] = change.levels;
+            both.set(change.at, sides[0] | sides[1] << self.names.len());
+        }
+        both.end = self.end.max(other.end);
+        both
     }
 
     /// The times at which one channel changes.
     pub fn flips(&self, channel: usize) -> impl Iterator<Item = u64> {
-        self.changes.windows(2).filter(move |pair| (pair[0].1 ^ pair[1].1) >> channel & 1 == 1).map(|pair| pair[1].0)
+        let pairs = self.changes.windows(2);
+        pairs
+            .filter(move |pair| level(pair[0].levels ^ pair[1].levels, channel) == 1)
+            .map(|pair| pair[1].at)
     }
 
+    /// As a simulator would dump it.
     pub fn vcd(&self) -> String {
         self.vcd_in("$timescale 1 ps $end", |ps| ps)
     }
@@ -96,35 +182,41 @@ impl Wave {
     pub(crate) fn vcd_in(&self, preamble: &str, ticks: impl Fn(u64) -> u64) -> String {
         let code = |channel: usize| char::from(b'A' + channel as u8);
         let mut text = format!("{preamble}\n$scope module lcd $end\n");
-        self.names
-            .iter()
-            .enumerate()
-            .for_each(|(channel, name)| writeln!(text, "$var wire 1 {} {name} $end", code(channel)).unwrap());
+        for (channel, name) in self.names.iter().enumerate() {
+            writeln!(text, "$var wire 1 {} {name} $end", code(channel)).unwrap();
+        }
         text += "$upscope $end\n$enddefinitions $end\n";
-        let mut last = !self.changes[0].1;
-        for &(at, levels) in &self.changes {
+        let mut last = !self.changes[0].levels;
+        for &Change { at, levels } in &self.changes {
             write!(text, "#{}", ticks(at)).unwrap();
-            for channel in (0..self.names.len()).filter(|channel| (levels ^ last) >> channel & 1 == 1) {
-                write!(text, " {}{}", levels >> channel & 1, code(channel)).unwrap();
+            for channel in 0..self.names.len() {
+                if level(levels ^ last, channel) == 1 {
+                    write!(text, " {}{}", level(levels, channel), code(channel)).unwrap();
+                }
             }
-            (text, last) = (text + "\n", levels);
+            text += "\n";
+            last = levels;
         }
         text + &format!("#{}\n", ticks(self.end))
     }
 }
 
 impl Sampled {
+    /// When a sample was taken.
     pub fn seconds(&self, sample: u64) -> f64 {
         sample as f64 / self.hz as f64
     }
 
     /// The levels at each sample.
     pub fn samples(&self) -> impl Iterator<Item = u64> {
-        let ends = self.wave.changes.iter().skip(1).map(|change| change.0).chain([self.wave.end + 1]);
-        self.wave
-            .changes
+        let changes = &self.wave.changes;
+        let ends = changes
             .iter()
-            .zip(ends)
-            .flat_map(|(&(start, levels), end)| std::iter::repeat_n(levels, (end - start) as usize))
+            .skip(1)
+            .map(|next| next.at)
+            .chain([self.wave.end + 1]);
+        changes.iter().zip(ends).flat_map(|(change, end)| {
+            std::iter::repeat_n(change.levels, (end - change.at) as usize)
+        })
     }
 }

@@ -1,18 +1,25 @@
+//! The settings of a check, and the ways to run one.
+
 use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
-use lcdscope_capture::text::Parsed;
-use lcdscope_capture::{Capture, OpenOptions};
+use lcdscope_capture::OpenOptions;
+use lcdscope_capture::text::read_file;
+use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{Settings, TargetSettings};
+use lcdscope_core::Capture;
 
-use crate::{Error, Report, Trace};
+use crate::error::Error;
+use crate::report::Report;
+use crate::trace::Trace;
 
-/// Judges captures. Each setting takes the text of the flag of the same name, and a mistake in one is reported when
-/// a capture is checked.
+/// Judges captures. Each setting takes the text of the flag of the same name, and a mistake in one
+/// is reported when a capture is checked.
 ///
 /// ```no_run
-/// let report = lcdscope::Checker::new().profile("ks0066u-3v").map("rs=D0,e=D2").check_file("bus.sr")?;
+/// let checker = lcdscope::Checker::new().profile("ks0066u-3v").map("rs=D0,e=D2");
+/// let report = checker.check_file("bus.sr")?;
 /// println!("{}", report.to_text());
 /// # Ok::<(), lcdscope::Error>(())
 /// ```
@@ -21,7 +28,8 @@ use crate::{Error, Report, Trace};
 pub struct Checker {
     settings: Settings,
     input: OpenOptions,
-    mistake: Option<lcdscope_capture::Error>,
+    /// The first setting that could not be parsed.
+    mistake: Option<lcdscope_core::Error>,
 }
 
 impl Checker {
@@ -30,7 +38,11 @@ impl Checker {
         Self::default()
     }
 
-    fn set<T: FromStr<Err = lcdscope_capture::Error>>(mut self, text: &str, store: impl FnOnce(&mut Self, T)) -> Self {
+    fn set<T: FromStr<Err = lcdscope_core::Error>>(
+        mut self,
+        text: &str,
+        store: impl FnOnce(&mut Self, T),
+    ) -> Self {
         match text.parse() {
             Ok(value) => store(&mut self, value),
             Err(error) => self.mistake = self.mistake.or(Some(error)),
@@ -46,7 +58,9 @@ impl Checker {
 
     /// The module's oscillator, as in `"190kHz"`.
     pub fn fosc(self, frequency: &str) -> Self {
-        self.set(frequency, |this, fosc| this.settings.fosc = Some(Parsed(fosc)))
+        self.set(frequency, |this, fosc| {
+            this.settings.fosc = Some(Parsed(fosc))
+        })
     }
 
     /// The wiring, as in `"rs=D0,rw=D1,e=!D2"`.
@@ -111,7 +125,11 @@ impl Checker {
     }
 
     /// Judges a stream. `name` stands for it in the report and in errors.
-    pub fn check_reader(&self, name: &str, reader: impl Read + Send + 'static) -> Result<Report, Error> {
+    pub fn check_reader(
+        &self,
+        name: &str,
+        reader: impl Read + Send + 'static,
+    ) -> Result<Report, Error> {
         self.check(|| lcdscope_capture::open_stream(name, Box::new(reader), &self.input))
     }
 
@@ -120,12 +138,20 @@ impl Checker {
         self.check(|| Ok(trace.capture()))
     }
 
-    fn check(&self, open: impl FnOnce() -> lcdscope_capture::Result<Capture>) -> Result<Report, Error> {
+    fn check(
+        &self,
+        open: impl FnOnce() -> lcdscope_core::Result<Capture>,
+    ) -> Result<Report, Error> {
+        if let Some(mistake) = &self.mistake {
+            return Err(Error(mistake.clone()));
+        }
         let options = self
-            .mistake
-            .clone()
-            .map_or_else(|| self.settings.resolve(&TargetSettings::default()), Err)
+            .settings
+            .resolve(&TargetSettings::default(), read_file)
             .map_err(Error)?;
-        open().and_then(|capture| lcdscope_check::check(capture, &options)).map(Report).map_err(Error)
+        let capture = open().map_err(Error)?;
+        lcdscope_check::check(capture, &options)
+            .map(Report)
+            .map_err(Error)
     }
 }

@@ -1,8 +1,8 @@
 //! A timing verifier for HD44780 character LCD buses: the library behind the `lcdscope` command.
 //!
-//! A [`Checker`] judges a capture file, or a [`Trace`] that a driver made in a test on the host. Its [`Report`] has
-//! the verdict, each rule's margin and the screen. To leave out polars, depend on this crate with
-//! `default-features = false`.
+//! A [`Checker`] judges a capture file, or a [`Trace`] that a driver made in a test on the host.
+//! Its [`Report`] has the verdict, each rule's margin and the screen. To leave out polars, depend
+//! on this crate with `default-features = false`.
 //!
 //! ```
 //! use std::time::Duration;
@@ -13,7 +13,8 @@
 //! // Pins and a delay for any embedded-hal 1.0 driver, on a clock of their own.
 //! let trace = Trace::new(Duration::from_nanos(60));
 //! let data = [Pin::Db4, Pin::Db5, Pin::Db6, Pin::Db7].map(|pin| trace.pin(pin));
-//! let mut lcd = Lcd::new(Timed::new(trace.pin(Pin::Rs), trace.pin(Pin::E), data, trace.delay()), Size::S16X2);
+//! let bus = Timed::new(trace.pin(Pin::Rs), trace.pin(Pin::E), data, trace.delay());
+//! let mut lcd = Lcd::new(bus, Size::S16X2);
 //! lcd.start()?;
 //! lcd.print("Hello")?;
 //!
@@ -25,7 +26,6 @@
 //! ```
 //!
 //! This crate and `lcdscope-driver` are the stable API. The other `lcdscope-*` crates are internal.
-#![warn(missing_docs)]
 
 mod checker;
 mod error;

@@ -1,4 +1,10 @@
-use crate::Error;
+//! The outcome of a check, in types that stay as they are from one release to the next.
+
+use lcdscope_check::RuleId;
+use lcdscope_report::json::{self, SavedReport};
+use lcdscope_report::text::{self, Detail};
+
+use crate::error::Error;
 
 /// The verdict on a whole capture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,7 +70,7 @@ impl Report {
     /// A rule's result by its id, such as `"tw"`. `None` if there is no such rule.
     pub fn rule(&self, id: &str) -> Option<RuleResult> {
         use lcdscope_check::RuleVerdict as Inner;
-        let result = self.0.rules.get(id)?;
+        let result = self.0.result(RuleId::with_id(id)?);
         Some(RuleResult {
             verdict: match result.verdict {
                 Inner::Pass => RuleVerdict::Pass,
@@ -77,7 +83,7 @@ impl Report {
             checked: result.checked,
             failed: result.failed,
             inconclusive: result.inconclusive,
-            worst_ns: result.measured().map(|found| found.measured.ns()),
+            worst_ns: result.measured().map(|found| found.length.ns()),
             margin_ns: result.measured().map(|found| found.margin.ns()),
         })
     }
@@ -87,23 +93,25 @@ impl Report {
         &self.0.screen.rows
     }
 
-    /// The report as the command prints it, without colour. Its wording may change between releases.
+    /// The report as `--verbose` prints it, without colour. Its wording may change between
+    /// releases.
     pub fn to_text(&self) -> String {
-        lcdscope_report::plain(&lcdscope_report::text::render(&self.0))
+        lcdscope_report::plain(&text::render(&self.0, Detail::Full))
     }
 
     /// The report as `--format json` prints it.
     pub fn to_json(&self) -> Result<String, Error> {
-        lcdscope_report::json(&self.0).map_err(Error)
+        json::render(&SavedReport::from(&self.0)).map_err(Error)
     }
 
-    /// The text that `--update-baseline` writes: instructions, screen, verdicts and margins. For a trace or a
-    /// simulation it is the same on every run, and so suits a snapshot test.
+    /// The text that `--update-baseline` writes: instructions, screen, verdicts and margins. For a
+    /// trace or a simulation it is the same on every run, and so suits a snapshot test.
     pub fn baseline(&self) -> String {
         lcdscope_report::baseline::render(&self.0)
     }
 
-    /// How this report differs from a baseline, as the lines of a diff. Sampling jitter is no difference.
+    /// How this report differs from a baseline, as the lines of a diff. Sampling jitter is no
+    /// difference.
     pub fn differences_from(&self, baseline: &str) -> Result<Vec<String>, Error> {
         lcdscope_report::baseline::differences(baseline, &self.0).map_err(Error)
     }

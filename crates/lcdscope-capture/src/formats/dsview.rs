@@ -2,41 +2,121 @@
 
 use std::io::{BufRead, BufReader};
 
-use super::Opened;
-use super::ini::Ini;
-use super::tracks::{Step, Track, Tracks};
-use crate::archive::{Archive, Member};
-use crate::grid::Timebase;
-use crate::input::Stream;
-use crate::{Error, Header, Rate, Resolution, ResolutionSource, Result, SampleClock, Time};
+use lcdscope_core::{
+    Channel, Error, Header, Rate, Resolution, ResolutionSource, Result, SampleClock, Time,
+};
 
-pub(crate) fn open(archive: &Archive, header: &Member) -> Result<Opened> {
-    let text = header.text()?;
-    let ini = Ini::parse(&text);
-    let describe = || -> Result<(Rate, u64, _)> {
-        if ini.optional("device mode")?.is_some_and(|mode: u32| mode != 0) {
-            return Err(Error::new("this DSView session is an analogue one").help("record in logic analyser mode"));
+use super::shared::format::{Format, Opened, ReadOptions, Reader};
+use super::shared::ini::Ini;
+use super::shared::tracks::{Step, Track, Tracks};
+use crate::archive::{Archive, Member};
+use crate::input::Stream;
+
+pub(super) const FORMAT: Format = Format {
+    name: Some("dsl"),
+    extensions: &["dsl"],
+    reader: Reader::Session {
+        metadata: "header",
+        open,
+    },
+};
+
+/// The `device mode` of a logic analyser, as opposed to a scope.
+const LOGIC_MODE: u32 = 0;
+const BUFFER_BYTES: usize = 32 << 10;
+
+struct Metadata {
+    rate: Rate,
+    /// Of the whole capture, also where only a part of it was saved.
+    samples: u64,
+    blocks: Option<usize>,
+    channels: Vec<Channel>,
+}
+
+impl Metadata {
+    fn parse(text: &str) -> Result<Self> {
+        let ini = Ini::parse(text);
+        if ini.optional("device mode")?.unwrap_or(LOGIC_MODE) != LOGIC_MODE {
+            return Err(Error::unsupported("this DSView session is an analogue one")
+                .help("record in logic analyser mode"));
         }
-        Ok((ini.required("samplerate")?, ini.required("total samples")?, ini.probes(0)?))
-    };
-    let (rate, samples, channels) = describe().map_err(|error| header.blame(error))?;
-    let clock = SampleClock::new(rate);
+        Ok(Self {
+            rate: ini.required("samplerate")?,
+            samples: ini.required("total samples")?,
+            blocks: ini.optional("total blocks")?,
+            channels: ini.probes(0)?,
+        })
+    }
+}
+
+fn open(archive: &Archive, member: &Member, _: &ReadOptions) -> Result<Opened> {
+    let metadata = Metadata::parse(&member.text()?).map_err(|error| member.locate(error))?;
+    let Metadata { rate, channels, .. } = &metadata;
+    let blocks_of = |channel: &Channel| archive.numbered(&format!("L-{}/", channel.number), 0);
+    let all_blocks: Vec<Vec<Member>> = channels.iter().map(blocks_of).collect::<Result<_>>()?;
+    let samples = samples_saved(&metadata, &all_blocks)?;
+    let clock = SampleClock::new(*rate);
     let end = clock.time_of(samples)?;
-    let track = |number: u32| -> Result<Bits> {
-        let blocks = archive.numbered(&format!("L-{number}/"), 0)?;
-        if blocks.iter().fold(0u64, |bytes, block| bytes.saturating_add(block.size)) < samples / 8 {
-            return Err(Error::corrupt(format_args!("`L-{number}` holds fewer than the {samples} samples declared")));
-        }
-        Ok(Bits { blocks: blocks.into_iter(), block: None, sample: 0, samples, level: None, clock, end })
+    let mut tracks = Vec::new();
+    for blocks in all_blocks {
+        tracks.push(Bits {
+            blocks: blocks.into_iter(),
+            block: None,
+            sample: 0,
+            samples,
+            level: None,
+            clock,
+            end,
+        });
+    }
+    let resolution = Resolution::sampled(*rate, ResolutionSource::File);
+    let header = Header::new("DSView session", metadata.channels, resolution);
+    Ok(Opened::heavy(header, Tracks::sampled(tracks)))
+}
+
+/// A session that is saved between cursors has fewer than it declares, in as many blocks as it
+/// declares, and as many on every channel.
+fn samples_saved(metadata: &Metadata, all_blocks: &[Vec<Member>]) -> Result<u64> {
+    let bytes_in = |blocks: &Vec<Member>| {
+        let sizes = blocks.iter().map(|block| block.size);
+        sizes.fold(0, u64::saturating_add)
     };
-    let tracks = channels.iter().map(|channel| track(channel.number)).collect::<Result<_>>()?;
-    let resolution = Resolution::sampled(rate, ResolutionSource::File);
-    Ok((Header::new("DSView session", channels, resolution), Box::new(Tracks { tracks, timebase: Timebase::EXACT })))
+    let most = all_blocks.iter().map(bytes_in).max().unwrap_or(0);
+    let declared = metadata.samples;
+    for (channel, blocks) in metadata.channels.iter().zip(all_blocks) {
+        let is_part = metadata.blocks == Some(blocks.len()) && bytes_in(blocks) == most && most > 0;
+        if bytes_in(blocks) < declared / 8 && !is_part {
+            return Err(Error::corrupt(format_args!(
+                "`L-{}` holds fewer than the {declared} samples declared",
+                channel.number
+            )));
+        }
+    }
+    Ok(if most < declared / 8 {
+        most * 8
+    } else {
+        declared
+    })
+}
+
+struct OpenBlock {
+    member: Member,
+    reader: BufReader<Stream>,
+}
+
+impl OpenBlock {
+    fn new(member: Member) -> Result<Self> {
+        let stream: Stream = Box::new(member.reader()?);
+        Ok(Self {
+            member,
+            reader: BufReader::with_capacity(BUFFER_BYTES, stream),
+        })
+    }
 }
 
 struct Bits {
     blocks: std::vec::IntoIter<Member>,
-    block: Option<(Member, BufReader<Stream>)>,
+    block: Option<OpenBlock>,
     /// The next sample to look at. It lies in the first unread byte.
     sample: u64,
     samples: u64,
@@ -48,20 +128,22 @@ struct Bits {
 impl Track for Bits {
     fn next(&mut self) -> Result<Option<Step>> {
         while self.sample < self.samples {
-            let Some((member, reader)) = &mut self.block else {
-                let Some(member) = self.blocks.next() else { break };
-                let reader: Stream = Box::new(member.reader()?);
-                self.block = Some((member, BufReader::with_capacity(32 << 10, reader)));
+            let Some(OpenBlock { member, reader }) = &mut self.block else {
+                let Some(member) = self.blocks.next() else {
+                    break;
+                };
+                self.block = Some(OpenBlock::new(member)?);
                 continue;
             };
-            let bytes = reader.fill_buf().map_err(|error| member.blame(error))?;
+            let bytes = reader.fill_buf().map_err(|error| member.locate(error))?;
             let Some(&byte) = bytes.first() else {
                 self.block = None;
                 continue;
             };
             let Some(level) = self.level else {
-                self.level = Some(byte & 1 == 1);
-                return Ok(Some((Time::ZERO, self.level)));
+                let first_level = byte & 1 == 1;
+                self.level = Some(first_level);
+                return Ok(Some(Step::known(Time::ZERO, first_level)));
             };
             let idle = if level { 0xFF } else { 0 };
             let moved = (byte ^ idle) >> (self.sample % 8);
@@ -74,7 +156,7 @@ impl Track for Bits {
             self.sample += u64::from(moved.trailing_zeros());
             if self.sample < self.samples {
                 self.level = Some(!level);
-                return Ok(Some((self.clock.time_of(self.sample)?, self.level)));
+                return Ok(Some(Step::known(self.clock.time_of(self.sample)?, !level)));
             }
         }
         Ok(None)
@@ -85,7 +167,20 @@ impl Track for Bits {
     }
 }
 
+/// The length of the run of `idle` that `bytes` opens with.
 fn idle_bytes(bytes: &[u8], idle: u8) -> usize {
-    let whole = 16 * bytes.as_chunks::<16>().0.iter().take_while(|chunk| **chunk == [idle; 16]).count();
-    whole + bytes[whole..].iter().take_while(|&&byte| byte == idle).count()
+    /// One vector comparison.
+    const CHUNK: usize = 16;
+
+    let (chunks, _) = bytes.as_chunks::<CHUNK>();
+    let whole = CHUNK
+        * chunks
+            .iter()
+            .take_while(|chunk| **chunk == [idle; CHUNK])
+            .count();
+    whole
+        + bytes[whole..]
+            .iter()
+            .take_while(|&&byte| byte == idle)
+            .count()
 }

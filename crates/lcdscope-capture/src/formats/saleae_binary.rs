@@ -4,64 +4,116 @@ use std::fs::{self, File};
 use std::io::{BufReader, Read};
 use std::path::Path;
 
-use super::tracks::{Step, Track, Tracks};
-use super::{Opened, too_many_channels};
-use crate::grid::Timebase;
-use crate::input::{FileCursor, ReadFields};
-use crate::{Channel, Error, Header, OpenOptions, Rate, Result, Span, Time, limits};
+use byteorder::{LE, ReadBytesExt};
+use lcdscope_core::units::PS_PER_SECOND;
+use lcdscope_core::{Action, Channel, Error, Header, Rate, Result, Span, Time, limits, prose};
 
+use super::shared::errors::too_many_channels;
+use super::shared::format::{Format, Opened, ReadOptions, Reader};
+use super::shared::tracks::{Step, Track, Tracks};
+use crate::grid::Timebase;
+use crate::input::{SharedBytes, read_array};
+
+pub(super) const FORMAT: Format = Format {
+    name: None,
+    extensions: &[],
+    reader: Reader::Binary {
+        recognises,
+        open: open_one,
+    },
+};
+
+const MAGIC: &[u8; 8] = b"<SALEAE>";
+/// The type of a digital channel's file.
+const DIGITAL: u32 = 0;
 /// Flips read from each channel to find the sample grid.
 const GRID_FLIPS: usize = 4096;
 /// What an `f64` of seconds and our own rounding leave uncertain.
 const ROUNDING: Span = Span::from_ps(2);
 
-pub(crate) fn open_folder(folder: &Path, options: &OpenOptions) -> Result<Opened> {
+struct ChannelFile {
+    number: u32,
+    bytes: SharedBytes,
+}
+
+fn recognises(head: &[u8]) -> bool {
+    head.starts_with(MAGIC)
+}
+
+fn channel_number(file_name: &str) -> Option<u32> {
+    let name = file_name.to_lowercase();
+    name.strip_prefix("digital_")?
+        .strip_suffix(".bin")?
+        .parse()
+        .ok()
+}
+
+pub(crate) fn open_folder(folder: &Path, options: &ReadOptions) -> Result<Opened> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        let name = entry.file_name().to_string_lossy().to_lowercase();
-        if let Some(number) = name.strip_prefix("digital_").and_then(|rest| rest.strip_suffix(".bin")?.parse().ok()) {
-            if files.len() == limits::CHANNELS {
-                return Err(too_many_channels());
-            }
-            files.push((number, FileCursor::new(File::open(entry.path())?)?));
+        let Some(number) = channel_number(&entry.file_name().to_string_lossy()) else {
+            continue;
+        };
+        if files.len() == limits::CHANNELS {
+            return Err(too_many_channels());
         }
+        let bytes = SharedBytes::of_file(File::open(entry.path())?)?;
+        files.push(ChannelFile { number, bytes });
     }
     if files.is_empty() {
-        return Err(Error::new("this is a folder, and holds no `digital_N.bin` of a Saleae binary export")
-            .help("name a capture file; `lcdscope grade` takes a folder of them"));
+        let way_out = prose![
+            "name a capture file; ",
+            Action::Grade,
+            " takes a folder of them"
+        ];
+        return Err(Error::unsupported(
+            "this is a folder, and holds no `digital_N.bin` of a Saleae binary export",
+        )
+        .help(way_out));
     }
-    files.sort_by_key(|(number, _)| *number);
+    files.sort_by_key(|file| file.number);
     open_files(&files, options)
 }
 
-pub(crate) fn open_one(file: FileCursor, options: &OpenOptions) -> Result<Opened> {
-    let (mut header, source) = open_files(&[(0, file)], options)?;
-    header.notes.push("This is one channel of a Saleae binary export. Name its folder to read them all.".to_owned());
-    Ok((header, source))
+fn open_one(bytes: SharedBytes, options: &ReadOptions) -> Result<Opened> {
+    let mut opened = open_files(&[ChannelFile { number: 0, bytes }], options)?;
+    let note = "This is one channel of a Saleae binary export. Name its folder to read them all.";
+    opened.header.notes.push(note.into());
+    Ok(opened)
 }
 
-fn open_files(files: &[(u32, FileCursor)], options: &OpenOptions) -> Result<Opened> {
-    let (mut edges, mut stated) = (Vec::new(), None);
-    for (number, file) in files {
-        let mut flips = Flips::open(*number, file)?;
+fn open_files(files: &[ChannelFile], options: &ReadOptions) -> Result<Opened> {
+    let timebase = find_timebase(files, options)?;
+    let channels = files
+        .iter()
+        .map(|file| Channel::new(format!("Channel {}", file.number), file.number))
+        .collect();
+    let tracks = files.iter().map(Flips::open).collect::<Result<_>>()?;
+    let header = Header::new("Saleae binary export", channels, timebase.resolution);
+    Ok(Opened::heavy(header, Tracks { tracks, timebase }))
+}
+
+fn find_timebase(files: &[ChannelFile], options: &ReadOptions) -> Result<Timebase> {
+    let mut edges = Vec::new();
+    let mut stated = None;
+    for file in files {
+        let mut flips = Flips::open(file)?;
+        // The starting level is no edge.
         flips.next()?;
         stated = stated.or(flips.rate);
         for _ in 0..GRID_FLIPS {
-            edges.extend(flips.next()?.map(|(at, _)| at));
+            edges.extend(flips.next()?.map(|step| step.at));
         }
     }
     edges.sort_unstable();
-    let timebase = Timebase::from_either(stated, options.samplerate, ROUNDING)
-        .unwrap_or_else(|| Timebase::inferred(&edges, ROUNDING));
-    let channels = files.iter().map(|(number, _)| Channel::new(format!("Channel {number}"), *number)).collect();
-    let tracks = files.iter().map(|(number, file)| Flips::open(*number, file)).collect::<Result<_>>()?;
-    Ok((Header::new("Saleae binary export", channels, timebase.resolution), Box::new(Tracks { tracks, timebase })))
+    let known = Timebase::from_either(stated, options.samplerate, ROUNDING);
+    Ok(known.unwrap_or_else(|| Timebase::inferred(&edges, ROUNDING)))
 }
 
 struct Flips {
     number: u32,
-    reader: BufReader<FileCursor>,
+    reader: BufReader<SharedBytes>,
     states_rate: bool,
     rate: Option<Rate>,
     chunks_left: u64,
@@ -73,78 +125,97 @@ struct Flips {
 }
 
 impl Flips {
-    fn open(number: u32, file: &FileCursor) -> Result<Self> {
-        let mut reader = BufReader::new(file.at(0));
-        let mut start = || {
-            let (magic, version, kind) = (reader.array::<8>()?, reader.u32()?, reader.u32()?);
-            match (&magic, version, kind) {
-                (b"<SALEAE>", 0, 0) => Ok((false, 1)),
-                (b"<SALEAE>", 1, 0) => Ok((true, reader.u64()?)),
-                _ => Err(Error::new(format!(
-                    "this is not a digital export that lcdscope knows (version {version}, type {kind})"
-                ))
-                .help("export the digital channels from Logic 2 as CSV")),
-            }
-        };
-        let (states_rate, chunks_left) = start().map_err(|error| blame(number, error))?;
-        Ok(Self {
-            number,
-            reader,
-            states_rate,
+    fn open(file: &ChannelFile) -> Result<Self> {
+        let mut flips = Self {
+            number: file.number,
+            reader: BufReader::new(file.bytes.at(0)),
+            states_rate: false,
             rate: None,
-            chunks_left,
+            chunks_left: 1,
             flips_left: 0,
             level: false,
             end: None,
             resumes: None,
-        })
+        };
+        flips
+            .read_file_header()
+            .map_err(|error| flips.locate(error))?;
+        Ok(flips)
     }
 
-    fn time(&mut self) -> Result<Time> {
-        match self.reader.f64()? {
-            seconds if seconds.is_finite() => Time::checked((seconds * 1e12).round() as i128),
-            _ => Err(Error::corrupt("a time is not a number")),
+    fn read_file_header(&mut self) -> Result<()> {
+        let magic = read_array(&mut self.reader)?;
+        let version = self.reader.read_u32::<LE>()?;
+        let kind = self.reader.read_u32::<LE>()?;
+        if magic != *MAGIC || kind != DIGITAL || version > 1 {
+            return Err(Error::unsupported(format!(
+                "this is not a digital export that lcdscope knows (version {version}, type {kind})"
+            ))
+            .help("export the digital channels from Logic 2 as CSV"));
         }
+        if version == 1 {
+            self.states_rate = true;
+            self.chunks_left = self.reader.read_u64::<LE>()?;
+        }
+        Ok(())
+    }
+
+    fn read_time(&mut self) -> Result<Time> {
+        let seconds = self.reader.read_f64::<LE>()?;
+        if !seconds.is_finite() {
+            return Err(Error::corrupt("a time is not a number"));
+        }
+        Time::checked((seconds * PS_PER_SECOND as f64).round() as i128)
     }
 
     fn step(&mut self) -> Result<Option<Step>> {
         if let Some(at) = self.resumes.take() {
-            return Ok(Some((at, Some(self.level))));
+            return Ok(Some(Step::known(at, self.level)));
         }
         if self.flips_left > 0 {
-            (self.flips_left, self.level) = (self.flips_left - 1, !self.level);
-            return Ok(Some((self.time()?, Some(self.level))));
+            self.flips_left -= 1;
+            self.level = !self.level;
+            return Ok(Some(Step::known(self.read_time()?, self.level)));
         }
-        if self.chunks_left == 0 {
-            return match self.reader.read(&mut [0])? {
-                0 => Ok(None),
-                _ => Err(Error::corrupt("it holds more flips than it declares")),
-            };
+        if self.chunks_left > 0 {
+            self.chunks_left -= 1;
+            return self.start_chunk().map(Some);
         }
-        self.chunks_left -= 1;
-        self.level = self.reader.u32()? != 0;
-        if self.states_rate {
-            self.rate = Some(Rate::from_hz_f64(self.reader.f64()?)?);
-        }
-        let (begin, end) = (self.time()?, self.time()?);
-        self.flips_left = self.reader.u64()?;
-        match self.end.replace(end) {
-            Some(stopped) if begin - stopped > self.rate.map_or(ROUNDING, Rate::period) + ROUNDING => {
-                self.resumes = Some(begin);
-                Ok(Some((stopped, None)))
-            }
-            _ => Ok(Some((begin, Some(self.level)))),
+        match self.reader.read(&mut [0])? {
+            0 => Ok(None),
+            _ => Err(Error::corrupt("it holds more flips than it declares")),
         }
     }
-}
 
-fn blame(number: u32, error: Error) -> Error {
-    error.at(format_args!("digital_{number}.bin"))
+    fn start_chunk(&mut self) -> Result<Step> {
+        self.level = self.reader.read_u32::<LE>()? != 0;
+        if self.states_rate {
+            self.rate = Some(Rate::from_hz_f64(self.reader.read_f64::<LE>()?)?);
+        }
+        let begin = self.read_time()?;
+        let end = self.read_time()?;
+        self.flips_left = self.reader.read_u64::<LE>()?;
+        let longest_seam = self.rate.map_or(ROUNDING, Rate::period) + ROUNDING;
+        match self.end.replace(end) {
+            Some(stopped) if begin - stopped > longest_seam => {
+                self.resumes = Some(begin);
+                Ok(Step {
+                    at: stopped,
+                    level: None,
+                })
+            }
+            _ => Ok(Step::known(begin, self.level)),
+        }
+    }
+
+    fn locate(&self, error: Error) -> Error {
+        error.at(format_args!("digital_{}.bin", self.number))
+    }
 }
 
 impl Track for Flips {
     fn next(&mut self) -> Result<Option<Step>> {
-        self.step().map_err(|error| blame(self.number, error))
+        self.step().map_err(|error| self.locate(error))
     }
 
     fn end(&self) -> Time {

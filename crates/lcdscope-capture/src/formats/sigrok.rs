@@ -1,56 +1,122 @@
-//! sigrok sessions (`.sr`). Members are inflated and scanned on worker threads, and their changes joined in order.
+//! sigrok sessions (`.sr`). Members are inflated and scanned on worker threads, and their changes
+//! joined in order.
 
 use std::io::Read;
 use std::sync::mpsc::{self, SyncSender};
-use std::thread;
+use std::{mem, thread};
 
-use super::ini::Ini;
-use super::{Opened, required_rate, too_many_channels};
+use lcdscope_core::{Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Source};
+
+use super::shared::errors::too_many_channels;
+use super::shared::format::{Format, Opened, ReadOptions, Reader, Sampling, Threads};
+use super::shared::ini::Ini;
 use crate::archive::{Archive, Member};
-use crate::record::{CUT_SHORT_KEY, ROLE_KEY};
-use crate::scan::Scanner;
-use crate::{Emitter, Ending, Error, Gather, Header, OpenOptions, Result, SampleClock, Source};
+use crate::saved_keys;
+use crate::scan::{Sample, Scanner};
+
+pub(super) const FORMAT: Format = Format {
+    name: Some("sr"),
+    extensions: &["sr"],
+    reader: Reader::Session {
+        metadata: "metadata",
+        open,
+    },
+};
 
 /// Small enough that the scan finds the inflated bytes still in the processor's cache.
 const PIECE_BYTES: usize = 128 << 10;
 /// With the piece's size, these bound the changes waiting in each worker's queue.
 const BATCH_CHANGES: usize = 16 << 10;
 const QUEUED_BATCHES: usize = 3;
+/// More would only wait for the thread that judges.
 const MOST_WORKERS: usize = 3;
+/// A stretch is at least this long, so that handing it to a worker pays.
+const LEAST_STRETCH_BYTES: u64 = 1 << 20;
 
-pub(crate) fn open(archive: &Archive, metadata: &Member, options: &OpenOptions) -> Result<Opened> {
-    let text = metadata.text()?;
-    let ini = Ini::parse(&text);
-    let describe = || -> Result<_> {
+struct Metadata {
+    channels: Vec<Channel>,
+    /// Bytes in a sample.
+    unit: usize,
+    sampling: Sampling,
+}
+
+impl Metadata {
+    fn read(ini: &Ini<'_>, options: &ReadOptions) -> Result<Self> {
         let mut channels = ini.probes(1)?;
         for channel in &mut channels {
-            channel.role = ini.text(&format!("{ROLE_KEY}{}", channel.number + 1)).map(str::to_owned);
+            let key = format!("{}{}", saved_keys::ROLE, channel.number + 1);
+            channel.role = ini.text(&key).map(str::to_owned);
         }
         if channels.is_empty() {
-            return Err(Error::new("the session holds no logic channel").help("record with the logic channels on"));
+            return Err(
+                Error::nothing_to_judge("the session holds no logic channel")
+                    .help("record with the logic channels on"),
+            );
         }
         let unit: usize = ini.required("unitsize")?;
-        if unit > 8 {
+        if unit > size_of::<u64>() {
             return Err(too_many_channels());
         }
-        if let Some(beyond) = channels.iter().find(|channel| channel.number as usize >= 8 * unit) {
-            return Err(Error::corrupt(format_args!("`{}` lies outside a sample of {unit} bytes", beyond.name)));
+        if let Some(beyond) = channels
+            .iter()
+            .find(|channel| channel.number as usize >= 8 * unit)
+        {
+            return Err(Error::corrupt(format_args!(
+                "`{}` lies outside a sample of {unit} bytes",
+                beyond.name
+            )));
         }
-        let stated = ini.optional("samplerate").or_else(|error| options.samplerate.map(|_| None).ok_or(error))?;
-        Ok((channels, unit, required_rate(stated, options)?))
-    };
-    let (channels, unit, (rate, resolution)) = describe().map_err(|error| metadata.blame(error))?;
+        let stated = match ini.optional("samplerate") {
+            // The user's rate stands in for one that cannot be read.
+            Err(_) if options.samplerate.is_some() => None,
+            stated => stated?,
+        };
+        Ok(Self {
+            channels,
+            unit,
+            sampling: options.sampling(stated)?,
+        })
+    }
+}
+
+fn open(archive: &Archive, member: &Member, options: &ReadOptions) -> Result<Opened> {
+    let text = member.text()?;
+    let ini = Ini::parse(&text);
+    let Metadata {
+        channels,
+        unit,
+        sampling,
+    } = Metadata::read(&ini, options).map_err(|error| member.locate(error))?;
 
     let stem = ini.text("capturefile").unwrap_or("logic-1");
     let members = match archive.find(stem) {
         Some(single) => vec![single.clone()],
         None => archive.numbered(&format!("{stem}-"), 1)?,
     };
-    let (stretches, samples) = into_stretches(members, unit as u64)?;
-    let bits = channels.iter().map(|channel| channel.number).collect();
-    let cut_short = ini.text(CUT_SHORT_KEY).is_some();
-    let session = Session { stretches, samples, unit, bits, clock: SampleClock::new(rate), cut_short };
-    Ok((Header::new("sigrok session", channels, resolution), Box::new(session)))
+    let session = Session {
+        samples: count_samples(&members, unit as u64)?,
+        stretches: into_stretches(members, unit as u64),
+        unit,
+        bits: channels.iter().map(|channel| channel.number).collect(),
+        clock: SampleClock::new(sampling.rate),
+        cut_short: ini.text(saved_keys::CUT_SHORT).is_some(),
+        threads: options.threads,
+    };
+    let header = Header::new("sigrok session", channels, sampling.resolution);
+    Ok(Opened::light(header, session))
+}
+
+fn count_samples(members: &[Member], unit: u64) -> Result<u64> {
+    match members
+        .iter()
+        .try_fold(0u64, |bytes, member| bytes.checked_add(member.size))
+    {
+        None => Err(Error::corrupt("its members' sizes are impossible")),
+        Some(0) => Err(Error::nothing_to_judge("the session holds no samples")
+            .help("record the capture again")),
+        Some(bytes) if !bytes.is_multiple_of(unit) => Err(Error::cut_short("a sample")),
+        Some(bytes) => Ok(bytes / unit),
+    }
 }
 
 /// Members that begin on a sample, and so can be scanned without those before.
@@ -59,90 +125,152 @@ struct Stretch {
     members: Vec<Member>,
 }
 
-fn into_stretches(members: Vec<Member>, unit: u64) -> Result<(Vec<Stretch>, u64)> {
-    let (mut stretches, mut bytes, mut start) = (Vec::<Stretch>::new(), 0u64, 0);
+fn into_stretches(members: Vec<Member>, unit: u64) -> Vec<Stretch> {
+    let mut stretches: Vec<Stretch> = Vec::new();
+    let mut offset = 0u64;
     for member in members {
         let size = member.size;
+        let is_inside_sample = !offset.is_multiple_of(unit);
+        let is_short =
+            |stretch: &Stretch| offset - stretch.first_sample * unit < LEAST_STRETCH_BYTES;
         match stretches.last_mut() {
-            Some(last) if !bytes.is_multiple_of(unit) || bytes - start < 1 << 20 => last.members.push(member),
-            _ => {
-                stretches.push(Stretch { first_sample: bytes / unit, members: vec![member] });
-                start = bytes;
-            }
+            Some(last) if is_inside_sample || is_short(last) => last.members.push(member),
+            _ => stretches.push(Stretch {
+                first_sample: offset / unit,
+                members: vec![member],
+            }),
         }
-        bytes = bytes.checked_add(size).ok_or_else(|| Error::corrupt("its members' sizes are impossible"))?;
+        offset += size;
     }
-    match bytes {
-        0 => Err(Error::new("the session holds no samples").help("record the capture again")),
-        _ if !bytes.is_multiple_of(unit) => Err(Error::cut_short("a sample")),
-        _ => Ok((stretches, bytes / unit)),
-    }
+    stretches
 }
 
 struct Session {
     stretches: Vec<Stretch>,
     samples: u64,
     unit: usize,
+    /// Each channel's bit in a sample.
     bits: Vec<u32>,
     clock: SampleClock,
     cut_short: bool,
+    threads: Threads,
 }
 
-/// Sample numbers and values, or `None` at the end of a stretch.
-type Message = Result<Option<Vec<(u64, u64)>>>;
+enum Message {
+    Found(Vec<Sample>),
+    EndOfStretch,
+    Failed(Error),
+}
 
 impl Source for Session {
     fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
         let end = self.clock.time_of(self.samples)?;
         let gather = Gather::in_order(wanted.iter().map(|&channel| self.bits[channel]));
+        let mut emit = |samples: Vec<Sample>| push_all(&samples, &self.clock, &gather, out);
+        match self.threads {
+            Threads::Allowed => self.scan_on_workers(gather.mask(), &mut emit)?,
+            Threads::Forbidden => {
+                let mut piece = vec![0; PIECE_BYTES];
+                for stretch in &self.stretches {
+                    self.scan(stretch, gather.mask(), &mut piece, &mut emit)?;
+                }
+            }
+        }
+        Ok(Ending {
+            cut_short: self.cut_short,
+            ..Ending::at(end)
+        })
+    }
+}
+
+/// Not inlined: as arguments, the tables are known not to change, and stay in registers.
+#[inline(never)]
+fn push_all(
+    samples: &[Sample],
+    clock: &SampleClock,
+    gather: &Gather,
+    out: &mut Emitter<'_>,
+) -> Result<()> {
+    for sample in samples {
+        out.push(sample.to_change(clock, gather)?)?;
+    }
+    Ok(())
+}
+
+/// Takes a batch of samples that differ from those before them.
+type Emit<'a> = dyn FnMut(Vec<Sample>) -> Result<()> + 'a;
+
+impl Session {
+    /// The workers take the stretches in turn, and their queues are emptied in the same turn.
+    fn scan_on_workers(&self, mask: u64, emit: &mut Emit<'_>) -> Result<()> {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let workers = cores.min(MOST_WORKERS).min(self.stretches.len());
-        thread::scope(|scope| -> Result<()> {
-            let (session, mask) = (&*self, gather.mask());
-            let spawn = |worker| -> Result<_> {
+        thread::scope(|scope| {
+            let mut queues = Vec::new();
+            for worker in 0..workers {
                 let (sender, queue) = mpsc::sync_channel(QUEUED_BATCHES);
-                let work = move || {
-                    let mut piece = vec![0; PIECE_BYTES];
-                    let mut mine = session.stretches.iter().skip(worker).step_by(workers);
-                    if let Err(error) = mine.try_for_each(|stretch| session.scan(stretch, mask, &mut piece, &sender)) {
-                        // If nobody is listening, the failure that stopped them is the one to report.
-                        sender.send(Err(error)).ok();
-                    }
-                };
-                thread::Builder::new().spawn_scoped(scope, work)?;
-                Ok(queue)
-            };
-            let queues = (0..workers).map(spawn).collect::<Result<Vec<_>>>()?;
+                let share = self.stretches.iter().skip(worker).step_by(workers);
+                thread::Builder::new()
+                    .spawn_scoped(scope, move || self.work(share, mask, &sender))?;
+                queues.push(queue);
+            }
             for queue in queues.iter().cycle().take(self.stretches.len()) {
-                while let Some(batch) = queue.recv().map_err(|_| Error::corrupt("its reader gave up"))?? {
-                    for (sample, value) in batch {
-                        out.push(self.clock.time_of(sample)?, gather.apply(value), 0)?;
+                loop {
+                    match queue.recv() {
+                        Ok(Message::Found(samples)) => emit(samples)?,
+                        Ok(Message::EndOfStretch) => break,
+                        Ok(Message::Failed(error)) => return Err(error),
+                        Err(_) => return Err(Error::corrupt("its reader gave up")),
                     }
                 }
             }
             Ok(())
-        })?;
-        Ok(Ending { cut_short: self.cut_short, ..Ending::at(end) })
+        })
     }
-}
 
-impl Session {
-    fn scan(&self, stretch: &Stretch, mask: u64, piece: &mut [u8], queue: &SyncSender<Message>) -> Result<()> {
-        let send = |batch| queue.send(Ok(batch)).map_err(|_| Error::new("stopped"));
+    fn work<'a>(
+        &self,
+        mut share: impl Iterator<Item = &'a Stretch>,
+        mask: u64,
+        queue: &SyncSender<Message>,
+    ) {
+        let send = |message| queue.send(message).map_err(|_| Error::interrupted());
+        let mut piece = vec![0; PIECE_BYTES];
+        let outcome = share.try_for_each(|stretch| {
+            self.scan(stretch, mask, &mut piece, &mut |samples| {
+                send(Message::Found(samples))
+            })?;
+            send(Message::EndOfStretch)
+        });
+        if let Err(error) = outcome {
+            // If nobody is listening, the failure that stopped them is the one to report.
+            send(Message::Failed(error)).ok();
+        }
+    }
+
+    fn scan(
+        &self,
+        stretch: &Stretch,
+        mask: u64,
+        piece: &mut [u8],
+        emit: &mut Emit<'_>,
+    ) -> Result<()> {
+        /// A batch is handed on only after the part that fills it.
+        const BATCH_CAPACITY: usize = BATCH_CHANGES * 5 / 4;
+
         let mut scanner = Scanner::new(self.unit, mask, stretch.first_sample);
         let mut found = Vec::new();
         for member in &stretch.members {
             let mut reader = member.reader()?;
-            while let count @ 1.. = reader.read(piece).map_err(|error| member.blame(error))? {
+            while let count @ 1.. = reader.read(piece).map_err(|error| member.locate(error))? {
                 for part in piece[..count].chunks(BATCH_CHANGES) {
                     scanner.feed(part, &mut found);
                     if found.len() >= BATCH_CHANGES {
-                        send(Some(std::mem::replace(&mut found, Vec::with_capacity(BATCH_CHANGES * 5 / 4))))?;
+                        emit(mem::replace(&mut found, Vec::with_capacity(BATCH_CAPACITY)))?;
                     }
                 }
             }
         }
-        send(Some(found))?;
-        send(None)
+        emit(found)
     }
 }

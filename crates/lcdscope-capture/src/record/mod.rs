@@ -2,80 +2,117 @@
 
 mod sigrok;
 mod vcd;
+mod writer;
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::output::PendingFile;
-use crate::{Capture, Change, Emitter, Ending, Error, Result, Source};
+use lcdscope_core::{
+    Capture, Change, Channel, Emitter, Ending, Error, Header, Rate, Result, Source,
+};
 
-/// Marks a recording that was stopped early: a key in a session's metadata, or a comment in a VCD.
-pub(crate) const CUT_SHORT_KEY: &str = "lcdscope cut short";
-/// Opens the metadata key, ending in a probe's number, that says which pin the probe was on.
-pub(crate) const ROLE_KEY: &str = "lcdscope role";
-/// Opens the VCD comment that gives the time of power-on.
-pub(crate) const POWER_ON_KEY: &str = "lcdscope power-on at";
+use self::writer::Writer;
 
-trait Writer: Send {
-    fn changes(&mut self, changes: &[Change]) -> Result<()>;
-    fn finish(self: Box<Self>, ending: &Ending) -> Result<()>;
+/// A format that captures are saved in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SavedFormat {
+    /// A sigrok session, which holds samples.
+    Session,
+    /// A value change dump.
+    Vcd,
 }
 
-/// The file that a capture was saved to, once it has been read to its end. It appears when it is committed.
-pub struct Recording(Receiver<PendingFile>);
+impl SavedFormat {
+    /// The format that `path` names. Fails if that cannot hold the capture.
+    pub fn of(path: &Path, is_sampled: bool) -> Result<Self> {
+        let refuse = |cause: &str, way_out: &str| {
+            Err(Error::invalid(cause).in_file(path.display()).help(way_out))
+        };
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("vcd") => Ok(Self::Vcd),
+            Some("sr") if is_sampled => Ok(Self::Session),
+            Some("sr") => refuse(
+                "a session holds samples, and these times are exact",
+                "save it as .vcd",
+            ),
+            _ => refuse(
+                "its extension names no format that can be saved",
+                "end the name in .sr or .vcd",
+            ),
+        }
+    }
+}
+
+/// Tells whether a capture has been saved to its end.
+#[derive(Clone, Default)]
+pub struct Recording(Arc<AtomicBool>);
 
 impl Recording {
-    pub fn into_file(self) -> Option<PendingFile> {
-        self.0.try_recv().ok()
+    /// Whether the file is whole.
+    pub fn is_complete(&self) -> bool {
+        self.0.load(Ordering::Acquire)
     }
 }
 
-/// Whether `path` names a session, as opposed to a VCD. Fails if it names no format that can hold the capture.
-pub fn is_session(path: &Path, is_sampled: bool) -> Result<bool> {
-    let refuse = |cause: &str, help: &str| Err(Error::new(cause).in_file(path.display()).help(help));
-    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "vcd" => Ok(false),
-        Some(extension) if extension == "sr" && is_sampled => Ok(true),
-        Some(extension) if extension == "sr" => {
-            refuse("a session holds samples, and these times are exact", "save it as .vcd")
-        }
-        _ => refuse("its extension names no format that can be saved", "end the name in .sr or .vcd"),
-    }
-}
-
-/// The same capture, which saves the channels that are read from it as they go by.
-pub fn record(capture: Capture, path: &Path) -> (Capture, Recording) {
-    let (done, file) = mpsc::channel();
-    let (name, header, progress) = (capture.name.clone(), capture.header.clone(), capture.progress.clone());
-    let mut recorded = Capture::new(name, header, Box::new(Tee { capture, path: path.to_owned(), done }));
-    recorded.progress = progress;
-    (recorded, Recording(file))
+/// The same capture, which writes the channels that are read from it into `file` as they go by.
+/// `path` is the name that the file will have, and chooses the format.
+pub fn record(capture: Capture, file: File, path: &Path) -> (Capture, Recording) {
+    let recording = Recording::default();
+    let name = capture.name.clone();
+    let header = capture.header.clone();
+    let progress = capture.progress.clone();
+    let tee = Tee {
+        capture,
+        file,
+        path: path.to_owned(),
+        recording: recording.clone(),
+    };
+    let recorded = Capture::new(name, header, Box::new(tee)).with_progress(progress);
+    (recorded, recording)
 }
 
 struct Tee {
     capture: Capture,
+    file: File,
     path: PathBuf,
-    done: Sender<PendingFile>,
+    recording: Recording,
 }
 
 impl Source for Tee {
     fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
+        let cannot_write = |error: Error| error.while_writing(self.path.display());
         let header = &self.capture.header;
-        let channels: Vec<_> = wanted.iter().map(|&channel| header.channels[channel].clone()).collect();
+        let channels = wanted
+            .iter()
+            .map(|&channel| header.channels[channel].clone())
+            .collect();
         let rate = header.resolution.rate;
-        let is_session = is_session(&self.path, rate.is_some())?;
-        let file = PendingFile::create(&self.path)?;
-        let mut writer: Box<dyn Writer> = match rate.filter(|_| is_session) {
-            Some(rate) => Box::new(sigrok::SessionWriter::new(file.file()?, channels, rate)?),
-            None => Box::new(vcd::VcdWriter::new(file.file()?, header, &channels).map_err(|error| file.blame(error))?),
+        let session_rate = match SavedFormat::of(&self.path, rate.is_some())? {
+            SavedFormat::Session => rate,
+            SavedFormat::Vcd => None,
         };
+        let mut writer = start(self.file, header, channels, session_rate).map_err(cannot_write)?;
         let ending = self.capture.read(wanted, &mut |changes: &[Change]| {
-            writer.changes(changes).map_err(|error| file.blame(error))?;
-            changes.iter().try_for_each(|change| out.push(change.at, change.high, change.unknown))
+            writer.changes(changes).map_err(cannot_write)?;
+            out.pass_on(changes)
         })?;
-        writer.finish(&ending).map_err(|error| file.blame(error))?;
-        // If the recording is no longer wanted, dropping the file removes it.
-        self.done.send(file).ok();
+        writer.finish(&ending).map_err(cannot_write)?;
+        self.recording.0.store(true, Ordering::Release);
         Ok(ending)
     }
+}
+
+fn start(
+    file: File,
+    header: &Header,
+    channels: Vec<Channel>,
+    session_rate: Option<Rate>,
+) -> Result<Box<dyn Writer>> {
+    Ok(match session_rate {
+        Some(rate) => Box::new(sigrok::SessionWriter::new(file, channels, rate)?),
+        None => Box::new(vcd::VcdWriter::new(file, header, &channels)?),
+    })
 }

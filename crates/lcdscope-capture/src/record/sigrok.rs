@@ -1,19 +1,26 @@
-//! Writes a sigrok session. Samples are rebuilt from the changes and deflated on a thread of their own.
+//! Writes a sigrok session. Samples are rebuilt from the changes and deflated on a thread of their
+//! own.
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
 
+use lcdscope_core::text::printable;
+use lcdscope_core::{Change, Channel, Ending, Error, Gather, Rate, Result};
 use zip::ZipWriter;
 use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 
-use super::{CUT_SHORT_KEY, ROLE_KEY, Writer};
-use crate::text::printable;
-use crate::{Change, Channel, Ending, Error, Rate, Result};
+use super::writer::Writer;
+use crate::saved_keys;
 
+/// The size that sigrok gives its own members.
 const MEMBER_BYTES: usize = 4 << 20;
+/// Lets the analyser run on while a member is deflated.
+const QUEUED_BATCHES: usize = 64;
+/// Low, to keep up with a live capture.
+const COMPRESSION_LEVEL: i64 = 2;
 
 enum Message {
     Changes(Vec<Change>),
@@ -27,22 +34,28 @@ pub(super) struct SessionWriter {
 
 impl SessionWriter {
     pub fn new(file: File, channels: Vec<Channel>, rate: Rate) -> Result<Self> {
-        let (queue, messages) = mpsc::sync_channel(64);
-        let worker = thread::Builder::new().spawn(move || write_session(file, &channels, rate, &messages))?;
-        Ok(Self { queue, worker: Some(worker) })
+        let (queue, messages) = mpsc::sync_channel(QUEUED_BATCHES);
+        let worker = thread::Builder::new()
+            .spawn(move || write_session(file, &channels, rate, &messages))?;
+        Ok(Self {
+            queue,
+            worker: Some(worker),
+        })
     }
 
     fn join(&mut self) -> Result<()> {
-        self.worker
-            .take()
-            .and_then(|worker| worker.join().ok())
-            .unwrap_or_else(|| Err(Error::new("its writer gave up")))
+        match self.worker.take().map(JoinHandle::join) {
+            Some(Ok(outcome)) => outcome,
+            _ => Err(Error::internal("its writer gave up")),
+        }
     }
 }
 
 impl Writer for SessionWriter {
     fn changes(&mut self, changes: &[Change]) -> Result<()> {
-        self.queue.send(Message::Changes(changes.to_vec())).or_else(|_| self.join())
+        self.queue
+            .send(Message::Changes(changes.to_vec()))
+            .or_else(|_| self.join())
     }
 
     fn finish(mut self: Box<Self>, ending: &Ending) -> Result<()> {
@@ -52,19 +65,29 @@ impl Writer for SessionWriter {
     }
 }
 
-fn write_session(file: File, channels: &[Channel], rate: Rate, messages: &Receiver<Message>) -> Result<()> {
-    // Each channel keeps the analyser's number, so that the same --map fits the saved file.
-    let numbered = channels.iter().map(|channel| channel.number).zip(0..);
-    let spread = crate::Gather::new(numbered.map(|(number, bit)| (bit, number)));
-    let probes = channels.iter().map(|channel| channel.number as usize + 1).max().unwrap_or(1);
-    let unit = probes.div_ceil(8).next_power_of_two();
-    let mut members =
-        Members { zip: ZipWriter::new(BufWriter::new(file)), unit, pending: Vec::new(), written: 0, samples: 0 };
+fn write_session(
+    file: File,
+    channels: &[Channel],
+    rate: Rate,
+    messages: &Receiver<Message>,
+) -> Result<()> {
+    // Each channel keeps the analyser's number, so that the same wiring fits the saved file.
+    let spread = Gather::new((0..).zip(channels.iter().map(|channel| channel.number)));
+    let mut members = Members {
+        zip: ZipWriter::new(BufWriter::new(file)),
+        unit: sample_bytes(channels),
+        pending: Vec::new(),
+        written: 0,
+        samples: 0,
+    };
     members.write("version", b"2")?;
 
     let mut value = 0;
     let ending = loop {
-        match messages.recv().map_err(|_| Error::new("the recording was abandoned"))? {
+        let message = messages
+            .recv()
+            .map_err(|_| Error::internal("the recording was abandoned"))?;
+        match message {
             Message::End(ending) => break ending,
             Message::Changes(changes) => {
                 for change in changes {
@@ -74,23 +97,53 @@ fn write_session(file: File, channels: &[Channel], rate: Rate, messages: &Receiv
             }
         }
     };
-    members.hold(value, rate.nearest_cycles(ending.at.since_zero()).max(members.samples + 1))?;
+    // The last change needs a sample of its own.
+    let samples = rate
+        .nearest_cycles(ending.at.since_zero())
+        .max(members.samples + 1);
+    members.hold(value, samples)?;
     members.flush()?;
-
-    // sigrok passes over `[global]`, so our own keys do not trouble it.
-    let mut metadata = String::from("[global]\nsigrok version=0.5.2\nlcdscope capture=1\n");
-    metadata.extend(ending.cut_short.then(|| format!("{CUT_SHORT_KEY}=true\n")));
-    let role =
-        |channel: &Channel| Some(format!("{ROLE_KEY}{}={}\n", channel.number + 1, printable(channel.role.as_ref()?)));
-    metadata.extend(channels.iter().filter_map(role));
-    metadata += "\n[device 1]\ncapturefile=logic-1\n";
-    metadata += &format!("total probes={probes}\nsamplerate={}\ntotal analog=0\n", rate.hz());
-    for channel in channels {
-        metadata += &format!("probe{}={}\n", channel.number + 1, printable(&channel.name).replace('\\', "_"));
-    }
-    metadata += &format!("unitsize={unit}\n");
-    members.write("metadata", metadata.as_bytes())?;
+    members.write("metadata", metadata(channels, rate, &ending).as_bytes())?;
     Ok(members.zip.finish().map_err(from_zip)?.flush()?)
+}
+
+fn probe_count(channels: &[Channel]) -> usize {
+    channels
+        .iter()
+        .map(|channel| channel.number as usize + 1)
+        .max()
+        .unwrap_or(1)
+}
+
+fn sample_bytes(channels: &[Channel]) -> usize {
+    probe_count(channels).div_ceil(8).next_power_of_two()
+}
+
+fn metadata(channels: &[Channel], rate: Rate, ending: &Ending) -> String {
+    // sigrok passes over `[global]`, so our own keys do not trouble it.
+    let mut text = String::from("[global]\nsigrok version=0.5.2\nlcdscope capture=1\n");
+    if ending.cut_short {
+        text += &format!("{}=true\n", saved_keys::CUT_SHORT);
+    }
+    for channel in channels {
+        if let Some(role) = &channel.role {
+            text += &format!(
+                "{}{}={}\n",
+                saved_keys::ROLE,
+                channel.number + 1,
+                printable(role)
+            );
+        }
+    }
+    text += "\n[device 1]\ncapturefile=logic-1\n";
+    text += &format!("total probes={}\n", probe_count(channels));
+    text += &format!("samplerate={}\ntotal analog=0\n", rate.hz());
+    for channel in channels {
+        let name = printable(&channel.name).replace('\\', "_");
+        text += &format!("probe{}={name}\n", channel.number + 1);
+    }
+    text += &format!("unitsize={}\n", sample_bytes(channels));
+    text
 }
 
 struct Members {
@@ -106,9 +159,12 @@ impl Members {
     fn hold(&mut self, value: u64, until: u64) -> Result<()> {
         while self.samples < until {
             let start = self.pending.len();
-            let count = (until - self.samples).min(((MEMBER_BYTES - start) / self.unit) as u64);
+            let room = (MEMBER_BYTES - start) / self.unit;
+            let count = (until - self.samples).min(room as u64);
             let end = start + count as usize * self.unit;
-            self.pending.extend_from_slice(&value.to_le_bytes()[..self.unit]);
+            self.pending
+                .extend_from_slice(&value.to_le_bytes()[..self.unit]);
+            // Doubles the run with each copy.
             while self.pending.len() < end {
                 let length = (self.pending.len() - start).min(end - self.pending.len());
                 self.pending.extend_from_within(start..start + length);
@@ -133,7 +189,8 @@ impl Members {
     }
 
     fn write(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
-        self.zip.start_file(name, SimpleFileOptions::default().compression_level(Some(2))).map_err(from_zip)?;
+        let options = SimpleFileOptions::default().compression_level(Some(COMPRESSION_LEVEL));
+        self.zip.start_file(name, options).map_err(from_zip)?;
         Ok(self.zip.write_all(bytes)?)
     }
 }

@@ -3,8 +3,10 @@
 use std::fs::File;
 use std::io::{BufWriter, Write};
 
-use super::{CUT_SHORT_KEY, POWER_ON_KEY, Writer};
-use crate::{Change, Channel, Ending, Header, Result};
+use lcdscope_core::{Change, Channel, Ending, Header, Result};
+
+use super::writer::Writer;
+use crate::saved_keys;
 
 pub(super) struct VcdWriter {
     out: BufWriter<File>,
@@ -13,31 +15,55 @@ pub(super) struct VcdWriter {
 }
 
 /// From `0`, which keeps `#` and `$` out of the codes.
-fn code(channel: usize) -> char {
-    char::from(b'0' + channel as u8)
+fn code(channel: usize) -> u8 {
+    b'0' + channel as u8
+}
+
+fn symbol(change: &Change, channel: usize) -> u8 {
+    if change.is_unknown(channel) {
+        b'z'
+    } else if change.is_high(channel) {
+        b'1'
+    } else {
+        b'0'
+    }
+}
+
+fn variable_name(channel: &Channel) -> String {
+    let name = channel.role.as_ref().unwrap_or(&channel.name);
+    name.replace(
+        |letter: char| letter.is_whitespace() || letter.is_control() || letter == '$',
+        "_",
+    )
 }
 
 impl VcdWriter {
     pub fn new(file: File, header: &Header, channels: &[Channel]) -> Result<Self> {
         let mut out = BufWriter::new(file);
-        writeln!(out, "$version lcdscope capture 1 $end\n$comment Source: {} $end", header.format)?;
+        writeln!(out, "$version lcdscope capture 1 $end")?;
+        writeln!(out, "$comment Source: {} $end", header.format)?;
         if let Some(rate) = header.resolution.rate {
-            writeln!(out, "$comment Acquisition with {0}/{0} channels at {1} Hz $end", channels.len(), rate.hz())?;
+            writeln!(
+                out,
+                "$comment Acquisition with {0}/{0} channels at {1} Hz $end",
+                channels.len(),
+                rate.hz()
+            )?;
         }
         if let Some(at) = header.power_on {
-            writeln!(out, "$comment {POWER_ON_KEY} {} ps $end", at.ps())?;
+            writeln!(out, "$comment {} {} ps $end", saved_keys::POWER_ON, at.ps())?;
         }
         writeln!(out, "$timescale 1 ps $end\n$scope module lcd $end")?;
         for (index, channel) in channels.iter().enumerate() {
-            let name = channel
-                .role
-                .as_ref()
-                .unwrap_or(&channel.name)
-                .replace(|c: char| c.is_whitespace() || c.is_control() || c == '$', "_");
-            writeln!(out, "$var wire 1 {} {name} $end", code(index))?;
+            let code = char::from(code(index));
+            writeln!(out, "$var wire 1 {code} {} $end", variable_name(channel))?;
         }
         writeln!(out, "$upscope $end\n$enddefinitions $end")?;
-        Ok(Self { out, channels: channels.len(), last: None })
+        Ok(Self {
+            out,
+            channels: channels.len(),
+            last: None,
+        })
     }
 }
 
@@ -45,12 +71,12 @@ impl Writer for VcdWriter {
     fn changes(&mut self, changes: &[Change]) -> Result<()> {
         for change in changes {
             let last = self.last.replace(*change);
-            let moved = last.map_or(u64::MAX, |last| (last.high ^ change.high) | (last.unknown ^ change.unknown));
             write!(self.out, "#{}", change.at.ps())?;
-            for channel in (0..self.channels).filter(|channel| moved >> channel & 1 == 1) {
-                let symbol =
-                    if change.unknown >> channel & 1 == 1 { b'z' } else { b'0' + (change.high >> channel & 1) as u8 };
-                self.out.write_all(&[b' ', symbol, code(channel) as u8])?;
+            for channel in 0..self.channels {
+                let now = symbol(change, channel);
+                if last.is_none_or(|last| symbol(&last, channel) != now) {
+                    self.out.write_all(&[b' ', now, code(channel)])?;
+                }
             }
             self.out.write_all(b"\n")?;
         }
@@ -58,9 +84,10 @@ impl Writer for VcdWriter {
     }
 
     fn finish(mut self: Box<Self>, ending: &Ending) -> Result<()> {
-        writeln!(self.out, "#{}", ending.at.max(self.last.unwrap_or_default().at).ps())?;
+        let end = ending.at.max(self.last.unwrap_or_default().at);
+        writeln!(self.out, "#{}", end.ps())?;
         if ending.cut_short {
-            writeln!(self.out, "$comment {CUT_SHORT_KEY} $end")?;
+            writeln!(self.out, "$comment {} $end", saved_keys::CUT_SHORT)?;
         }
         Ok(self.out.flush()?)
     }

@@ -1,63 +1,84 @@
-use lcdscope_capture::Time;
-use lcdscope_hd44780::Screen;
-
-use crate::ExecutionClass;
+use lcdscope_core::Interval;
 
 use super::prelude::*;
+use crate::profile::limits::ExecutionClass;
 
 pub(super) const RULE: Rule = Rule {
     id: "busy-time",
     level: Level::Warning,
+    group: None,
+    traits: Traits::NEEDS_READS
+        .union(Traits::NEEDS_BYTES)
+        .union(Traits::VARIES_BETWEEN_RUNS),
     title: "module busy",
-    checks: "Whether the busy flag proves that the module took longer over an instruction than the profile says.",
-    why: "This module's oscillator is slower than the profile's. A polling driver does not mind, but one that \
-        waits by the table would lose bytes on it.",
-    fix: "Keep polling, or judge and time fixed waits for this module with --fosc. The headroom section \
-        estimates its oscillator.",
+    checks: "Whether the busy flag proves that the module took longer over an instruction than \
+             the profile says.",
+    why: "This module's oscillator is slower than the profile's. A polling driver does not mind, \
+          but one that waits by the table would lose bytes on it.",
+    fix: "Keep polling, or judge and time fixed waits for this module with --fosc. The report \
+          estimates its oscillator.",
     unexercised: "the busy flag was never read after an instruction",
     unit: "instruction",
     pins: Pins::DATA,
-    interval: Some(Interval {
+    timing: Some(Timing {
         bound: Bound::Maximum,
-        limits: |profile| profile.execution.map(Some),
-        cases: &ExecutionClass::NAMES,
+        limits: Limits::Execution,
         finding: "the module was still busy after {}",
-        remedy: "",
-        is_bus_minimum: false,
+        remedy: None,
     }),
 };
 
-#[derive(Default)]
-pub(super) struct State([Polled; 2]);
+/// From the end of an instruction to the last read that showed it busy.
+#[derive(Clone, Copy)]
+struct StillBusy {
+    class: ExecutionClass,
+    interval: Interval,
+    read: Subject,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct State {
+    by_controller: [Option<StillBusy>; 2],
+}
 
 impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
-        let polled = &mut self.0[usize::from(strobe.controller)];
-        match (strobe.executing.as_ref().filter(|executing| executing.seen_ready.is_none()), strobe.busy_flag()) {
+        let still_busy = &mut self.by_controller[usize::from(strobe.controller)];
+        let unfinished = strobe
+            .executing
+            .as_ref()
+            .filter(|executing| executing.seen_ready.is_none());
+        match (unfinished, strobe.busy_flag()) {
             (Some(executing), Some(true)) => {
-                *polled = Some((
-                    executing.since,
-                    Subject { after: Some((executing.instruction, executing.byte)), ..strobe.into() },
-                ));
+                *still_busy = Some(StillBusy {
+                    class: ExecutionClass::of(executing.instruction),
+                    interval: executing.since.until(strobe.rise),
+                    read: Subject::following(executing, strobe),
+                });
             }
-            (Some(_), Some(false)) if polled.is_none() => tally.satisfied(),
+            (Some(_), Some(false)) if still_busy.is_none() => tally.satisfied(),
+            // The second nibble of a poll.
             (_, None) if strobe.is_status_read() => {}
-            _ => conclude(polled, tally),
+            _ => measure(still_busy, tally),
         }
     }
 
-    fn finish(&mut self, _: &Screen, _: &Context, tally: &mut Tally) {
-        self.0.iter_mut().for_each(|polled| conclude(polled, tally));
+    fn finish(&mut self, _: &End<'_>, _: &Context, tally: &mut Tally) {
+        for still_busy in &mut self.by_controller {
+            measure(still_busy, tally);
+        }
     }
 }
 
 #[inline]
-fn conclude(polled: &mut Polled, tally: &mut Tally) {
-    if let Some((since, read @ Subject { after: Some((instruction, _)), .. })) = polled.take() {
-        tally.measure_lower_bound(ExecutionClass::of(instruction) as usize, since, read.rise, &read);
+fn measure(still_busy: &mut Option<StillBusy>, tally: &mut Tally) {
+    if let Some(StillBusy {
+        class,
+        interval,
+        read,
+    }) = still_busy.take()
+    {
+        tally.measure_lower_bound(class as usize, interval, &read);
     }
 }
-
-/// The end of an instruction, and the last read that showed it busy.
-type Polled = Option<(Time, Subject)>;

@@ -1,23 +1,26 @@
-use lcdscope_capture::Time;
-use lcdscope_hd44780::{Pin, PinChange, Screen};
+use lcdscope_hd44780::PinChange;
 
 use super::prelude::*;
 
 pub(super) const RULE: Rule = Rule {
     id: "contention",
     level: Level::Error,
+    group: Some(Group::Protocol),
+    traits: Traits::NEEDS_READS,
     title: "one driver at a time",
-    checks: "That the host does not drive the data lines while the module does. Only the simulator can see it.",
-    why: "Two outputs against each other can damage both, and the host reads back its own levels in place of \
-        the busy flag.",
-    fix: "Make the data pins inputs before raising E for a read, and outputs again only after it has fallen.",
+    checks: "That the host does not drive the data lines while the module does. Only the \
+             simulator can see it.",
+    why: "Two outputs against each other can damage both, and the host reads back its own levels \
+          in place of the busy flag.",
+    fix: "Make the data pins inputs before raising E for a read, and outputs again only after it \
+          has fallen.",
     unexercised: "only a read on the simulated target can show it",
     unit: "read",
-    pins: Pins(Pins::CONTROL.0 | Pins::DATA.0),
-    interval: None,
+    pins: Pins::CONTROL.union(Pins::DATA),
+    timing: None,
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct State {
     began: Option<Time>,
     last: Option<Subject>,
@@ -44,7 +47,7 @@ impl Check for State {
         }
     }
 
-    fn finish(&mut self, _: &Screen, _: &Context, tally: &mut Tally) {
+    fn finish(&mut self, _: &End<'_>, _: &Context, tally: &mut Tally) {
         if let Some(at) = self.began {
             tally.fault(at, self.last, finding);
         }

@@ -1,21 +1,25 @@
+use lcdscope_hd44780::ControlChange;
+
 use super::prelude::*;
 
 pub(super) const RULE: Rule = Rule {
     id: "control-stable",
     level: Level::Error,
+    group: Some(Group::Protocol),
+    traits: Traits::NEEDS_EVERY_STROBE,
     title: "RS, R/W steady",
     checks: "That RS and R/W do not change while E is high.",
-    why: "The controller uses them for the whole pulse. A change inside it can make one strobe half a command \
-        and half a character, or turn the module's outputs on against the host's.",
-    fix: "Set RS and R/W before raising E and leave them until it has fallen. Look for an interrupt that \
-        writes the same port.",
+    why: "The controller uses them for the whole pulse. A change inside it can make one strobe \
+          half a command and half a character, or turn the module's outputs on against the host's.",
+    fix: "Set RS and R/W before raising E and leave them until it has fallen. Look for an \
+          interrupt that writes the same port.",
     unexercised: "there was no strobe",
     unit: "strobe",
     pins: Pins::CONTROL,
-    interval: None,
+    timing: None,
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct State;
 
 impl Check for State {
@@ -23,9 +27,9 @@ impl Check for State {
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         match strobe.control_moved {
             None => tally.satisfied(),
-            Some((at, pins)) => {
-                tally.fault(at, Some(strobe.into()), || format!("{} changed while E was high", pins.labels()))
-            }
+            Some(ControlChange { at, pins }) => tally.fault(at, Some(strobe.into()), || {
+                format!("{} changed while E was high", pins.labels())
+            }),
         }
     }
 }

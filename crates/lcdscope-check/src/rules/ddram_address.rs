@@ -1,31 +1,35 @@
-use lcdscope_hd44780::{Instruction, Transfer};
+use lcdscope_hd44780::masks;
 
 use super::prelude::*;
 
 pub(super) const RULE: Rule = Rule {
     id: "ddram-address",
     level: Level::Warning,
+    group: None,
+    traits: Traits::NEEDS_BYTES,
     title: "address in RAM",
-    checks: "That each DDRAM address lies inside the RAM: 0x00–0x27 and 0x40–0x67 in two-line mode, 0x00–0x4F in \
-        one-line mode.",
-    why: "Modules disagree on what lies outside. Many take 0x28 for 0x40, as lcdscope does, so the driver \
-        works until the module is changed.",
+    checks: "That each DDRAM address lies inside the RAM: 0x00–0x27 and 0x40–0x67 in two-line \
+             mode, 0x00–0x4F in one-line mode.",
+    why: "Modules disagree on what lies outside. Many take 0x28 for 0x40, as lcdscope does, so \
+          the driver works until the module is changed.",
     fix: "Start row 2 at 0x40. Rows 3 and 4 start one row's width after rows 1 and 2.",
     unexercised: "no DDRAM address was set",
     unit: "address command",
-    pins: Pins::NONE,
-    interval: None,
+    pins: Pins::empty(),
+    timing: None,
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct State;
 
 impl Check for State {
     #[inline]
     fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
-        let address = transfer.byte & 0x7F;
+        let address = transfer.byte & masks::ADDRESS;
         match transfer.instruction {
-            Instruction::SetDdramAddress if transfer.cursor.is_valid_ddram_address(address) => tally.satisfied(),
+            Instruction::SetDdramAddress if transfer.cursor.is_valid_ddram_address(address) => {
+                tally.satisfied()
+            }
             Instruction::SetDdramAddress => tally.fault(transfer.rise, Some(*last), || {
                 format!("the address 0x{address:02X} is outside the display RAM")
             }),

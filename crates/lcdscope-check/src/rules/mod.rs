@@ -1,18 +1,27 @@
-//! One file a rule. To add one, write its file and name it in the list below.
+//! The list of rules. Each is a file that declares a `RULE` and a `State`.
 
+mod blank;
 mod busy_time;
+mod cgram_text;
 mod contention;
 mod control_stable;
 mod ddram_address;
+mod early_rise;
 mod exec;
-mod hold;
+mod generate;
+mod glitch;
 mod init_sequence;
 mod init_wait;
+mod nack;
 mod nibble_sync;
 mod power_on;
+mod prelude;
+mod probe;
 mod read_without_address;
 mod readback;
+mod sampling;
 mod screen;
+mod slow_module;
 mod stray_strobe;
 mod tc;
 mod td;
@@ -24,115 +33,142 @@ mod tsu2;
 mod tw;
 mod tw_low;
 mod unknown_level;
+mod width_change;
 
-use lcdscope_capture::{Span, Time};
-use lcdscope_hd44780::{PinChange, Pins, Screen, Strobe, Transfer};
+use std::fmt;
+use std::str::FromStr;
 
-use crate::rule::{Check, Context, Subject};
-use crate::start_up::StartUp;
-use crate::tally::Tally;
-use crate::{Profile, Rule};
+use lcdscope_core::{Error, Result, did_you_mean};
+use lcdscope_hd44780::{Module, PinChange};
 
-/// What every rule's file uses.
-mod prelude {
-    pub(super) use lcdscope_hd44780::{Pins, Strobe};
+use self::prelude::*;
+use crate::measure::start_up::StartUp;
 
-    pub(super) use crate::rule::{Check, Context, Subject, only};
-    pub(super) use crate::tally::Tally;
-    pub(super) use crate::{Bound, Interval, Level, Rule};
+generate::rules! {
+    Probe => probe,
+    Sampling => sampling,
+    Tsu1 => tsu1,
+    Tw => tw,
+    TwLow => tw_low,
+    Th1 => th1,
+    Tsu2 => tsu2,
+    Th2 => th2,
+    Tc => tc,
+    ControlStable => control_stable,
+    UnknownLevel => unknown_level,
+    Exec => exec,
+    NibbleSync => nibble_sync,
+    Glitch => glitch,
+    Nack => nack,
+    PowerOn => power_on,
+    Screen => screen,
+    Contention => contention,
+    Td => td,
+    Tdh => tdh,
+    BusyTime => busy_time,
+    Readback => readback,
+    InitSequence => init_sequence,
+    InitWait => init_wait,
+    DdramAddress => ddram_address,
+    ReadWithoutAddress => read_without_address,
+    StrayStrobe => stray_strobe,
+    SlowModule => slow_module,
+    EarlyRise => early_rise,
+    CgramText => cgram_text,
+    WidthChange => width_change,
+    Blank => blank,
 }
 
-/// Makes the list of rules, and one struct that runs them all with no dynamic dispatch.
-macro_rules! rules {
-    ($($name:ident),*) => {
-        /// In the order that reports list them.
-        pub const RULES: &[&Rule] = &[$(&$name::RULE),*];
+impl RuleId {
+    /// What users type and reports hold.
+    pub fn id(self) -> &'static str {
+        self.rule().id
+    }
 
-        pub(crate) struct Rules {
-            $($name: ($name::State, Tally)),*
-        }
+    /// The rule whose id is exactly `id`.
+    pub fn with_id(id: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|rule| rule.id() == id)
+    }
 
-        impl Rules {
-            pub fn new(profile: &Profile, period: Span) -> Self {
-                Self { $($name: (Default::default(), Tally::new(&$name::RULE, profile, period))),* }
-            }
+    /// Whether it has all of `traits`.
+    pub fn has(self, traits: Traits) -> bool {
+        self.rule().traits.contains(traits)
+    }
 
-            pub fn tallies(&mut self) -> impl Iterator<Item = &mut Tally> {
-                [$(&mut self.$name.1),*].into_iter()
-            }
-
-            #[inline]
-            pub fn strobe(&mut self, strobe: &Strobe, context: &Context) {
-                $(self.$name.0.pulse(strobe, &mut self.$name.1);)*
-                if strobe.stray.is_none() {
-                    $(self.$name.0.strobe(strobe, context, &mut self.$name.1);)*
-                }
-            }
-
-            #[inline]
-            pub fn transfer(&mut self, transfer: &Transfer, last: &Subject, context: &Context) {
-                $(self.$name.0.transfer(transfer, last, context, &mut self.$name.1);)*
-            }
-
-            #[inline]
-            pub fn change(&mut self, change: &PinChange, moved: Pins) {
-                $(self.$name.0.change(change, moved, &mut self.$name.1);)*
-            }
-
-            pub fn power_on(&mut self, at: Time) {
-                $(self.$name.0.power_on(at);)*
-            }
-
-            pub fn start_up(&mut self, start_up: &StartUp, context: &Context) {
-                $(self.$name.0.start_up(start_up, context, &mut self.$name.1);)*
-            }
-
-            pub fn finish(&mut self, screen: &Screen, context: &Context) {
-                $(self.$name.0.finish(screen, context, &mut self.$name.1);)*
-            }
-        }
-    };
+    /// The rules of a group, in order.
+    pub fn in_group(group: Group) -> impl Iterator<Item = Self> {
+        Self::ALL
+            .into_iter()
+            .filter(move |id| id.rule().group == Some(group))
+    }
 }
 
-rules![
-    tsu1,
-    tw,
-    tw_low,
-    th1,
-    tsu2,
-    th2,
-    tc,
-    control_stable,
-    unknown_level,
-    exec,
-    nibble_sync,
-    power_on,
-    screen,
-    contention,
-    td,
-    tdh,
-    busy_time,
-    readback,
-    init_sequence,
-    init_wait,
-    ddram_address,
-    read_without_address,
-    stray_strobe
-];
+impl fmt::Display for RuleId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.id())
+    }
+}
+
+impl FromStr for RuleId {
+    type Err = Error;
+
+    fn from_str(typed: &str) -> Result<Self> {
+        Self::with_id(&typed.trim().to_ascii_lowercase()).ok_or_else(|| {
+            Error::invalid(format!("there is no rule `{typed}`"))
+                .help(did_you_mean(typed, Self::ALL.map(Self::id)))
+        })
+    }
+}
 
 #[cfg(test)]
 mod tests {
-    use super::RULES;
+    use lcdscope_core::text::joined;
+
+    use super::*;
+    use crate::Profile;
+    use crate::measure::tally::MOST_CASES;
 
     #[test]
-    fn every_rule_is_documented() {
-        for rule in RULES {
+    fn every_rule_is_documented_and_found_by_its_id() {
+        for id in RuleId::ALL {
+            let rule = id.rule();
             for text in [rule.checks, rule.why, rule.fix] {
-                assert!(text.len() > 30 && text.ends_with('.'), "{}: {text}", rule.id);
+                assert!(text.len() > 30 && text.ends_with('.'), "{id}: {text}");
             }
-            assert!(!rule.title.is_empty() && !rule.unexercised.is_empty(), "{}", rule.id);
-            assert!(rule.interval.as_ref().is_none_or(|interval| interval.finding.contains("{}")), "{}", rule.id);
-            assert_eq!(RULES.iter().filter(|other| other.id == rule.id).count(), 1);
+            assert!(
+                !rule.title.is_empty() && !rule.unexercised.is_empty(),
+                "{id}"
+            );
+            assert_eq!(rule.id.parse::<RuleId>().unwrap(), id);
+            if let Some(timing) = &rule.timing {
+                assert!(timing.finding.contains("{}"), "{id}");
+                assert!(
+                    timing.limits.under(&Profile::built_in()[0]).len() <= MOST_CASES,
+                    "{id}"
+                );
+            }
         }
+    }
+
+    #[test]
+    fn groups_hold_what_stored_rubrics_mean_by_them() {
+        let members = |group: Group| {
+            format!(
+                "{}: {}",
+                group.id(),
+                joined(RuleId::in_group(group).map(RuleId::id), " ")
+            )
+        };
+        let groups: Vec<String> = Group::all().map(members).collect();
+        assert_eq!(
+            groups,
+            [
+                "bus: tsu1 tw tw-low th1 tsu2 th2 tc",
+                "waits: exec power-on",
+                "protocol: control-stable unknown-level nibble-sync contention",
+                "start-up: init-sequence init-wait",
+                "reads: readback read-without-address"
+            ]
+        );
     }
 }

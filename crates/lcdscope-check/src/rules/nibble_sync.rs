@@ -1,33 +1,139 @@
-use lcdscope_hd44780::{Transfer, Width};
+use lcdscope_hd44780::{Mend, Width, masks};
 
 use super::prelude::*;
 
 pub(super) const RULE: Rule = Rule {
     id: "nibble-sync",
     level: Level::Error,
+    group: Some(Group::Protocol),
+    traits: Traits::NEEDS_EVERY_STROBE.union(Traits::GARBLES_SCREEN),
     title: "nibbles paired",
-    checks: "On a 4-bit bus, that the two halves of a byte agree in RS and R/W.",
-    why: "When they differ, driver and controller disagree on where bytes begin, and every byte after is made \
-        of the wrong halves.",
-    fix: "Send the wake-up steps as single nibbles and everything after them as pairs. A status read takes two \
-        strobes too. Look for an extra or a missing strobe before the first finding.",
+    checks: "On a 4-bit bus, that the module pairs the nibbles as the driver means them. The two \
+             halves of a byte must agree in RS and R/W, and neither the driver's pauses nor the \
+             module's replies may show a slip. The finding names the strobe at which it began. \
+             Half a byte that a reset cut off, with a full wake-up after it, is no fault.",
+    why: "Once driver and controller disagree on where bytes begin, every byte after is made of \
+          the wrong halves.",
+    fix: "Start with 3, 3, 3 and 2 as single nibbles, which bring the module into step from any \
+          state. Send everything after that as pairs with the same RS and R/W: a status read takes \
+          two strobes too. The function set is 0x28 for 4 bits, and 0x38 for 8.",
     unexercised: "the bus was never in 4-bit mode",
     unit: "byte",
-    pins: Pins(Pins::CONTROL.0 | Pins::DATA.0),
-    interval: None,
+    pins: Pins::CONTROL.union(Pins::DATA),
+    timing: None,
 };
 
-#[derive(Default)]
-pub(super) struct State;
+/// Where the busy flag stands in a status byte whose halves are swapped.
+const SWAPPED_BUSY: u8 = masks::BUSY >> 4;
+
+#[derive(Clone, Default)]
+pub(super) struct State {
+    replies: [Replies; 2],
+    /// A slip has been counted where it began, and has yet to show in RS or R/W.
+    is_counted: bool,
+    /// The last mend was of a wake-up's step that came as a whole byte.
+    is_padded: bool,
+}
+
+/// What one controller's status reads say of its pairing.
+#[derive(Clone, Copy, Default)]
+struct Replies {
+    /// The last transfer, if it was one.
+    last: Option<u8>,
+    /// One that made sense only with its halves swapped, with none since that fits as it is.
+    swapped: Option<(Time, Subject)>,
+}
 
 impl Check for State {
     #[inline]
-    fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
-        match (transfer.width, transfer.halves_differ) {
-            (Width::Eight, _) => {}
-            (Width::Four, Pins::NONE) => tally.satisfied(),
-            (Width::Four, pins) => tally
-                .fault(transfer.rise, Some(*last), || format!("the two halves of a byte differ in {}", pins.labels())),
+    fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
+        if let Some(mend) = strobe.mend {
+            self.is_counted |= judge_mend(mend, self.is_padded, strobe, tally);
+            self.is_padded = mend == Mend::Padding;
         }
+    }
+
+    #[inline]
+    fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
+        let pins = transfer.halves_differ;
+        if transfer.width == Width::Eight || transfer.is_cut_off {
+            return;
+        }
+        if !pins.is_empty() {
+            if std::mem::take(&mut self.is_counted) {
+                return;
+            }
+            return tally.fault(transfer.rise, Some(*last), || {
+                format!("the two halves of a byte differ in {}", pins.labels())
+            });
+        }
+        match self.replies[usize::from(transfer.controller)].hear(transfer, last) {
+            None => tally.satisfied(),
+            Some((at, first)) => tally.fault(at, Some(first), || {
+                "the module answers with its low nibble first, so it is half a byte out of step"
+                    .to_owned()
+            }),
+        }
+    }
+}
+
+/// Returns whether it is a slip.
+#[cold]
+fn judge_mend(mend: Mend, is_padded: bool, strobe: &Strobe, tally: &mut Tally) -> bool {
+    let finding = match mend {
+        Mend::LoneNibble if is_padded => {
+            "the wake-up is sent as whole bytes, so the 0 of 0x20 opens a byte, and from here the \
+             module pairs the wrong halves"
+                .to_owned()
+        }
+        Mend::LoneNibble if strobe.rw => {
+            "a read takes one strobe where the module counts two, so from here it pairs the wrong \
+             halves"
+                .to_owned()
+        }
+        Mend::LoneNibble => format!(
+            "the nibble 0x{:X} has no other half, so from here the module pairs the wrong halves",
+            strobe.data >> 4
+        ),
+        Mend::KeepWidth | Mend::Character => {
+            "a function set changes the module's width, and the driver goes on in the old one"
+                .to_owned()
+        }
+        Mend::Unmeant | Mend::Padding | Mend::Text { .. } => return false,
+    };
+    tally.fault(strobe.rise, Some(strobe.into()), || finding);
+    true
+}
+
+impl Replies {
+    /// Returns the first of two replies that are swapped.
+    #[inline]
+    fn hear(&mut self, transfer: &Transfer, last: &Subject) -> Option<(Time, Subject)> {
+        let Transfer { byte, cursor, .. } = *transfer;
+        let is_reply = transfer.instruction == Instruction::ReadStatus
+            && transfer.unknown == 0
+            && transfer.doubt.is_none()
+            && cursor.is_known;
+        let previous = std::mem::replace(&mut self.last, is_reply.then_some(byte));
+        if !is_reply || previous == Some(byte) {
+            return None;
+        }
+        let is_address = |address: u8| {
+            let is_old = transfer
+                .executing
+                .is_some_and(|executing| executing.address_before == address);
+            is_old || address == cursor.address
+        };
+        let drops_flag = previous == Some(byte | masks::BUSY);
+        if drops_flag || is_address(byte & masks::ADDRESS) {
+            self.swapped = None;
+            return None;
+        }
+        let has_swapped_address = byte.rotate_left(4) & masks::ADDRESS == cursor.address;
+        let drops_swapped_flag = byte & SWAPPED_BUSY == 0 && previous == Some(byte | SWAPPED_BUSY);
+        if !has_swapped_address && !drops_swapped_flag {
+            return None;
+        }
+        self.swapped.replace((transfer.rise, *last))
     }
 }

@@ -3,25 +3,33 @@ use super::prelude::*;
 pub(super) const RULE: Rule = Rule {
     id: "tc",
     level: Level::Error,
+    group: Some(Group::Bus),
+    traits: Traits::empty(),
     title: "E cycle",
     checks: "The time from one rise of E to the next (tcycE in Hitachi's datasheet).",
-    why: "The interface needs this long to recover, however wide the pulse was. The two nibbles of a byte, and \
-        polls of the busy flag, are where drivers come too soon.",
-    fix: "Put a delay after lowering E, so that the pulse and the pause together make up the cycle.",
+    why: "The interface needs this long to recover, however wide the pulse was. The two nibbles \
+          of a byte, and polls of the busy flag, are where drivers come too soon.",
+    fix: "Put a delay after lowering E, so that the pulse and the pause together make up the \
+          cycle.",
     unexercised: "there were no two strobes in a row",
     unit: "strobe",
-    pins: Pins::NONE,
-    interval: Interval::bus(|profile| only(profile.tc), "E rose again after {}", "wait {} between strobes"),
+    pins: Pins::empty(),
+    timing: Some(Timing::of_bus(
+        BusInterval::Tc,
+        "E rose again after {}",
+        Some(Remedy {
+            direct: "wait {} between strobes",
+            bridged: "keep E low for {}",
+        }),
+    )),
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct State;
 
 impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
-        if let Some((rise, _)) = strobe.previous {
-            tally.measure(0, rise, strobe.rise, || strobe.into());
-        }
+        measure_strobe(BusInterval::Tc, strobe, tally);
     }
 }

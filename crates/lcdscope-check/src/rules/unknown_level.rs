@@ -1,33 +1,63 @@
+use lcdscope_hd44780::PinChange;
+
 use super::prelude::*;
 
 pub(super) const RULE: Rule = Rule {
     id: "unknown-level",
     level: Level::Error,
+    group: Some(Group::Protocol),
+    traits: Traits::GARBLES_SCREEN,
     title: "levels known",
-    checks: "That no strobe latches an x or a z on RS, R/W or a data line that counts.",
-    why: "On hardware such a line floats or is fought over, and the module reads whatever it happens to be. \
-        Only a simulator can show it.",
-    fix: "Make every pin an output and give it a level before the first strobe. In a test bench, reset the \
-        registers and model the module's replies.",
+    checks: "That no strobe latches an x or a z on RS, R/W or a data line that counts, and \
+             that a design leaves E with a level from the first strobe on.",
+    why: "On hardware such a line floats or is fought over, and the module reads whatever it \
+          happens to be. Only a simulator can show it.",
+    fix: "Make every pin an output and give it a level before the first strobe. In a test bench, \
+          reset the registers and model the module's replies.",
     unexercised: "there was no strobe",
     unit: "strobe",
-    pins: Pins(Pins::CONTROL.0 | Pins::DATA.0),
-    interval: None,
+    pins: Pins::CONTROL.union(Pins::DATA),
+    timing: None,
 };
 
-#[derive(Default)]
-pub(super) struct State;
+#[derive(Clone, Default)]
+pub(super) struct State {
+    /// A design has sent a strobe. A microcontroller's pins float at every reset.
+    is_watching: bool,
+    /// The E lines that are high. The strobe itself tells of one that ends in `x`.
+    high: Pins,
+}
 
 impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
-        // Behind an expander, the data of a read are seen only if the host reads the port.
-        let unknown = if context.behind_expander { strobe.unknown & !Pins::DATA } else { strobe.unknown };
-        match unknown {
-            Pins::NONE => tally.satisfied(),
-            pins => tally.fault(strobe.fall, Some(strobe.into()), || {
-                format!("E fell with no level (x or z) on {}", pins.labels())
-            }),
+        self.is_watching = context.is_design;
+        // Behind a bridge, the data of a read are seen only if the host reads the port.
+        let unknown = if context.behind_bridge {
+            strobe.unknown - Pins::DATA
+        } else {
+            strobe.unknown
+        };
+        if unknown.is_empty() {
+            tally.satisfied();
+        } else {
+            tally.fault(strobe.fall, Some(strobe.into()), || {
+                format!("E fell with no level (x or z) on {}", unknown.labels())
+            });
+        }
+    }
+
+    #[inline]
+    fn change(&mut self, change: &PinChange, moved: Pins, tally: &mut Tally) {
+        let was_high = std::mem::replace(&mut self.high, change.high);
+        let lost = (moved & change.unknown & Pins::ENABLES) - was_high;
+        if !lost.is_empty() && self.is_watching {
+            tally.fault(change.at, None, || {
+                format!(
+                    "{} has no level (x or z), so the module may see a strobe",
+                    lost.labels()
+                )
+            });
         }
     }
 }

@@ -1,7 +1,9 @@
-//! The reference driver with one mistake. `VARIANT`, when it is built, names the rule that should catch it.
+//! The reference driver with one mistake. `VARIANT`, when it is built, names the rule that should
+//! catch it.
 //!
-//! The driver writes "Hello", and the "!" after it is sent by hand. Everything is on port D, so that one instruction
-//! can move any lines together: RS on PD0, R/W on PD1, E on PD2, and DB4–7 on PD4–7.
+//! The driver writes "Hello", and the "!" after it is sent by hand. Everything is on port D, so
+//! that one instruction can move any lines together: RS on PD0, R/W on PD1, E on PD2, and DB4–7 on
+//! PD4–7.
 #![no_std]
 #![no_main]
 #![feature(asm_experimental_arch)]
@@ -29,7 +31,12 @@ extern "C" fn main() -> ! {
 
 fn run() -> Result<(), Error> {
     Output::<PORT_D, 1>::low();
-    let link = Timed::new(Output::<PORT_D, 0>::low(), Output::<PORT_D, 2>::low(), DataPort::<0xF0>, Hasty);
+    let link = Timed::new(
+        Output::<PORT_D, 0>::low(),
+        Output::<PORT_D, 2>::low(),
+        DataPort::<0xF0>,
+        Hasty,
+    );
     let mut lcd = Lcd::new(link, Size::S16X2);
     lcd.start()?;
     if VARIANT == Some("exec") {
@@ -85,7 +92,9 @@ fn exclaim() {
 
 /// Sound strobes.
 fn nibbles(all: &[u8]) {
-    all.iter().for_each(|&levels| steps::<4, 16, 16>([levels, levels | E, levels, levels]));
+    for &levels in all {
+        steps::<4, 16, 16>([levels, levels | E, levels, levels]);
+    }
 }
 
 fn both_halves<const HIGH_CYCLES: u8, const LOW_CYCLES: u8>() {
@@ -104,7 +113,10 @@ fn steps<const A: u8, const B: u8, const C: u8>([first, second, third, fourth]: 
             "out 0x0B, {second}", ".rept {b} - 1", "nop", ".endr",
             "out 0x0B, {third}", ".rept {c} - 1", "nop", ".endr",
             "out 0x0B, {fourth}",
-            first = in(reg) first, second = in(reg) second, third = in(reg) third, fourth = in(reg) fourth,
+            first = in(reg) first,
+            second = in(reg) second,
+            third = in(reg) third,
+            fourth = in(reg) fourth,
             a = const A, b = const B, c = const C,
             options(nostack, preserves_flags),
         );
@@ -121,6 +133,10 @@ impl DelayNs for Hasty {
     }
 
     fn delay_us(&mut self, us: u32) {
-        Delay.delay_us(if VARIANT == Some("power-on") { us.min(5_000) } else { us });
+        Delay.delay_us(if VARIANT == Some("power-on") {
+            us.min(5_000)
+        } else {
+            us
+        });
     }
 }

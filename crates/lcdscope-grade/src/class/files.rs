@@ -1,17 +1,22 @@
-//! The files of a folder or an archive. An archive's names are only ever labels: nothing is written under them.
+//! The files of a folder or an archive. An archive's names are only ever labels: nothing is written
+//! under them.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use lcdscope_capture::archive::{Archive, Member};
-use lcdscope_capture::{Error, Result, limits};
+use lcdscope_capture::is_session;
+use lcdscope_capture::limits::ARCHIVE_MEMBERS;
+use lcdscope_core::{Action, Error, Result, prose};
 
-use crate::naming::{is_litter, student_of};
+use crate::naming::{extension, is_litter, owner_of};
 
-const DEEPEST: usize = 12;
+const DEEPEST_FOLDER: usize = 12;
+/// So many bytes at the start of a file tell firmware and captures from other files.
+pub const HEAD_BYTES: u64 = 32;
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(super) struct Entry {
     /// Its path within the class, never empty.
     pub parts: Vec<String>,
@@ -19,7 +24,7 @@ pub(super) struct Entry {
     origin: Origin,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 enum Origin {
     Disk(PathBuf),
     Archive(Member),
@@ -32,8 +37,17 @@ impl Entry {
         self.parts.last().map_or("", String::as_str)
     }
 
+    pub fn extension(&self) -> String {
+        extension(self.name())
+    }
+
     pub fn label(&self) -> String {
         self.parts.join("/")
+    }
+
+    /// The path of the folder that it is in.
+    pub fn folder(&self) -> &[String] {
+        self.parts.split_last().map_or(&[], |(_, folder)| folder)
     }
 
     pub fn is_folder(&self) -> bool {
@@ -51,66 +65,135 @@ impl Entry {
     /// Its first bytes, or as many as can be read.
     pub fn head(&self) -> Vec<u8> {
         let mut head = Vec::new();
-        self.open().map(|reader| reader.take(32).read_to_end(&mut head)).ok();
+        if let Ok(reader) = self.open() {
+            reader.take(HEAD_BYTES).read_to_end(&mut head).ok();
+        }
         head
     }
 }
 
 pub(super) fn list(class: &Path, ours: &[&Path]) -> Result<Vec<Entry>> {
-    let mut entries = Vec::new();
-    if fs::metadata(class)?.is_dir() {
-        let ours: Vec<PathBuf> = ours.iter().filter_map(|path| fs::canonicalize(path).ok()).collect();
-        walk(&fs::canonicalize(class)?, &[], &ours, &mut entries)?;
+    let is_folder = fs::metadata(class)?.is_dir();
+    let mut entries = if is_folder {
+        list_folder(class, ours)?
     } else {
-        let archive = Archive::open(class)
-            .map_err(|error| error.help("give a folder, or a ZIP, that holds a submission for each student"))?;
-        if archive.is_capture() {
-            return Err(Error::new("this is one capture, not a class")
-                .help("mark it with `lcdscope check --rubric`, or give the folder that it is in"));
-        }
-        entries = members(&archive, &[]);
-        unwrap_folder(&mut entries);
-    }
+        list_archive(class)?
+    };
     entries.sort_by(|a, b| a.parts.cmp(&b.parts));
     Ok(entries)
 }
 
-fn walk(folder: &Path, parts: &[String], ours: &[PathBuf], entries: &mut Vec<Entry>) -> Result<()> {
-    for item in fs::read_dir(folder)? {
-        let (path, is_top) = (item?.path(), parts.is_empty());
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        if is_litter(&name) || ours.contains(&path) {
-            continue;
+fn list_folder(class: &Path, ours: &[&Path]) -> Result<Vec<Entry>> {
+    let ours = ours.iter().filter_map(|path| fs::canonicalize(path).ok());
+    let mut walk = Walk {
+        ours: ours.collect(),
+        entries: Vec::new(),
+    };
+    walk.folder(&fs::canonicalize(class)?, &[])?;
+    Ok(walk.entries)
+}
+
+struct Walk {
+    /// Paths to leave out.
+    ours: Vec<PathBuf>,
+    entries: Vec<Entry>,
+}
+
+impl Walk {
+    fn is_full(&self) -> bool {
+        self.entries.len() >= ARCHIVE_MEMBERS
+    }
+
+    fn folder(&mut self, folder: &Path, parts: &[String]) -> Result<()> {
+        for item in fs::read_dir(folder)? {
+            let path = item?.path();
+            let name = path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+            if is_litter(&name) || self.ours.contains(&path) {
+                continue;
+            }
+            if self.is_full() {
+                let error = Error::over_limit("the number of files", ARCHIVE_MEMBERS);
+                return Err(error.help("grade part of the class at a time"));
+            }
+            self.item(path, [parts, &[name]].concat())?;
         }
-        if entries.len() >= limits::ARCHIVE_MEMBERS {
-            return Err(Error::over_limit("the number of files", limits::ARCHIVE_MEMBERS)
-                .help("grade part of the class at a time"));
+        Ok(())
+    }
+
+    fn item(&mut self, path: PathBuf, parts: Vec<String>) -> Result<()> {
+        let is_top = parts.len() == 1;
+        // A link at the top is the instructor's. One inside a student's folder could point at
+        // another's work.
+        let metadata = if is_top {
+            fs::metadata(&path)
+        } else {
+            fs::symlink_metadata(&path)
+        };
+        if let Ok(file) = &metadata
+            && file.is_file()
+        {
+            self.entries.push(Entry {
+                parts,
+                size: file.len(),
+                origin: Origin::Disk(path),
+            });
+            return Ok(());
         }
-        // A link at the top is the instructor's. One inside a student's folder could point at another's work.
-        let metadata = if is_top { fs::metadata(&path) } else { fs::symlink_metadata(&path) }.ok();
-        let parts = [parts, &[name]].concat();
-        match metadata {
-            Some(file) if file.is_file() => entries.push(Entry { parts, size: file.len(), origin: Origin::Disk(path) }),
-            other => {
-                if other.is_some_and(|other| other.is_dir()) && parts.len() < DEEPEST {
-                    // A folder that cannot be read costs one student, whose row then says that nothing was found.
-                    walk(&path, &parts, ours, entries)
-                        .or_else(|error| if entries.len() < limits::ARCHIVE_MEMBERS { Ok(()) } else { Err(error) })?;
-                }
-                entries.extend(is_top.then_some(Entry { parts, size: 0, origin: Origin::Folder }));
+        if metadata.as_ref().is_ok_and(Metadata::is_dir) && parts.len() < DEEPEST_FOLDER {
+            // A folder that cannot be read costs one student, whose row then says that nothing was
+            // found.
+            let outcome = self.folder(&path, &parts);
+            if self.is_full() {
+                outcome?;
             }
         }
+        if is_top {
+            self.entries.push(Entry {
+                parts,
+                size: 0,
+                origin: Origin::Folder,
+            });
+        }
+        Ok(())
     }
-    Ok(())
+}
+
+fn list_archive(class: &Path) -> Result<Vec<Entry>> {
+    let way_out = "give a folder, or a ZIP, that holds a submission for each student";
+    let archive = Archive::open(class).map_err(|error| error.help(way_out))?;
+    if is_session(&archive) {
+        let way_out = prose![
+            "mark it with ",
+            Action::CheckWithRubric,
+            ", or give the folder that it is in"
+        ];
+        return Err(Error::invalid("this is one capture, not a class").help(way_out));
+    }
+    let mut entries = members(&archive, &[]);
+    if is_wrapped(&entries) {
+        for entry in &mut entries {
+            entry.parts.remove(0);
+        }
+    }
+    Ok(entries)
 }
 
 /// The files in `archive`, labelled as if it were the folder `outer`.
 pub(super) fn members(archive: &Archive, outer: &[String]) -> Vec<Entry> {
     let entry = |member: &Member| {
-        let own: Vec<String> =
-            member.name.split(['/', '\\']).filter(|part| !["", ".", ".."].contains(part)).map(str::to_owned).collect();
-        let is_wanted = member.is_file && !own.is_empty() && !own.iter().any(|part| is_litter(part));
-        is_wanted.then(|| Entry {
+        let parts = member.name.split(['/', '\\']);
+        let own: Vec<String> = parts
+            .filter(|part| !["", ".", ".."].contains(part))
+            .map(str::to_owned)
+            .collect();
+        if !member.is_file || own.is_empty() || own.iter().any(|part| is_litter(part)) {
+            return None;
+        }
+        Some(Entry {
             parts: [outer, &own].concat(),
             size: member.size,
             origin: Origin::Archive(member.clone()),
@@ -120,11 +203,12 @@ pub(super) fn members(archive: &Archive, outer: &[String]) -> Vec<Entry> {
 }
 
 /// Someone who zips a folder of submissions gets that folder in the archive too.
-fn unwrap_folder(entries: &mut [Entry]) {
-    let Some(first) = entries.first().map(|entry| entry.parts.clone()) else { return };
-    let is_wrapped = entries.iter().all(|entry| entry.parts.len() > 1 && entry.parts[0] == first[0])
-        && student_of(&first[0], true).1.is_none();
-    if is_wrapped && entries.iter().any(|entry| entry.parts[1] != first[1]) {
-        entries.iter_mut().for_each(|entry| drop(entry.parts.remove(0)));
-    }
+fn is_wrapped(entries: &[Entry]) -> bool {
+    let Some([outer, inner, ..]) = entries.first().map(|entry| &entry.parts[..]) else {
+        return false;
+    };
+    let is_inside = |entry: &Entry| entry.folder().first() == Some(outer);
+    let is_a_students = owner_of(outer, true).id.is_some();
+    let is_another_item = |entry: &Entry| entry.parts.get(1) != Some(inner);
+    entries.iter().all(is_inside) && !is_a_students && entries.iter().any(is_another_item)
 }

@@ -1,24 +1,29 @@
 //! Fills one column of a gradebook exported from Canvas or Moodle.
 
 mod grid;
+mod headings;
+mod person;
 
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 
-use lcdscope_capture::{Error, Result, did_you_mean, limits};
+use lcdscope_capture::limits::METADATA_BYTES;
+use lcdscope_core::{Error, Result};
 
 use self::grid::Grid;
-use crate::Points;
+use self::headings::Table;
+use self::person::Person;
 use crate::naming::folded;
 use crate::outputs::Row;
+use crate::points::Points;
 
-/// Headings, folded, of the columns that name a student, and of the others that a file may be named after.
-const NAMES: [&str; 5] = ["student", "fullname", "name", "studentname", "firstname"];
-const HANDLES: [&str; 6] = ["sisloginid", "sisuserid", "username", "idnumber", "emailaddress", "email"];
-const DEEPEST_HEADING: usize = 40;
+/// A column's maximum outside this is ignored.
+const BELIEVABLE_MAXIMUM: Range<f64> = 0.01..1e9;
 
+/// A platform's export, and the column of it to fill.
 pub struct Gradebook {
     grid: Grid,
     column: usize,
@@ -27,166 +32,148 @@ pub struct Gradebook {
     out_of: Option<String>,
 }
 
-struct Person {
-    row: usize,
-    name: String,
-    id: Option<String>,
-    /// Folded spellings of their name, and their handles.
-    keys: Vec<String>,
-}
-
+/// A gradebook with its column filled.
 pub struct Filled {
+    /// The whole file.
     pub bytes: Vec<u8>,
     /// What the instructor should know: the names that did not match, and any scaling.
     pub remarks: Vec<String>,
 }
 
 impl Gradebook {
+    /// `column` is needed only where the file has several assignments.
     pub fn load(path: &Path, column: Option<&str>) -> Result<Self> {
-        let load = || {
-            let mut bytes = Vec::new();
-            if File::open(path)?.take(limits::METADATA_BYTES + 1).read_to_end(&mut bytes)? as u64
-                > limits::METADATA_BYTES
-            {
-                return Err(Error::over_limit("its size", format_args!("{} MiB", limits::METADATA_BYTES >> 20))
-                    .help("export one assignment's column"));
-            }
-            Self::parse(&bytes, column)
-        };
-        load().map_err(|error| error.in_file(path.display()))
+        read_bounded(path)
+            .and_then(|bytes| Self::parse(&bytes, column))
+            .map_err(|error| error.in_file(path.display()))
     }
 
     fn parse(bytes: &[u8], wanted: Option<&str>) -> Result<Self> {
-        let is_heading =
-            |row: &[String]| row.len() > 1 && row.iter().any(|cell| NAMES.contains(&folded(cell).as_str()));
-        let with_headings = |separator: u8| -> Result<Option<(Grid, usize)>> {
-            let grid = Grid::new(bytes.to_vec(), separator)?;
-            Ok((0..grid.height().min(DEEPEST_HEADING)).find(|&row| is_heading(&grid.row(row))).map(|row| (grid, row)))
-        };
-        let found = b",;\t|".iter().find_map(|&separator| with_headings(separator).ok().flatten());
-        let (grid, top) = found.map_or_else(|| with_headings(b','), |found| Ok(Some(found)))?.ok_or_else(|| {
-            Error::new("no column is headed Student, Full name or First name")
-                .help("give the CSV that Canvas or Moodle exports, with its headings in English")
-        })?;
-        let headings = grid.row(top);
-        let column = grade_column(&headings, wanted)?;
-        let keys: Vec<String> = headings.iter().map(|heading| folded(heading)).collect();
-
-        let (mut people, mut out_of) = (Vec::new(), None);
-        for row in top + 1..grid.height() {
-            let cells = grid.row(row);
-            let under = |wanted: &[&str]| {
-                keys.iter()
-                    .zip(&cells)
-                    .filter(|(key, cell)| wanted.contains(&key.as_str()) && !cell.is_empty())
-                    .map(|(_, cell)| cell.clone())
-                    .collect::<Vec<_>>()
-            };
-            let name = [under(&NAMES).into_iter().next(), under(&["lastname", "surname"]).pop()]
-                .into_iter()
-                .flatten()
-                .collect::<Vec<_>>()
-                .join(", ");
-            out_of = out_of.or(under(&["maximumgrade"]).pop());
-            if folded(&name) == "pointspossible" {
-                out_of = cells.get(column).cloned();
-            } else if !name.is_empty() || !under(&["identifier"]).is_empty() {
-                // Moodle writes "Participant 77".
-                let id = under(&["id", "identifier"])
+        let table = Table::find(bytes)?;
+        let column = table.grade_column(wanted)?;
+        let mut people = Vec::new();
+        let mut out_of = None;
+        for row in table.heading_row + 1..table.grid.height() {
+            let cells = table.grid.row(row);
+            // Moodle states the maximum in every row.
+            if out_of.is_none() {
+                out_of = table
+                    .under(&cells, &["maximumgrade"])
                     .pop()
-                    .map(|id| id.trim_start_matches(|c: char| !c.is_ascii_digit()).to_owned());
-                let turned = name
-                    .split_once(", ")
-                    .or_else(|| name.rsplit_once(' '))
-                    .map(|(first, second)| format!("{second}{first}"));
-                let handles = under(&HANDLES)
-                    .into_iter()
-                    .flat_map(|handle| [handle.split('@').next().unwrap_or_default().to_owned(), handle]);
-                let keys = handles
-                    .chain([name.clone()])
-                    .chain(turned)
-                    .chain(id.clone())
-                    .map(|key| folded(&key))
-                    .filter(|key| !key.is_empty())
-                    .collect();
-                people.push(Person { row, name, id, keys });
+                    .map(str::to_owned);
+            }
+            let Some(person) = Person::in_row(&table, row, &cells) else {
+                continue;
+            };
+            // Canvas gives it a row of its own.
+            if folded(&person.name) == "pointspossible" {
+                out_of = cells.get(column).cloned();
+            } else {
+                people.push(person);
             }
         }
-        Ok(Self { grid, column, people, out_of })
+        Ok(Self {
+            grid: table.grid,
+            column,
+            people,
+            out_of,
+        })
+    }
+
+    /// Enters each score that surely belongs to one person. `max_score` is the rubric's.
+    pub fn fill(&self, rows: &[Row], max_score: Points) -> Filled {
+        let mut remarks = Vec::new();
+        let scores = self.match_scores(rows, &mut remarks);
+        let out_of = self.maximum().unwrap_or(max_score);
+        if out_of != max_score {
+            remarks.push(format!(
+                "the column is out of {out_of} and the rubric out of {max_score}, so the scores \
+                 were scaled"
+            ));
+        }
+        let scale = f64::from(out_of) / f64::from(max_score);
+        let numbers = scores
+            .into_iter()
+            .map(|(row, score)| (row, self.spell(score.times(scale))));
+        Filled {
+            bytes: self.grid.with(self.column, numbers),
+            remarks,
+        }
+    }
+
+    /// By the gradebook's row. Whatever does not pair one to one gets a remark.
+    fn match_scores(&self, rows: &[Row], remarks: &mut Vec<String>) -> BTreeMap<usize, Points> {
+        let mut claims: BTreeMap<usize, Vec<Points>> = BTreeMap::new();
+        for row in rows {
+            let student = &row.student;
+            match self.matches(row)[..] {
+                [person] => claims.entry(person.row).or_default().push(row.marks.score),
+                [] => remarks.push(format!("{student} matches no row, and was not entered")),
+                _ => remarks.push(format!(
+                    "{student} matches several rows, and was not entered"
+                )),
+            }
+        }
+        let mut scores = BTreeMap::new();
+        for Person { row, name, .. } in &self.people {
+            let claimed = claims.remove(row).unwrap_or_default();
+            let has = match claimed[..] {
+                [score] => {
+                    scores.insert(*row, score);
+                    continue;
+                }
+                [] => "no submission".to_owned(),
+                _ => format!("{} submissions", claimed.len()),
+            };
+            remarks.push(format!("{name} has {has}, and was left as it was"));
+        }
+        scores
     }
 
     fn matches(&self, row: &Row) -> Vec<&Person> {
-        let by_id: Vec<&Person> = self.people.iter().filter(|person| row.id.is_some() && person.id == row.id).collect();
+        let has_the_id = |person: &&Person| row.id.is_some() && person.id == row.id;
+        let by_id: Vec<&Person> = self.people.iter().filter(has_the_id).collect();
+        if !by_id.is_empty() {
+            return by_id;
+        }
         let name = folded(&row.student);
-        // A namesake with another number is someone else.
-        let by_name = self
-            .people
-            .iter()
-            .filter(|person| person.keys.contains(&name) && (row.id.is_none() || person.id.is_none()));
-        if by_id.is_empty() { by_name.collect() } else { by_id }
+        let has_the_name = |person: &&Person| {
+            // A namesake with another number is someone else.
+            let has_another_id = row.id.is_some() && person.id.is_some();
+            !has_another_id && person.aliases.contains(&name)
+        };
+        self.people.iter().filter(has_the_name).collect()
     }
 
-    pub fn fill(&self, rows: &[Row], max_score: Points) -> Filled {
-        let (mut claims, mut remarks) = (BTreeMap::<usize, Vec<&Row>>::new(), Vec::new());
-        for row in rows {
-            match self.matches(row)[..] {
-                [person] => claims.entry(person.row).or_default().push(row),
-                [] => remarks.push(format!("{} matches no row, and was not entered", row.student)),
-                _ => remarks.push(format!("{} matches several rows, and was not entered", row.student)),
-            }
-        }
-        for person in &self.people {
-            match claims.get(&person.row).map_or(0, Vec::len) {
-                0 => remarks.push(format!("{} has no submission, and was left as it was", person.name)),
-                1 => {}
-                count => remarks.push(format!("{} has {count} submissions, and was left as it was", person.name)),
-            }
-        }
-        let out_of = self
-            .out_of
-            .as_ref()
-            .and_then(|text| text.replace(',', ".").parse::<f64>().ok())
-            .filter(|out_of| (0.01..1e9).contains(out_of));
-        let out_of = out_of.map_or(max_score, Points::from);
-        if out_of != max_score {
-            remarks.push(format!(
-                "the column is out of {out_of} and the rubric out of {max_score}, so the scores were scaled"
-            ));
-        }
+    fn maximum(&self) -> Option<Points> {
+        let maximum: f64 = self.out_of.as_ref()?.replace(',', ".").parse().ok()?;
+        BELIEVABLE_MAXIMUM
+            .contains(&maximum)
+            .then(|| maximum.into())
+    }
+
+    /// With a decimal comma, if the maximum has one.
+    fn spell(&self, score: Points) -> String {
         let has_comma = self.out_of.as_ref().is_some_and(|text| text.contains(','));
-        let numbers = claims.iter().filter(|(_, rows)| rows.len() == 1).map(|(&row, rows)| {
-            let score = rows[0].marks.score.times(f64::from(out_of) / f64::from(max_score)).to_string();
-            (row, if has_comma { score.replace('.', ",") } else { score })
-        });
-        Filled { bytes: self.grid.with(self.column, numbers), remarks }
+        let number = score.to_string();
+        if has_comma {
+            number.replace('.', ",")
+        } else {
+            number
+        }
     }
 }
 
-/// Canvas heads an assignment "Lab 3 (12345)", and Moodle's worksheet has one column "Grade".
-fn grade_column(headings: &[String], wanted: Option<&str>) -> Result<usize> {
-    let title = |heading: &str| {
-        let numbered = heading
-            .strip_suffix(')')
-            .and_then(|rest| rest.rsplit_once(" ("))
-            .filter(|(_, number)| number.parse::<u64>().is_ok());
-        numbered.map(|(title, _)| folded(title))
-    };
-    let is_it = |heading: &String| match wanted.map(folded) {
-        Some(wanted) => {
-            [Some(folded(heading)), title(heading)].contains(&Some(wanted.clone()))
-                || folded(heading) == format!("assignment{wanted}real")
-        }
-        None => folded(heading) == "grade" || title(heading).is_some(),
-    };
-    let names = || headings.iter().map(String::as_str).filter(|heading| !heading.is_empty());
-    match (headings.iter().enumerate().filter(|(_, heading)| is_it(heading)).collect::<Vec<_>>().as_slice(), wanted) {
-        ([(column, _)], _) => Ok(*column),
-        ([], Some(wanted)) => {
-            Err(Error::new(format!("there is no column `{wanted}`")).help(did_you_mean(wanted, names())))
-        }
-        _ => Err(Error::new("it is not clear which column to fill")
-            .help(format!("name it with --column; {}", did_you_mean("", names())))),
+fn read_bounded(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(METADATA_BYTES + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > METADATA_BYTES {
+        let error = Error::over_size_limit("its size", METADATA_BYTES);
+        return Err(error.help("export one assignment's column"));
     }
+    Ok(bytes)
 }
 
 #[cfg(test)]
@@ -194,20 +181,30 @@ mod tests {
     use super::*;
     use crate::Marks;
 
-    fn fill(book: &[u8], column: Option<&str>, students: &[(&str, Option<&str>, f64)]) -> (Vec<u8>, Vec<String>) {
+    fn fill(
+        book: &[u8],
+        column: Option<&str>,
+        students: &[(&str, Option<&str>, f64)],
+    ) -> (Vec<u8>, Vec<String>) {
         let row = |&(student, id, score): &(&str, Option<&str>, f64)| Row {
             student: student.to_owned(),
             id: id.map(str::to_owned),
             file: String::new(),
             verdict: "pass",
             error: None,
-            marks: Marks { score: score.into(), max_score: 100.0.into(), criteria: Vec::new(), review: Vec::new() },
+            marks: Marks {
+                score: score.into(),
+                max_score: 100.0.into(),
+                criteria: Vec::new(),
+                review: Vec::new(),
+            },
             slug: String::new(),
             is_one_of_several: false,
             digest: None,
         };
-        let filled =
-            Gradebook::parse(book, column).unwrap().fill(&students.iter().map(row).collect::<Vec<_>>(), 100.0.into());
+        let filled = Gradebook::parse(book, column)
+            .unwrap()
+            .fill(&students.iter().map(row).collect::<Vec<_>>(), 100.0.into());
         (filled.bytes, filled.remarks)
     }
 
@@ -215,11 +212,17 @@ mod tests {
     fn canvas_keeps_every_other_byte() {
         let book = |one: &str, two: &str| {
             format!(
-                "\u{feff}Student,ID,SIS Login ID,Section,Lab 2 (11),Lab 3 (12)\r\n    Points Possible,,,,10.00,20.00\r\n\
-                 \"Öne, Student\",401,s1,\"A, \"\"x\"\"\",007.50,{one}\r\n\"Two, Student\",402,s2,A,,{two}\r\n\"Three, Student\",403,s3,A,=1,EX\r\n"
+                "\u{feff}Student,ID,SIS Login ID,Section,Lab 2 (11),Lab 3 (12)\r\n    Points \
+                 Possible,,,,10.00,20.00\r\n\"Öne, Student\",401,s1,\"A, \
+                 \"\"x\"\"\",007.50,{one}\r\n\"Two, Student\",402,s2,A,,{two}\r\n\"Three, \
+                 Student\",403,s3,A,=1,EX\r\n"
             )
         };
-        let students = [("Student One", None, 87.5), ("renamed", Some("402"), 0.0), ("twostudent", Some("999"), 50.0)];
+        let students = [
+            ("Student One", None, 87.5),
+            ("renamed", Some("402"), 0.0),
+            ("twostudent", Some("999"), 50.0),
+        ];
         let (bytes, remarks) = fill(book("", "3").as_bytes(), Some("lab 3"), &students);
         assert_eq!(String::from_utf8(bytes).unwrap(), book("17.5", "0"));
         assert_eq!(remarks.len(), 3);
@@ -240,15 +243,28 @@ mod tests {
             ]
             .concat()
         };
-        assert_eq!(fill(&book(""), None, &[("x", Some("77"), 87.5)]), (book("87,5"), vec![]));
+        assert_eq!(
+            fill(&book(""), None, &[("x", Some("77"), 87.5)]),
+            (book("87,5"), vec![])
+        );
     }
 
     #[test]
     fn a_doubtful_match_is_never_entered() {
         let book = b"Full name,Grade\nStudent A,\nStudent A,\nStudent B,\n";
-        let (bytes, remarks) =
-            fill(book, None, &[("student a", None, 1.0), ("Student B", None, 2.0), ("student_b", None, 3.0)]);
+        let (bytes, remarks) = fill(
+            book,
+            None,
+            &[
+                ("student a", None, 1.0),
+                ("Student B", None, 2.0),
+                ("student_b", None, 3.0),
+            ],
+        );
         assert_eq!(bytes, book);
-        assert!(remarks[0].contains("several rows") && remarks[3].contains("2 submissions"), "{remarks:?}");
+        assert!(
+            remarks[0].contains("several rows") && remarks[3].contains("2 submissions"),
+            "{remarks:?}"
+        );
     }
 }

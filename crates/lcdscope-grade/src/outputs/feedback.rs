@@ -1,46 +1,77 @@
 //! What one student is told. It is made from their submission alone.
 
-use lcdscope_capture::{Error, Result};
 use lcdscope_check::Report;
+use lcdscope_core::{Error, Result};
+use lcdscope_report::flags::spell;
+use lcdscope_report::phrases::finding::Worded;
+use lcdscope_report::phrases::summary;
 use lcdscope_report::terminal::{BOLD, PLAIN, Page};
-use lcdscope_report::{html, phrases, plots};
-use serde_json::json;
+use lcdscope_report::{html, plots};
+use serde_json::{Value, json};
 
-use super::ENGINE;
-use crate::{Marks, Rubric};
+use super::templates::ENGINE;
+use crate::marks::{CriterionMark, Marks};
+use crate::rubric::Rubric;
 
-pub fn feedback_page(rubric: &Rubric, marks: &Marks, outcome: Result<&Report, &Error>) -> Result<String> {
-    let judged = |report: &Report| -> Result<_> {
-        let finding = |(rule, result)| Ok(html::finding(rule, result, plots::timing(report, rule, result)?.as_deref()));
-        let findings = report.findings().into_iter().map(finding).collect::<Result<Vec<_>>>()?;
-        Ok(
-            json!({ "verdict": report.verdict, "facts": phrases::facts(report), "notes": report.notes, "findings": findings, "screen": plots::lcd(&report.screen)? }),
-        )
-    };
-    let criteria = marks.criteria.iter().map(|mark| {
-        let lost = Some(mark.max_score.less(mark.score).to_string()).filter(|_| mark.score < mark.max_score);
-        json!({ "name": mark.name, "score": mark.score.to_string(), "max": mark.max_score.to_string(), "lost": lost, "reasons": mark.reasons })
-    });
+/// The page for a submission, whether it came to a report or to an error.
+pub fn feedback_page(
+    rubric: &Rubric,
+    marks: &Marks,
+    outcome: Result<&Report, &Error>,
+) -> Result<String> {
     let values = json!({
         "title": rubric.title,
         "score": marks.score.to_string(),
         "max": marks.max_score.to_string(),
-        "criteria": criteria.collect::<Vec<_>>(),
-        "report": outcome.ok().map(judged).transpose()?,
-        "error": outcome.err().map(|error| json!({ "message": error.message(), "help": error.way_out() })),
+        "criteria": marks.criteria.iter().map(criterion_values).collect::<Vec<_>>(),
+        "report": outcome.ok().map(report_values).transpose()?,
+        "error": outcome.err().map(error_values),
     });
     html::fill(&ENGINE, "feedback.html", &values)
 }
 
+fn criterion_values(mark: &CriterionMark) -> Value {
+    let lost = (mark.score < mark.max_score).then(|| mark.max_score.less(mark.score).to_string());
+    json!({
+        "name": mark.name,
+        "score": mark.score.to_string(),
+        "max": mark.max_score.to_string(),
+        "lost": lost,
+        "reasons": mark.reasons,
+    })
+}
+
+fn report_values(report: &Report) -> Result<Value> {
+    let mut findings = Vec::new();
+    for worded in Worded::causes(report) {
+        let diagram = plots::timing(report, worded.result)?;
+        findings.push(html::finding(&worded, diagram.as_deref()));
+    }
+    Ok(json!({
+        "verdict": report.verdict,
+        "facts": summary::facts(report),
+        "notes": summary::notes(report),
+        "findings": findings,
+        "screen": plots::lcd(&report.screen)?,
+        "meant_screen": report.meant_screen.as_ref().map(plots::lcd).transpose()?,
+    }))
+}
+
+fn error_values(error: &Error) -> Value {
+    json!({ "message": error.message(), "help": error.way_out().map(spell) })
+}
+
+/// The marks, for a terminal.
 pub fn feedback_text(rubric: &Rubric, marks: &Marks) -> String {
     let mut page = Page::default();
-    page.styled(&[
-        (BOLD, &format!("marks: {} of {}", marks.score, marks.max_score)),
-        (PLAIN, &format!(" ({})", rubric.title)),
-    ]);
+    let total = format!("marks: {} of {}", marks.score, marks.max_score);
+    page.styled(&[(BOLD, &total), (PLAIN, &format!(" ({})", rubric.title))]);
     for mark in &marks.criteria {
-        page.line(&format!("{:>12}  {}", format!("{} of {}", mark.score, mark.max_score), mark.name));
-        mark.reasons.iter().for_each(|reason| page.labelled(PLAIN, "              - ", reason));
+        let score = format!("{} of {}", mark.score, mark.max_score);
+        page.line(&format!("{score:>12}  {}", mark.name));
+        for reason in &mark.reasons {
+            page.labelled(PLAIN, "              - ", reason);
+        }
     }
     page.finish()
 }

@@ -1,12 +1,19 @@
 //! What people call their channels.
 
-use lcdscope_capture::Channel;
+use lcdscope_core::Channel;
 
-use crate::{MapKey, Pin};
+use crate::bridge::transport::SerialLine;
+use crate::map::MapKey;
+use crate::pin::Pin;
+
+/// Ports in HDL carry their direction.
+const DIRECTION_WORDS: [&str; 5] = ["i", "o", "io", "out", "pin"];
+/// Longest first, where one opens another.
+const LCD_PREFIXES: [&str; 5] = ["lcd1602", "lcd", "hd44780", "display", "disp"];
 
 /// How firmly a name claims its pin. A firmer claim wins; equal claims are a question for the user.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Claim {
+pub(crate) enum Firmness {
     /// `D4`: an analyser's default, which counts only beside a named RS or E.
     Default,
     /// `EN`, `WR`, `data[4]`: other things are called this too.
@@ -16,51 +23,94 @@ pub(super) enum Claim {
     Explicit,
 }
 
-pub(super) fn recognise(channel: &Channel) -> Option<(MapKey, Claim)> {
-    let by_role = channel.role.as_deref().and_then(from_name).map(|(key, _)| (key, Claim::Explicit));
-    by_role.or_else(|| from_name(&channel.name))
+/// What a channel's name says that it is.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Claim {
+    pub key: MapKey,
+    pub firmness: Firmness,
 }
 
-fn from_name(name: &str) -> Option<(MapKey, Claim)> {
+impl Claim {
+    fn made_explicit(self) -> Self {
+        Self {
+            firmness: Firmness::Explicit,
+            ..self
+        }
+    }
+}
+
+pub(crate) fn recognise(channel: &Channel) -> Option<Claim> {
+    let by_role = channel.role.as_deref().and_then(from_name);
+    by_role
+        .map(Claim::made_explicit)
+        .or_else(|| from_name(&channel.name))
+}
+
+/// `D4`, `D11`: what an analyser calls a channel that nobody has named.
+pub(crate) fn is_default_name(name: &str) -> bool {
+    name.strip_prefix(['D', 'd'])
+        .is_some_and(|number| number.parse::<u8>().is_ok())
+}
+
+pub(crate) fn from_name(name: &str) -> Option<Claim> {
     let lower = name.to_lowercase();
-    let words = lower.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    // Ports in HDL carry their direction.
-    let joined: String = words.filter(|word| !["i", "o", "io", "out", "pin"].contains(word)).collect();
-    let prefixed =
-        ["lcd1602", "lcd", "hd44780", "display", "disp"].iter().find_map(|prefix| joined.strip_prefix(prefix));
-    let bare = prefixed.or(joined.strip_suffix("lcd"));
-    let (key, claim) = from_bare_name(bare.unwrap_or(&joined)).or_else(|| {
+    let letters: String = lower
+        .split(|letter: char| !letter.is_ascii_alphanumeric())
+        .filter(|word| !DIRECTION_WORDS.contains(word))
+        .collect();
+    let without_lcd = LCD_PREFIXES
+        .iter()
+        .find_map(|prefix| letters.strip_prefix(prefix))
+        .or(letters.strip_suffix("lcd"));
+    let claim = from_bare_name(without_lcd.unwrap_or(&letters)).or_else(|| {
         // `RS (PB0)`
-        from_name(name.split_once('(')?.0)
+        let (before_remark, _) = name.split_once('(')?;
+        from_name(before_remark)
     })?;
-    Some((key, if bare.is_some() { Claim::Explicit } else { claim }))
+    Some(if without_lcd.is_some() {
+        claim.made_explicit()
+    } else {
+        claim
+    })
 }
 
-fn from_bare_name(name: &str) -> Option<(MapKey, Claim)> {
-    let pin = |pin: Pin, claim: Claim| Some((MapKey::Pin(pin), claim));
+fn from_bare_name(name: &str) -> Option<Claim> {
+    use Firmness::{Loose, Plain};
+    let pin = |pin, firmness| {
+        Some(Claim {
+            key: MapKey::Pin(pin),
+            firmness,
+        })
+    };
+    let serial = |line, firmness| {
+        Some(Claim {
+            key: MapKey::Serial(line),
+            firmness,
+        })
+    };
     match name {
-        "rs" | "registerselect" | "regsel" => pin(Pin::Rs, Claim::Plain),
-        "rw" | "rnw" | "rwn" | "readwrite" => pin(Pin::Rw, Claim::Plain),
-        "wr" => pin(Pin::Rw, Claim::Loose),
-        "e" | "e1" => pin(Pin::E, Claim::Plain),
-        "en" | "ena" | "enable" | "en1" | "enable1" => pin(Pin::E, Claim::Loose),
-        "e2" | "en2" | "enable2" => pin(Pin::E2, Claim::Plain),
-        "vdd" | "vcc" => pin(Pin::Vdd, Claim::Plain),
-        "contention" => pin(Pin::Contention, Claim::Plain),
-        "sda" | "i2csda" => Some((MapKey::Sda, Claim::Plain)),
-        "scl" | "i2cscl" => Some((MapKey::Scl, Claim::Plain)),
-        "ser" | "ds" => Some((MapKey::Ser, Claim::Plain)),
-        "data" | "mosi" | "sdi" => Some((MapKey::Ser, Claim::Loose)),
-        "srclk" | "shcp" => Some((MapKey::Srclk, Claim::Plain)),
-        "sck" | "sclk" | "clk" | "clock" => Some((MapKey::Srclk, Claim::Loose)),
-        "rclk" | "stcp" | "latch" => Some((MapKey::Rclk, Claim::Plain)),
+        "rs" | "registerselect" | "regsel" => pin(Pin::Rs, Plain),
+        "rw" | "rnw" | "rwn" | "readwrite" => pin(Pin::Rw, Plain),
+        "wr" => pin(Pin::Rw, Loose),
+        "e" | "e1" => pin(Pin::E, Plain),
+        "en" | "ena" | "enable" | "en1" | "enable1" => pin(Pin::E, Loose),
+        "e2" | "en2" | "enable2" => pin(Pin::E2, Plain),
+        "vdd" | "vcc" => pin(Pin::Vdd, Plain),
+        "contention" => pin(Pin::Contention, Plain),
+        "sda" | "i2csda" => serial(SerialLine::Sda, Plain),
+        "scl" | "i2cscl" => serial(SerialLine::Scl, Plain),
+        "ser" | "ds" => serial(SerialLine::Ser, Plain),
+        "data" | "mosi" | "sdi" => serial(SerialLine::Ser, Loose),
+        "srclk" | "shcp" => serial(SerialLine::Srclk, Plain),
+        "sck" | "sclk" | "clk" | "clock" => serial(SerialLine::Srclk, Loose),
+        "rclk" | "stcp" | "latch" => serial(SerialLine::Rclk, Plain),
         _ => {
             let (stem, digit) = name.split_at_checked(name.len().checked_sub(1)?)?;
             let line = *Pin::DATA.get(digit.parse::<usize>().ok()?)?;
             match stem {
-                "db" => pin(line, Claim::Plain),
-                "data" | "dat" | "databus" | "bus" => pin(line, Claim::Loose),
-                "d" => pin(line, Claim::Default),
+                "db" => pin(line, Plain),
+                "data" | "dat" | "databus" | "bus" => pin(line, Loose),
+                "d" => pin(line, Firmness::Default),
                 _ => None,
             }
         }
@@ -85,10 +135,19 @@ mod tests {
             ("lcd_data[7]", Pin::Db7),
             ("d4", Pin::Db4),
         ] {
-            assert_eq!(from_name(name).map(|(key, _)| key), Some(MapKey::Pin(pin)), "{name}");
+            assert_eq!(from_name(name).unwrap().key, MapKey::Pin(pin), "{name}");
         }
-        for name in ["clk_en", "reset", "DIO 3", "Channel 5", "D10", "data[12]", "", "LogAnStb"] {
-            assert_eq!(from_name(name), None, "{name}");
+        for name in [
+            "clk_en",
+            "reset",
+            "DIO 3",
+            "Channel 5",
+            "D10",
+            "data[12]",
+            "",
+            "LogAnStb",
+        ] {
+            assert!(from_name(name).is_none(), "{name}");
         }
     }
 }

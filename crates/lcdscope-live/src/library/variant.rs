@@ -16,7 +16,11 @@ unsafe extern "C" {
     fn g_variant_is_of_type(value: *mut GVariant, kind: *const c_char) -> c_int;
     fn g_variant_get_uint64(value: *mut GVariant) -> u64;
     fn g_variant_get_string(value: *mut GVariant, length: *mut usize) -> *const c_char;
-    fn g_variant_lookup_value(dictionary: *mut GVariant, key: *const c_char, kind: *const c_char) -> *mut GVariant;
+    fn g_variant_lookup_value(
+        dictionary: *mut GVariant,
+        key: *const c_char,
+        kind: *const c_char,
+    ) -> *mut GVariant;
     fn g_variant_n_children(value: *mut GVariant) -> usize;
     fn g_variant_get_child_value(value: *mut GVariant, index: usize) -> *mut GVariant;
     fn g_variant_get_uint32(value: *mut GVariant) -> u32;
@@ -59,6 +63,7 @@ impl Variant {
         self.0.as_ptr()
     }
 
+    /// `kind` is a GVariant type string, such as `t` for a `u64`.
     fn is(&self, kind: &CStr) -> bool {
         // SAFETY: the value is alive, and a GVariantType is its type string.
         unsafe { g_variant_is_of_type(self.pointer(), kind.as_ptr()) != 0 }
@@ -67,14 +72,22 @@ impl Variant {
     pub fn number(&self) -> Option<u64> {
         // SAFETY: the value is alive, and each getter is called only for its own type.
         unsafe {
-            let narrow = || self.is(c"u").then(|| g_variant_get_uint32(self.pointer()).into());
-            self.is(c"t").then(|| g_variant_get_uint64(self.pointer())).or_else(narrow)
+            if self.is(c"t") {
+                Some(g_variant_get_uint64(self.pointer()))
+            } else if self.is(c"u") {
+                Some(g_variant_get_uint32(self.pointer()).into())
+            } else {
+                None
+            }
         }
     }
 
     pub fn text(&self) -> Option<String> {
+        if !self.is(c"s") {
+            return None;
+        }
         // SAFETY: the value is a string, and it outlives the copy made of it.
-        self.is(c"s").then(|| unsafe { text_at(g_variant_get_string(self.pointer(), ptr::null_mut())) })
+        Some(unsafe { text_at(g_variant_get_string(self.pointer(), ptr::null_mut())) })
     }
 
     pub fn entry(&self, key: &CStr) -> Option<Self> {
@@ -82,15 +95,27 @@ impl Variant {
             return None;
         }
         // SAFETY: the value is a dictionary, and a look-up gives a new reference or null.
-        unsafe { Self::adopt(g_variant_lookup_value(self.pointer(), key.as_ptr(), ptr::null())) }
+        unsafe {
+            Self::adopt(g_variant_lookup_value(
+                self.pointer(),
+                key.as_ptr(),
+                ptr::null(),
+            ))
+        }
     }
 
     pub fn numbers(&self) -> Vec<u64> {
         // SAFETY: the value is an array, each index is in range, and each child is a new reference.
         unsafe {
-            let count = if self.is(c"a*") { g_variant_n_children(self.pointer()) } else { 0 };
+            let count = if self.is(c"a*") {
+                g_variant_n_children(self.pointer())
+            } else {
+                0
+            };
             (0..count)
-                .filter_map(|index| Self::adopt(g_variant_get_child_value(self.pointer(), index))?.number())
+                .filter_map(|index| {
+                    Self::adopt(g_variant_get_child_value(self.pointer(), index))?.number()
+                })
                 .collect()
         }
     }
@@ -106,15 +131,23 @@ impl Drop for Variant {
 /// # Safety
 /// `pointer` is null, or a terminated string.
 pub(super) unsafe fn text_at(pointer: *const c_char) -> String {
+    if pointer.is_null() {
+        return String::new();
+    }
     // SAFETY: by the caller's promise.
-    if pointer.is_null() { String::new() } else { unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned() }
+    let text = unsafe { CStr::from_ptr(pointer) };
+    text.to_string_lossy().into_owned()
 }
 
 /// # Safety
 /// `list` is null, or a whole list of pointers to `T`.
 pub(super) unsafe fn items<T>(list: *mut GSList) -> Vec<*mut T> {
+    let mut items = Vec::new();
+    let mut next = list;
     // SAFETY: by the caller's promise, each link is null or valid.
-    std::iter::successors(unsafe { list.as_ref() }, |node| unsafe { node.next.as_ref() })
-        .map(|node| node.data.cast())
-        .collect()
+    while let Some(node) = unsafe { next.as_ref() } {
+        items.push(node.data.cast());
+        next = node.next;
+    }
+    items
 }

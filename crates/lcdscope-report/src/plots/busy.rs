@@ -1,12 +1,14 @@
 //! How long the module stayed busy after each instruction, against the table.
 
-use lcdscope_capture::Result;
 use lcdscope_check::Report;
+use lcdscope_core::Result;
 
-use super::canvas::{self, Align, BAD, GOOD, INK, WIDTH};
-use super::scale::LogScale;
+use super::canvas::{self, AXIS_HEIGHT, BAD, GOOD, INK, WIDTH, middle_of_row};
+use super::scale::{LogScale, OVERHANG};
 
 const ROW: f64 = 28.0;
+const HALF_BAR: f64 = 6.0;
+const HALF_MARK: f64 = 11.0;
 const TOP: f64 = 66.0;
 const LEFT: f64 = 140.0;
 const RIGHT: f64 = WIDTH - 230.0;
@@ -16,33 +18,35 @@ pub fn busy(report: &Report) -> Result<Option<String>> {
         return Ok(None);
     }
     let bottom = TOP + ROW * report.busy.len() as f64;
-    let scale = LogScale::covering(
-        report.busy.values().flat_map(|busy| [busy.at_least, busy.at_most, busy.limit]),
-        (LEFT, RIGHT),
-    );
-    let svg = canvas::draw(WIDTH, bottom + 30.0, |canvas| {
+    let times = report
+        .busy
+        .values()
+        .flat_map(|busy| [busy.at_least, busy.at_most, busy.limit]);
+    let scale = LogScale::covering(times, LEFT..RIGHT);
+    let svg = canvas::draw(WIDTH, bottom + AXIS_HEIGHT, |canvas| {
         canvas.title(
             "Busy time of each instruction",
             "The longest busy time lies within the bar. The black mark is the profile's figure.",
         );
         scale.draw(canvas, TOP, bottom);
-        for ((instruction, busy), row) in report.busy.iter().zip(0..) {
-            let y = TOP + ROW * (f64::from(row) + 0.5);
-            let (colour, remark) = if busy.at_least > busy.limit { (BAD, ", slow") } else { (GOOD, "") };
-            canvas.text(instruction.id(), (LEFT - 12.0, y), Align::Right, 12.5, INK);
-            canvas.rectangle(
-                (scale.pixel(busy.at_least) - 2.0, y - 6.0),
-                (scale.pixel(busy.at_most) + 2.0, y + 6.0),
-                colour,
+        for (row, (instruction, busy)) in report.busy.iter().enumerate() {
+            let y = middle_of_row(TOP, ROW, row);
+            let is_slow = busy.at_least > busy.limit;
+            let colour = if is_slow { BAD } else { GOOD };
+            let remark = if is_slow { ", slow" } else { "" };
+            let left = scale.pixel(busy.at_least) - OVERHANG;
+            let right = scale.pixel(busy.at_most) + OVERHANG;
+            canvas.row_label(instruction.id(), LEFT, y);
+            canvas.rectangle((left, y - HALF_BAR), (right, y + HALF_BAR), colour);
+            canvas.vertical(
+                scale.pixel(busy.limit),
+                y - HALF_MARK,
+                y + HALF_MARK,
+                INK,
+                2,
             );
-            canvas.line(&[(scale.pixel(busy.limit), y - 11.0), (scale.pixel(busy.limit), y + 11.0)], INK, 2);
-            canvas.text(
-                &format!("{} to {}{remark}", busy.at_least, busy.at_most),
-                (RIGHT + 16.0, y),
-                Align::Left,
-                12.0,
-                colour,
-            );
+            let range = format!("{} to {}{remark}", busy.at_least, busy.at_most);
+            canvas.row_value(&range, RIGHT, y, colour);
         }
     });
     svg.map(Some)

@@ -1,165 +1,335 @@
 //! A rule's worst strobe, as a datasheet would draw it.
 
-use lcdscope_capture::{Result, Span, Time};
-use lcdscope_check::{Bound, Dimension, Report, Rule, RuleReport, Verdict};
+use lcdscope_check::{Bound, Dimension, Report, RuleResult, Verdict};
+use lcdscope_core::{Interval, Result, Span, Time};
 use lcdscope_hd44780::Pins;
+use plotters::style::{RGBColor, WHITE};
 
-use super::canvas::{self, Align, BAND, Canvas, FAINT, INK, MUTED, WIDTH, colour_of, colour_of_rule};
-use crate::axis::{Diagram, Stretch, margin_words};
-use crate::phrases;
+use super::canvas::{
+    self, Align, BAND, Canvas, FAINT, INK, MUTED, Point, WIDTH, colour_of, colour_of_rule, size,
+};
+use crate::axis::{Diagram, Row, Stretch};
+use crate::phrases::finding::{Worded, location, margin};
 
 const LEFT: f64 = 72.0;
 const RIGHT: f64 = WIDTH - 20.0;
 const TOP: f64 = 70.0;
+/// Where the lines that mark an edge begin.
+const MARK_TOP: f64 = TOP - 6.0;
 const ROW: f64 = 42.0;
+/// From a low level to a high one.
 const SWING: f64 = 24.0;
 const ARROW_ROW: f64 = 34.0;
+const FOOTNOTE_HEIGHT: f64 = 12.0;
 
-pub fn timing(report: &Report, rule: &Rule, result: &RuleReport) -> Result<Option<String>> {
-    let Some(worst) = result.worst.as_ref().filter(|_| rule.is_about_edges()) else { return Ok(None) };
-    // A strobe's other intervals belong beside one of its own, and would only crowd a long wait.
-    let own = worst.evidence.iter().flat_map(|evidence| &evidence.dimensions);
-    let is_of_a_strobe = own.clone().any(|dimension| dimension.rule == rule.id);
-    let others: Vec<&Dimension> = own.filter(|dimension| is_of_a_strobe && dimension.rule != rule.id).collect();
-    let uncertainty = worst.interval.map_or(Span::ZERO, |found| found.uncertainty);
+fn x_at(position: f64) -> f64 {
+    LEFT + position * (RIGHT - LEFT)
+}
+
+/// A dimension line.
+struct Arrow {
+    from: f64,
+    to: f64,
+    label: String,
+    colour: RGBColor,
+    weight: u32,
+}
+
+impl Arrow {
+    fn over(diagram: &Diagram<'_>, interval: Interval, label: String, colour: RGBColor) -> Self {
+        Self {
+            from: x_at(diagram.position(interval.from)),
+            to: x_at(diagram.position(interval.to)),
+            label,
+            colour,
+            weight: 1,
+        }
+    }
+}
+
+/// The diagram of a rule's worst case, where it has one.
+pub fn timing(report: &Report, result: &RuleResult) -> Result<Option<String>> {
+    let rule = result.rule();
+    let others = other_dimensions(result);
+    let times: Vec<Time> = others
+        .iter()
+        .flat_map(|other| [other.interval.from, other.interval.to])
+        .collect();
     let pins = rule.pins | Pins::CONTROL | Pins::DATA;
-    let times: Vec<Time> = others.iter().flat_map(|dimension| [dimension.from, dimension.to]).collect();
-    let Some(diagram) = Diagram::new(result, pins, &times) else { return Ok(None) };
+    let Some(diagram) = Diagram::new(result, pins, &times).filter(|_| rule.is_about_edges()) else {
+        return Ok(None);
+    };
+    let worst = diagram.worst;
+    let uncertainty = worst
+        .measured
+        .map_or(Span::ZERO, |measured| measured.uncertainty);
+    let x_of = |at: Time| x_at(diagram.position(at));
 
-    let rows = diagram.rows(pins, report.bus.wired);
+    let mut arrows = own_arrows(&diagram, result);
+    arrows.extend(
+        others
+            .iter()
+            .map(|other| other_arrow(&diagram, other, report)),
+    );
+    let rows = diagram.rows(pins, report.setup.wired);
     let arrows_top = TOP + ROW * rows.len() as f64 + 14.0;
-    let height =
-        arrows_top + ARROW_ROW * (others.len() as f64 + if worst.interval.is_some() { 2.0 } else { 0.5 }) + 12.0;
-    let x = |at: Time| LEFT + diagram.position(at) * (RIGHT - LEFT);
-    let colour = colour_of_rule(result.verdict);
+    // A fault that is no interval has a line of text in place of arrows.
+    let arrow_rows = if worst.measured.is_some() {
+        arrows.len() as f64
+    } else {
+        0.5
+    };
+    let height = arrows_top + ARROW_ROW * arrow_rows + FOOTNOTE_HEIGHT;
     let svg = canvas::draw(WIDTH, height, |canvas| {
-        canvas
-            .title(&format!("{} ({}): {}", rule.id, rule.title, result.verdict.id()), &phrases::location(rule, result));
+        let title = format!("{} ({}): {}", rule.id, rule.title, result.verdict.id());
+        canvas.title(&title, &location(report, result));
+        let mut footnote = "Not to scale.".to_owned();
         if uncertainty > Span::ZERO {
-            let (from, to) = (x(worst.until - uncertainty), x(worst.until + uncertainty));
-            canvas.rectangle((from.min(to - 2.0), TOP - 6.0), (to, arrows_top + ARROW_ROW + 8.0), BAND);
+            let right = x_of(worst.interval.to + uncertainty);
+            let left = x_of(worst.interval.to - uncertainty).min(right - 2.0);
+            canvas.rectangle(
+                (left, MARK_TOP),
+                (right, arrows_top + ARROW_ROW + 8.0),
+                BAND,
+            );
+            footnote.insert_str(0, "The shaded band is where the interval may really end. ");
         }
-        let mut y = arrows_top;
-        if let (Some(found), Some(limit), Some(limit_at)) = (worst.interval, result.limit, diagram.limit_at) {
-            let give = if uncertainty > Span::ZERO { format!(" ±{uncertainty}") } else { String::new() };
-            let label = format!("{} = {}{give}: {}", rule.id, found.measured, margin_words(rule, found.margin));
-            arrow(canvas, (x(worst.at), x(worst.until)), y, &label, colour, 2);
-            let sign = if result.bound == Some(Bound::Maximum) { "at most" } else { "at least" };
-            arrow(canvas, (x(worst.at), x(limit_at)), y + ARROW_ROW, &format!("limit: {sign} {limit}"), INK, 1);
-            y += 2.0 * ARROW_ROW;
-        } else {
-            canvas.line(&[(x(worst.at), TOP - 6.0), (x(worst.at), y - 12.0)], colour, 2);
-            canvas.text(result.finding.as_deref().unwrap_or_default(), (LEFT, y), Align::Left, 12.0, colour);
-        }
-        for (dimension, row) in others.iter().zip(0..) {
-            let (label, verdict) = describe(dimension, report);
-            arrow(
-                canvas,
-                (x(dimension.from), x(dimension.to)),
-                y + ARROW_ROW * f64::from(row),
-                &label,
-                colour_of(verdict),
-                1,
+        if worst.measured.is_none() {
+            let colour = colour_of_rule(result.verdict);
+            let sentence = Worded::of_rule(report, result)
+                .map(|worded| worded.sentence)
+                .unwrap_or_default();
+            canvas.vertical(
+                x_of(worst.interval.from),
+                MARK_TOP,
+                arrows_top - 12.0,
+                colour,
+                2,
+            );
+            canvas.text(
+                &sentence,
+                (LEFT, arrows_top),
+                Align::Left,
+                size::VALUE,
+                colour,
             );
         }
-        for (&(label, pins), row) in rows.iter().zip(0..) {
-            let top = TOP + ROW * f64::from(row);
-            canvas.text(label, (LEFT - 10.0, top + SWING / 2.0), Align::Right, 13.0, INK);
-            trace(canvas, &diagram.stretches(pins), pins, top);
-            diagram.breaks.iter().for_each(|place| squeeze_mark(canvas, LEFT + place * (RIGHT - LEFT), top));
+        for (index, arrow) in arrows.iter().enumerate() {
+            draw_arrow(canvas, arrow, arrows_top + ARROW_ROW * index as f64);
         }
-        let band = if uncertainty > Span::ZERO { "The shaded band is where the interval may really end. " } else { "" };
-        canvas.text(&format!("{band}Not to scale."), (RIGHT, height - 12.0), Align::Right, 10.5, MUTED);
+        for (index, row) in rows.iter().enumerate() {
+            draw_row(canvas, &diagram, row, TOP + ROW * index as f64);
+        }
+        canvas.text(
+            &footnote,
+            (RIGHT, height - FOOTNOTE_HEIGHT),
+            Align::Right,
+            size::FOOTNOTE,
+            MUTED,
+        );
     });
     svg.map(Some)
 }
 
-fn describe(dimension: &Dimension, report: &Report) -> (String, Verdict) {
-    let measured = dimension.to - dimension.from;
-    let Some(limit) = dimension.limit else { return (format!("{} = {measured}", dimension.rule), Verdict::Pass) };
-    let is_exact = report.bus.via.is_some() && measured == Span::ZERO;
-    let verdict =
-        Bound::Minimum.judge(measured, if is_exact { Span::ZERO } else { report.capture.resolution.period }, limit);
-    let remark = if verdict == Verdict::Pass { String::new() } else { format!(": {}", verdict.id()) };
-    (format!("{} = {measured} (≥ {limit}){remark}", dimension.rule), verdict)
+/// A strobe's other intervals belong beside one of its own, and would only crowd a long wait.
+fn other_dimensions(result: &RuleResult) -> Vec<&Dimension> {
+    let evidence = result
+        .worst
+        .iter()
+        .filter_map(|worst| worst.evidence.as_ref());
+    let all = evidence.flat_map(|evidence| &evidence.dimensions);
+    let is_own = |dimension: &Dimension| Some(dimension.kind) == result.rule().bus_interval();
+    if !all.clone().any(is_own) {
+        return Vec::new();
+    }
+    all.filter(|dimension| !is_own(dimension)).collect()
 }
 
-/// A dimension line, with its label on whichever side has room.
-fn arrow(
-    canvas: &mut Canvas<'_>,
-    (from, to): (f64, f64),
-    y: f64,
-    label: &str,
-    colour: plotters::style::RGBColor,
-    weight: u32,
-) {
-    for end in [from, to] {
-        canvas.line(&[(end, TOP - 6.0), (end, y + 6.0)], FAINT, 1);
-        canvas.line(&[(end, y - 6.0), (end, y + 6.0)], colour, 1);
-    }
-    let head = if to - from < 18.0 { -8.0 } else { 8.0 };
-    canvas.line(&[(from, y), (to, y)], colour, weight);
-    for (tip, base) in [(from, from + head), (to, to - head)] {
-        canvas.polygon(&[(tip, y), (base, y - 3.5), (base, y + 3.5)], colour);
-    }
-    let width = 6.8 * label.chars().count() as f64;
-    let (at, align) = match () {
-        () if to - from > width => ((from.midpoint(to), y - 11.0), Align::Centre),
-        () if RIGHT - to > width => ((to + 12.0, y), Align::Left),
-        () if from > width + 16.0 => ((from - 12.0, y), Align::Right),
-        () => ((from.midpoint(to).clamp(width / 2.0, (WIDTH - width / 2.0).max(width / 2.0)), y - 13.0), Align::Centre),
+/// The interval in question, and its limit.
+fn own_arrows(diagram: &Diagram<'_>, result: &RuleResult) -> Vec<Arrow> {
+    let rule = result.rule();
+    let interval = diagram.worst.interval;
+    let Some((measured, limit)) = diagram.worst.measured.zip(result.limit) else {
+        return Vec::new();
     };
-    canvas.text(label, at, align, 12.0, colour);
+    let mut label = format!("{} = {}", rule.id, measured.length);
+    if measured.uncertainty > Span::ZERO {
+        label += &format!(" ±{}", measured.uncertainty);
+    }
+    label += &format!(": {}", margin(rule, measured.margin));
+    let side = if rule.bound() == Some(Bound::Maximum) {
+        "at most"
+    } else {
+        "at least"
+    };
+    let allowed = interval.from.until(interval.from + limit);
+    vec![
+        Arrow {
+            weight: 2,
+            ..Arrow::over(diagram, interval, label, colour_of_rule(result.verdict))
+        },
+        Arrow::over(diagram, allowed, format!("limit: {side} {limit}"), INK),
+    ]
 }
 
-fn trace(canvas: &mut Canvas<'_>, stretches: &[Stretch], pins: Pins, top: f64) {
-    let (bottom, middle) = (top + SWING, top + SWING / 2.0);
-    let ends = |stretch: &Stretch| (LEFT + stretch.from * (RIGHT - LEFT), LEFT + stretch.to * (RIGHT - LEFT));
-    if pins.0.count_ones() == 1 {
-        let level = |stretch: &Stretch| stretch.value.map_or(middle, |level| if level == 0 { bottom } else { top });
-        let points: Vec<_> = stretches
-            .iter()
-            .flat_map(|stretch| [(ends(stretch).0, level(stretch)), (ends(stretch).1, level(stretch))])
-            .collect();
-        return canvas.line(&points, INK, 2);
-    }
-    for stretch in stretches {
-        let (from, to) = ends(stretch);
-        let slant = ((to - from) / 2.0).min(4.0);
-        let Some(value) = stretch.value else {
-            canvas.line(&[(from, middle), (to, middle)], MUTED, 1);
-            continue;
+fn other_arrow(diagram: &Diagram<'_>, dimension: &Dimension, report: &Report) -> Arrow {
+    let length = dimension.interval.length();
+    let mut label = format!("{} = {length}", dimension.kind.key());
+    let mut verdict = Verdict::Pass;
+    if let Some(limit) = dimension.limit {
+        let is_exact = report.setup.via.is_some() && length == Span::ZERO;
+        let uncertainty = if is_exact {
+            Span::ZERO
+        } else {
+            report.capture.resolution.period
         };
-        for edge in [top, bottom] {
-            let start = if stretch.from > 0.0 { middle } else { edge };
-            canvas.line(
-                &[
-                    (from, start),
-                    (from + slant, edge),
-                    (to - slant, edge),
-                    (to, if stretch.to < 1.0 { middle } else { edge }),
-                ],
-                INK,
-                2,
-            );
-        }
-        if to - from > 38.0 {
-            let digits = pins.0.count_ones().div_ceil(4) as usize;
-            canvas.text(
-                &format!("0x{value:0digits$X}"),
-                (from + (to - from).min(60.0) / 2.0, middle),
-                Align::Centre,
-                12.0,
-                INK,
-            );
-        }
+        verdict = Bound::Minimum.judge(length, uncertainty, limit);
+        label += &format!(" (≥ {limit})");
+    }
+    if verdict != Verdict::Pass {
+        label += &format!(": {}", verdict.id());
+    }
+    Arrow::over(diagram, dimension.interval, label, colour_of(verdict))
+}
+
+fn draw_arrow(canvas: &mut Canvas<'_>, arrow: &Arrow, y: f64) {
+    const HALF_END: f64 = 6.0;
+    const HEAD: f64 = 8.0;
+    const HALF_HEAD: f64 = 3.5;
+    /// On a shorter arrow the heads go outside.
+    const ROOM_FOR_HEADS: f64 = 18.0;
+
+    let Arrow {
+        from, to, colour, ..
+    } = *arrow;
+    for end in [from, to] {
+        canvas.vertical(end, MARK_TOP, y + HALF_END, FAINT, 1);
+        canvas.vertical(end, y - HALF_END, y + HALF_END, colour, 1);
+    }
+    let head = if to - from < ROOM_FOR_HEADS {
+        -HEAD
+    } else {
+        HEAD
+    };
+    canvas.line(&[(from, y), (to, y)], colour, arrow.weight);
+    for (tip, base) in [(from, from + head), (to, to - head)] {
+        canvas.polygon(
+            &[(tip, y), (base, y - HALF_HEAD), (base, y + HALF_HEAD)],
+            colour,
+        );
+    }
+    let (at, align) = place_label(arrow, y);
+    canvas.text(&arrow.label, at, align, size::VALUE, colour);
+}
+
+/// On whichever side has room.
+fn place_label(arrow: &Arrow, y: f64) -> (Point, Align) {
+    /// There is no font to measure with.
+    const LETTER_WIDTH: f64 = 6.8;
+    const GAP: f64 = 12.0;
+
+    let Arrow { from, to, .. } = *arrow;
+    let width = LETTER_WIDTH * arrow.label.chars().count() as f64;
+    if to - from > width {
+        ((from.midpoint(to), y - 11.0), Align::Centre)
+    } else if RIGHT - to > width {
+        ((to + GAP, y), Align::Left)
+    } else if from > width + 16.0 {
+        ((from - GAP, y), Align::Right)
+    } else {
+        let half = width / 2.0;
+        let x = from.midpoint(to).clamp(half, (WIDTH - half).max(half));
+        ((x, y - 13.0), Align::Centre)
     }
 }
 
-fn squeeze_mark(canvas: &mut Canvas<'_>, x: f64, top: f64) {
-    let (high, low) = (top - 4.0, top + SWING + 4.0);
-    canvas.polygon(&[(x, high), (x + 6.0, high), (x, low), (x - 6.0, low)], plotters::style::WHITE);
-    for offset in [0.0, 6.0] {
-        canvas.line(&[(x + offset, high), (x + offset - 6.0, low)], MUTED, 1);
+fn draw_row(canvas: &mut Canvas<'_>, diagram: &Diagram<'_>, row: &Row, top: f64) {
+    canvas.text(
+        row.label,
+        (LEFT - 10.0, top + SWING / 2.0),
+        Align::Right,
+        size::PIN,
+        INK,
+    );
+    let stretches = diagram.stretches(row);
+    if row.is_bus() {
+        for stretch in &stretches {
+            draw_bus_value(canvas, row, stretch, top);
+        }
+    } else {
+        draw_levels(canvas, &stretches, top);
+    }
+    for &place in &diagram.breaks {
+        draw_break(canvas, x_at(place), top);
+    }
+}
+
+fn draw_levels(canvas: &mut Canvas<'_>, stretches: &[Stretch], top: f64) {
+    let mut points = Vec::new();
+    for stretch in stretches {
+        let y = match stretch.value {
+            None => top + SWING / 2.0,
+            Some(0) => top + SWING,
+            Some(_) => top,
+        };
+        points.extend([(x_at(stretch.from), y), (x_at(stretch.to), y)]);
+    }
+    canvas.line(&points, INK, 2);
+}
+
+fn draw_bus_value(canvas: &mut Canvas<'_>, row: &Row, stretch: &Stretch, top: f64) {
+    const SLANT: f64 = 4.0;
+    const ROOM_FOR_DIGITS: f64 = 38.0;
+    /// The digits keep to the start of a long stretch.
+    const WIDEST_LABEL: f64 = 60.0;
+
+    let middle = top + SWING / 2.0;
+    let from = x_at(stretch.from);
+    let to = x_at(stretch.to);
+    let Some(value) = stretch.value else {
+        canvas.line(&[(from, middle), (to, middle)], MUTED, 1);
+        return;
+    };
+    let slant = ((to - from) / 2.0).min(SLANT);
+    for edge in [top, top + SWING] {
+        // The lines cross only where the value changes in view.
+        let start = if stretch.from > 0.0 { middle } else { edge };
+        let end = if stretch.to < 1.0 { middle } else { edge };
+        canvas.line(
+            &[
+                (from, start),
+                (from + slant, edge),
+                (to - slant, edge),
+                (to, end),
+            ],
+            INK,
+            2,
+        );
+    }
+    if to - from > ROOM_FOR_DIGITS {
+        let x = from + (to - from).min(WIDEST_LABEL) / 2.0;
+        canvas.text(
+            &format!("0x{}", row.hex(value)),
+            (x, middle),
+            Align::Centre,
+            size::VALUE,
+            INK,
+        );
+    }
+}
+
+/// Two slanting strokes, where time was squeezed.
+fn draw_break(canvas: &mut Canvas<'_>, x: f64, top: f64) {
+    const GAP: f64 = 6.0;
+    const OVERSHOOT: f64 = 4.0;
+
+    let high = top - OVERSHOOT;
+    let low = top + SWING + OVERSHOOT;
+    canvas.polygon(
+        &[(x, high), (x + GAP, high), (x, low), (x - GAP, low)],
+        WHITE,
+    );
+    for offset in [0.0, GAP] {
+        canvas.line(&[(x + offset, high), (x + offset - GAP, low)], MUTED, 1);
     }
 }

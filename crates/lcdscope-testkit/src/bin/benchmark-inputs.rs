@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::{env, fs, io};
 
-use lcdscope_testkit::{Bus, Timing, Wave};
+use lcdscope_testkit::{Bus, Design, Signal, Timing, Wave};
 
 const RATE: u64 = 24_000_000;
 
@@ -14,11 +14,12 @@ fn refreshing(mut bus: Bus, timing: Timing, bytes: usize, is_polled: bool) -> Wa
     for line in 0..bytes / 17 {
         let row = if line % 2 == 0 { 0x00 } else { 0x40 };
         let text = format!("Sensor {:<9}", random.u32(..1_000_000));
-        for ((rs, byte), column) in
-            [(false, 0x80 | row)].into_iter().chain(text.bytes().map(|byte| (true, byte))).zip(0..)
-        {
+        let set_address = (false, 0x80 | row);
+        let characters = text.bytes().map(|byte| (true, byte));
+        for ((rs, byte), column) in [set_address].into_iter().chain(characters).zip(0..) {
             // Real clocks drift, which also keeps the file from compressing unfairly well.
-            bus.with(|t| t.wait = timing.wait + 300.0 * random.f64()).transfer(rs, false, byte);
+            bus.with(|t| t.wait = timing.wait + 300.0 * random.f64())
+                .transfer(rs, false, byte);
             if is_polled {
                 bus.poll(30e3 + 3e3 * random.f64(), row + column);
             }
@@ -27,27 +28,77 @@ fn refreshing(mut bus: Bus, timing: Timing, bytes: usize, is_polled: bool) -> Wa
     bus.wave()
 }
 
+/// The dump of a design with a 10 MHz clock and a counter, which drives the 4-bit bus `wave`.
+fn design_dump(wave: &Wave) -> String {
+    const HALF_CYCLE_PS: u64 = 50_000;
+
+    let counter = |width: usize, step: u64| {
+        let values = (0..wave.end / step).map(|count| (count * step, count % (1 << width)));
+        Signal::new(width, values.collect())
+    };
+    let mut design = Design::default();
+    design.port("clk", &counter(1, HALF_CYCLE_PS));
+    design.add("tb.dut.count", &counter(16, 2 * HALF_CYCLE_PS));
+    design.port("lcd_rs", &Signal::of(wave, &[0]));
+    design.port("lcd_e", &Signal::of(wave, &[2]));
+    design.port("lcd_data", &Signal::of(wave, &[3, 4, 5, 6]));
+    design.vcd(wave.end)
+}
+
 fn main() -> io::Result<()> {
-    let folder = PathBuf::from(env::args_os().nth(1).ok_or_else(|| io::Error::other("name a folder"))?);
+    let folder = PathBuf::from(
+        env::args_os()
+            .nth(1)
+            .ok_or_else(|| io::Error::other("name a folder"))?,
+    );
     fs::create_dir_all(folder.join("captures"))?;
-    let sound = Timing { wait: 60.5e3, ..Timing::EASY };
-    let short = Timing { high: 125.0, wait: 61.4e3, ..sound };
+    let sound = Timing {
+        wait: 60.5e3,
+        ..Timing::EASY
+    };
+    let short = Timing {
+        high: 125.0,
+        wait: 61.4e3,
+        ..sound
+    };
     let session = |wave: &Wave| wave.sampled(RATE, 0.3).sigrok_session();
 
     for (name, timing) in [("timed", sound), ("failing", short)] {
-        fs::write(folder.join(format!("{name}.sr")), session(&refreshing(Bus::four_bit(), timing, 136_000, false)))?;
+        fs::write(
+            folder.join(format!("{name}.sr")),
+            session(&refreshing(Bus::four_bit(), timing, 136_000, false)),
+        )?;
         let long = refreshing(Bus::four_bit(), timing, 1_360_000, false);
         fs::write(folder.join(format!("{name}-x10.sr")), session(&long))?;
         if name == "timed" {
-            fs::write(folder.join("large.vcd"), long.sampled(RATE, 0.3).sigrok_vcd())?;
-            fs::write(folder.join("large.csv"), long.sampled(RATE, 0.3).saleae_csv())?;
+            fs::write(
+                folder.join("large.vcd"),
+                long.sampled(RATE, 0.3).sigrok_vcd(),
+            )?;
+            fs::write(
+                folder.join("large.csv"),
+                long.sampled(RATE, 0.3).saleae_csv(),
+            )?;
         }
     }
-    fs::write(folder.join("polled.sr"), session(&refreshing(Bus::eight_bit(), Timing::EASY, 110_000, true)))?;
-    fs::write(folder.join("small.sr"), session(&refreshing(Bus::four_bit(), sound, 34, false)))?;
+    fs::write(
+        folder.join("polled.sr"),
+        session(&refreshing(Bus::eight_bit(), Timing::EASY, 110_000, true)),
+    )?;
+    fs::write(
+        folder.join("small.sr"),
+        session(&refreshing(Bus::four_bit(), sound, 34, false)),
+    )?;
+    fs::write(
+        folder.join("large.design.vcd"),
+        design_dump(&refreshing(Bus::four_bit(), sound, 2_000, false)),
+    )?;
     for student in 0..300 {
-        let timing =
-            Timing { high: 100.0 + 3.0 * f64::from(student), wait: 30e3 + 1e3 * f64::from(student % 40), ..sound };
+        let timing = Timing {
+            high: 100.0 + 3.0 * f64::from(student),
+            wait: 30e3 + 1e3 * f64::from(student % 40),
+            ..sound
+        };
         fs::write(
             folder.join(format!("captures/student-{student}.sr")),
             session(&refreshing(Bus::four_bit(), timing, 340, false)),

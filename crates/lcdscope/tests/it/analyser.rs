@@ -13,7 +13,8 @@ use lcdscope_testkit::Sampled;
 pub enum Then {
     /// The last levels, as fast as they are taken.
     Idle,
-    /// The last levels, at once until the bus must have been read, then slowly, so that there is time to interrupt.
+    /// The last levels, at once until the bus must have been read, then slowly, so that there is
+    /// time to interrupt.
     Trickle,
     HangUp,
     Silence,
@@ -27,6 +28,8 @@ pub struct Analyser {
 
 /// More than the sockets, pipes and queues between the analyser and the checker can hold.
 const MOST_BYTES_IN_FLIGHT: usize = 64 << 20;
+/// Ends the thread of a test that never closes the connection.
+const MOST_IDLE_PIECES: usize = 6_000;
 pub const BUS_WAS_READ: &str = "the bus was read";
 
 type Plays = Arc<Mutex<std::vec::IntoIter<(Sampled, Then)>>>;
@@ -35,13 +38,19 @@ impl Analyser {
     /// Each `get` plays the next of `plays`, and calls `on_get` first.
     pub fn new(plays: Vec<(Sampled, Then)>, on_get: impl Fn() + Send + Sync + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let device = format!("beaglelogic:conn=tcp-raw/127.0.0.1/{}", listener.local_addr().unwrap().port());
-        let (plays, heard, on_get) =
-            (Arc::new(Mutex::new(plays.into_iter())), Arc::<Mutex<Vec<String>>>::default(), Arc::new(on_get));
+        let device = format!(
+            "beaglelogic:conn=tcp-raw/127.0.0.1/{}",
+            listener.local_addr().unwrap().port()
+        );
+        let plays = Arc::new(Mutex::new(plays.into_iter()));
+        let heard = Arc::<Mutex<Vec<String>>>::default();
+        let on_get = Arc::new(on_get);
         let log = heard.clone();
         thread::spawn(move || {
             for connection in listener.incoming().take(100).map(Result::unwrap) {
-                let (plays, log, on_get) = (plays.clone(), log.clone(), on_get.clone());
+                let plays = plays.clone();
+                let log = log.clone();
+                let on_get = on_get.clone();
                 thread::spawn(move || serve(&connection, &plays, &log, &*on_get));
             }
         });
@@ -57,8 +66,14 @@ impl Analyser {
     }
 }
 
-fn serve(mut connection: &TcpStream, plays: &Plays, log: &Arc<Mutex<Vec<String>>>, on_get: &dyn Fn()) {
-    let (mut unit, is_streaming) = (2, Arc::new(Mutex::new(true)));
+fn serve(
+    mut connection: &TcpStream,
+    plays: &Plays,
+    log: &Arc<Mutex<Vec<String>>>,
+    on_get: &dyn Fn(),
+) {
+    let mut unit = 2;
+    let is_streaming = Arc::new(Mutex::new(true));
     for line in BufReader::new(connection).lines().map_while(Result::ok) {
         log.lock().unwrap().push(line.clone());
         let answer = match line.split(' ').collect::<Vec<_>>()[..] {
@@ -69,8 +84,9 @@ fn serve(mut connection: &TcpStream, plays: &Plays, log: &Arc<Mutex<Vec<String>>
             ["sampleunit" | "triggerflags"] => "0",
             ["get"] => {
                 on_get();
-                let (play, stream, is_streaming) =
-                    (plays.lock().unwrap().next().unwrap(), connection.try_clone().unwrap(), is_streaming.clone());
+                let play = plays.lock().unwrap().next().unwrap();
+                let stream = connection.try_clone().unwrap();
+                let is_streaming = is_streaming.clone();
                 let log = log.clone();
                 thread::spawn(move || stream_samples(stream, &play, unit, &is_streaming, &log));
                 continue;
@@ -80,12 +96,16 @@ fn serve(mut connection: &TcpStream, plays: &Plays, log: &Arc<Mutex<Vec<String>>
                 continue;
             }
             [name, value] => {
-                unit = if name == "sampleunit" && value == "1" { 1 } else { unit };
+                if name == "sampleunit" && value == "1" {
+                    unit = 1;
+                }
                 "OK"
             }
             _ => "ERR",
         };
-        connection.write_all(format!("{answer}\r\n").as_bytes()).ok();
+        connection
+            .write_all(format!("{answer}\r\n").as_bytes())
+            .ok();
     }
 }
 
@@ -98,20 +118,31 @@ fn stream_samples(
 ) {
     let bytes = |levels: u64, count: u64| levels.to_le_bytes()[..unit].repeat(count as usize);
     let changes = &sampled.wave.changes;
-    let runs: Vec<Vec<u8>> = changes.windows(2).map(|pair| bytes(pair[0].1, pair[1].0 - pair[0].0)).collect();
+    let runs: Vec<Vec<u8>> = changes
+        .windows(2)
+        .map(|pair| bytes(pair[0].levels, pair[1].at - pair[0].at))
+        .collect();
     stream.write_all(&runs.concat()).ok();
     let idle = bytes(sampled.wave.levels(), 32 << 10);
-    if matches!(then, Then::Trickle) {
-        (0..MOST_BYTES_IN_FLIGHT / idle.len()).for_each(|_| stream.write_all(&idle).unwrap());
-        log.lock().unwrap().push(BUS_WAS_READ.to_owned());
-    }
-    match then {
-        Then::HangUp => drop(stream.shutdown(Shutdown::Both)),
-        Then::Silence => {}
-        Then::Idle | Then::Trickle => {
-            for _ in (0..6_000).take_while(|_| *is_streaming.lock().unwrap() && stream.write_all(&idle).is_ok()) {
-                thread::sleep(Duration::from_millis(if matches!(then, Then::Trickle) { 10 } else { 0 }));
-            }
+    let pause = match then {
+        Then::HangUp => {
+            stream.shutdown(Shutdown::Both).ok();
+            return;
         }
+        Then::Silence => return,
+        Then::Idle => Duration::ZERO,
+        Then::Trickle => {
+            for _ in 0..MOST_BYTES_IN_FLIGHT / idle.len() {
+                stream.write_all(&idle).unwrap();
+            }
+            log.lock().unwrap().push(BUS_WAS_READ.to_owned());
+            Duration::from_millis(10)
+        }
+    };
+    for _ in 0..MOST_IDLE_PIECES {
+        if !*is_streaming.lock().unwrap() || stream.write_all(&idle).is_err() {
+            return;
+        }
+        thread::sleep(pause);
     }
 }

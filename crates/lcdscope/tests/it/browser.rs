@@ -6,16 +6,37 @@ use lcdscope_testkit::Bus;
 
 use crate::support::Desk;
 
-/// Adds `probe`, an expression, to a copy of the page, and returns what it comes to in a frame as wide as a phone.
+/// Adds `probe`, an expression, to a copy of the page, and returns what it comes to in a frame as
+/// wide as a phone.
 fn evaluate(desk: &Desk, page: &str, probe: &str) -> String {
     let script = format!("<script>parent.postMessage(String({probe}), '*')</script></body>");
     desk.write("probed.html", desk.read(page).replace("</body>", &script));
-    desk.write("phone.html", "<script>onmessage = (event) => document.title = event.data</script><iframe src=probed.html width=360 height=700></iframe>");
+    desk.write(
+        "phone.html",
+        "<script>onmessage = (event) => document.title = event.data</script><iframe \
+         src=probed.html width=360 height=700></iframe>",
+    );
     // Chromium will not start as root with its sandbox.
-    let sandbox = if desk.path("").metadata().unwrap().uid() == 0 { "--no-sandbox" } else { "" };
-    let quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-    let document = desk.sh(&format!("timeout 120 chromium --headless {sandbox} {quiet} --user-data-dir=profile --virtual-time-budget=5000 --dump-dom phone.html")).exits(0).stdout;
-    document.split(['<', '>']).skip_while(|part| *part != "title").nth(1).unwrap_or_default().to_owned()
+    let sandbox = if desk.path("").metadata().unwrap().uid() == 0 {
+        "--no-sandbox"
+    } else {
+        ""
+    };
+    let quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking \
+                 --disable-component-update --disable-sync";
+    let document = desk
+        .sh(&format!(
+            "timeout 120 chromium --headless {sandbox} {quiet} --user-data-dir=profile \
+             --virtual-time-budget=5000 --dump-dom phone.html"
+        ))
+        .exits(0)
+        .stdout;
+    document
+        .split(['<', '>'])
+        .skip_while(|part| *part != "title")
+        .nth(1)
+        .unwrap_or_default()
+        .to_owned()
 }
 
 const HOSTILE: &str = "<script>ran=1</script><img src=x onerror=ran=1>";
@@ -30,8 +51,12 @@ fn the_report_keeps_markup_as_text_fits_a_phone_and_searches() {
         .commands(&[0xC0])
         .text("</svg><b>")
         .wave();
-    desk.write("<i>.vcd", wave.vcd().replace(" RW ", &format!(" {HOSTILE} ")));
-    desk.run("check '<i>.vcd' --map rw=1 --size 40x2 --expect '</pre><b>' --out out").exits(1);
+    desk.write(
+        "<i>.vcd",
+        wave.vcd().replace(" RW ", &format!(" {HOSTILE} ")),
+    );
+    desk.run("check '<i>.vcd' --map rw=1 --size 40x2 --expect '</pre><b>' --out out")
+        .exits(1);
     let probe = "[
         typeof ran,
         document.scripts.length,
@@ -40,10 +65,19 @@ fn the_report_keeps_markup_as_text_fits_a_phone_and_searches() {
         document.querySelector('dl').textContent.includes('onerror=ran=1'),
         document.querySelector('h1').textContent,
         document.documentElement.scrollWidth <= innerWidth,
-        (search.value = 'CLEAR', search.dispatchEvent(new Event('input')), document.querySelectorAll('#instructions tr:not([hidden])').length),
+        (search.value = 'CLEAR', search.dispatchEvent(new Event('input')), \
+                 document.querySelectorAll('#instructions tr:not([hidden])').length),
     ]";
-    assert_eq!(evaluate(&desk, "out/report.html", probe), "undefined,2,0,true,true,FAIL,true,1");
-    assert!(!desk.read("out/report.html").replace("http://www.w3.org/2000/svg", "").contains("http://"));
+    assert_eq!(
+        evaluate(&desk, "out/report.html", probe),
+        "undefined,2,0,true,true,FAIL,true,1"
+    );
+    assert!(
+        !desk
+            .read("out/report.html")
+            .replace("http://www.w3.org/2000/svg", "")
+            .contains("http://")
+    );
 }
 
 #[test]
@@ -51,8 +85,17 @@ fn the_class_summary_keeps_a_students_name_as_text() {
     let desk = Desk::new();
     desk.write("class/<img src=x onerror=ran=1>.vcd", HOSTILE);
     desk.run("grade class --out out").exits(0);
-    let probe = "[typeof ran, document.images.length, document.body.textContent.includes('\\x3Cimg src=x'), document.documentElement.scrollWidth <= innerWidth]";
-    for page in ["out/summary.html", "out/feedback/img_src_x_onerror_ran_1.html"] {
-        assert_eq!(evaluate(&desk, page, probe), "undefined,0,true,true", "{page}");
+    let probe = "[typeof ran, document.images.length, \
+                 document.body.textContent.includes('\\x3Cimg src=x'), \
+                 document.documentElement.scrollWidth <= innerWidth]";
+    for page in [
+        "out/summary.html",
+        "out/feedback/img_src_x_onerror_ran_1.html",
+    ] {
+        assert_eq!(
+            evaluate(&desk, page, probe),
+            "undefined,0,true,true",
+            "{page}"
+        );
     }
 }

@@ -1,63 +1,126 @@
-//! Every `lcdscope` command in the manual and in `--help` runs, and prints what the manual shows.
+//! Every `lcdscope` command in the manual and in `--help` runs, and does what the manual says.
 //!
-//! In a `console` block, each line shown under a command must be in its output, in order; `…` stands for what is
-//! left out. A command that ends in `# needs hardware` is only parsed.
+//! A command ends in its exit code, as in `# exits 1`, or else in `# needs hardware`, and is then
+//! only parsed. In a `console` block, each line shown under a command must be in its output, in
+//! order; `…` stands for what is left out.
+
+use std::fs;
 
 use crate::support::{Desk, files_under, root};
 
-const SUBCOMMANDS: [&str; 11] =
-    ["check", "decode", "info", "run", "grade", "compare", "explain", "profiles", "devices", "completions", "man"];
+const SUBCOMMANDS: [&str; 11] = [
+    "check",
+    "decode",
+    "info",
+    "run",
+    "grade",
+    "compare",
+    "explain",
+    "profiles",
+    "devices",
+    "completions",
+    "man",
+];
 
-fn pages() -> Vec<(String, String)> {
-    let docs = files_under(&root().join("docs"))
-        .into_iter()
-        .map(|(name, bytes)| (format!("docs/{name}"), String::from_utf8(bytes).unwrap()));
-    docs.chain(
-        ["README.md", "captures/README.md"]
-            .map(|name| (name.to_owned(), std::fs::read_to_string(root().join(name)).unwrap())),
-    )
-    .collect()
+struct Page {
+    name: String,
+    text: String,
 }
 
-fn run_shown(desk: &Desk, command: &str, shown: &[&str]) {
-    if let Some((command, _)) = command.split_once("# needs hardware") {
-        return drop(desk.sh(&format!("{command} --help")).exits(0));
+/// A command, and the lines that are shown under it.
+struct Example<'a> {
+    command: &'a str,
+    shown: Vec<&'a str>,
+}
+
+fn pages() -> Vec<Page> {
+    let mut names = ["README.md", "CONTRIBUTING.md", "captures/README.md"]
+        .map(str::to_owned)
+        .to_vec();
+    for (name, _) in files_under(&root().join("docs")) {
+        names.push(format!("docs/{name}"));
     }
+    let read = |name: String| Page {
+        text: fs::read_to_string(root().join(&name)).unwrap(),
+        name,
+    };
+    names.into_iter().map(read).collect()
+}
+
+/// `block` is what stands between two fences, its language first.
+fn examples(block: &str) -> Vec<Example<'_>> {
+    let (language, body) = block.split_once('\n').unwrap();
+    let prompt = match language {
+        "console" => "$ ",
+        "yaml" => "run: ",
+        "sh" => "",
+        _ => return Vec::new(),
+    };
+    let mut examples: Vec<Example<'_>> = Vec::new();
+    for line in body.lines() {
+        let command = line
+            .trim_start()
+            .trim_start_matches("- ")
+            .strip_prefix(prompt);
+        match command {
+            Some(command) => examples.push(Example {
+                command,
+                shown: Vec::new(),
+            }),
+            None if language == "console" => examples.last_mut().unwrap().shown.push(line),
+            None => {}
+        }
+    }
+    let is_ours = |example: &Example<'_>| {
+        let programs = ["lcdscope ", "iverilog ", "ghdl "];
+        programs
+            .iter()
+            .any(|program| example.command.starts_with(program))
+    };
+    examples.retain(is_ours);
+    examples
+}
+
+fn run(desk: &Desk, example: &Example<'_>) {
+    if let Some(command) = example.command.strip_suffix("# needs hardware") {
+        desk.sh(&format!("{command} --help")).exits(0);
+        return;
+    }
+    let Some((command, code)) = example.command.split_once("# exits ") else {
+        panic!("`{}` does not state its exit code", example.command);
+    };
     let ran = desk.sh(&format!("{{ {command}\n}} 2>&1"));
-    let is_missing_feature =
-        !cfg!(all(feature = "sim", feature = "tables")) && ran.stdout.contains("this build of lcdscope has no");
-    if is_missing_feature {
-        return drop(ran.exits(2));
+    let has_all_features = cfg!(all(feature = "sim", feature = "tables"));
+    if !has_all_features && ran.stdout.contains("this build of lcdscope has no") {
+        ran.exits(2);
+        return;
     }
-    assert!(matches!(ran.code, Some(0 | 1 | 3)), "{command}: {}", ran.stdout);
+    assert_eq!(
+        ran.code,
+        Some(code.parse().unwrap()),
+        "{command}\n{}",
+        ran.stdout
+    );
     let mut printed = ran.stdout.lines();
-    for line in shown.iter().filter(|line| line.trim() != "…") {
-        assert!(printed.any(|printed| printed == *line), "`{command}` does not print {line:?}:\n{}", ran.stdout);
+    for line in example.shown.iter().filter(|line| line.trim() != "…") {
+        assert!(
+            printed.any(|printed| printed == *line),
+            "`{command}` does not print {line:?}:\n{}",
+            ran.stdout
+        );
     }
 }
 
 #[test]
 fn the_manuals_commands_run() {
     let mut count = 0;
-    for (_, page) in pages() {
-        let (desk, page) = (Desk::with_captures(), page.replace(" \\\n", " "));
-        for block in page.split("```").skip(1).step_by(2) {
-            let lines: Vec<&str> = block.lines().collect();
-            for (index, line) in lines.iter().enumerate() {
-                let command =
-                    line.trim_start().trim_start_matches("- ").trim_start_matches("run: ").trim_start_matches("$ ");
-                if command.starts_with("lcdscope ")
-                    && ["console", "sh", "yaml"].contains(&lines[0])
-                    && (lines[0] != "console" || line.starts_with("$ "))
-                {
-                    let shown = lines[index + 1..]
-                        .iter()
-                        .copied()
-                        .take_while(|next| line.starts_with("$ ") && !next.starts_with("$ "));
-                    run_shown(&desk, command, &shown.collect::<Vec<_>>());
-                    count += 1;
-                }
-            }
+    for page in pages() {
+        let desk = Desk::with_captures();
+        let text = page.text.replace(" \\\n", " ");
+        let blocks = text.split("```").skip(1).step_by(2);
+        for example in blocks.flat_map(examples) {
+            run(&desk, &example);
+            count += 1;
         }
     }
     assert!(count > 30, "only {count} commands were found");
@@ -68,36 +131,42 @@ fn every_help_has_examples_that_run() {
     let desk = Desk::with_captures();
     for subcommand in SUBCOMMANDS.into_iter().chain([""]) {
         let help = desk.run(&format!("{subcommand} --help")).exits(0).stdout;
-        let examples: Vec<&str> = help
-            .split_once("Examples:\n")
-            .unwrap()
-            .1
+        let (_, rest) = help.split_once("Examples:\n").unwrap();
+        let commands: Vec<&str> = rest
             .lines()
-            .take_while(|line| !line.is_empty())
             .map(str::trim)
+            .take_while(|line| !line.is_empty())
             .collect();
-        assert!(
-            !examples.is_empty()
-                && examples.iter().all(|example| example.starts_with(&format!("lcdscope {subcommand}"))),
-            "{examples:?}"
-        );
-        examples.iter().for_each(|example| run_shown(&desk, example, &[]));
+        assert!(!commands.is_empty(), "{subcommand}");
+        for command in commands {
+            assert!(
+                command.starts_with(&format!("lcdscope {subcommand}")),
+                "{command}"
+            );
+            run(
+                &desk,
+                &Example {
+                    command,
+                    shown: Vec::new(),
+                },
+            );
+        }
     }
-    assert!(
-        desk.read("man1/lcdscope-check.1").contains("baseline") && desk.read("lcdscope.bash").contains("--until-fail")
-    );
+    assert!(desk.read("man1/lcdscope-check.1").contains("baseline"));
+    assert!(desk.read("lcdscope.bash").contains("--until-fail"));
 }
 
 #[test]
 fn the_manuals_links_lead_somewhere() {
-    for (name, page) in pages() {
-        for link in page
-            .split("](")
-            .skip(1)
-            .filter_map(|rest| rest.split([')', '#']).next())
-            .filter(|link| !link.contains("://"))
-        {
-            assert!(root().join(&name).parent().unwrap().join(link).exists(), "{name} links to {link}");
+    for Page { name, text } in pages() {
+        let folder = root().join(&name).parent().unwrap().to_owned();
+        for rest in text.split("](").skip(1) {
+            let link = rest.split([')', '#']).next().unwrap();
+            let is_remote = link.contains("://");
+            assert!(
+                is_remote || folder.join(link).exists(),
+                "{name} links to {link}"
+            );
         }
     }
 }

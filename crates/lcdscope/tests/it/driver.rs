@@ -10,7 +10,16 @@ use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
 use lcdscope::{Checker, Pin, RuleVerdict, Trace, Verdict};
 use lcdscope_driver::{Direction, Error, Lcd, Link, OpenDrain, Polled, Size, Timed};
 
-const LINES: [Pin; 8] = [Pin::Db0, Pin::Db1, Pin::Db2, Pin::Db3, Pin::Db4, Pin::Db5, Pin::Db6, Pin::Db7];
+const LINES: [Pin; 8] = [
+    Pin::Db0,
+    Pin::Db1,
+    Pin::Db2,
+    Pin::Db3,
+    Pin::Db4,
+    Pin::Db5,
+    Pin::Db6,
+    Pin::Db7,
+];
 
 /// Pins far faster than any real ones, so that only the driver's own delays keep the limits.
 fn trace() -> Trace {
@@ -19,7 +28,10 @@ fn trace() -> Trace {
 
 fn four_bit(trace: &Trace, size: Size) -> Lcd<impl Link + use<>> {
     let data: [_; 4] = std::array::from_fn(|line| trace.pin(LINES[4 + line]));
-    Lcd::new(Timed::new(trace.pin(Pin::Rs), trace.pin(Pin::E), data, trace.delay()), size)
+    Lcd::new(
+        Timed::new(trace.pin(Pin::Rs), trace.pin(Pin::E), data, trace.delay()),
+        size,
+    )
 }
 
 #[track_caller]
@@ -33,17 +45,37 @@ fn screen(trace: &Trace, size: &str) -> Vec<String> {
         .check_trace(trace)
         .unwrap();
     assert_eq!(report.verdict(), Verdict::Pass, "{}", report.to_text());
-    report.screen().iter().map(|row| row.trim_end().to_owned()).collect()
+    report
+        .screen()
+        .iter()
+        .map(|row| row.trim_end().to_owned())
+        .collect()
 }
 
 #[test]
 fn text_wraps_on_every_glass() {
-    for (columns, rows) in
-        [(8, 1), (16, 1), (20, 1), (40, 1), (8, 2), (16, 2), (20, 2), (24, 2), (40, 2), (16, 4), (20, 4)]
-    {
-        let (trace, cells) = (trace(), usize::from(columns * rows));
+    for (columns, rows) in [
+        (8, 1),
+        (16, 1),
+        (20, 1),
+        (40, 1),
+        (8, 2),
+        (16, 2),
+        (20, 2),
+        (24, 2),
+        (40, 2),
+        (16, 4),
+        (20, 4),
+    ] {
+        let trace = trace();
+        let cells = usize::from(columns * rows);
         let mut lcd = four_bit(&trace, Size::new(columns, rows).unwrap());
-        let text: String = ('a'..='z').chain('A'..='Z').chain('0'..='8').cycle().take(cells).collect();
+        let text: String = ('a'..='z')
+            .chain('A'..='Z')
+            .chain('0'..='8')
+            .cycle()
+            .take(cells)
+            .collect();
         lcd.start().unwrap();
         write!(lcd, "{text}#").unwrap();
         assert_eq!(
@@ -52,14 +84,22 @@ fn text_wraps_on_every_glass() {
             "{columns}x{rows}"
         );
     }
-    assert_eq!([Size::new(40, 4), Size::new(0, 2), Size::new(16, 3)], [None; 3]);
+    assert_eq!(
+        [Size::new(40, 4), Size::new(0, 2), Size::new(16, 3)],
+        [None; 3]
+    );
 }
 
 #[test]
 fn returns_newlines_and_raw_instructions_leave_text_where_it_belongs() {
     let trace = trace();
     let mut lcd = Lcd::new(
-        Timed::new(trace.pin(Pin::Rs), trace.pin(Pin::E), LINES.map(|pin| trace.pin(pin)), trace.delay()),
+        Timed::new(
+            trace.pin(Pin::Rs),
+            trace.pin(Pin::E),
+            LINES.map(|pin| trace.pin(pin)),
+            trace.delay(),
+        ),
         Size::S20X4,
     );
     lcd.start().unwrap();
@@ -68,10 +108,18 @@ fn returns_newlines_and_raw_instructions_leave_text_where_it_belongs() {
     lcd.define_character(7, &[1, 2, 3, 4, 5, 6, 7, 8]).unwrap();
     lcd.print(" \x07 21°C\r\n\n€").unwrap();
     assert_eq!(
-        [lcd.set_position(4, 0), lcd.set_position(0, 20), lcd.define_character(8, &[0; 8]), lcd.set_cgram_address(64)],
+        [
+            lcd.set_position(4, 0),
+            lcd.set_position(0, 20),
+            lcd.define_character(8, &[0; 8]),
+            lcd.set_cgram_address(64)
+        ],
         [Err(Error::OutOfRange); 4]
     );
-    assert_eq!(screen(&trace, "20x4"), ["a full row of twenty", "right ₇ 21ﾟC", "", "?"]);
+    assert_eq!(
+        screen(&trace, "20x4"),
+        ["a full row of twenty", "right ₇ 21ﾟC", "", "?"]
+    );
     assert!(
         Checker::new()
             .check_trace(&trace)
@@ -90,7 +138,10 @@ fn it_starts_from_half_a_byte() {
         let trace = trace();
         four_bit(&trace, Size::S16X2).start().unwrap();
         trace.set(Pin::Rs, is_data);
-        LINES[4..].iter().zip(0..).for_each(|(&pin, bit)| trace.set(pin, nibble >> bit & 1 == 1));
+        LINES[4..]
+            .iter()
+            .zip(0..)
+            .for_each(|(&pin, bit)| trace.set(pin, nibble >> bit & 1 == 1));
         // The target is reset with E still high.
         trace.wait(Duration::from_micros(1));
         trace.set(Pin::E, true);
@@ -110,7 +161,8 @@ fn it_starts_from_half_a_byte() {
     }
 }
 
-/// An open-drain line with nothing on it but its pull-up. It counts reads made while it is pulling low.
+/// An open-drain line with nothing on it but its pull-up. It counts reads made while it is pulling
+/// low.
 struct Unconnected {
     is_high: bool,
     fights: Rc<Cell<u32>>,
@@ -134,7 +186,8 @@ impl OutputPin for Unconnected {
 
 impl InputPin for Unconnected {
     fn is_high(&mut self) -> Result<bool, Infallible> {
-        self.fights.set(self.fights.get() + u32::from(!self.is_high));
+        self.fights
+            .set(self.fights.get() + u32::from(!self.is_high));
         Ok(self.is_high)
     }
 
@@ -145,17 +198,32 @@ impl InputPin for Unconnected {
 
 #[test]
 fn a_missing_module_is_a_timeout_after_sound_polls() {
-    let (trace, fights) = (trace(), Rc::new(Cell::new(0)));
-    let bus = OpenDrain([(); 8].map(|()| Unconnected { is_high: false, fights: fights.clone() }));
+    let trace = trace();
+    let fights = Rc::new(Cell::new(0));
+    let bus = OpenDrain([(); 8].map(|()| Unconnected {
+        is_high: false,
+        fights: fights.clone(),
+    }));
     let mut lcd = Lcd::new(
-        Polled::new(trace.pin(Pin::Rs), trace.pin(Pin::Rw), trace.pin(Pin::E), bus, trace.delay()),
+        Polled::new(
+            trace.pin(Pin::Rs),
+            trace.pin(Pin::Rw),
+            trace.pin(Pin::E),
+            bus,
+            trace.delay(),
+        ),
         Size::S16X2,
     );
-    assert_eq!((lcd.start(), fights.get()), (Err(Error::Timeout), 0));
+    assert_eq!(lcd.start(), Err(Error::Timeout));
+    assert_eq!(fights.get(), 0);
     LINES.iter().for_each(|&pin| trace.set(pin, false));
     let report = Checker::new().profile("any").check_trace(&trace).unwrap();
     for rule in ["tsu1", "tw", "tw-low", "tc", "th1"] {
-        assert_eq!(report.rule(rule).unwrap().verdict, RuleVerdict::Pass, "{rule}");
+        assert_eq!(
+            report.rule(rule).unwrap().verdict,
+            RuleVerdict::Pass,
+            "{rule}"
+        );
     }
     let cycle = report.rule("tc").unwrap();
     assert!(cycle.checked as f64 * cycle.worst_ns.unwrap() >= 20e6);
@@ -191,11 +259,22 @@ impl embedded_hal_02::blocking::delay::DelayMs<u8> for Older {
 #[test]
 fn the_hd44780_driver_crate_gives_its_text_on_our_screen() {
     let trace = Trace::new(Duration::from_nanos(125));
-    let [rs, e, db4, db5, db6, db7, mut delay] =
-        [Pin::Rs, Pin::E, Pin::Db4, Pin::Db5, Pin::Db6, Pin::Db7, Pin::E].map(|pin| Older(trace.clone(), pin));
+    let [rs, e, db4, db5, db6, db7, mut delay] = [
+        Pin::Rs,
+        Pin::E,
+        Pin::Db4,
+        Pin::Db5,
+        Pin::Db6,
+        Pin::Db7,
+        Pin::E,
+    ]
+    .map(|pin| Older(trace.clone(), pin));
     let mut lcd = hd44780_driver::HD44780::new_4bit(rs, e, db4, db5, db6, db7, &mut delay).unwrap();
     lcd.write_str("Not our driver", &mut delay).unwrap();
     lcd.set_cursor_pos(0x40, &mut delay).unwrap();
     lcd.write_str("second row", &mut delay).unwrap();
-    assert_eq!(Checker::new().check_trace(&trace).unwrap().screen(), ["Not our driver  ", "second row      "]);
+    assert_eq!(
+        Checker::new().check_trace(&trace).unwrap().screen(),
+        ["Not our driver  ", "second row      "]
+    );
 }

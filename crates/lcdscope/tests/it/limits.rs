@@ -6,40 +6,66 @@ use serde_json::Value;
 
 use crate::support::{Desk, check, greeting, rules_at};
 
-const COLUMNS: [&str; 13] =
-    ["tc", "tw", "tw-low", "tsu1", "th1", "tsu2", "th2", "td", "tdh", "clear", "other", "data", "power-on"];
+const COLUMNS: [&str; 13] = [
+    "tc", "tw", "tw-low", "tsu1", "th1", "tsu2", "th2", "td", "tdh", "clear", "other", "data",
+    "power-on",
+];
 const NONE: i64 = -1;
+const US: i64 = 1_000;
+const MS: i64 = 1_000_000;
 
+/// In nanoseconds, under [`COLUMNS`].
 #[rustfmt::skip]
 const TABLE: [(&str, [i64; 13]); 10] = [
-    ("hd44780u-5v",     [ 500, 230, NONE,  40, 10,  80, 10,  160,    5, 1_520_000, 37_000, 37_000, 15_000_000]),
-    ("hd44780u-3v",     [1000, 450, NONE,  60, 20, 195, 10,  360,    5, 1_520_000, 37_000, 37_000, 40_000_000]),
-    ("ks0066u-5v",      [ 500, 230,  230,  40, 10,  80, 10,  120,    5, 1_530_000, 39_000, 43_000, 30_000_000]),
-    ("ks0066u-3v",      [1000, 450,  450,  60, 20, 195, 10,  360,    5, 1_530_000, 39_000, 43_000, 30_000_000]),
-    ("splc780d-5v",     [ 500, 230, NONE,  40, 10,  80, 10,  120,    5, 1_520_000, 38_000, 38_000, 15_000_000]),
-    ("splc780d-3v",     [1000, 450, NONE,  60, 20, 195, 10,  360,    5, 1_520_000, 38_000, 38_000, 40_000_000]),
-    ("st7066u-5v",      [1200, 140, NONE,   0, 10,  40, 10,  100,   10, 1_520_000, 37_000, 37_000, 40_000_000]),
-    ("st7066u-3v",      [1200, 480, NONE,   0, 10,  80, 10,  320,   10, 1_520_000, 37_000, 37_000, 40_000_000]),
-    ("generic-1602",    [ 500, 300, NONE, 100, 10,  60, 10, NONE, NONE, 1_530_000, 39_000, 43_000, 15_000_000]),
-    ("hd44780-classic", [1000, 450, NONE, 140, 20, 195, 10,  320, NONE, 1_640_000, 40_000, 40_000, 15_000_000]),
+    ("hd44780u-5v",
+     [ 500, 230, NONE,  40, 10,  80, 10,  160,    5, 1520 * US, 37 * US, 37 * US, 15 * MS]),
+    ("hd44780u-3v",
+     [1000, 450, NONE,  60, 20, 195, 10,  360,    5, 1520 * US, 37 * US, 37 * US, 40 * MS]),
+    ("ks0066u-5v",
+     [ 500, 230,  230,  40, 10,  80, 10,  120,    5, 1530 * US, 39 * US, 43 * US, 30 * MS]),
+    ("ks0066u-3v",
+     [1000, 450,  450,  60, 20, 195, 10,  360,    5, 1530 * US, 39 * US, 43 * US, 30 * MS]),
+    ("splc780d-5v",
+     [ 500, 230, NONE,  40, 10,  80, 10,  120,    5, 1520 * US, 38 * US, 38 * US, 15 * MS]),
+    ("splc780d-3v",
+     [1000, 450, NONE,  60, 20, 195, 10,  360,    5, 1520 * US, 38 * US, 38 * US, 40 * MS]),
+    ("st7066u-5v",
+     [1200, 140, NONE,   0, 10,  40, 10,  100,   10, 1520 * US, 37 * US, 37 * US, 40 * MS]),
+    ("st7066u-3v",
+     [1200, 480, NONE,   0, 10,  80, 10,  320,   10, 1520 * US, 37 * US, 37 * US, 40 * MS]),
+    ("generic-1602",
+     [ 500, 300, NONE, 100, 10,  60, 10, NONE, NONE, 1530 * US, 39 * US, 43 * US, 15 * MS]),
+    ("hd44780-classic",
+     [1000, 450, NONE, 140, 20, 195, 10,  320, NONE, 1640 * US, 40 * US, 40 * US, 15 * MS]),
 ];
 
 /// A sound bus, but for one interval of `ns`.
 fn bus_with(column: &str, ns: f64, least_high: f64) -> Bus {
     let mut bus = Bus::four_bit();
-    bus.gap(if column == "power-on" { ns } else { 50e6 }).start_up();
+    bus.gap(if column == "power-on" { ns } else { 50e6 })
+        .start_up();
     match column {
-        "tc" => {
-            bus.with(|t| (t.high, t.data_set_up, t.low) = (least_high + 5.0, 200.0, ns - least_high - 5.0)).text("A")
-        }
+        "tc" => bus
+            .with(|t| {
+                t.high = least_high + 5.0;
+                t.data_set_up = 200.0;
+                t.low = ns - least_high - 5.0;
+            })
+            .text("A"),
         "tw" => bus.with(|t| t.high = ns).text("A"),
         "tw-low" => bus.with(|t| t.low = ns).text("A"),
         "tsu1" => bus.with(|t| t.set_up = ns).text("A"),
         "th1" => bus.text("A").then_rs(ns, false),
         "tsu2" => bus.with(|t| t.data_set_up = ns).text("A"),
         "th2" => bus.text("A").then_data(ns, 0xF0),
-        "td" => bus.with(|t| t.output_delay = ns).text("A").transfer(false, true, 0x01),
-        "tdh" => bus.text("A").transfer(false, true, 0x01).then_data(ns, 0xF0),
+        "td" => bus
+            .with(|t| t.output_delay = ns)
+            .text("A")
+            .transfer(false, true, 0x01),
+        "tdh" => bus
+            .text("A")
+            .transfer(false, true, 0x01)
+            .then_data(ns, 0xF0),
         "clear" => bus.commands(&[0x02]).gap(ns).text("A"),
         "other" => bus.commands(&[0x80]).gap(ns).text("A"),
         "data" => bus.text("A").gap(ns).text("B"),
@@ -57,36 +83,75 @@ fn each_limit_passes_exactly_and_fails_a_nanosecond_beyond() {
     for (profile, limits) in TABLE {
         let checker = Checker::new().profile(profile).power_on("0");
         for (column, limit) in COLUMNS.into_iter().zip(limits) {
-            let rule = if ["clear", "other", "data"].contains(&column) { "exec" } else { column };
-            let at = |ns: i64| check(&checker, bus_with(column, ns as f64, limits[1] as f64).wave().vcd());
+            let rule = if ["clear", "other", "data"].contains(&column) {
+                "exec"
+            } else {
+                column
+            };
+            let at = |ns: i64| {
+                check(
+                    &checker,
+                    bus_with(column, ns as f64, limits[1] as f64).wave().vcd(),
+                )
+            };
             if limit == NONE {
-                assert_eq!(at(600)["rules"][rule]["reason"], "the profile sets no limit", "{profile} {column}");
+                assert_eq!(
+                    at(600)["rules"][rule]["reason"],
+                    "the profile sets no limit",
+                    "{profile} {column}"
+                );
                 continue;
             }
             let met = at(limit);
+            // The table's own time is too short for a slow module, which `any` already is.
+            let warnings =
+                Vec::from_iter((rule == "exec" && profile != "any").then_some("slow-module"));
+            assert_eq!(broken(&met), warnings, "{profile} {column}");
             assert_eq!(
-                (broken(&met), &met["rules"][rule]["worst"]["margin_ns"]),
-                (vec![], &0.into()),
+                met["rules"][rule]["worst"]["margin_ns"], 0,
                 "{profile} {column}"
             );
             let missed = at(if column == "td" { limit + 1 } else { limit - 1 });
             // A set-up of less than nothing is a change inside the pulse.
-            assert_eq!(broken(&missed), [if limit == 0 { "control-stable" } else { rule }], "{profile} {column}");
+            assert_eq!(
+                broken(&missed),
+                [if limit == 0 { "control-stable" } else { rule }],
+                "{profile} {column}"
+            );
         }
     }
 }
 
 #[test]
 fn the_matrix_agrees_with_checking_under_each_profile() {
-    for (column, ns) in [("tw", 300.0), ("tw-low", 230.0), ("data", 40_000.0), ("power-on", 30e6), ("tsu1", 60.0)] {
-        let file = bus_with(column, ns, 0.0).wave().sampled(50_000_000, 0.5).sigrok_vcd();
+    for (column, ns) in [
+        ("tw", 300.0),
+        ("tw-low", 230.0),
+        ("data", 40_000.0),
+        ("power-on", 30e6),
+        ("tsu1", 60.0),
+    ] {
+        let file = bus_with(column, ns, 0.0)
+            .wave()
+            .sampled(50_000_000, 0.5)
+            .sigrok_vcd();
         let matrix = check(&Checker::new().power_on("0"), file.clone())["matrix"].clone();
-        assert_eq!(matrix.as_array().unwrap().len(), 11);
+        assert_eq!(
+            matrix.as_array().unwrap().len(),
+            TABLE.len() + 1,
+            "and `any`"
+        );
         for row in matrix.as_array().unwrap() {
-            let alone = check(&Checker::new().power_on("0").profile(row["profile"].as_str().unwrap()), file.clone());
+            let alone = check(
+                &Checker::new()
+                    .power_on("0")
+                    .profile(row["profile"].as_str().unwrap()),
+                file.clone(),
+            );
+            assert_eq!(row["verdict"], alone["verdict"], "{column} {row}");
             assert_eq!(
-                (&row["verdict"], &row["failed"]),
-                (&alone["verdict"], &rules_at(&alone, "fail").into()),
+                &row["failed"],
+                &Value::from(rules_at(&alone, "fail")),
                 "{column} {row}"
             );
         }
@@ -95,39 +160,42 @@ fn the_matrix_agrees_with_checking_under_each_profile() {
 
 #[test]
 fn the_waits_of_the_warnings_have_their_boundaries_too() {
-    let warnings = |script: &dyn Fn(&mut Bus)| {
-        let mut bus = Bus::eight_bit();
-        script(&mut bus);
-        rules_at(&check(&Checker::new(), bus.text("A").wave().vcd()), "warning").join(",")
+    let warnings = |bus: &mut Bus| {
+        let report = check(&Checker::new(), bus.text("A").wave().vcd());
+        rules_at(&report, "warning").join(",")
     };
+    let started = || Bus::eight_bit().start_up().clone();
+
     let wake_up = |first: f64, second: f64| {
-        warnings(&|bus| {
-            _ = bus
-                .strobe(false, false, 0x30)
-                .gap(first)
-                .strobe(false, false, 0x30)
-                .gap(second)
-                .commands(&[0x30, 0x38, 0x0C, 0x01, 0x06])
-        })
+        let mut bus = Bus::eight_bit();
+        bus.strobe(false, false, 0x30).gap(first);
+        bus.strobe(false, false, 0x30).gap(second);
+        warnings(bus.commands(&[0x30, 0x38, 0x0C, 0x01, 0x06]))
     };
-    assert_eq!(
-        [wake_up(4.1e6, 1e5), wake_up(4.1e6 - 1.0, 1e5), wake_up(4.1e6, 1e5 - 1.0)],
-        ["", "init-wait", "init-wait"]
-    );
+    assert_eq!(wake_up(4.1e6, 1e5), "");
+    assert_eq!(wake_up(4.1e6 - 1.0, 1e5), "init-wait");
+    assert_eq!(wake_up(4.1e6, 1e5 - 1.0), "init-wait");
+
     let held = |high: f64| {
-        warnings(&|bus| _ = bus.start_up().with(|t| t.high = high).commands(&[0x0C]).with(|t| t.high = 1e3))
+        let mut bus = started();
+        bus.with(|t| t.high = high).commands(&[0x0C]);
+        warnings(bus.with(|t| t.high = 1e3))
     };
-    assert_eq!([held(20e6 - 1.0), held(20e6)], ["", "stray-strobe"]);
+    assert_eq!(held(5e9), "", "length alone makes no stray pulse");
+
     let busy = |until: f64| {
-        warnings(&|bus| _ = bus.start_up().gap(until).transfer(false, true, 0x80).transfer(false, true, 0))
+        let mut bus = started();
+        bus.gap(until).transfer(false, true, 0x80);
+        warnings(bus.transfer(false, true, 0))
     };
     assert_eq!([busy(37e3), busy(37_001.0)], ["", "busy-time"]);
-    let address = |set: u8, byte: u8| warnings(&|bus| _ = bus.start_up().commands(&[set, byte]));
-    assert_eq!(
-        [0xA7, 0xA8, 0xBF, 0xC0, 0xE7, 0xE8].map(|byte| address(0x38, byte).is_empty()),
-        [true, false, false, true, true, false]
-    );
-    assert_eq!([0xCF, 0xD0].map(|byte| address(0x30, byte).is_empty()), [true, false]);
+
+    let is_valid = |function_set: u8, byte: u8| {
+        !warnings(started().commands(&[function_set, byte])).contains("ddram-address")
+    };
+    let on_two_lines = [0xA7, 0xA8, 0xBF, 0xC0, 0xE7, 0xE8].map(|byte| is_valid(0x38, byte));
+    assert_eq!(on_two_lines, [true, false, false, true, true, false]);
+    assert_eq!([0xCF, 0xD0].map(|byte| is_valid(0x30, byte)), [true, false]);
 }
 
 #[test]
@@ -135,18 +203,38 @@ fn each_profile_wants_its_own_start_up() {
     let verdicts = |bus: &mut Bus, rest: &[u8]| {
         let file = bus.commands(rest).text("A").wave().vcd();
         ["hd44780u-5v", "ks0066u-5v", "st7066u-5v", "any"].map(|profile| {
-            check(&Checker::new().profile(profile), file.clone())["rules"]["init-sequence"]["verdict"] == "pass"
+            check(&Checker::new().profile(profile), file.clone())["rules"]["init-sequence"]
+                ["verdict"]
+                == "pass"
         })
     };
     let rest = [0x0C, 0x01, 0x06];
-    assert_eq!(verdicts(Bus::four_bit().wake_up().commands(&[0x28]), &rest), [true; 4]);
-    assert_eq!(verdicts(Bus::eight_bit().commands(&[0x38]), &rest), [false, true, false, true]);
-    assert_eq!(verdicts(Bus::eight_bit().commands(&[0x38, 0x38]), &rest), [false, true, true, true]);
     assert_eq!(
-        verdicts(Bus::four_bit().strobe(false, false, 0x20).gap(1e5).commands(&[0x28]), &rest),
+        verdicts(Bus::four_bit().wake_up().commands(&[0x28]), &rest),
+        [true; 4]
+    );
+    assert_eq!(
+        verdicts(Bus::eight_bit().commands(&[0x38]), &rest),
         [false, true, false, true]
     );
-    assert_eq!(verdicts(&mut Bus::four_bit().wake_up().clone(), &rest), [false; 4]);
+    assert_eq!(
+        verdicts(Bus::eight_bit().commands(&[0x38, 0x38]), &rest),
+        [false, true, true, true]
+    );
+    assert_eq!(
+        verdicts(
+            Bus::four_bit()
+                .strobe(false, false, 0x20)
+                .gap(1e5)
+                .commands(&[0x28]),
+            &rest
+        ),
+        [false, true, false, true]
+    );
+    assert_eq!(
+        verdicts(&mut Bus::four_bit().wake_up().clone(), &rest),
+        [false; 4]
+    );
     for left_out in 0..3 {
         assert_eq!(
             verdicts(
@@ -163,7 +251,14 @@ fn only_a_clear_busy_flag_excuses_a_short_wait() {
     let exec = |status: u8| {
         check(
             &Checker::new(),
-            Bus::four_bit().start_up().text("A").gap(5e3).transfer(false, true, status).text("B").wave().vcd(),
+            Bus::four_bit()
+                .start_up()
+                .text("A")
+                .gap(5e3)
+                .transfer(false, true, status)
+                .text("B")
+                .wave()
+                .vcd(),
         )
     };
     assert_eq!(exec(0x01)["rules"]["exec"]["verdict"], "pass");
@@ -173,7 +268,8 @@ fn only_a_clear_busy_flag_excuses_a_short_wait() {
 #[test]
 fn busy_times_are_the_bounds_that_the_polls_prove() {
     let mut bus = Bus::four_bit();
-    // The last busy read rises 20 µs on; the first ready one 6 µs later, and its flag falls 1 µs after that.
+    // The last busy read rises 20 µs on; the first ready one 6 µs later, and its flag falls 1 µs
+    // after that.
     bus.start_up()
         .text("A")
         .gap(20e3)
@@ -182,10 +278,20 @@ fn busy_times_are_the_bounds_that_the_polls_prove() {
         .text("B")
         .gap(5e3)
         .transfer(false, true, 0x02);
-    let report = check(&Checker::new(), bus.wave().sampled(10_000_000, 0.0).sigrok_session());
+    let report = check(
+        &Checker::new(),
+        bus.wave().sampled(10_000_000, 0.0).sigrok_session(),
+    );
     assert_eq!(
         report["busy"],
-        serde_json::json!({ "write-data": { "count": 2, "at_least_ns": 19_900, "at_most_ns": 27_100, "limit_ns": 37_000 } })
+        serde_json::json!({
+            "write-data": {
+                "count": 2,
+                "at_least_ns": 19_900,
+                "at_most_ns": 27_100,
+                "limit_ns": 37_000,
+            },
+        })
     );
 }
 
@@ -193,7 +299,11 @@ fn busy_times_are_the_bounds_that_the_polls_prove() {
 fn an_address_may_lag_the_busy_flag_but_not_for_long() {
     let readback = |gap: f64| {
         let mut bus = Bus::eight_bit();
-        bus.start_up().text("A").poll(30e3, 0).gap(gap).transfer(false, true, 0);
+        bus.start_up()
+            .text("A")
+            .poll(30e3, 0)
+            .gap(gap)
+            .transfer(false, true, 0);
         check(&Checker::new(), bus.wave().vcd())["rules"]["readback"]["failed"].clone()
     };
     assert_eq!([readback(6e3), readback(6_001.0)], [0, 1]);
@@ -201,19 +311,30 @@ fn an_address_may_lag_the_busy_flag_but_not_for_long() {
 
 #[test]
 fn headroom_comes_from_the_tightest_wait_and_strobe() {
-    let report = check(&Checker::new(), greeting(|t| (t.high, t.wait) = (345.0, 45e3)).vcd());
-    assert_eq!(
-        (&report["headroom"]["slowest_fosc_khz"], &report["headroom"]["bus_speedup"]),
-        (&222.0.into(), &1.5.into())
+    let report = check(
+        &Checker::new(),
+        greeting(|t| {
+            t.high = 345.0;
+            t.wait = 45e3;
+        })
+        .vcd(),
     );
+    assert_eq!(report["headroom"]["slowest_fosc_khz"], 222.0);
+    assert_eq!(report["headroom"]["bus_speedup"], 1.5);
     assert!(
         report["headroom"]["advice"][1]
             .as_str()
             .unwrap()
-            .starts_with("Warning: the fixed waits cover an oscillator only down to 222 kHz")
+            .starts_with("The fixed waits cover an oscillator only down to 222 kHz")
     );
     for (fosc, verdict) in [("222kHz", "pass"), ("221kHz", "fail")] {
-        assert_eq!(check(&Checker::new().fosc(fosc), greeting(|t| t.wait = 45e3).vcd())["verdict"], verdict);
+        assert_eq!(
+            check(
+                &Checker::new().fosc(fosc),
+                greeting(|t| t.wait = 45e3).vcd()
+            )["verdict"],
+            verdict
+        );
     }
 }
 
@@ -222,7 +343,20 @@ fn a_printed_profile_is_a_working_file() {
     let desk = Desk::new();
     desk.write("bus.vcd", greeting(|t| t.high = 470.0).vcd());
     desk.run("profiles any > mine.toml").exits(0);
-    assert_eq!(rules_at(&desk.run("check bus.vcd --profile mine.toml --format json").exits(1).json(), "fail"), ["tw"]);
-    desk.write("mine.toml", desk.read("mine.toml").replace("tw = \"480ns\"", "tw = \"0,47 µs\""));
+    assert_eq!(
+        rules_at(
+            &desk
+                .run("check bus.vcd --profile mine.toml --format json")
+                .exits(1)
+                .json(),
+            "fail"
+        ),
+        ["tw"]
+    );
+    desk.write(
+        "mine.toml",
+        desk.read("mine.toml")
+            .replace("tw = \"480ns\"", "tw = \"0,47 µs\""),
+    );
     desk.run("check bus.vcd --profile mine.toml").exits(0);
 }

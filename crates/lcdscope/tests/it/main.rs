@@ -1,10 +1,13 @@
 //! The product, tested as its users meet it. One binary, since each one links polars.
 #![allow(clippy::unwrap_used)]
 
+mod advice;
 mod analyser;
+mod architecture;
 mod bad_input;
 mod baseline;
 mod browser;
+mod causes;
 mod decoding;
 mod docs;
 mod driver;
@@ -12,8 +15,10 @@ mod formats;
 #[cfg(feature = "sim")]
 mod generated;
 mod grading;
+mod hdl;
 mod limits;
 mod live;
+mod mishaps;
 mod mutation;
 mod outputs;
 #[cfg(feature = "sim")]
@@ -22,4 +27,5 @@ mod snapshots;
 mod soundness;
 mod stored;
 mod support;
+mod trust;
 mod wiring;

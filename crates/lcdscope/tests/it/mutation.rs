@@ -1,11 +1,12 @@
-//! Damaged files never panic or hang, and a file that is cut inside a record is never a silent pass.
+//! Damaged files never panic or hang, and a file that is cut inside a record is never a silent
+//! pass.
 //!
 //! `LCDSCOPE_MUTATIONS` sets the rounds for each file, for a longer hunt.
 
 use std::io::Cursor;
 
 use lcdscope::{Checker, Verdict};
-use lcdscope_testkit::{Bus, Sampled, Wave, zip};
+use lcdscope_testkit::{Bus, Design, Sampled, Signal, Wave, zip};
 
 use crate::support::{Desk, fixture, root};
 
@@ -14,7 +15,12 @@ fn rounds(usual: usize) -> usize {
 }
 
 fn sound_bus() -> Sampled {
-    Bus::four_bit().commands(&[0x80]).text("Cut").poll(9e3, 3).wave().sampled(8_000_000, 0.3)
+    Bus::four_bit()
+        .commands(&[0x80])
+        .text("Cut")
+        .poll(9e3, 3)
+        .wave()
+        .sampled(8_000_000, 0.3)
 }
 
 fn mutate(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
@@ -37,9 +43,14 @@ fn mutate(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
     for _ in 0..random.usize(1..4) {
         // Most of a format's structure is at its start.
-        let reach = if random.bool() { bytes.len().min(300) } else { bytes.len() };
+        let reach = if random.bool() {
+            bytes.len().min(300)
+        } else {
+            bytes.len()
+        };
         let at = random.usize(..=reach);
-        let (end, token) = (bytes.len().min(at + random.usize(..24)), random.choice(TOKENS).unwrap());
+        let end = bytes.len().min(at + random.usize(..24));
+        let token = random.choice(TOKENS).unwrap();
         let (range, replacement) = match random.u8(..5) {
             0 => (at..end, Vec::new()),
             1 => (at..at, bytes[at..end].to_vec()),
@@ -57,32 +68,78 @@ fn mutate_member(archive: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     let mut archive = zip::ZipArchive::new(Cursor::new(archive)).unwrap();
     let chosen = random.usize(..archive.len());
     zip((0..archive.len()).map(|index| {
-        let (mut member, mut bytes) = (archive.by_index(index).unwrap(), Vec::new());
+        let mut member = archive.by_index(index).unwrap();
+        let mut bytes = Vec::new();
         std::io::copy(&mut member, &mut bytes).unwrap();
-        (member.name().unwrap().into_owned(), if index == chosen { mutate(&bytes, random) } else { bytes })
+        (
+            member.name().unwrap().into_owned(),
+            if index == chosen {
+                mutate(&bytes, random)
+            } else {
+                bytes
+            },
+        )
     }))
+}
+
+/// Ports in two scopes, with an input ahead of each.
+fn design_dump() -> String {
+    let wave = Bus::four_bit().start_up().text("Hi").wave();
+    let mut design = Design::default();
+    for (names, channels) in [
+        (["rs", "rs_in"], &[0][..]),
+        (["e", "lcd_enable"], &[2]),
+        (["q", "data"], &[3, 4, 5, 6]),
+    ] {
+        let pin = Signal::of(&wave, channels);
+        design
+            .port(names[0], &pin)
+            .port(names[1], &pin.shifted(-1_000));
+    }
+    design.vcd(wave.end) + "$dumpoff bx v0 $end\n"
 }
 
 #[test]
 fn damaged_captures_never_panic() {
-    let (sampled, mut random) = (sound_bus(), fastrand::Rng::with_seed(99));
-    let iso = sampled.edge_list("Time [s]", ";", |seconds| format!("2026-03-01T09:30:{seconds:012.9}+01:00"));
-    let backpack = Bus::four_bit().text("Hi").wave().over_i2c(&[0x27], Wave::USUAL_BACKPACK, true).vcd();
+    let sampled = sound_bus();
+    let mut random = fastrand::Rng::with_seed(99);
+    let iso = sampled.edge_list("Time [s]", ";", |seconds| {
+        format!("2026-03-01T09:30:{seconds:012.9}+01:00")
+    });
+    let backpack = Bus::four_bit()
+        .text("Hi")
+        .wave()
+        .over_i2c(&[0x27], Wave::USUAL_BACKPACK, true)
+        .vcd();
     let texts = [
         sampled.sigrok_vcd(),
         sampled.saleae_csv(),
         sampled.sigrok_csv(),
         sampled.waveforms_csv(),
         sampled.rigol_csv(),
-        sampled.pico(false),
+        sampled.pico(3),
+        sampled.pico(6),
+        design_dump(),
         iso,
         backpack,
     ];
-    let archives =
-        [sampled.sigrok_session(), sampled.dsview_session(), sampled.saleae_session(1), sampled.saleae_session(3)];
-    let others = [std::fs::read(fixture("bench.vcd")).unwrap(), sampled.saleae_binary(1).swap_remove(2).1];
+    let archives = [
+        sampled.sigrok_session(),
+        sampled.dsview_session(),
+        sampled.saleae_session(1),
+        sampled.saleae_session(3),
+    ];
+    let others = [
+        std::fs::read(fixture("bench.vcd")).unwrap(),
+        sampled.saleae_binary(1).swap_remove(2).1,
+    ];
     let mut judged = 0;
-    for seed in texts.map(String::into_bytes).into_iter().chain(archives).chain(others) {
+    for seed in texts
+        .map(String::into_bytes)
+        .into_iter()
+        .chain(archives)
+        .chain(others)
+    {
         for _ in 0..rounds(120) {
             let bytes = if seed.starts_with(b"PK") && random.u8(..4) > 0 {
                 mutate_member(&seed, &mut random)
@@ -101,18 +158,31 @@ fn damaged_captures_never_panic() {
 
 #[test]
 fn damaged_files_of_other_kinds_end_in_an_exit_code() {
-    let (desk, mut random) = (Desk::with_captures(), fastrand::Rng::with_seed(98));
+    let desk = Desk::with_captures();
+    let mut random = fastrand::Rng::with_seed(98);
     desk.write("bus.vcd", sound_bus().wave.vcd());
     desk.write("class/a.vcd", sound_bus().sigrok_vcd());
-    desk.write("book.csv", "Student,ID,Lab (1)\n Points Possible,,20\n\"A, B\",12,\na,13,4\n");
-    desk.sh("lcdscope check bus.vcd --baseline base --update-baseline --format json > report.json; lcdscope profiles any > any.toml");
+    desk.write(
+        "book.csv",
+        "Student,ID,Lab (1)\n Points Possible,,20\n\"A, B\",12,\na,13,4\n",
+    );
+    desk.sh(
+        "lcdscope check bus.vcd --baseline base --update-baseline --format json > report.json; \
+         lcdscope profiles any > any.toml",
+    );
     let mut cases = vec![
         (fixture("bench.fst").into(), "check mutant"),
         (desk.path("any.toml"), "check bus.vcd --profile ./mutant"),
         (desk.path("base"), "check bus.vcd --baseline mutant"),
         (desk.path("report.json"), "compare mutant bus.vcd"),
-        (desk.path("book.csv"), "grade class --gradebook mutant --out marks"),
-        (root().join("captures/rubrics/busy-flag.toml"), "check bus.vcd --rubric mutant --out marks"),
+        (
+            desk.path("book.csv"),
+            "grade class --gradebook mutant --out marks",
+        ),
+        (
+            root().join("captures/rubrics/busy-flag.toml"),
+            "check bus.vcd --rubric mutant --out marks",
+        ),
     ];
     if cfg!(feature = "sim") {
         cases.push((
@@ -144,13 +214,15 @@ fn a_file_cut_inside_a_record_is_never_a_silent_pass() {
     let sampled = sound_bus();
     let is_silent_pass = |bytes: &[u8]| {
         let report = Checker::new().check_reader("cut", Cursor::new(bytes.to_vec()));
-        report.is_ok_and(|report| report.verdict() == Verdict::Pass && !report.to_text().contains("cut short"))
+        report.is_ok_and(|report| {
+            report.verdict() == Verdict::Pass && !report.to_text().contains("cut short")
+        })
     };
     for whole in [
         sampled.sigrok_session(),
         sampled.dsview_session(),
         sampled.saleae_session(2),
-        sampled.pico(false).into_bytes(),
+        sampled.pico(6).into_bytes(),
     ] {
         assert!(is_silent_pass(&whole));
         // The last two bytes of a ZIP only say that it has no comment.
@@ -160,7 +232,8 @@ fn a_file_cut_inside_a_record_is_never_a_silent_pass() {
     }
     for whole in [sampled.sigrok_vcd(), sampled.saleae_csv()] {
         assert!(is_silent_pass(whole.as_bytes()));
-        let is_between_records = |length: usize| whole[..length].ends_with('\n') || whole[length..].starts_with('\n');
+        let is_between_records =
+            |length: usize| whole[..length].ends_with('\n') || whole[length..].starts_with('\n');
         for length in (0..whole.len()).filter(|&length| !is_between_records(length)) {
             assert!(
                 !is_silent_pass(&whole.as_bytes()[..length]),
@@ -173,10 +246,12 @@ fn a_file_cut_inside_a_record_is_never_a_silent_pass() {
 
 #[test]
 fn an_fst_that_declares_a_huge_count_is_refused() {
-    let (desk, mut fst) = (Desk::new(), std::fs::read(fixture("bench.fst")).unwrap());
+    let desk = Desk::new();
+    let mut fst = std::fs::read(fixture("bench.fst")).unwrap();
     // The block after the header ends with its number of times.
     let end = 331 + u64::from_be_bytes(fst[331..339].try_into().unwrap()) as usize;
     fst[end - 6] = 0x7F;
     desk.write("huge.fst", fst);
-    desk.run("check huge.fst").refuses(&["huge.fst", "past the limit"]);
+    desk.run("check huge.fst")
+        .refuses(&["huge.fst", "past the limit"]);
 }

@@ -17,11 +17,18 @@ fn exit_codes_follow_the_verdict_in_every_format() {
             ("sampled/marginal-24mhz.sr", 3),
             ("sampled/marginal-24mhz.sr --allow-inconclusive", 0),
         ] {
-            let output = desk.run(&format!("check captures/{arguments} --format {format}")).exits(code).stdout;
+            let output = desk
+                .run(&format!("check captures/{arguments} --format {format}"))
+                .exits(code)
+                .stdout;
             assert!(!output.contains('\x1b'), "colour in a pipe");
             match format {
                 "junit" => {
-                    assert_eq!(output.contains("<failure") || output.contains("<error"), code != 0, "{arguments}")
+                    assert_eq!(
+                        output.contains("<failure") || output.contains("<error"),
+                        code != 0,
+                        "{arguments}"
+                    )
                 }
                 "github" => assert_eq!(output.contains("::error"), code != 0, "{arguments}"),
                 _ => {}
@@ -33,31 +40,64 @@ fn exit_codes_follow_the_verdict_in_every_format() {
 #[test]
 fn junit_has_a_case_for_each_rule_and_github_gets_a_summary() {
     let desk = Desk::with_captures();
-    let rules = desk.run("check captures/faulty-tw.vcd --format json").json()["rules"].as_object().unwrap().len();
-    assert_eq!(desk.run("check captures/faulty-tw.vcd --format junit").stdout.matches("<testcase ").count(), rules);
+    let rules = desk
+        .run("check captures/faulty-tw.vcd --format json")
+        .json()["rules"]
+        .as_object()
+        .unwrap()
+        .len();
+    assert_eq!(
+        desk.run("check captures/faulty-tw.vcd --format junit")
+            .stdout
+            .matches("<testcase ")
+            .count(),
+        rules
+    );
     desk.write("summary.md", "earlier\n");
-    let annotations =
-        desk.sh("GITHUB_STEP_SUMMARY=summary.md lcdscope check captures/faulty-tw.vcd --format github").exits(1).stdout;
+    let annotations = desk
+        .sh("GITHUB_STEP_SUMMARY=summary.md lcdscope check captures/faulty-tw.vcd --format github")
+        .exits(1)
+        .stdout;
     insta::assert_snapshot!("github", annotations);
-    assert!(desk.read("summary.md").starts_with("earlier\n## lcdscope: fail"));
+    assert!(
+        desk.read("summary.md")
+            .starts_with("earlier\n## lcdscope: fail")
+    );
 }
 
 #[test]
 fn a_users_text_stays_text_in_every_format() {
     let desk = Desk::new();
     let name = "<b>&\x1b[2J\n::error::x|`.vcd";
-    desk.write(name, Bus::eight_bit().start_up().text("```<i>]]>&%0A").wave().vcd().replace(" RW ", " <u>\x07 "));
+    desk.write(
+        name,
+        Bus::eight_bit()
+            .start_up()
+            .text("```<i>]]>&%0A")
+            .wave()
+            .vcd()
+            .replace(" RW ", " <u>\x07 "),
+    );
     for format in ["text", "junit", "markdown", "github"] {
-        let output = desk.run(&format!("check ./*.vcd --map rw=1 --expect '=1+1' --format {format}")).exits(1).stdout;
+        let output = desk
+            .run(&format!(
+                "check ./*.vcd --map rw=1 --expect '=1+1' --format {format}"
+            ))
+            .exits(1)
+            .stdout;
         assert!(
             !output.contains(['\x1b', '\x07'])
-                && !output.lines().any(|line| line.trim_start().starts_with("::error::")),
+                && !output
+                    .lines()
+                    .any(|line| line.trim_start().starts_with("::error::")),
             "{output}"
         );
         let outside_fences: String = output.split("````").step_by(2).collect();
         assert!(
             !["junit", "markdown"].contains(&format)
-                || !["<b>", "<i>", "<u>"].iter().any(|tag| outside_fences.contains(tag)),
+                || !["<b>", "<i>", "<u>"]
+                    .iter()
+                    .any(|tag| outside_fences.contains(tag)),
             "{output}"
         );
     }
@@ -66,13 +106,19 @@ fn a_users_text_stays_text_in_every_format() {
 #[test]
 fn out_holds_the_reports_and_drops_the_plots_of_an_earlier_one() {
     let desk = Desk::with_captures();
-    desk.run("check captures/conformance-polled-8bit.vcd --out out").exits(0);
+    desk.run("check captures/conformance-polled-8bit.vcd --out out")
+        .exits(0);
     assert!(desk.path("out/busy.svg").exists());
-    let printed = desk.run("check captures/faulty-tw.vcd --out out").exits(1).stdout;
+    let printed = desk
+        .run("check captures/faulty-tw.vcd --out out --verbose")
+        .exits(1)
+        .stdout;
     assert_eq!(desk.read("out/report.txt"), printed);
     assert!(
         desk.read("out/timing-tw.svg").contains("105 ns short")
-            && desk.read("out/report.json").contains("\"verdict\": \"fail\"")
+            && desk
+                .read("out/report.json")
+                .contains("\"verdict\": \"fail\"")
     );
     assert!(!desk.path("out/busy.svg").exists());
 }
@@ -83,10 +129,18 @@ fn a_page_does_not_grow_with_its_capture() {
     let size = |characters: usize| {
         desk.write(
             "bus.vcd",
-            Bus::eight_bit().with(|t| t.high = 100.0).start_up().text(&"ab".repeat(characters / 2)).wave().vcd(),
+            Bus::eight_bit()
+                .with(|t| t.high = 100.0)
+                .start_up()
+                .text(&"ab".repeat(characters / 2))
+                .wave()
+                .vcd(),
         );
         desk.run("check bus.vcd --out out").exits(1);
-        assert!(desk.read("out/report.html").contains(&format!("The first 1000 of {}", characters + 8)));
+        assert!(
+            desk.read("out/report.html")
+                .contains(&format!("The first 1000 of {}", characters + 8))
+        );
         desk.read("out/report.html").len() + desk.read("out/report.json").len()
     };
     assert!(size(40_000) < size(2_000) * 12 / 10);
@@ -95,27 +149,41 @@ fn a_page_does_not_grow_with_its_capture() {
 #[test]
 fn a_failed_write_damages_nothing_that_was_there() {
     let desk = Desk::with_captures();
-    desk.run("check captures/faulty-tw.vcd --out out --baseline out/base --update-baseline").exits(1);
+    desk.run("check captures/faulty-tw.vcd --out out --baseline out/base --update-baseline")
+        .exits(1);
     let before = files_under(&desk.path("out"));
     // A cap on the size of files fails a write part-way, as a full disk does.
-    let again = "check captures/conformance-timed-4bit.vcd --out out --baseline out/base --update-baseline";
-    desk.sh(&format!("trap '' XFSZ; ulimit -f 100; exec lcdscope {again}"))
-        .refuses(&["cannot write", "out/report.html"]);
+    let again =
+        "check captures/conformance-timed-4bit.vcd --out out --baseline out/base --update-baseline";
+    desk.sh(&format!(
+        "trap '' XFSZ; ulimit -f 100; exec lcdscope {again}"
+    ))
+    .refuses(&["cannot write", "out/report.html"]);
     assert!(files_under(&desk.path("out")) == before);
-    desk.run("check captures/faulty-tw.vcd --out out/report.txt/inside").refuses(&["cannot write"]);
-    desk.run("check captures/conformance-timed-4bit.vcd > /dev/full").refuses(&["standard output", "disk is full"]);
+    desk.run("check captures/faulty-tw.vcd --out out/report.txt/inside")
+        .refuses(&["cannot write"]);
+    desk.run("check captures/conformance-timed-4bit.vcd > /dev/full")
+        .refuses(&["standard output", "disk is full"]);
 }
 
 #[test]
 fn a_closed_pipe_is_quiet_and_keeps_the_exit_code() {
     let desk = Desk::with_captures();
-    for (arguments, code) in
-        [("check captures/faulty-tw.vcd", 1), ("decode captures/conformance-polled-8bit.vcd --format jsonl", 0)]
-    {
+    for (arguments, code) in [
+        ("check captures/faulty-tw.vcd", 1),
+        (
+            "decode captures/conformance-polled-8bit.vcd --format jsonl",
+            0,
+        ),
+    ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let ran = crate::support::Ran::from(
-            desk.command(crate::support::BINARY).args(arguments.split(' ')).stdout(writer).output().unwrap(),
+            desk.command(crate::support::BINARY)
+                .args(arguments.split(' '))
+                .stdout(writer)
+                .output()
+                .unwrap(),
         );
         assert_eq!(ran.exits(code).stderr, "");
     }
@@ -126,7 +194,10 @@ fn ctrl_c_while_reading_is_no_verdict() {
     let desk = Desk::new();
     desk.write("bus.vcd", greeting(|_| ()).vcd());
     // The pipe holds far less than this, so once it is written the reader is under way.
-    let ran = desk.sh("mkfifo pipe; lcdscope check pipe --out out & exec 3> pipe; cat bus.vcd >&3; yes '' | head -c 2000000 >&3; kill -TERM $!; wait $!");
+    let ran = desk.sh(
+        "mkfifo pipe; lcdscope check pipe --out out & exec 3> pipe; cat bus.vcd >&3; yes '' | \
+         head -c 2000000 >&3; kill -TERM $!; wait $!",
+    );
     assert!(ran.exits(2).stderr.contains("interrupted"));
     assert!(files_under(&desk.path("out")).is_empty());
 }
@@ -136,11 +207,23 @@ fn decode_lists_transfers_in_each_format() {
     let desk = Desk::new();
     desk.write(
         "bus.vcd",
-        Bus::eight_bit().commands(&[0x38, 0x01]).text("=\"").poll(14e3, 2).commands(&[0x48]).data(&[0x15]).wave().vcd(),
+        Bus::eight_bit()
+            .commands(&[0x38, 0x01])
+            .text("=\"")
+            .poll(14e3, 2)
+            .commands(&[0x48])
+            .data(&[0x15])
+            .wave()
+            .vcd(),
     );
     insta::assert_snapshot!(
         "decode",
-        ["text", "csv"].map(|format| desk.run(&format!("decode bus.vcd --format {format}")).exits(0).stdout).join("\n")
+        ["text", "csv"]
+            .map(|format| desk
+                .run(&format!("decode bus.vcd --format {format}"))
+                .exits(0)
+                .stdout)
+            .join("\n")
     );
 }
 
@@ -149,17 +232,32 @@ fn decode_lists_transfers_in_each_format() {
 fn tables_hold_every_strobe_across_batches() {
     let desk = Desk::new();
     let mut bus = Bus::four_bit();
-    desk.write("bus.vcd", bus.start_up().text(&"ab".repeat(5_000)).with(|t| t.high = 125.0).text("c").wave().vcd());
+    desk.write(
+        "bus.vcd",
+        bus.start_up()
+            .text(&"ab".repeat(5_000))
+            .with(|t| t.high = 125.0)
+            .text("c")
+            .wave()
+            .vcd(),
+    );
     desk.run("check bus.vcd --out out --tables csv").exits(1);
     let strobes = desk.read("out/strobes.csv");
     let lines: Vec<&str> = strobes.lines().collect();
-    assert_eq!((lines.len(), desk.read("out/transfers.csv").lines().count()), (1 + 14 + 20_002, 1 + 9 + 10_001));
+    assert_eq!(lines.len(), 1 + 14 + 20_002);
+    assert_eq!(
+        desk.read("out/transfers.csv").lines().count(),
+        1 + 9 + 10_001
+    );
     assert_eq!(
         lines[0],
-        "strobe,rise_ns,controller,rs,rw,data,stray,tsu1_ns,tw_ns,tw_low_ns,tc_ns,th1_ns,tsu2_ns,th2_ns,td_ns,tdh_ns"
+        "strobe,rise_ns,controller,rs,rw,data,stray,tsu1_ns,tw_ns,tw_low_ns,tc_ns,th1_ns,tsu2_ns,\
+         th2_ns,td_ns,tdh_ns"
     );
     assert!(
-        lines[15..20_015].iter().all(|line| line.split(',').nth(13).is_some_and(|hold| !hold.is_empty())),
+        lines[15..20_015]
+            .iter()
+            .all(|line| line.split(',').nth(13).is_some_and(|hold| !hold.is_empty())),
         "a hold was lost between batches"
     );
     assert!(
@@ -167,7 +265,8 @@ fn tables_hold_every_strobe_across_batches() {
             .contains("\ntw,,20016,230.0,125.0,1000.0,1000.0,1000.0,1000.0,1000.0,1000.0\n")
     );
 
-    desk.run("check bus.vcd --out out --tables parquet").exits(1);
+    desk.run("check bus.vcd --out out --tables parquet")
+        .exits(1);
     let parquet = std::fs::read(desk.path("out/strobes.parquet")).unwrap();
     assert!(parquet.starts_with(b"PAR1") && parquet.ends_with(b"PAR1") && parquet.len() > 20_000);
 }

@@ -1,10 +1,13 @@
-//! Files that users have stored must open in every later release. Never change those under `fixtures/stored-v1`.
+//! Files that users have stored must open in every later release. Never change those under
+//! `fixtures/stored-v1`.
 
 use crate::support::{Desk, files_under, fixture, rows};
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    files_under(fixture("stored-v1").as_ref()).iter().for_each(|(name, bytes)| desk.write(name, bytes));
+    files_under(fixture("stored-v1").as_ref())
+        .iter()
+        .for_each(|(name, bytes)| desk.write(name, bytes));
     desk
 }
 
@@ -12,18 +15,23 @@ fn desk() -> Desk {
 fn version_1_captures_reports_baselines_profiles_and_rubrics_open() {
     let desk = desk();
     let report = desk
-        .run("check simulated.vcd --profile profile.toml --baseline lcd.baseline --rubric rubric.toml --format json")
+        .run(
+            "check simulated.vcd --profile profile.toml --baseline lcd.baseline --rubric \
+             rubric.toml --format json",
+        )
         .exits(1)
         .json();
-    assert_eq!((rows(&report)[0], &report["rules"]["power-on"]["verdict"]), ("Hello!", &"pass".into()));
-    assert_eq!((&report["baseline"]["differences"], &report["grade"]["score"]), (&serde_json::json!([]), &20.0.into()));
-    desk.run("compare report.json simulated.vcd --profile profile.toml --exit-code").exits(0);
+    assert_eq!(rows(&report)[0], "Hello!");
+    assert_eq!(report["rules"]["power-on"]["verdict"], "pass");
+    assert_eq!(report["baseline"]["differences"], serde_json::json!([]));
+    assert_eq!(report["grade"]["score"], 20.0);
+    desk.run("compare report.json simulated.vcd --profile profile.toml --exit-code")
+        .exits(0);
 
     let saved = desk.run("check cut-short.sr --format json").exits(3).json();
-    assert_eq!(
-        (rows(&saved)[0], &saved["capture"]["cut_short"], &saved["bus"]["map_inferred"]),
-        ("Hello, world!", &true.into(), &false.into())
-    );
+    assert_eq!(rows(&saved)[0], "Hello, world!");
+    assert_eq!(saved["capture"]["cut_short"], true);
+    assert_eq!(saved["bus"]["map_inferred"], false);
 }
 
 #[test]
@@ -31,36 +39,74 @@ fn every_key_of_a_version_1_report_is_still_written() {
     fn assert_has_keys(old: &serde_json::Value, new: &serde_json::Value, path: &str) {
         match old {
             serde_json::Value::Object(keys) => keys.iter().for_each(|(key, old)| {
-                assert_has_keys(old, new.get(key).unwrap_or_else(|| panic!("{path}.{key}")), key)
+                assert_has_keys(
+                    old,
+                    new.get(key).unwrap_or_else(|| panic!("{path}.{key}")),
+                    key,
+                )
             }),
-            serde_json::Value::Array(items) if items.first().is_some_and(|first| first.is_object()) => {
+            serde_json::Value::Array(items)
+                if items.first().is_some_and(|first| first.is_object()) =>
+            {
                 assert_has_keys(&items[0], &new[0], path)
             }
-            _ => assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}"),
+            _ => assert_eq!(
+                std::mem::discriminant(old),
+                std::mem::discriminant(new),
+                "{path}"
+            ),
         }
     }
     let desk = desk();
-    let now = desk.run("check simulated.vcd --profile profile.toml --format json").json();
-    assert_has_keys(&serde_json::from_str(&desk.read("report.json")).unwrap(), &now, "");
+    let now = desk
+        .run("check simulated.vcd --profile profile.toml --format json")
+        .json();
+    assert_has_keys(
+        &serde_json::from_str(&desk.read("report.json")).unwrap(),
+        &now,
+        "",
+    );
 }
 
 #[test]
 fn a_version_1_bench_opens() {
     // It gets as far as its flash command, which says so and fails.
-    desk().run("run --bench bench.toml").refuses(&["flashed version 1", "the flash command failed"]);
+    desk()
+        .run("run --bench bench.toml")
+        .refuses(&["flashed version 1", "the flash command failed"]);
 }
 
 #[test]
 fn a_later_version_is_refused_by_name() {
     let desk = desk();
     for (file, from, arguments) in [
-        ("profile.toml", "version = ", "check simulated.vcd --profile profile.toml"),
-        ("rubric.toml", "version = ", "check simulated.vcd --rubric rubric.toml"),
+        (
+            "profile.toml",
+            "version = ",
+            "check simulated.vcd --profile profile.toml",
+        ),
+        (
+            "rubric.toml",
+            "version = ",
+            "check simulated.vcd --rubric rubric.toml",
+        ),
         ("bench.toml", "version = ", "run --bench bench.toml"),
-        ("lcd.baseline", "baseline ", "check simulated.vcd --baseline lcd.baseline"),
-        ("report.json", "\"schema\": ", "compare report.json report.json"),
+        (
+            "lcd.baseline",
+            "baseline ",
+            "check simulated.vcd --baseline lcd.baseline",
+        ),
+        (
+            "report.json",
+            "\"schema\": ",
+            "compare report.json report.json",
+        ),
     ] {
-        desk.write(file, desk.read(file).replacen(&format!("{from}1"), &format!("{from}2"), 1));
+        desk.write(
+            file,
+            desk.read(file)
+                .replacen(&format!("{from}1"), &format!("{from}2"), 1),
+        );
         desk.run(arguments).refuses(&[file, "upgrade"]);
     }
 }

@@ -12,7 +12,11 @@ use serde_json::Value;
 pub const BINARY: &str = env!("CARGO_BIN_EXE_lcdscope");
 
 pub fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap().to_owned()
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .ancestors()
+        .nth(2)
+        .unwrap()
+        .to_owned()
 }
 
 pub fn fixture(name: &str) -> String {
@@ -29,22 +33,40 @@ pub struct Ran {
 impl From<Output> for Ran {
     fn from(output: Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Self {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 }
 
 impl Ran {
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, Some(code), "{}\n{}", self.stdout.chars().take(3_000).collect::<String>(), self.stderr);
+        assert_eq!(
+            self.code,
+            Some(code),
+            "{}\n{}",
+            self.stdout.chars().take(3_000).collect::<String>(),
+            self.stderr
+        );
         self
     }
 
     /// Exit 2, with a way out and each of `words`.
     #[track_caller]
     pub fn refuses(self, words: &[&str]) -> Self {
-        assert!(words.iter().all(|word| self.stderr.contains(word)), "wanted {words:?} in: {}", self.stderr);
-        assert!(self.stderr.contains("help") && !self.stderr.contains("internal error"), "{}", self.stderr);
+        assert!(
+            words.iter().all(|word| self.stderr.contains(word)),
+            "wanted {words:?} in: {}",
+            self.stderr
+        );
+        assert!(
+            self.stderr.contains("help") && !self.stderr.contains("internal error"),
+            "{}",
+            self.stderr
+        );
         self.exits(2)
     }
 
@@ -86,7 +108,11 @@ impl Desk {
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(BINARY).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         command
             .current_dir(self.0.path())
             .env("PATH", path)
@@ -97,7 +123,11 @@ impl Desk {
 
     /// A line for `sh`, on whose path the built `lcdscope` comes first.
     pub fn sh(&self, line: &str) -> Ran {
-        self.command("sh").args(["-c", line]).output().unwrap().into()
+        self.command("sh")
+            .args(["-c", line])
+            .output()
+            .unwrap()
+            .into()
     }
 
     pub fn run(&self, arguments: &str) -> Ran {
@@ -112,7 +142,9 @@ pub fn files_under(folder: &Path) -> Vec<(String, Vec<u8>)> {
         let name = entry.file_name().into_string().unwrap();
         if entry.path().is_dir() {
             files.extend(
-                files_under(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)),
+                files_under(&entry.path())
+                    .into_iter()
+                    .map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)),
             );
         } else {
             files.push((name, fs::read(entry.path()).unwrap()));
@@ -123,7 +155,9 @@ pub fn files_under(folder: &Path) -> Vec<(String, Vec<u8>)> {
 }
 
 pub fn try_check(checker: &Checker, bytes: impl Into<Vec<u8>>) -> Result<Value, String> {
-    let report = checker.check_reader("capture", Cursor::new(bytes.into())).map_err(|error| error.to_string())?;
+    let report = checker
+        .check_reader("capture", Cursor::new(bytes.into()))
+        .map_err(|error| error.to_string())?;
     Ok(serde_json::from_str(&report.to_json().unwrap()).unwrap())
 }
 
@@ -134,7 +168,12 @@ pub fn check(checker: &Checker, bytes: impl Into<Vec<u8>>) -> Value {
 }
 
 pub fn rows(report: &Value) -> Vec<&str> {
-    report["screen"]["rows"].as_array().unwrap().iter().map(|row| row.as_str().unwrap().trim_end()).collect()
+    report["screen"]["rows"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|row| row.as_str().unwrap().trim_end())
+        .collect()
 }
 
 pub fn rules_at<'a>(report: &'a Value, verdict: &str) -> Vec<&'a str> {
@@ -150,7 +189,12 @@ pub fn rules_at<'a>(report: &'a Value, verdict: &str) -> Vec<&'a str> {
 pub const GREETING: [&str; 2] = ["Hello, world!", "Level: 42 %"];
 
 pub fn greeting_on(mut bus: Bus, change: impl FnOnce(&mut Timing)) -> Wave {
-    bus.with(change).start_up().text(GREETING[0]).commands(&[0xC0]).text(GREETING[1]).wave()
+    bus.with(change)
+        .start_up()
+        .text(GREETING[0])
+        .commands(&[0xC0])
+        .text(GREETING[1])
+        .wave()
 }
 
 pub fn greeting(change: impl FnOnce(&mut Timing)) -> Wave {

@@ -1,6 +1,10 @@
 //! Splits a line into cells, and reads levels and bus values from them.
 
-use crate::units::Decimal;
+use lcdscope_core::Error;
+use lcdscope_core::decimal::{Decimal, DecimalMark};
+
+/// The comma is last: it may be a decimal mark in a file that uses one of the others.
+pub(super) const SEPARATORS: [u8; 4] = *b"\t;|,";
 
 /// The cells of `line`, without their quotes or the blanks around them.
 pub(super) fn split(line: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
@@ -19,7 +23,10 @@ pub(super) fn split(line: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
 #[inline]
 pub(super) fn first_end(line: &[u8], separator: u8) -> usize {
     let is_outside_quotes = |end: &usize| line[0] != b'"' || line[1..*end].contains(&b'"');
-    memchr::memchr_iter(separator, line).filter(|&end| end > 0).find(is_outside_quotes).unwrap_or(0)
+    memchr::memchr_iter(separator, line)
+        .filter(|&end| end > 0)
+        .find(is_outside_quotes)
+        .unwrap_or(0)
 }
 
 /// Spreadsheets also pad with the no-break space.
@@ -34,26 +41,66 @@ pub(super) fn is_blank(line: &[u8]) -> bool {
     line.iter().all(|byte| b" \t,;|\"\x1a".contains(byte))
 }
 
+/// A row whose time is a spreadsheet's error value, or is empty before a semicolon, opens as a
+/// comment does, and is none.
 pub(super) fn is_comment(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start(), [b'#' | b';', ..] | [b'"', b'#' | b';', ..])
+    let opens_as_one = matches!(
+        line.trim_ascii_start(),
+        [b'#' | b';', ..] | [b'"', b'#' | b';', ..]
+    );
+    opens_as_one
+        && !SEPARATORS
+            .into_iter()
+            .any(|separator| is_spoilt_row(line, separator))
 }
 
-/// `Some(None)` is a cell that says "no data".
-pub(super) fn level(cell: &[u8]) -> Option<Option<bool>> {
+/// Whether `line` has levels, after a first cell that a spreadsheet may have left in place of a
+/// time: `#VALUE!`, `#NV`, `Err:502`, `####`, or nothing.
+pub(super) fn is_spoilt_row(line: &[u8], separator: u8) -> bool {
+    let mut cells = split(line, separator);
+    let first = cells.next().unwrap_or_default();
+    let is_one_word = !first.iter().any(u8::is_ascii_whitespace);
+    let is_error_value = first.starts_with(b"Err:")
+        || (first.starts_with(b"#") && is_one_word && !first.contains(&b':'));
+    let is_level = |cell: &[u8]| level(cell).is_some() || bus_value(cell, false).is_some();
+    let mut levels = cells.filter(|cell| !cell.is_empty()).take(2).peekable();
+    (is_error_value || first.is_empty()) && levels.peek().is_some() && levels.all(is_level)
+}
+
+pub(super) fn too_many_cells(headings: usize) -> Error {
+    Error::invalid(format!(
+        "the row has more cells than the {headings} headings"
+    ))
+    .help("if the times have decimal commas, save the file with semicolons between the cells")
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Level {
+    Low,
+    High,
+    /// The cell says "no data".
+    Unknown,
+}
+
+pub(super) fn level(cell: &[u8]) -> Option<Level> {
     let is_any = |words: [&[u8]; 3]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
     match cell {
-        [digit @ (b'0' | b'1')] => Some(Some(*digit == b'1')),
-        // As a spreadsheet may format them: 1.0, or 1.00E+00.
-        [b'0' | b'1', b'.' | b',', ..] => {
-            match Decimal::parse(cell, true).filter(|(_, rest)| rest.is_empty())?.0.scaled(9)? {
-                0 => Some(Some(false)),
-                1_000_000_000 => Some(Some(true)),
-                _ => None,
-            }
-        }
-        [b'x' | b'X' | b'z' | b'Z'] => Some(None),
-        _ if is_any([b"true", b"high", b"h"]) => Some(Some(true)),
-        _ if is_any([b"false", b"low", b"l"]) => Some(Some(false)),
+        b"0" => Some(Level::Low),
+        b"1" => Some(Level::High),
+        [b'0' | b'1', b'.' | b',', ..] => formatted_level(cell),
+        [b'x' | b'X' | b'z' | b'Z'] => Some(Level::Unknown),
+        _ if is_any([b"true", b"high", b"h"]) => Some(Level::High),
+        _ if is_any([b"false", b"low", b"l"]) => Some(Level::Low),
+        _ => None,
+    }
+}
+
+/// As a spreadsheet may format them: 1.0, or 1.00E+00.
+fn formatted_level(cell: &[u8]) -> Option<Level> {
+    let billionths = Decimal::parse_all(cell, DecimalMark::PointOrComma)?.scaled(9)?;
+    match billionths {
+        0 => Some(Level::Low),
+        1_000_000_000 => Some(Level::High),
         _ => None,
     }
 }
@@ -74,5 +121,6 @@ pub(super) fn bus_value(cell: &[u8], bare_hex: bool) -> Option<BusValue> {
         _ => (cell.strip_suffix(b".0").unwrap_or(cell), 10),
     };
     let value = u64::from_str_radix(std::str::from_utf8(digits).ok()?, radix).ok()?;
-    Some(BusValue { value, width: (radix != 10).then(|| digits.len() as u32 * radix.ilog2()) })
+    let width = (radix != 10).then(|| digits.len() as u32 * radix.ilog2());
+    Some(BusValue { value, width })
 }

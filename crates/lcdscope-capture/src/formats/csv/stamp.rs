@@ -1,8 +1,17 @@
 //! The cells of a time column, and what their digits say of the file's rounding.
 
-use crate::Span;
+use std::ops::Range;
+use std::str::FromStr;
+
+use jiff::civil::{Date, date};
+use lcdscope_core::Span;
+use lcdscope_core::decimal::{Decimal, DecimalMark};
+use lcdscope_core::units::{PS_PER_SECOND, SECOND_POWER, picosecond_power};
+
 use crate::text::decode;
-use crate::units::{Decimal, picosecond_power};
+
+/// Dates count from here, so that no real one is mistaken for a time since the trigger.
+const EPOCH: Date = date(0, 1, 1);
 
 /// A time as written, in picoseconds. Wide enough for a date.
 #[derive(Debug, Clone, Copy)]
@@ -16,10 +25,13 @@ pub(super) struct Stamp {
 impl Stamp {
     /// A number in the unit 10^`power` ps, a number with a unit of its own, or an ISO 8601 time.
     pub fn parse(cell: &[u8], power: Option<i32>) -> Option<Self> {
-        match Decimal::parse(cell, true)? {
+        match Decimal::parse(cell, DecimalMark::PointOrComma)? {
             (number, []) => Self::from_decimal(number, power?),
             (_, [b'-', ..]) => Self::from_iso(cell),
-            (number, unit) => Self::from_decimal(number, picosecond_power(decode(unit).to_lowercase().trim())?),
+            (number, unit) => {
+                let power = picosecond_power(decode(unit).to_lowercase().trim())?;
+                Self::from_decimal(number, power)
+            }
         }
     }
 
@@ -32,31 +44,43 @@ impl Stamp {
         })
     }
 
-    /// `2026-03-01T09:30:59.999819542+00:00`, in integers: an `f64` of epoch seconds resolves only 240 ns.
+    /// `2026-03-01T09:30:59.999819542+00:00`, in integers: an `f64` of epoch seconds resolves only
+    /// 240 ns.
     fn from_iso(cell: &[u8]) -> Option<Self> {
-        let field = |text: &[u8], at: usize, length: usize| -> Option<i128> {
-            std::str::from_utf8(text.get(at..at + length)?).ok()?.parse().ok()
-        };
-        let days = days_since_year_zero(field(cell, 0, 4)?, field(cell, 5, 2)?, field(cell, 8, 2)?);
-        let (seconds, zone) = Decimal::parse(cell.get(17..)?, true)?;
-        let zone_minutes = match zone {
-            [] | [b'Z' | b'z'] => 0,
-            [sign @ (b'+' | b'-'), offset @ ..] => {
-                let minutes = if offset.len() > 2 { field(offset, offset.len() - 2, 2)? } else { 0 };
-                (field(offset, 0, 2)? * 60 + minutes) * if *sign == b'-' { -1 } else { 1 }
-            }
-            _ => return None,
-        };
-        let minutes = (days * 24 + field(cell, 11, 2)?) * 60 + field(cell, 14, 2)? - zone_minutes;
-        let ps = seconds.scaled(12)?.checked_add(minutes * 60_000_000_000_000)?;
-        Some(Self { ps, last_place: seconds.exponent + 12, digits: 0 })
+        // The seconds are read here, since jiff stops at nanoseconds and does not count digits.
+        let day = Date::new(field(cell, 0..4)?, field(cell, 5..7)?, field(cell, 8..10)?).ok()?;
+        let hours: i128 = field(cell, 11..13)?;
+        let minutes: i128 = field(cell, 14..16)?;
+        let (seconds, zone) = Decimal::parse(cell.get(17..)?, DecimalMark::PointOrComma)?;
+        let minute = i128::from(day.duration_since(EPOCH).as_mins()) + hours * 60 + minutes
+            - zone_minutes(zone)?;
+        let minute_ps = minute * 60 * i128::from(PS_PER_SECOND);
+        Some(Self {
+            ps: seconds.scaled(SECOND_POWER)?.checked_add(minute_ps)?,
+            last_place: seconds.exponent + SECOND_POWER,
+            digits: 0,
+        })
     }
 }
 
-/// Counts from March, which puts the leap day last.
-fn days_since_year_zero(year: i128, month: i128, day: i128) -> i128 {
-    let (year, month) = if month < 3 { (year - 1, month + 9) } else { (year, month - 3) };
-    year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day
+fn field<T: FromStr>(text: &[u8], place: Range<usize>) -> Option<T> {
+    std::str::from_utf8(text.get(place)?).ok()?.parse().ok()
+}
+
+/// The offset in `Z`, `+01`, `+0100` or `+01:00`.
+fn zone_minutes(zone: &[u8]) -> Option<i128> {
+    let (sign, offset) = match zone {
+        [] | [b'Z' | b'z'] => return Some(0),
+        [b'+', offset @ ..] => (1, offset),
+        [b'-', offset @ ..] => (-1, offset),
+        _ => return None,
+    };
+    let hours: i128 = field(offset, 0..2)?;
+    let minutes: i128 = match offset.len() {
+        length @ 3.. => field(offset, length - 2..length)?,
+        _ => 0,
+    };
+    Some(sign * (hours * 60 + minutes))
 }
 
 /// Programs round to a number of decimals or of significant digits, and may drop trailing zeros.
@@ -70,7 +94,11 @@ pub(super) struct Precision {
 }
 
 impl Precision {
-    pub const NONE_SEEN: Self = Self { finest_place: i32::MAX, most_digits: 0, magnitude: i32::MIN };
+    pub const NONE_SEEN: Self = Self {
+        finest_place: i32::MAX,
+        most_digits: 0,
+        magnitude: i32::MIN,
+    };
 
     #[inline]
     pub fn see(&mut self, stamp: Stamp) {
@@ -82,8 +110,12 @@ impl Precision {
     }
 
     pub fn rounding(self) -> Span {
-        let place = self.finest_place.max(self.magnitude.saturating_sub(self.most_digits));
-        Span::from_ps(10i64.pow(place.clamp(0, 15) as u32))
+        /// A thousand seconds, which keeps the power in range.
+        const COARSEST_PLACE: i32 = 15;
+
+        let last_significant_place = self.magnitude.saturating_sub(self.most_digits);
+        let place = self.finest_place.max(last_significant_place);
+        Span::from_ps(10i64.pow(place.clamp(0, COARSEST_PLACE) as u32))
     }
 }
 
@@ -93,19 +125,27 @@ mod tests {
 
     fn rounding(cells: &[&str]) -> String {
         let mut precision = Precision::NONE_SEEN;
-        cells.iter().for_each(|cell| precision.see(Stamp::parse(cell.as_bytes(), Some(12)).unwrap()));
+        cells
+            .iter()
+            .for_each(|cell| precision.see(Stamp::parse(cell.as_bytes(), Some(12)).unwrap()));
         precision.rounding().to_string()
     }
 
     #[test]
     fn rounding_follows_decimals_or_significant_digits() {
-        assert_eq!(rounding(&["0.000019542", "0.000067", "0.000404208"]), "1 ns");
+        assert_eq!(
+            rounding(&["0.000019542", "0.000067", "0.000404208"]),
+            "1 ns"
+        );
         assert_eq!(rounding(&["1.95E-05", "6.70E-05", "4.04E-04"]), "1 µs");
     }
 
     #[test]
     fn iso_times_cross_a_leap_day_and_a_zone_exactly() {
         let parse = |cell: &str| Stamp::parse(cell.as_bytes(), None).unwrap().ps;
-        assert_eq!(parse("2028-03-01T01:00:00.000000001+01:00") - parse("2028-02-29T23:59:59.999999999Z"), 2_000);
+        assert_eq!(
+            parse("2028-03-01T01:00:00.000000001+01:00") - parse("2028-02-29T23:59:59.999999999Z"),
+            2_000
+        );
     }
 }

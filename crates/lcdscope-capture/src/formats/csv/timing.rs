@@ -1,21 +1,26 @@
 //! Where a CSV's rows get their times, and how far those can be trusted.
 
-use super::columns::Columns;
-use super::preamble::Preamble;
+use lcdscope_core::decimal::{Decimal, DecimalMark};
+use lcdscope_core::units::{PS_PER_SECOND, SECOND_POWER};
+use lcdscope_core::{Error, Rate, Resolution, Result, SampleClock, Setting, Span, Time, prose};
+
+use super::columns::{Columns, Row};
+use super::preamble::{Preamble, Program};
+use super::rows::{HeldRow, Place};
 use super::stamp::{Precision, Stamp};
-use super::{Held, Place};
-use crate::formats::required_rate;
+use crate::formats::shared::format::ReadOptions;
 use crate::grid::Timebase;
 use crate::text::quote;
-use crate::units::Decimal;
-use crate::{Error, OpenOptions, Rate, Resolution, Result, SampleClock, Span, Time};
 
 /// Times beyond a day are dates, and are counted from the first row.
-const DAY_PS: i128 = 86_400_000_000_000_000;
+const DAY_PS: i128 = 86_400 * PS_PER_SECOND as i128;
 
 pub(super) enum Timing {
     /// No time column: each row is a sample.
-    RowNumber(SampleClock, Resolution),
+    RowNumber {
+        clock: SampleClock,
+        resolution: Resolution,
+    },
     /// A column that counts `step` for each sample, from `first`.
     Counted {
         step: i128,
@@ -26,9 +31,10 @@ pub(super) enum Timing {
     Stamped(Stamped),
 }
 
+/// A column of times.
 pub(super) struct Stamped {
     power: Option<i32>,
-    decimal_comma: bool,
+    mark: DecimalMark,
     origin: i128,
     precision: Precision,
     /// What the held rows showed.
@@ -36,76 +42,80 @@ pub(super) struct Stamped {
     timebase: Timebase,
 }
 
-impl Timing {
-    pub fn choose(preamble: &Preamble, columns: &Columns, held: &Held, options: &OpenOptions) -> Result<Self> {
-        let parse = |(place, line): &'_ (Place, Vec<u8>)| {
-            let row = columns.parse(line).map_err(|error| error.at_line(place.line))?;
-            Ok((place.line, row.time.to_vec(), (row.high, row.unknown)))
-        };
-        let rows = held.iter().map(parse).collect::<Result<Vec<_>>>()?;
-        let counts = || rows.iter().map(|(_, time, _)| sample_count(time));
-        let counted = |step| -> Result<Self> {
-            let (rate, resolution) = required_rate(preamble.rate, options)?;
-            Ok(Self::Counted {
-                step,
-                first: counts().next().flatten().unwrap_or(0),
-                clock: SampleClock::new(rate),
-                resolution,
-            })
-        };
-        let mut power = match preamble.time_column {
-            Some((_, power)) => power,
-            None if preamble.has_index => return counted(1),
-            None => {
-                let (rate, resolution) = required_rate(preamble.rate, options).map_err(|_| {
-                    Error::new("no column is headed as time, and the file states no sample rate")
-                        .help("head the time column `Time [s]`; if each row is one sample, give --samplerate")
-                })?;
-                return Ok(Self::RowNumber(SampleClock::new(rate), resolution));
-            }
-        };
-        // sigrok adds up a truncated period, in the largest unit that leaves it above zero.
-        if let (Some("sigrok CSV"), Some(rate)) = (preamble.program, preamble.rate) {
-            let digits = (0..=12).step_by(3).find(|&digits| 10u64.pow(digits) >= rate.hz()).unwrap_or(12);
-            let step = i128::from(10u64.pow(digits) / rate.hz());
-            if power.is_none_or(|power| power == 12 - digits as i32)
-                && counts().all(|count| count.is_some_and(|count| count % step == 0))
-            {
-                return counted(step);
-            }
-            power = power.or(Some(12 - digits as i32));
-        }
+struct ParsedRow<'a> {
+    line: u64,
+    cells: Row<'a>,
+}
 
-        let mut stamped = Stamped {
-            power,
-            decimal_comma: preamble.separator != b',',
-            origin: 0,
-            precision: Precision::NONE_SEEN,
-            assumed_rounding: Span::ZERO,
-            timebase: Timebase::EXACT,
+impl Timing {
+    pub fn choose(
+        preamble: &Preamble,
+        columns: &Columns,
+        held: &[HeldRow],
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let mut rows = Vec::new();
+        for row in held {
+            let line = row.place.line;
+            let cells = columns
+                .parse(&row.text)
+                .map_err(|error| error.at_line(line))?;
+            rows.push(ParsedRow { line, cells });
+        }
+        let mut power = match preamble.time_column {
+            Some(column) => column.power,
+            None if preamble.has_index => return Self::counted(1, &rows, preamble, options),
+            None => return Self::by_row_number(preamble, options),
         };
-        let first = rows.first().and_then(|(_, time, _)| Stamp::parse(time, power));
-        stamped.origin = first.map(|first| first.ps).filter(|ps| ps.abs() > DAY_PS).unwrap_or(0);
-        let (mut on_grid, mut repeats) = (Vec::new(), 0);
-        for (index, (line, time, levels)) in rows.iter().enumerate() {
-            let at = stamped.time(time).map_err(|error| error.at_line(*line))?;
-            let is_repeat = index > 0 && rows[index - 1].2 == *levels;
-            repeats += usize::from(is_repeat);
-            // The opening and closing rows need not lie on a sample.
-            if index > 0 && !(is_repeat && index + 1 == rows.len()) {
-                on_grid.push(at);
+        if preamble.program == Program::Sigrok
+            && let Some(rate) = preamble.rate
+        {
+            let period = SigrokPeriod::at(rate);
+            let power = *power.get_or_insert(period.power);
+            let is_whole_steps = |row: &ParsedRow<'_>| {
+                sample_count(row.cells.time).is_some_and(|count| count % period.step == 0)
+            };
+            if power == period.power && rows.iter().all(is_whole_steps) {
+                return Self::counted(period.step, &rows, preamble, options);
             }
         }
-        on_grid.sort_unstable();
-        stamped.assumed_rounding = stamped.precision.rounding();
-        let is_row_a_sample = 2 * repeats > rows.len();
-        stamped.timebase = timebase(&on_grid, stamped.assumed_rounding, preamble.rate, options, is_row_a_sample);
-        Ok(Self::Stamped(stamped))
+        Stamped::survey(power, &rows, preamble, options).map(Self::Stamped)
+    }
+
+    fn counted(
+        step: i128,
+        rows: &[ParsedRow<'_>],
+        preamble: &Preamble,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let sampling = options.sampling(preamble.rate)?;
+        let first = rows.first().and_then(|row| sample_count(row.cells.time));
+        Ok(Self::Counted {
+            step,
+            first: first.unwrap_or(0),
+            clock: SampleClock::new(sampling.rate),
+            resolution: sampling.resolution,
+        })
+    }
+
+    fn by_row_number(preamble: &Preamble, options: &ReadOptions) -> Result<Self> {
+        let sampling = options.sampling(preamble.rate).map_err(|_| {
+            Error::missing("no column is headed as time, and the file states no sample rate").help(
+                prose![
+                    "head the time column `Time [s]`; if each row is one sample, give ",
+                    Setting::Samplerate,
+                ],
+            )
+        })?;
+        Ok(Self::RowNumber {
+            clock: SampleClock::new(sampling.rate),
+            resolution: sampling.resolution,
+        })
     }
 
     pub fn resolution(&self) -> Resolution {
         match self {
-            Self::RowNumber(_, resolution) | Self::Counted { resolution, .. } => *resolution,
+            Self::RowNumber { resolution, .. } | Self::Counted { resolution, .. } => *resolution,
             Self::Stamped(stamped) => stamped.timebase.resolution,
         }
     }
@@ -113,19 +123,27 @@ impl Timing {
     /// The time of a row whose cell is a bare number. `None` leaves it to [`Self::time`].
     #[inline]
     pub fn plain_time(&mut self, cell: &[u8], place: Place) -> Option<Time> {
-        let Self::Stamped(stamped) = self else { return self.time(cell, place).ok() };
-        let (number, []) = Decimal::parse(cell, stamped.decimal_comma)? else { return None };
-        stamped.accept(Stamp::from_decimal(number, stamped.power?)?).ok()
+        let Self::Stamped(stamped) = self else {
+            return self.time(cell, place).ok();
+        };
+        let number = Decimal::parse_all(cell, stamped.mark)?;
+        stamped
+            .accept(Stamp::from_decimal(number, stamped.power?)?)
+            .ok()
     }
 
     pub fn time(&mut self, cell: &[u8], place: Place) -> Result<Time> {
         match self {
-            Self::RowNumber(clock, _) => clock.time_of(place.row),
-            Self::Counted { step, first, clock, .. } => {
-                let sample = sample_count(cell).and_then(|count| u64::try_from((count - *first) / *step).ok());
-                clock.time_of(
-                    sample.ok_or_else(|| Error::corrupt(format_args!("{} is not a later sample", quote(cell))))?,
-                )
+            Self::RowNumber { clock, .. } => clock.time_of(place.row),
+            Self::Counted {
+                step, first, clock, ..
+            } => {
+                let sample = sample_count(cell)
+                    .and_then(|count| u64::try_from((count - *first) / *step).ok())
+                    .ok_or_else(|| {
+                        Error::corrupt(format_args!("{} is not a later sample", quote(cell)))
+                    })?;
+                clock.time_of(sample)
             }
             Self::Stamped(stamped) => stamped.time(cell),
         }
@@ -141,33 +159,120 @@ impl Timing {
 
     /// Rows beyond those held back may have lost digits that the verdicts relied on.
     pub fn confirm_rounding(&self) -> Result<()> {
-        let Self::Stamped(stamped) = self else { return Ok(()) };
-        let (rounding, period) = (stamped.precision.rounding(), stamped.timebase.resolution.period);
+        let Self::Stamped(stamped) = self else {
+            return Ok(());
+        };
+        let rounding = stamped.precision.rounding();
+        let period = stamped.timebase.resolution.period;
         if rounding <= stamped.assumed_rounding || rounding + rounding < period {
             return Ok(());
         }
-        let rate = Rate::from_hz_f64(0.25e12 / rounding.ps() as f64)
-            .map_or_else(|_| "1 Hz".to_owned(), |rate| rate.to_string());
-        Err(Error::new(format!(
-            "its later times are rounded to {rounding}, coarser than the {period} that its start shows"
+        // A period of four times the rounding passes the test above with room to spare.
+        let safe_rate = match Rate::from_hz_f64(PS_PER_SECOND as f64 / 4.0 / rounding.ps() as f64) {
+            Ok(rate) => rate.to_string().replace(' ', ""),
+            Err(_) => "1Hz".to_owned(),
+        };
+        let way_out = prose![
+            "export it again with every digit, or judge it more coarsely with ",
+            Setting::Samplerate.example(safe_rate),
+        ];
+        Err(Error::invalid(format!(
+            "its later times are rounded to {rounding}, coarser than the {period} that its start \
+             shows"
         ))
-        .help(format!(
-            "export it again with every digit, or judge it more coarsely with --samplerate {}",
-            rate.replace(' ', "")
-        )))
+        .help(way_out))
+    }
+}
+
+/// sigrok adds up a truncated period, in the largest unit that leaves it above zero.
+struct SigrokPeriod {
+    step: i128,
+    /// The power of ten that turns that unit into picoseconds.
+    power: i32,
+}
+
+impl SigrokPeriod {
+    fn at(rate: Rate) -> Self {
+        let digits = [0, 3, 6, 9]
+            .into_iter()
+            .find(|&digits| 10u64.pow(digits) >= rate.hz())
+            .unwrap_or(SECOND_POWER as u32);
+        Self {
+            step: i128::from(10u64.pow(digits) / rate.hz()),
+            power: SECOND_POWER - digits as i32,
+        }
     }
 }
 
 impl Stamped {
+    fn survey(
+        power: Option<i32>,
+        rows: &[ParsedRow<'_>],
+        preamble: &Preamble,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let first = rows
+            .first()
+            .and_then(|row| Stamp::parse(row.cells.time, power));
+        let first_date = first.filter(|first| first.ps.abs() > DAY_PS);
+        let mut stamped = Self {
+            power,
+            mark: match preamble.separator {
+                b',' => DecimalMark::Point,
+                _ => DecimalMark::PointOrComma,
+            },
+            origin: first_date.map_or(0, |first| first.ps),
+            precision: Precision::NONE_SEEN,
+            assumed_rounding: Span::ZERO,
+            timebase: Timebase::EXACT,
+        };
+        let mut on_grid = Vec::new();
+        let mut repeats = 0;
+        for (index, row) in rows.iter().enumerate() {
+            let at = stamped
+                .time(row.cells.time)
+                .map_err(|error| error.at_line(row.line))?;
+            // The opening and closing rows need not lie on a sample.
+            let Some(above) = rows[..index].last() else {
+                continue;
+            };
+            let is_repeat =
+                above.cells.high == row.cells.high && above.cells.unknown == row.cells.unknown;
+            repeats += usize::from(is_repeat);
+            let is_closing = is_repeat && index + 1 == rows.len();
+            if !is_closing {
+                on_grid.push(at);
+            }
+        }
+        on_grid.sort_unstable();
+
+        let rounding = stamped.precision.rounding();
+        let inferred = || Timebase::inferred(&on_grid, rounding);
+        let is_row_a_sample = 2 * repeats > rows.len();
+        stamped.assumed_rounding = rounding;
+        stamped.timebase = match Timebase::from_either(preamble.rate, options.samplerate, rounding)
+        {
+            None => inferred(),
+            // The rows show the rate, which a header may have rounded or an export thinned out.
+            Some(stated) if is_row_a_sample => coarser(stated, inferred()),
+            Some(stated) => stated,
+        };
+        Ok(stamped)
+    }
+
     fn time(&mut self, cell: &[u8]) -> Result<Time> {
         match Stamp::parse(cell, self.power) {
             Some(stamp) => self.accept(stamp),
-            None if Stamp::parse(cell, Some(0)).is_some() && self.power.is_none() => {
-                Err(Error::new("the heading of the time column gives no unit")
-                    .help("head it `Time [s]`, `Time [ms]`, `Time [us]` or `Time [ns]`"))
-            }
-            None => Err(Error::new(format!("{} is not a time", quote(cell)))
-                .help("write plain numbers, with no grouping of digits, and no other text below the headings")),
+            None if self.power.is_none() && Stamp::parse(cell, Some(0)).is_some() => Err(
+                Error::missing("the heading of the time column gives no unit")
+                    .help("head it `Time [s]`, `Time [ms]`, `Time [us]` or `Time [ns]`"),
+            ),
+            None => Err(
+                Error::invalid(format!("{} is not a time", quote(cell))).help(
+                    "write plain numbers, with no grouping of digits, and no other text below the \
+                     headings",
+                ),
+            ),
         }
     }
 
@@ -178,23 +283,15 @@ impl Stamped {
     }
 }
 
-fn sample_count(cell: &[u8]) -> Option<i128> {
-    match Decimal::parse(cell, false)? {
-        (number, []) => number.scaled(0).filter(|count| count.abs() < 1 << 64),
-        _ => None,
+fn coarser(stated: Timebase, shown: Timebase) -> Timebase {
+    if shown.resolution.period > stated.resolution.period {
+        shown
+    } else {
+        stated
     }
 }
 
-fn timebase(
-    times: &[Time],
-    rounding: Span,
-    in_file: Option<Rate>,
-    options: &OpenOptions,
-    is_row_a_sample: bool,
-) -> Timebase {
-    let inferred = || Timebase::inferred(times, rounding);
-    let Some(stated) = Timebase::from_either(in_file, options.samplerate, rounding) else { return inferred() };
-    // With a row a sample the rows show the rate, which a header may have rounded or an export thinned out.
-    let shown = is_row_a_sample.then(inferred);
-    shown.filter(|shown| shown.resolution.period > stated.resolution.period).unwrap_or(stated)
+fn sample_count(cell: &[u8]) -> Option<i128> {
+    let count = Decimal::parse_all(cell, DecimalMark::Point)?.scaled(0)?;
+    (count.unsigned_abs() <= u128::from(u64::MAX)).then_some(count)
 }

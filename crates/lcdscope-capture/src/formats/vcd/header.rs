@@ -1,48 +1,124 @@
 //! The declarations at the top of a VCD.
 
-use super::Codes;
-use crate::formats::declarations::{Declarations, TimeUnit};
-use crate::record::POWER_ON_KEY;
-use crate::text::decode;
-use crate::units::{picosecond_power, split_quantity};
-use crate::window::Window;
-use crate::{Error, Rate, Result, Time, limits};
+use lcdscope_core::text::joined;
+use lcdscope_core::units::{picosecond_power, split_quantity};
+use lcdscope_core::{Error, Rate, Result, Time};
 
-pub(super) struct Head {
+use super::codes::Codes;
+use crate::formats::shared::declarations::{Declarations, too_many_signals};
+use crate::formats::shared::values::TimeUnit;
+use crate::text::{decode, quote};
+use crate::window::Window;
+use crate::{limits, saved_keys};
+
+/// Words outside any section, after which the file is taken to have no declarations.
+const MOST_LOOSE_WORDS: usize = 10_000;
+/// Simulators' codes are at most four or five letters.
+const LONGEST_CODE: usize = 32;
+/// Parts of the `$version` that HDL simulators write, in lower case.
+const SIMULATORS: [&str; 6] = ["simulat", "verilog", "verilat", "hdl", "modelsim", "questa"];
+
+#[derive(Default)]
+pub(super) struct Definitions {
     pub declarations: Declarations,
     pub codes: Codes,
     pub unit: Option<TimeUnit>,
     pub rate: Option<Rate>,
     pub power_on: Option<Time>,
+    /// The program that wrote the file.
+    pub version: String,
+    /// Some variable is of a kind that only a design has.
+    has_state: bool,
 }
 
-pub(super) fn read(window: &mut Window) -> Result<Head> {
-    let mut head =
-        Head { declarations: Declarations::default(), codes: Codes::new(), unit: None, rate: None, power_on: None };
-    let mut loose_words = 0;
-    loop {
-        let keyword = window.word()?.ok_or_else(|| Error::cut_short("its declarations"))?.to_ascii_lowercase();
-        // A title, or a line of sigrok-cli's own, may stand outside any section.
-        if !keyword.starts_with(b"$") || keyword == b"$end" {
-            loose_words += 1;
-            if loose_words > 10_000 {
-                return Err(Error::corrupt("it has no $enddefinitions"));
+impl Definitions {
+    /// Reads up to the end of `$enddefinitions`.
+    pub fn read(window: &mut Window) -> Result<Self> {
+        Self::read_sections(window).map_err(|error| error.at_line(window.line_of_word()))
+    }
+
+    /// An analyser's export is one flat list of wires.
+    pub fn is_of_design(&self) -> bool {
+        let version = self.version.to_lowercase();
+        self.has_state
+            || self.declarations.has_structure()
+            || SIMULATORS.iter().any(|name| version.contains(name))
+    }
+
+    fn read_sections(window: &mut Window) -> Result<Self> {
+        let mut definitions = Self::default();
+        let mut loose_words = 0;
+        loop {
+            let Some(word) = window.word()? else {
+                return Err(Error::cut_short("its declarations"));
+            };
+            let keyword = word.to_ascii_lowercase();
+            // A title, or a line of sigrok-cli's own, may stand outside any section.
+            if !keyword.starts_with(b"$") || keyword == b"$end" {
+                // Passing over a comment that states a rate would make samples look exact.
+                if keyword.ends_with(b"$comment") {
+                    let word = quote(&keyword);
+                    let error = Error::invalid(format!("{word} is not a keyword"));
+                    return Err(error.help("take out what stands before its `$`"));
+                }
+                loose_words += 1;
+                if loose_words > MOST_LOOSE_WORDS {
+                    return Err(Error::corrupt("it has no $enddefinitions"));
+                }
+                continue;
             }
-            continue;
+            let text = section_text(window)?;
+            if keyword == b"$enddefinitions" {
+                return Ok(definitions);
+            }
+            definitions.take_section(&keyword, &text)?;
         }
-        let text = section_text(window)?;
-        match keyword.as_slice() {
-            b"$enddefinitions" => return Ok(head),
-            b"$timescale" => head.unit = Some(time_unit(&text)?),
-            b"$scope" => head.declarations.enter(text.split_once(' ').map_or("", |(_, name)| name))?,
-            b"$upscope" => head.declarations.leave(),
-            b"$var" => declare(&mut head, &text)?,
-            b"$comment" => match text.strip_prefix(POWER_ON_KEY) {
-                Some(time) => head.power_on = Some(time.parse()?),
-                None => head.rate = head.rate.or(stated_rate(&text)?),
+    }
+
+    fn take_section(&mut self, keyword: &[u8], text: &str) -> Result<()> {
+        match keyword {
+            b"$timescale" => {
+                let malformed = || Error::corrupt(format_args!("`{text}` is not a timescale"));
+                self.unit = Some(time_unit(text).ok_or_else(malformed)?);
+            }
+            b"$scope" => {
+                let (_kind, name) = text.split_once(' ').unwrap_or_default();
+                self.declarations.enter(name)?;
+            }
+            b"$version" => text.clone_into(&mut self.version),
+            b"$upscope" => self.declarations.leave(),
+            b"$var" => self.declare(text)?,
+            b"$comment" => match text.strip_prefix(saved_keys::POWER_ON) {
+                Some(time) => self.power_on = Some(time.parse()?),
+                None => self.rate = self.rate.or(stated_rate(text)?),
             },
             _ => {}
         }
+        Ok(())
+    }
+
+    fn declare(&mut self, text: &str) -> Result<()> {
+        let malformed = || Error::corrupt("a $var needs a type, a width, a code and a name");
+        let words: Vec<&str> = text.splitn(4, ' ').collect();
+        let [kind, width, code, reference] = words[..] else {
+            return Err(malformed());
+        };
+        if code.len() > LONGEST_CODE {
+            return Err(malformed());
+        }
+        let variable = self.codes.declare(code.as_bytes());
+        if variable >= limits::DECLARED_CHANNELS {
+            return Err(too_many_signals());
+        }
+        self.has_state |= kind != "wire";
+        if matches!(
+            kind,
+            "real" | "realtime" | "string" | "event" | "parameter" | "real_parameter"
+        ) {
+            return Ok(());
+        }
+        let width = width.parse().map_err(|_| malformed())?;
+        self.declarations.declare(variable, width, reference)
     }
 }
 
@@ -50,49 +126,46 @@ pub(super) fn read(window: &mut Window) -> Result<Head> {
 pub(super) fn section_text(window: &mut Window) -> Result<String> {
     let mut words = Vec::new();
     loop {
-        match window.word()? {
-            None => return Err(Error::cut_short("a section")),
-            Some(word) if word.eq_ignore_ascii_case(b"$end") => return Ok(decode(words.trim_ascii_end()).into_owned()),
-            Some(_) if words.len() > limits::LINE_BYTES => return Err(Error::over_limit("a section", "1 MiB")),
-            Some(word) => words.extend(word.iter().chain(b" ")),
+        let word = window
+            .word()?
+            .ok_or_else(|| Error::cut_short("a section"))?;
+        if word.eq_ignore_ascii_case(b"$end") {
+            return Ok(decode(words.trim_ascii_end()).into_owned());
         }
+        if words.len() > limits::LINE_BYTES {
+            return Err(Error::over_size_limit(
+                "a section",
+                limits::LINE_BYTES as u64,
+            ));
+        }
+        words.extend_from_slice(word);
+        words.push(b' ');
     }
 }
 
-fn declare(head: &mut Head, text: &str) -> Result<()> {
-    let malformed = || Error::corrupt("a $var needs a type, a width, a code and a name");
-    let [kind, width, code, reference] = text.splitn(4, ' ').collect::<Vec<_>>()[..] else { return Err(malformed()) };
-    if code.len() > 32 {
-        return Err(malformed());
-    }
-    let variable = head.codes.declare(code.as_bytes());
-    if variable >= limits::DECLARED_CHANNELS {
-        return Err(Error::over_limit("the number of declared signals", limits::DECLARED_CHANNELS));
-    }
-    match kind {
-        "real" | "realtime" | "string" | "event" | "parameter" | "real_parameter" => Ok(()),
-        _ => head.declarations.declare(variable, width.parse().map_err(|_| malformed())?, reference),
-    }
-}
-
-fn time_unit(text: &str) -> Result<TimeUnit> {
-    let parse = || {
-        let (number, unit) = split_quantity(text)?;
-        let femtoseconds = u64::try_from(number.scaled(picosecond_power(&unit)? + 3)?).ok()?;
-        (femtoseconds > 0).then_some(TimeUnit { femtoseconds })
-    };
-    parse().ok_or_else(|| Error::corrupt(format_args!("`{text}` is not a timescale")))
+fn time_unit(text: &str) -> Option<TimeUnit> {
+    let (number, unit) = split_quantity(text)?;
+    let femtosecond_power = picosecond_power(&unit)? + 3;
+    let femtoseconds = u64::try_from(number.scaled(femtosecond_power)?).ok()?;
+    (femtoseconds > 0).then_some(TimeUnit { femtoseconds })
 }
 
 /// sigrok and DSView write "Acquisition with 7/8 channels at 24 MHz".
 fn stated_rate(comment: &str) -> Result<Option<Rate>> {
-    let comment = comment.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
-    let after = |marks: [&str; 2]| {
-        marks.iter().find_map(|mark| Some(comment.split_once(mark)?.1.trim_start_matches([':', '=', ' '])))
+    let comment = joined(comment.to_lowercase().split_whitespace(), " ");
+    let text_after = |mark: &str| {
+        let (_, rest) = comment.split_once(mark)?;
+        Some(rest.trim_start_matches([':', '=', ' ']))
     };
-    match after(["channels at ", "probes at "]) {
+    let after_channels = text_after("channels at ").or(text_after("probes at "));
+    if let Some(rate) = after_channels
+        && comment.contains("acquisition")
+    {
         // Passing over a rate that is there would make samples look exact.
-        Some(rate) if comment.contains("acquisition") => Rate::at_start_of(rate).map(Some),
-        rate => Ok(rate.or(after(["samplerate", "sample rate"])).and_then(|rate| Rate::at_start_of(rate).ok())),
+        return Rate::at_start_of(rate).map(Some);
     }
+    let rate = after_channels
+        .or(text_after("samplerate"))
+        .or(text_after("sample rate"));
+    Ok(rate.and_then(|rate| Rate::at_start_of(rate).ok()))
 }

@@ -1,141 +1,119 @@
-//! Value change dumps: the body. The declarations are read in [`header`].
+//! Value change dumps.
 
+mod body;
+mod codes;
 mod header;
+mod signal_tap;
 
-use std::collections::HashMap;
+use lcdscope_core::{Emitter, Ending, Error, Header, Result, Source, Survey};
 
-use super::Opened;
-use super::declarations::{Declarations, Levels, TimeUnit};
+use self::codes::Codes;
+use self::header::Definitions;
+use super::shared::declarations::Declarations;
+use super::shared::format::{Confidence, Format, Opened, ReadOptions, Reader};
+use super::shared::levels::Levels;
+use super::shared::surveyor::Surveyor;
+use super::shared::values::TimeUnit;
 use crate::grid::Timebase;
 use crate::input::Stream;
-use crate::record::CUT_SHORT_KEY;
-use crate::text::quote;
-use crate::units::whole_number;
 use crate::window::Window;
-use crate::{Emitter, Ending, Error, Header, OpenOptions, Result, Source};
 
-pub(crate) fn open(stream: Stream, options: &OpenOptions) -> Result<Opened> {
+pub(super) const FORMAT: Format = Format {
+    name: Some("vcd"),
+    extensions: &["vcd"],
+    reader: Reader::Text { confidence, open },
+};
+
+fn confidence(head: &[u8]) -> Option<Confidence> {
+    if head.trim_ascii_start().starts_with(b"$") {
+        return Some(Confidence::Certain);
+    }
+    memchr::memmem::find(head, b"$timescale").map(|_| Confidence::Likely)
+}
+
+fn open(stream: Stream, options: &ReadOptions) -> Result<Opened> {
     let mut window = Window::new(stream);
-    let mut head = header::read(&mut window).map_err(|error| error.at_line(window.line_of_word()))?;
-    let unit = head.unit.ok_or_else(|| {
-        Error::new("the VCD has no $timescale, so its times mean nothing").help("add one, as in `$timescale 1 ns $end`")
-    })?;
-    let timebase = Timebase::from_either(head.rate, options.samplerate, unit.span()).unwrap_or(Timebase::EXACT);
-    let channels = std::mem::take(&mut head.declarations.channels);
-    let header = Header { power_on: head.power_on, ..Header::new("VCD", channels, timebase.resolution) };
-    Ok((header, Box::new(Body { window, codes: head.codes, declarations: head.declarations, unit, timebase })))
-}
-
-/// Identifier codes, numbered in the order of their first declaration.
-struct Codes {
-    single_letter: [Option<u32>; 256],
-    all: HashMap<Box<[u8]>, u32>,
-}
-
-impl Codes {
-    fn new() -> Self {
-        Self { single_letter: [None; 256], all: HashMap::new() }
+    let definitions = Definitions::read(&mut window)?;
+    let is_signal_tap = definitions.version.contains(signal_tap::MARK);
+    let is_design = definitions.is_of_design() && !is_signal_tap;
+    let Definitions {
+        mut declarations,
+        codes,
+        unit,
+        rate,
+        power_on,
+        ..
+    } = definitions;
+    let Some(unit) = unit else {
+        return Err(
+            Error::missing("the VCD has no $timescale, so its times mean nothing")
+                .help("add one, as in `$timescale 1 ns $end`"),
+        );
+    };
+    let stated = Timebase::from_either(rate, options.samplerate, unit.span());
+    let needs_grid = is_signal_tap && stated.is_none();
+    let channels = std::mem::take(&mut declarations.channels);
+    let mut body = Body {
+        window,
+        options: options.clone(),
+        codes,
+        declarations,
+        unit,
+        timebase: stated.unwrap_or(Timebase::EXACT),
+    };
+    if needs_grid {
+        body.timebase = signal_tap::timebase(&body.survey_all()?, unit);
     }
-
-    fn declare(&mut self, code: &[u8]) -> usize {
-        let next = self.all.len() as u32;
-        let variable = *self.all.entry(code.into()).or_insert(next);
-        if let &[letter] = code {
-            self.single_letter[usize::from(letter)] = Some(variable);
-        }
-        variable as usize
-    }
-
-    #[inline(always)]
-    fn find(&self, code: &[u8]) -> Result<usize> {
-        let variable = match code {
-            &[letter] => self.single_letter[usize::from(letter)],
-            _ => self.all.get(code).copied(),
-        };
-        variable.map(|variable| variable as usize).ok_or_else(|| match code {
-            [] => Error::corrupt("a value names no variable"),
-            _ => Error::corrupt(format_args!("the variable {} was never declared", quote(code))),
-        })
-    }
+    let header = Header {
+        power_on,
+        is_design: is_design && body.timebase.resolution.is_exact(),
+        lacks_unit: unit.is_default() && rate.is_none(),
+        ..Header::new("VCD", channels, body.timebase.resolution)
+    };
+    Ok(Opened::heavy(header, body))
 }
 
 struct Body {
+    /// At the first value.
     window: Window,
+    options: ReadOptions,
     codes: Codes,
     declarations: Declarations,
     unit: TimeUnit,
     timebase: Timebase,
 }
 
-impl Source for Body {
-    fn read(mut self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
-        let mut levels = self.declarations.follow(wanted, self.unit, self.timebase.clone());
-        let mut ending = Ending::default();
-        self.read_values(&mut levels, &mut ending, out)?;
-        ending.at = levels.finish(out)?;
-        if self.window.ended_abruptly {
-            ending.notes.push("The file's last line has no line end, so it may have been cut short.".to_owned());
-        }
-        Ok(ending)
-    }
-
-    fn is_heavy(&self) -> bool {
-        true
-    }
-}
-
 impl Body {
-    fn read_values(&mut self, levels: &mut Levels, ending: &mut Ending, out: &mut Emitter<'_>) -> Result<()> {
-        let (mut vector, mut in_dump) = (Vec::new(), false);
-        let mut step = |window: &mut Window| -> Result<bool> {
-            let Some(word) = window.word()? else {
-                return if in_dump && window.ended_abruptly { Err(Error::cut_short("$dumpvars")) } else { Ok(false) };
-            };
-            match word {
-                [b'#', digits @ ..] => levels.advance(parse_ticks(digits).ok_or_else(|| unexpected(word))?, out)?,
-                [symbol, code @ ..] if is_level(*symbol) => levels.set(self.codes.find(code)?, &[*symbol]),
-                [kind @ (b'b' | b'B' | b'r' | b'R' | b's' | b'S'), value @ ..] => {
-                    let is_vector = matches!(kind, b'b' | b'B');
-                    if is_vector && (value.is_empty() || !value.iter().all(|&symbol| is_level(symbol))) {
-                        return Err(unexpected(word));
-                    }
-                    vector.clear();
-                    vector.extend_from_slice(value);
-                    let variable = self.codes.find(window.word()?.ok_or_else(|| Error::cut_short("a value"))?)?;
-                    if is_vector {
-                        levels.set(variable, &vector);
-                    }
-                }
-                b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff" => in_dump = true,
-                b"$end" => in_dump = false,
-                b"$comment" => ending.cut_short |= header::section_text(window)?.contains(CUT_SHORT_KEY),
-                _ => return Err(unexpected(word)),
-            }
-            Ok(true)
+    /// Another window at the first value.
+    fn second_window(&mut self) -> Result<Window> {
+        let Some(original) = &self.options.original else {
+            return self.window.split(self.options.spool);
         };
-        while step(&mut self.window).map_err(|error| locate(error, &self.window))? {}
-        Ok(())
+        let mut window = Window::new(original.text()?);
+        Definitions::read(&mut window)?;
+        Ok(window)
+    }
+
+    fn survey_all(&mut self) -> Result<Survey> {
+        let mut window = self.second_window()?;
+        let mut surveyor = Surveyor::new(&self.declarations, self.unit);
+        body::read(&mut window, &self.codes, &mut surveyor)?;
+        Ok(surveyor.finish())
     }
 }
 
-/// Puts a line number on the reader's own errors.
-#[cold]
-fn locate(error: Error, window: &Window) -> Error {
-    error.at_line(window.line_of_word())
-}
+impl Source for Body {
+    fn survey(&mut self) -> Result<Option<Survey>> {
+        self.survey_all().map(Some)
+    }
 
-#[inline]
-fn is_level(symbol: u8) -> bool {
-    matches!(symbol, b'0' | b'1' | b'-') || matches!(symbol | 0x20, b'x' | b'z' | b'u' | b'w' | b'h' | b'l')
-}
-
-#[inline]
-fn parse_ticks(digits: &[u8]) -> Option<u64> {
-    // Some writers print whole times as reals.
-    whole_number(digits).or_else(|| whole_number(digits.strip_suffix(b".0")?))
-}
-
-#[cold]
-fn unexpected(word: &[u8]) -> Error {
-    Error::corrupt(format_args!("{} is neither a time nor a value", quote(word)))
+    fn read(mut self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
+        let timebase = self.timebase.clone();
+        let mut levels = Levels::new(&self.declarations, wanted, self.unit, timebase, out);
+        let ending = body::read(&mut self.window, &self.codes, &mut levels)?;
+        Ok(Ending {
+            at: levels.finish()?,
+            ..ending
+        })
+    }
 }

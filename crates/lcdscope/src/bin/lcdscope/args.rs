@@ -1,12 +1,17 @@
 //! The flags that several subcommands share, and the settings that they resolve to.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use clap::{Args, ValueEnum};
-use lcdscope_capture::text::Parsed;
-use lcdscope_capture::{InputFormat, OpenOptions, Rate, Span, Time};
+use lcdscope_capture::{InputFormat, OpenOptions, Threads};
+use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{RuleId, Settings, TargetSettings};
+use lcdscope_core::text::joined;
+use lcdscope_core::{Rate, Span, Time};
 use lcdscope_hd44780::{Glass, PinMap, Rom, Via, Width};
+
+static BRIDGES: LazyLock<String> = LazyLock::new(|| joined(Via::all().map(Via::id), "|"));
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
@@ -21,18 +26,23 @@ pub struct InputArgs {
 
 impl InputArgs {
     pub fn options(&self) -> OpenOptions {
-        OpenOptions { format: self.input_format, samplerate: self.samplerate }
+        OpenOptions {
+            format: self.input_format,
+            samplerate: self.samplerate,
+            threads: Threads::Allowed,
+        }
     }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Bus")]
 pub struct BusArgs {
-    /// The wiring, by channel name or number: rs=D0,rw=none,e=!D2,db4=4,… `!` inverts. Other pins are found as usual
+    /// The wiring, by channel name or number: rs=D0,rw=none,e=!D2,db4=4,… `!` inverts, and
+    /// db=NAME takes a vector whole. Other pins are found as usual
     #[arg(long, value_name = "PIN=CHANNEL,…")]
     map: Option<PinMap>,
     /// The chip that the LCD sits behind. --map then also names its outputs, P0… or Q0…
-    #[arg(long, value_name = "pcf8574|74hc595")]
+    #[arg(long, value_name = BRIDGES.as_str())]
     via: Option<Via>,
     /// The backpack's address, where the I²C bus has several
     #[arg(long, value_name = "0x27", value_parser = i2c_address)]
@@ -52,9 +62,15 @@ pub struct BusArgs {
 }
 
 fn i2c_address(text: &str) -> Result<u8, String> {
-    let address =
-        text.to_lowercase().strip_prefix("0x").map_or_else(|| text.parse(), |digits| u8::from_str_radix(digits, 16));
-    address.ok().filter(|&address| address < 0x80).ok_or_else(|| "give a 7-bit address, as in 0x27".to_owned())
+    const HIGHEST: u8 = 0x7F;
+    let address = match text.to_lowercase().strip_prefix("0x") {
+        Some(digits) => u8::from_str_radix(digits, 16),
+        None => text.parse(),
+    };
+    match address {
+        Ok(address @ ..=HIGHEST) => Ok(address),
+        _ => Err("give a 7-bit address, as in 0x27".to_owned()),
+    }
 }
 
 impl BusArgs {
@@ -121,21 +137,31 @@ impl JudgeArgs {
     }
 
     pub fn target(&self) -> TargetSettings {
-        TargetSettings { clock: self.limits.clock.map(Parsed), ..TargetSettings::default() }
+        TargetSettings {
+            clock: self.limits.clock.map(Parsed),
+            ..TargetSettings::default()
+        }
     }
 
     /// With the flags of a command that can run firmware.
     pub fn target_with(&self, mcu: Option<&str>, duration: Option<Span>) -> TargetSettings {
-        TargetSettings { mcu: mcu.map(str::to_owned), duration: duration.map(Parsed), ..self.target() }
+        TargetSettings {
+            mcu: mcu.map(str::to_owned),
+            duration: duration.map(Parsed),
+            ..self.target()
+        }
     }
 }
 
-#[derive(Args)]
+#[derive(Clone, Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
     /// What goes to standard output
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+    /// In text, give the whole table of rules, busy times and profiles
+    #[arg(long, short)]
+    pub verbose: bool,
     /// Also write the report, its page and its plots there
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -180,7 +206,12 @@ pub enum TableFormat {
 }
 
 impl TableFormat {
-    pub fn extension(self) -> &'static str {
-        if self == Self::Csv { "csv" } else { "parquet" }
+    /// Of the table `name` in `folder`.
+    pub fn path(self, folder: &Path, name: &str) -> PathBuf {
+        let extension = match self {
+            Self::Csv => "csv",
+            Self::Parquet => "parquet",
+        };
+        folder.join(name).with_extension(extension)
     }
 }

@@ -4,22 +4,19 @@ mod args;
 mod child;
 mod commands;
 mod console;
+mod exit;
 mod features;
 mod judge;
+mod output;
+mod progress;
+mod signals;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use lcdscope_capture::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+use lcdscope_core::Result;
 
-/// The exit codes, which scripts depend on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Exit {
-    Pass = 0,
-    Fail = 1,
-    CouldNotJudge = 2,
-    Inconclusive = 3,
-}
+use crate::exit::Exit;
 
 /// A timing verifier for HD44780 character LCD buses
 #[derive(Parser)]
@@ -29,8 +26,8 @@ enum Exit {
     max_term_width = 110,
     after_help = "\
 Examples:
-  lcdscope check captures/conformance-polled-8bit.vcd
-  lcdscope explain tw
+  lcdscope check captures/conformance-polled-8bit.vcd  # exits 0
+  lcdscope explain tw  # exits 0
 
 Exit codes: 0 pass (warnings included), 1 fail, 2 could not judge, 3 inconclusive."
 )]
@@ -65,15 +62,56 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Explain(args) => commands::explain::run(&args),
         Command::Profiles(args) => commands::profiles::run(&args),
         Command::Devices(args) => commands::devices::run(&args),
-        Command::Completions(args) => commands::completions::run(&args),
-        Command::Man(args) => commands::man::run(&args),
+        Command::Completions(args) => commands::completions::run(&args, Cli::command()),
+        Command::Man(args) => commands::man::run(&args, Cli::command()),
     }
 }
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
-    console::handle_interrupts(matches!(command, Command::Run(_) | Command::Grade(_)));
+    let has_work_to_finish = matches!(command, Command::Run(_) | Command::Grade(_));
+    signals::handle_interrupts(has_work_to_finish);
     // A library's panic on a damaged file must end as "could not judge", like any other bad input.
-    let outcome = console::without_panics(|| dispatch(command));
-    ExitCode::from(outcome.unwrap_or_else(|error| console::fail(&error)) as u8)
+    let outcome = signals::without_panics(|| dispatch(command));
+    let exit = outcome.unwrap_or_else(|error| console::fail(&error));
+    ExitCode::from(exit as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    use lcdscope_core::{Action, Setting};
+    use lcdscope_report::flags;
+    use strum::VariantArray;
+
+    use super::*;
+
+    fn has_flag(command: &clap::Command, flag: &str) -> bool {
+        command
+            .get_arguments()
+            .any(|argument| argument.get_long() == Some(flag))
+    }
+
+    #[test]
+    fn every_setting_that_a_hint_can_name_is_a_flag() {
+        let cli = Cli::command();
+        for setting in Setting::VARIANTS {
+            let mut commands = cli.get_subcommands();
+            assert!(
+                commands.any(|command| has_flag(command, setting.key())),
+                "{setting:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn every_action_that_a_hint_can_name_is_a_command() {
+        let cli = Cli::command();
+        for &action in Action::VARIANTS {
+            let words: Vec<&str> = flags::arguments(action).split(' ').collect();
+            let command = cli.find_subcommand(words[0]).unwrap();
+            for flag in words.iter().filter_map(|word| word.strip_prefix("--")) {
+                assert!(has_flag(command, flag), "{action:?}");
+            }
+        }
+    }
 }

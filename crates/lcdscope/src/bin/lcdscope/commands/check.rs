@@ -1,17 +1,19 @@
+//! `lcdscope check`.
+
 use std::path::PathBuf;
 
-use lcdscope_capture::Result;
+use lcdscope_core::Result;
 
-use crate::Exit;
 use crate::args::{InputArgs, JudgeArgs, OutputArgs};
+use crate::exit::Exit;
 use crate::judge::Judge;
 
 /// Judge a capture against the datasheet
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  lcdscope check captures/faulty-tw.vcd --clock 16MHz
-  lcdscope check captures/conformance-timed-4bit.vcd --profile any --out report")]
+  lcdscope check captures/faulty-tw.vcd --clock 16MHz  # exits 1
+  lcdscope check captures/conformance-timed-4bit.vcd --profile any --out report  # exits 0")]
 pub struct Args {
     /// A capture in any format, or - for standard input
     capture: PathBuf,
@@ -26,5 +28,6 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Exit> {
     let judge = Judge::new(args.judge.settings(), args.judge.target(), args.output)?;
     let capture = lcdscope_capture::open(&args.capture, &args.input.options())?;
-    judge.deliver(judge.judge(capture, &judge.options)?)
+    let judged = judge.judge(capture, &judge.options)?;
+    judge.deliver(judged)
 }

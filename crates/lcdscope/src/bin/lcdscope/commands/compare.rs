@@ -1,22 +1,31 @@
+//! `lcdscope compare`.
+
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use lcdscope_capture::{Result, text};
-use lcdscope_check::{CheckOptions, Report};
-use lcdscope_report::bundle::Bundle;
+use lcdscope_capture::text;
+use lcdscope_check::{CheckOptions, check};
+use lcdscope_core::Result;
 use lcdscope_report::compare::Comparison;
+use lcdscope_report::json::{self, SavedReport};
 
 use crate::args::{InputArgs, JudgeArgs, TableFormat, TextOrJson};
+use crate::console;
+use crate::exit::Exit;
 use crate::features::tables;
-use crate::{Exit, console};
+use crate::output::Bundle;
+use crate::progress::with_progress;
+
+/// How much of a file is looked at to tell a saved report from a capture.
+const HEAD_BYTES: u64 = 4096;
 
 /// Show what changed between captures or saved JSON reports
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  lcdscope compare captures/boards/stk200-8mhz.vcd captures/boards/stk200-16mhz.vcd
-  lcdscope compare captures/faulty-tw.vcd captures/faulty-tc.vcd --out margins")]
+  lcdscope compare captures/boards/stk200-8mhz.vcd captures/boards/stk200-16mhz.vcd  # exits 0
+  lcdscope compare captures/faulty-tw.vcd captures/faulty-tc.vcd --out margins  # exits 0")]
 pub struct Args {
     /// Two or more. Each after the first is set against the first
     #[arg(required = true, num_args = 2.., value_name = "CAPTURE|REPORT")]
@@ -40,20 +49,30 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let options = args.judge.settings().resolve(&args.judge.target())?;
-    let reports = args
-        .inputs
-        .iter()
-        .map(|path| Ok((path.display().to_string(), load(path, args, &options)?)))
-        .collect::<Result<Vec<_>>>()?;
+    let options = args
+        .judge
+        .settings()
+        .resolve(&args.judge.target(), text::read_file)?;
+    let mut reports = Vec::new();
+    for path in &args.inputs {
+        reports.push((path.display().to_string(), load(path, args, &options)?));
+    }
     let comparison = Comparison::new(&reports);
-    let (styled, json) = (comparison.render(), lcdscope_report::json(&comparison)?);
+    let styled = comparison.render();
+    let json = json::render(&comparison)?;
     if let Some(folder) = &args.out {
         let mut bundle = Bundle::default();
-        bundle.add(&folder.join("comparison.txt"), &lcdscope_report::plain(&styled))?;
+        bundle.add(
+            &folder.join("comparison.txt"),
+            lcdscope_report::plain(&styled),
+        )?;
         bundle.add(&folder.join("comparison.json"), &json)?;
-        if let Some(format) = args.tables.or(tables::IS_BUILT.then_some(TableFormat::Csv)) {
-            bundle.add_pending([tables::margins(&folder.join(format!("margins.{}", format.extension())), &reports)?]);
+        if args.tables.is_some() || tables::IS_BUILT {
+            let path = args
+                .tables
+                .unwrap_or(TableFormat::Csv)
+                .path(folder, "margins");
+            bundle.add_pending([tables::margins(&path, &comparison.margins())?]);
         }
         bundle.commit()?;
     }
@@ -61,19 +80,35 @@ pub fn run(args: &Args) -> Result<Exit> {
         TextOrJson::Text => console::print(&styled)?,
         TextOrJson::Json => console::print_exactly(json.as_bytes())?,
     }
-    Ok(if args.exit_code && comparison.differs { Exit::Fail } else { Exit::Pass })
+    Ok(if args.exit_code && comparison.differs {
+        Exit::Fail
+    } else {
+        Exit::Pass
+    })
 }
 
-fn load(path: &Path, args: &Args, options: &CheckOptions) -> Result<Report> {
-    // A Pico's capture is JSON too, and opens with its settings.
-    let head = File::open(path)
-        .ok()
-        .filter(|_| path.is_file())
-        .and_then(|file| text::read(file.take(4096)).ok())
-        .unwrap_or_default();
-    if head.trim_start().starts_with('{') && !head.contains("\"Settings\"") && !head.contains("\"Samples\"") {
-        return Report::from_json(&text::read_file(path)?).map_err(|error| error.in_file(path.display()));
+fn load(path: &Path, args: &Args, options: &CheckOptions) -> Result<SavedReport> {
+    if is_saved_report(path) {
+        let saved = text::read_file(path)?;
+        return json::parse_report(&saved).map_err(|error| error.in_file(path.display()));
     }
     let capture = lcdscope_capture::open(path, &args.input.options())?;
-    console::with_progress("checking", capture.progress.clone(), || lcdscope_check::check(capture, options))
+    let report = with_progress("checking", capture.progress.clone(), || {
+        check(capture, options)
+    })?;
+    Ok(SavedReport::from(&report))
+}
+
+fn is_saved_report(path: &Path) -> bool {
+    // A look into a pipe would use it up.
+    if !path.is_file() {
+        return false;
+    }
+    let Ok(file) = File::open(path) else {
+        return false;
+    };
+    let head = text::read(file.take(HEAD_BYTES)).unwrap_or_default();
+    // A Pico's capture is JSON too, and opens with its settings.
+    let is_pico = head.contains("\"Settings\"") || head.contains("\"Samples\"");
+    head.trim_start().starts_with('{') && !is_pico
 }

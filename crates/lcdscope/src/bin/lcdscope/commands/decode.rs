@@ -1,22 +1,25 @@
+//! `lcdscope decode`.
+
 use std::io::{self, BufWriter};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use lcdscope_capture::Result;
-use lcdscope_capture::text::shell_word;
-use lcdscope_hd44780::StartReason;
+use lcdscope_core::Result;
+use lcdscope_hd44780::decode;
+use lcdscope_report::phrases::summary::{MEANT_SCREEN, inferences};
 use lcdscope_report::terminal::Page;
 use lcdscope_report::transfers::{ListFormat, Lister};
 
 use crate::args::{BusArgs, InputArgs};
-use crate::{Exit, console};
+use crate::console;
+use crate::exit::Exit;
 
 /// List a capture's transfers as instructions, with the screen
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  lcdscope decode captures/conformance-polled-4bit.vcd
-  lcdscope decode captures/faulty-screen.vcd --format jsonl")]
+  lcdscope decode captures/conformance-polled-4bit.vcd  # exits 0
+  lcdscope decode captures/faulty-screen.vcd --format jsonl  # exits 0")]
 pub struct Args {
     /// A capture in any format, or - for standard input
     capture: PathBuf,
@@ -45,9 +48,12 @@ pub fn run(args: &Args) -> Result<Exit> {
     };
     let capture = lcdscope_capture::open(&args.capture, &args.input.options())?;
     let mut notes = capture.header.notes.clone();
+    if capture.header.lacks_unit {
+        notes.push("The unit is 1 s, so `timescale is missing and the times mean nothing.".into());
+    }
     let mut lister = Lister::new(BufWriter::new(io::stdout().lock()), format);
-    let (decoded, ending) = match lcdscope_hd44780::decode(capture, &args.bus.settings().decode_options(), &mut lister)
-    {
+    let options = args.bus.settings().decode_options();
+    let decoded = match decode(capture, &options, &mut lister) {
         Err(error) if error.is_closed_pipe() => return Ok(Exit::Pass),
         outcome => outcome?,
     };
@@ -55,20 +61,35 @@ pub fn run(args: &Args) -> Result<Exit> {
     if args.format == Format::Text {
         let mut page = Page::default();
         page.line("");
-        page.screen(&decoded.module.screen());
+        let screen = decoded.outcome.module.screen();
+        page.screen(&screen);
+        let meant = decoded.meant.as_ref().map(|meant| meant.module.screen());
+        if let Some(meant) = meant.filter(|meant| meant.codes != screen.codes) {
+            page.line(&format!(
+                "  {MEANT_SCREEN} (`lcdscope check` says why it differs):"
+            ));
+            page.screen(&meant);
+        }
         console::print(&page.finish())?;
     }
-    let setup = decoded.setup;
-    notes.extend(
-        setup
-            .is_inferred
-            .then(|| format!("The wiring was inferred from the traffic: --map {}", shell_word(&setup.map))),
-    );
-    notes.extend(
-        (setup.start_reason == StartReason::BestFit)
-            .then(|| format!("The capture is taken to start {}, which fits best.", setup.starts[0].describe())),
-    );
-    notes.extend(ending.cut_short.then(|| "The recording was cut short.".to_owned()));
-    notes.iter().chain(&setup.notes).chain(&ending.notes).for_each(|note| console::note(note));
+    notes.extend(inferences(&decoded.setup));
+    if decoded.ending.cut_short {
+        notes.push("The recording was cut short.".into());
+    }
+    let suspected = decoded
+        .probes
+        .iter()
+        .flat_map(|probes| probes.suspected.first());
+    for suspicion in suspected {
+        let line = suspicion.pin.label();
+        notes.push(
+            format!("The probe on {line} may be loose or missing: see `lcdscope check`.").into(),
+        );
+    }
+    notes.extend(decoded.setup.notes);
+    notes.extend(decoded.ending.notes);
+    for note in notes {
+        console::note(note);
+    }
     Ok(Exit::Pass)
 }

@@ -1,18 +1,25 @@
+//! `lcdscope devices`.
+
 use std::path::Path;
 
-use lcdscope_capture::{Rate, Result, Span};
-use lcdscope_check::{Profile, RULES};
+use lcdscope_capture::text::read_file;
+use lcdscope_check::{Profile, RuleId};
+use lcdscope_core::{Rate, Result, Span};
 use lcdscope_live::Device;
 use lcdscope_report::terminal::{BOLD, DIM, PLAIN, Page};
 
-use crate::{Exit, console};
+use crate::console;
+use crate::exit::Exit;
+
+/// Each with its lines: the data, RS, R/W and E.
+const BUSES: [(&str, usize); 2] = [("4-bit bus", 7), ("8-bit bus", 11)];
 
 /// List the attached analysers, and the rules that each can settle
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   lcdscope devices  # needs hardware
-  lcdscope devices --device demo --profile any")]
+  lcdscope devices --device demo --profile any  # exits 0")]
 pub struct Args {
     /// Look only for this one. An analyser on the network or a serial port is found only so
     #[arg(long, value_name = "DRIVER[:conn=…]")]
@@ -26,51 +33,85 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let profile = Profile::load(&args.profile, Path::new(""))?;
+    let profile = Profile::load(&args.profile, Path::new(""), read_file)?;
     let devices = lcdscope_live::scan(args.device.as_deref(), args.watchdog)?;
     let mut page = Page::default();
-    devices.iter().for_each(|device| describe(&mut page, device, &profile));
+    for device in &devices {
+        describe(&mut page, device, &profile);
+    }
     if devices.iter().all(|device| device.spec.starts_with("demo")) {
-        page.line("No physical analyser was found. Check its cable, and that sigrok's udev rules are installed.");
+        page.line(
+            "No physical analyser was found. Check its cable, and that sigrok's udev rules are \
+             installed.",
+        );
     }
     console::print(&page.finish())?;
     Ok(Exit::Pass)
 }
 
 fn describe(page: &mut Page, device: &Device, profile: &Profile) {
-    page.styled(&[(BOLD, &device.spec), (PLAIN, &format!(" ({})", device.description))]);
-    let names: Vec<&str> = device.channels.iter().map(|channel| channel.name.as_str()).collect();
-    page.labelled(DIM, "  channels  ", &format!("{}: {}", names.len(), names.join(" ")));
+    page.styled(&[
+        (BOLD, &device.spec),
+        (PLAIN, &format!(" ({})", device.description)),
+    ]);
+    let names: Vec<&str> = device
+        .channels
+        .iter()
+        .map(|channel| channel.name.as_str())
+        .collect();
+    page.labelled(
+        DIM,
+        "  channels  ",
+        &format!("{}: {}", names.len(), names.join(" ")),
+    );
     page.labelled(DIM, "  rates     ", &device.rates.to_string());
-    for (bus, lines) in [("4-bit bus", 7), ("8-bit bus", 11)] {
-        let fastest =
-            (names.len() >= lines).then(|| device.fastest_rates(&(0..lines).collect::<Vec<_>>()).first().copied());
+    for (bus, lines) in BUSES {
         page.labelled(
             DIM,
             &format!("  {bus} "),
-            &match fastest {
-                None => format!("needs {lines} channels, or {} with R/W tied low", lines - 1),
-                Some(None) => "the rate is not known until it records".to_owned(),
-                Some(Some(rate)) => reach(rate, profile),
-            },
+            &suitability(device, lines, profile),
         );
     }
     page.gap();
 }
 
-/// A rule can be proved broken only if its limit is at least a sample. It can always be proved to hold, given margin.
-fn reach(rate: Rate, profile: &Profile) -> String {
-    let limits = RULES
-        .iter()
-        .filter_map(|rule| Some((rule.id, (rule.interval.as_ref()?.limits)(profile).into_iter().flatten().min()?)));
-    let (both, pass_only): (Vec<_>, Vec<_>) = limits.partition(|(_, limit)| *limit >= rate.period());
-    let ids = |rules: &[(&str, Span)]| rules.iter().map(|(id, _)| *id).collect::<Vec<_>>().join(", ");
-    let rest =
-        if pass_only.is_empty() { String::new() } else { format!("; can pass but never fail {}", ids(&pass_only)) };
-    format!(
-        "at {rate}, settles {} under {} when {} or more from the limit{rest}",
-        ids(&both),
+/// What the device can do on a bus of so many lines.
+fn suitability(device: &Device, lines: usize, profile: &Profile) -> String {
+    if device.channels.len() < lines {
+        return format!("needs {lines} channels, or {} with R/W tied low", lines - 1);
+    }
+    let channels: Vec<usize> = (0..lines).collect();
+    match device.fastest_rates(&channels).first() {
+        Some(&rate) => rules_settled(rate, profile),
+        None => "the rate is not known until it records".to_owned(),
+    }
+}
+
+/// A rule can be proved broken only if its limit is at least a sample. It can always be proved to
+/// hold, given margin.
+fn rules_settled(rate: Rate, profile: &Profile) -> String {
+    let mut either_way = Vec::new();
+    let mut pass_only = Vec::new();
+    for rule in RuleId::ALL {
+        match shortest_limit(rule, profile) {
+            Some(limit) if limit >= rate.period() => either_way.push(rule.id()),
+            Some(_) => pass_only.push(rule.id()),
+            None => {}
+        }
+    }
+    let mut sentence = format!(
+        "at {rate}, settles {} under {} when {} or more from the limit",
+        either_way.join(", "),
         profile.name,
         rate.period().times(2.0)
-    )
+    );
+    if !pass_only.is_empty() {
+        sentence += &format!("; can pass but never fail {}", pass_only.join(", "));
+    }
+    sentence
+}
+
+fn shortest_limit(rule: RuleId, profile: &Profile) -> Option<Span> {
+    let cases = rule.rule().timing.as_ref()?.limits.under(profile);
+    cases.iter().filter_map(|case| case.limit).min()
 }

@@ -1,21 +1,29 @@
+//! `lcdscope info`.
+
 use std::path::PathBuf;
 
-use lcdscope_capture::{Capture, Change, Ending, Resolution, Result, Span, Time, limits};
-use lcdscope_report::terminal::{BOLD, DIM, Page};
+use lcdscope_core::{Capture, Change, Ending, Resolution, Result, Sink, Span, Time, bits, limits};
+use lcdscope_report::flags::spell;
+use lcdscope_report::json::{self, SavedResolution};
+use lcdscope_report::phrases::summary;
+use lcdscope_report::terminal::{BOLD, Page};
 use serde::Serialize;
 
 use crate::args::{InputArgs, TextOrJson};
-use crate::{Exit, console};
+use crate::console;
+use crate::exit::Exit;
+use crate::progress::with_progress;
 
-/// A file with more channels than can be read at once is read again for the rest, up to this many times.
+/// A file with more channels than can be read at once is read again for the rest, up to this many
+/// times.
 const MOST_PASSES: usize = 16;
 
 /// Describe any capture, LCD or not: format, resolution, length, channels and their edges
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  lcdscope info captures/sampled/marginal-24mhz.sr
-  lcdscope info captures/faulty-tw.vcd --format json")]
+  lcdscope info captures/sampled/marginal-24mhz.sr  # exits 0
+  lcdscope info captures/faulty-tw.vcd --format json  # exits 0")]
 pub struct Args {
     /// A capture in any format, or - for standard input
     capture: PathBuf,
@@ -26,13 +34,14 @@ pub struct Args {
     input: InputArgs,
 }
 
+/// The fields' names are keys of the JSON.
 #[derive(Serialize)]
 struct Info {
     schema: u32,
     name: String,
     format: &'static str,
     #[serde(flatten)]
-    resolution: Resolution,
+    resolution: SavedResolution,
     start_ns: Time,
     length_ns: Span,
     cut_short: bool,
@@ -52,79 +61,132 @@ struct ChannelInfo {
 pub fn run(args: &Args) -> Result<Exit> {
     let open = || lcdscope_capture::open(&args.capture, &args.input.options());
     let capture = open()?;
-    let (name, header) = (capture.name.clone(), capture.header.clone());
+    let name = capture.name.clone();
+    let header = capture.header.clone();
     let all: Vec<usize> = (0..header.channels.len()).collect();
-    let mut groups = all.chunks(limits::CHANNELS).take(if args.capture.is_file() { MOST_PASSES } else { 1 });
-    let (mut edges, start, ending) = count_edges(capture, groups.next().unwrap_or_default())?;
+    // A pipe can be read only once.
+    let passes = if args.capture.is_file() {
+        MOST_PASSES
+    } else {
+        1
+    };
+    let mut groups = all.chunks(limits::CHANNELS).take(passes);
+    let Count {
+        mut edges,
+        start,
+        ending,
+    } = count_edges(capture, groups.next().unwrap_or_default())?;
     for group in groups {
-        edges.extend(count_edges(open()?, group)?.0);
+        edges.extend(count_edges(open()?, group)?.edges);
     }
-    let channels = header.channels.into_iter().enumerate().map(|(index, channel)| ChannelInfo {
-        name: channel.name,
-        scope: channel.scope.to_string(),
-        number: channel.number,
-        edges: edges.get(index).copied(),
-    });
+    let channels = header
+        .channels
+        .into_iter()
+        .enumerate()
+        .map(|(index, channel)| ChannelInfo {
+            name: channel.name,
+            scope: channel.scope.to_string(),
+            number: channel.number,
+            edges: edges.get(index).copied(),
+        });
     let info = Info {
-        schema: lcdscope_check::SCHEMA,
+        schema: json::SCHEMA,
         name,
         format: header.format,
-        resolution: header.resolution,
+        resolution: header.resolution.into(),
         start_ns: start,
         length_ns: ending.at - start,
         cut_short: ending.cut_short,
         channels: channels.collect(),
-        notes: [header.notes, ending.notes].concat(),
+        notes: header
+            .notes
+            .iter()
+            .chain(&ending.notes)
+            .map(spell)
+            .collect(),
     };
     match args.format {
-        TextOrJson::Text => console::print(&render(&info))?,
-        TextOrJson::Json => console::print_exactly(lcdscope_report::json(&info)?.as_bytes())?,
+        TextOrJson::Text => console::print(&render(&info, &header.resolution))?,
+        TextOrJson::Json => console::print_exactly(json::render(&info)?.as_bytes())?,
     }
     Ok(Exit::Pass)
 }
 
+struct Count {
+    /// For each channel that was read.
+    edges: Vec<u64>,
+    start: Time,
+    ending: Ending,
+}
+
+fn count_edges(capture: Capture, wanted: &[usize]) -> Result<Count> {
+    let mut counter = EdgeCounter {
+        edges: vec![0; wanted.len()],
+        ..EdgeCounter::default()
+    };
+    let progress = capture.progress.clone();
+    let ending = with_progress("reading", progress, || capture.read(wanted, &mut counter))?;
+    Ok(Count {
+        edges: counter.edges,
+        start: counter.first_change.unwrap_or(ending.at),
+        ending,
+    })
+}
+
 /// Counts changes between 0 and 1, by way of `x` or not.
-fn count_edges(capture: Capture, wanted: &[usize]) -> Result<(Vec<u64>, Time, Ending)> {
-    let (mut edges, mut start, mut levels, mut seen) = (vec![0; wanted.len()], None, 0, 0);
-    let mut count = |changes: &[Change]| {
+#[derive(Default)]
+struct EdgeCounter {
+    edges: Vec<u64>,
+    first_change: Option<Time>,
+    known: bits::KnownLevels,
+}
+
+impl Sink for EdgeCounter {
+    fn changes(&mut self, changes: &[Change]) -> Result<()> {
         for change in changes {
-            start.get_or_insert(change.at);
-            let mut moved = (change.high ^ levels) & seen & !change.unknown;
-            (levels, seen) = (levels & change.unknown | change.high, seen | !change.unknown);
-            while moved != 0 {
-                edges[moved.trailing_zeros() as usize] += 1;
-                moved &= moved - 1;
+            self.first_change.get_or_insert(change.at);
+            for line in bits::ones(self.known.follow(change.high, change.unknown)) {
+                self.edges[line] += 1;
             }
         }
         Ok(())
-    };
-    let ending = console::with_progress("reading", capture.progress.clone(), || capture.read(wanted, &mut count))?;
-    Ok((edges, start.unwrap_or(ending.at), ending))
+    }
 }
 
-fn render(info: &Info) -> String {
+fn render(info: &Info, resolution: &Resolution) -> String {
+    let cut_short = if info.cut_short { "; cut short" } else { "" };
     let mut page = Page::default();
-    let length =
-        format!("{}, from {}{}", info.length_ns, info.start_ns, if info.cut_short { "; cut short" } else { "" });
-    for (label, fact) in [
-        ("capture", &info.name),
-        ("format", &info.format.to_owned()),
-        ("resolution", &info.resolution.to_string()),
-        ("length", &length),
-    ] {
-        page.labelled(DIM, &format!("{label:<11}"), fact);
-    }
+    page.fact("capture", &info.name);
+    page.fact("format", info.format);
+    page.fact("resolution", &summary::resolution(resolution));
+    page.fact(
+        "length",
+        &format!("{}, from {}{cut_short}", info.length_ns, info.start_ns),
+    );
     page.gap();
     let row = |channel: &ChannelInfo| {
-        let edges = channel.edges.map_or_else(|| "not counted".to_owned(), |edges| edges.to_string());
-        [channel.number.to_string(), channel.name.clone(), channel.scope.clone(), edges]
+        let edges = channel
+            .edges
+            .map_or_else(|| "not counted".to_owned(), |edges| edges.to_string());
+        [
+            channel.number.to_string(),
+            channel.name.clone(),
+            channel.scope.clone(),
+            edges,
+        ]
     };
-    let has_scopes = info.channels.iter().any(|channel| !channel.scope.is_empty());
+    let has_scopes = info
+        .channels
+        .iter()
+        .any(|channel| !channel.scope.is_empty());
+    let scope = if has_scopes { "scope" } else { "" };
     page.plain_table(
-        &["number", "channel", if has_scopes { "scope" } else { "" }, "edges"],
+        &["number", "channel", scope, "edges"],
         3,
         info.channels.iter().map(row),
     );
-    info.notes.iter().for_each(|note| page.labelled(BOLD, "note: ", note));
+    for note in &info.notes {
+        page.labelled(BOLD, "note: ", note);
+    }
     page.finish()
 }

@@ -1,17 +1,21 @@
+//! `lcdscope profiles`.
+
 use std::path::Path;
 
-use lcdscope_capture::Result;
+use lcdscope_capture::text::read_file;
 use lcdscope_check::Profile;
+use lcdscope_core::Result;
 use lcdscope_report::lookup;
 
-use crate::{Exit, console};
+use crate::console;
+use crate::exit::Exit;
 
 /// List the built-in limits, or print one profile as a file
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  lcdscope profiles
-  lcdscope profiles ks0066u-3v")]
+  lcdscope profiles  # exits 0
+  lcdscope profiles ks0066u-3v  # exits 0")]
 pub struct Args {
     /// A profile to print, with its source. A file is checked and printed as it was understood
     #[arg(value_name = "NAME|FILE")]
@@ -19,9 +23,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    console::print(&match &args.profile {
-        Some(name) => lookup::profile_file(&Profile::load(name, Path::new(""))?),
+    let page = match &args.profile {
+        Some(name) => lookup::profile_file(&Profile::load(name, Path::new(""), read_file)?),
         None => lookup::profile_list(),
-    })?;
+    };
+    console::print(&page)?;
     Ok(Exit::Pass)
 }

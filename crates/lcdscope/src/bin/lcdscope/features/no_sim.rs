@@ -2,20 +2,30 @@
 
 use std::path::Path;
 
-use lcdscope_capture::{Capture, Result};
 use lcdscope_check::{CheckOptions, Report, TargetSettings};
+use lcdscope_core::{Capture, Error, Result};
 
-pub enum Simulation {}
+pub struct Simulation {
+    pub capture: Capture,
+    pub options: CheckOptions,
+    pub module: SimulatedModule,
+}
+
+pub enum SimulatedModule {}
+
+fn missing() -> Error {
+    super::missing("simulator, which firmware needs", "sim")
+}
 
 pub fn validate(_: &TargetSettings) -> Result<()> {
-    Err(super::missing("simulator, which firmware needs", "sim"))
+    Err(missing())
 }
 
-pub fn start(_: &Path, _: &TargetSettings, _: &CheckOptions) -> Result<(Capture, CheckOptions, Simulation)> {
-    Err(super::missing("simulator, which firmware needs", "sim"))
+pub fn start(_: &Path, _: &TargetSettings, _: &CheckOptions) -> Result<Simulation> {
+    Err(missing())
 }
 
-impl Simulation {
+impl SimulatedModule {
     pub fn annotate(self, _: &mut Report) {
         match self {}
     }

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use lcdscope_capture::Result;
-use lcdscope_capture::output::PendingFile;
-use lcdscope_check::Report;
+use lcdscope_check::{Margins, Report};
+use lcdscope_core::Result;
 use lcdscope_hd44780::Listener;
+
+use crate::args::TableFormat;
+use crate::output::PendingFile;
 
 pub const IS_BUILT: bool = false;
 
@@ -15,23 +17,21 @@ fn missing<T>() -> Result<T> {
 
 pub enum Tables {}
 
-impl Listener for Tables {}
-
 impl Tables {
-    pub fn create(_: &Path, _: &str) -> Result<Self> {
+    pub fn create(_: &Path, _: TableFormat) -> Result<Self> {
         missing()
     }
 
-    pub fn finish(self) -> Result<[PendingFile; 2]> {
+    pub fn listener(&mut self) -> &mut dyn Listener {
+        match *self {}
+    }
+
+    pub fn finish(self, _: &Report) -> Result<Vec<PendingFile>> {
         match self {}
     }
 }
 
-pub fn percentiles(_: &Path, _: &Report) -> Result<PendingFile> {
-    missing()
-}
-
-pub fn margins(_: &Path, _: &[(String, Report)]) -> Result<PendingFile> {
+pub fn margins(_: &Path, _: &[Margins]) -> Result<PendingFile> {
     missing()
 }
 

@@ -1,29 +1,38 @@
+//! `lcdscope run`.
+
 mod bench;
 mod lock;
 mod rig;
 mod soak;
+mod step;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use lcdscope_capture::text::Parsed;
-use lcdscope_capture::{Error, Rate, Result, Span, record};
-use lcdscope_check::TargetSettings;
+use lcdscope_capture::record::SavedFormat;
+use lcdscope_check::toml_text::Parsed;
+use lcdscope_core::{Error, Rate, Result, Span};
 
 use self::bench::Bench;
 use self::rig::{Analyser, Rig};
-use crate::Exit;
+use self::soak::Plan;
 use crate::args::{JudgeArgs, OutputArgs};
+use crate::exit::Exit;
 use crate::judge::Judge;
+
+const DEFAULT_DURATION: Span = Span::from_ms(1_000);
+const DEFAULT_WATCHDOG: Span = Span::from_ms(5_000);
+const DEFAULT_TURN_TIMEOUT: Span = Span::from_ms(30 * 60 * 1_000);
 
 /// Start a target, capture its bus and judge it
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  lcdscope run --firmware captures/firmware/conformance-polled-8bit.hex --profile any
-  lcdscope run --bench captures/benches/faulty.toml --save bus.vcd
+  lcdscope run --firmware captures/firmware/conformance-polled-8bit.hex --profile any  # exits 0
+  lcdscope run --bench captures/benches/faulty.toml --save bus.vcd  # exits 1
   lcdscope run --device fx2lafw --samplerate 24MHz --duration 2s  # needs hardware")]
 pub struct Args {
-    /// A TOML file with the device or the simulated target, the wiring, and the flash and reset commands
+    /// A TOML file with the device or the simulated target, the wiring, and the flash and reset
+    /// commands
     #[arg(long, value_name = "FILE")]
     bench: Option<PathBuf>,
     /// An analyser, as sigrok names it
@@ -60,54 +69,88 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let bench = args.bench.as_deref().map(Bench::load).transpose()?.unwrap_or_default();
-    let device = args.device.or(bench.analyser.device.clone().filter(|_| args.firmware.is_none()));
-    let (mut settings, mut target) =
-        (args.judge.settings(), args.judge.target_with(args.mcu.as_deref(), args.duration));
-    if device.is_none() {
-        target = TargetSettings { firmware: args.firmware, map: settings.map.take(), ..target };
-    }
-    let mut from_bench = bench.target.clone();
-    // A bench with no analyser has one wiring, and may give it in either table.
-    from_bench.map = from_bench.map.or(bench.lcd.map.clone().filter(|_| bench.analyser.device.is_none()));
-    let judge = Judge::new(settings.or(bench.lcd.clone()), target.or(from_bench, &bench.folder), args.output)?;
-
-    let given = |flag: Option<Span>, key: Option<Parsed<Span>>, default_ms| {
-        flag.or(key.map(|key| key.0)).unwrap_or(Span::from_ms(default_ms))
+    let bench = match &args.bench {
+        Some(path) => Bench::load(path)?,
+        None => Bench::default(),
     };
-    let rig = match (device, &judge.target.firmware) {
-        (Some(spec), _) => Rig::Analyser(Box::new(Analyser {
-            spec,
-            rate: args.samplerate.or(bench.analyser.samplerate.map(|rate| rate.0)),
-            duration: given(args.duration, bench.analyser.duration, 1_000),
-            watchdog: given(args.watchdog, bench.analyser.watchdog, 5_000),
-            reset: bench.reset.clone(),
-            device: None,
-        })),
+    let analyser = analyser(&args, &bench);
+    let judge = judge(&args, &bench, analyser.is_some())?;
+    let rig = match (analyser, &judge.target.firmware) {
+        (Some(analyser), _) => Rig::Analyser(Box::new(analyser)),
         (None, Some(firmware)) => Rig::Simulator(firmware.clone()),
         (None, None) => {
-            return Err(
-                Error::new("there is nothing to run").help("give --device, --firmware, or a --bench that names one")
-            );
+            let way_out = "give --device, --firmware, or a --bench that names one";
+            return Err(Error::missing("there is nothing to run").help(way_out));
         }
     };
-    let is_soak = args.repeat.is_some() || args.until_fail;
-    let plan = soak::Plan {
-        runs: args.repeat.or((!args.until_fail).then_some(1)),
-        is_soak,
-        until_fail: args.until_fail,
-        keeps_passes: args.save.is_some(),
-    };
-    let fallback = is_soak
-        .then(|| judge.output.out.as_deref().unwrap_or(Path::new("")).join(format!("failed-run.{}", rig.extension())));
-    let save = args.save.or(fallback);
-    save.as_deref().map(|path| record::is_session(path, rig.extension() == "sr")).transpose()?;
+    let plan = plan(&args, &rig);
+    if let Some(path) = &plan.save {
+        SavedFormat::of(path, rig.is_analyser())?;
+    }
 
-    let _turn = lock::take_turn(args.bench.as_deref(), rig.device_spec(), given(None, bench.turn_timeout, 1_800_000))?;
-    // A bench's flash command is for its board. With the simulator in the board's place, it has nothing to flash.
-    if let Some(flash) = bench.flash.as_ref().filter(|_| rig.device_spec().is_some() || bench.analyser.device.is_none())
+    let patience = bench
+        .turn_timeout
+        .map_or(DEFAULT_TURN_TIMEOUT, Parsed::value);
+    let _turn = lock::take_turn(args.bench.as_deref(), rig.device_spec(), patience)?;
+    // A bench's flash command is for its board. With the simulator in the board's place, it has
+    // nothing to flash.
+    let replaces_the_board = bench.has_analyser() && !rig.is_analyser();
+    if let Some(flash) = &bench.flash
+        && !replaces_the_board
     {
         flash.run()?;
     }
-    judge.deliver(soak::run(rig, &judge, &plan, save.as_deref())?)
+    let judged = soak::run(rig, &judge, &plan)?;
+    judge.deliver(judged)
+}
+
+/// `None` if the simulator is to run.
+fn analyser(args: &Args, bench: &Bench) -> Option<Analyser> {
+    if args.firmware.is_some() {
+        return None;
+    }
+    let table = &bench.analyser;
+    let spec = args.device.as_ref().or(table.device.as_ref())?;
+    let duration = args.duration.or(table.duration.map(Parsed::value));
+    let watchdog = args.watchdog.or(table.watchdog.map(Parsed::value));
+    Some(Analyser {
+        spec: spec.clone(),
+        rate: args.samplerate.or(table.samplerate.map(Parsed::value)),
+        duration: duration.unwrap_or(DEFAULT_DURATION),
+        watchdog: watchdog.unwrap_or(DEFAULT_WATCHDOG),
+        reset: bench.reset.clone(),
+        device: None,
+    })
+}
+
+/// With the flags laid over the bench.
+fn judge(args: &Args, bench: &Bench, has_analyser: bool) -> Result<Judge> {
+    let mut settings = args.judge.settings();
+    let mut target = args.judge.target_with(args.mcu.as_deref(), args.duration);
+    if !has_analyser {
+        target.firmware = args.firmware.clone();
+        target.map = settings.map.take();
+    }
+    let settings = settings.or(bench.lcd.clone());
+    let target = target.or(bench.target_settings(), &bench.folder);
+    Judge::new(settings, target, args.output.clone())
+}
+
+fn plan(args: &Args, rig: &Rig) -> Plan {
+    let is_soak = args.repeat.is_some() || args.until_fail;
+    let failed_run = is_soak.then(|| {
+        let name = if rig.is_analyser() {
+            "failed-run.sr"
+        } else {
+            "failed-run.vcd"
+        };
+        args.output.out.clone().unwrap_or_default().join(name)
+    });
+    Plan {
+        runs: if is_soak { args.repeat } else { Some(1) },
+        is_soak,
+        until_fail: args.until_fail,
+        save: args.save.clone().or(failed_run),
+        keeps_passes: args.save.is_some(),
+    }
 }

@@ -1,0 +1,85 @@
+//! Which findings only follow from another mistake.
+
+use super::dividers;
+use super::readings::Causes;
+use crate::measure::advice::{Advice, Shortening};
+use crate::measure::tally::Tally;
+use crate::rules::RuleId;
+use crate::verdict::Verdict;
+use crate::watch::Tallies;
+
+/// Each rule's root cause, and by how much a design's waits are all short, if they are. `known`
+/// are the causes that the second reading found.
+pub(super) fn find(
+    mut known: Causes,
+    tallies: &Tallies,
+    is_design: bool,
+) -> (Causes, Option<Shortening>) {
+    let is_exec_a_cause = known[RuleId::Exec as usize].is_none();
+    if is_design
+        && is_exec_a_cause
+        && let Some(shortening) = dividers::shortening(tallies)
+    {
+        dividers::fold(shortening, tallies, &mut known);
+        return (roots(&known, tallies), Some(shortening));
+    }
+    (roots(&known, tallies), None)
+}
+
+/// Adds to the `known` causes, and follows each to its root.
+fn roots(known: &Causes, tallies: &Tallies) -> Causes {
+    let direct = RuleId::ALL.map(|effect| {
+        known[effect as usize]
+            .or_else(|| in_capture(effect, tallies))
+            .or_else(|| on_bus(effect, tallies))
+    });
+    let cause_of = |rule: &RuleId| direct[*rule as usize];
+    RuleId::ALL.map(|effect| {
+        let chain = std::iter::successors(cause_of(&effect), cause_of);
+        // A chain that comes round on itself has no root.
+        chain
+            .take(RuleId::COUNT)
+            .find(|cause| cause_of(cause).is_none())
+    })
+}
+
+/// The rule about the capture that leaves `effect` in doubt.
+fn in_capture(effect: RuleId, tallies: &Tallies) -> Option<RuleId> {
+    let cause = match tallies[effect].worst.as_ref()?.way_out? {
+        Advice::MendProbeFirst => RuleId::Probe,
+        Advice::SampleToBeSure(_) | Advice::MendI2c | Advice::KeepDumping => RuleId::Sampling,
+        _ => return None,
+    };
+    let is_in_doubt = tallies[cause].verdict() == Some(Verdict::Inconclusive);
+    (is_in_doubt && cause != effect).then_some(cause)
+}
+
+/// What no second reading can show, since it moves no edge and changes none of the module's
+/// replies.
+fn on_bus(effect: RuleId, tallies: &Tallies) -> Option<RuleId> {
+    use RuleId::*;
+    let own = &tallies[effect];
+    let any_of = |causes: &[RuleId], explains: fn(&Tally, &Tally) -> bool| {
+        let mut causes = causes.iter().copied();
+        causes.find(|&cause| tallies[cause].failed > 0 && explains(&tallies[cause], own))
+    };
+    match effect {
+        Tsu2 => any_of(&[Tw], is_mended_by_longer_pulse),
+        Tc => any_of(&[Tw, TwLow], is_mended_by_longer_pulse),
+        NibbleSync => any_of(&[ControlStable, Nack], comes_first),
+        BusyTime => any_of(&[PowerOn, NibbleSync, Exec], comes_first),
+        Readback => any_of(&[Contention, PowerOn, NibbleSync, Exec], comes_first),
+        _ => None,
+    }
+}
+
+/// The longer pulse that the cause needs must mend the effect too.
+fn is_mended_by_longer_pulse(cause: &Tally, effect: &Tally) -> bool {
+    let is_as_often = effect.failed + effect.inconclusive <= cause.failed + cause.inconclusive;
+    is_as_often && effect.least_margin() >= cause.least_margin()
+}
+
+fn comes_first(cause: &Tally, effect: &Tally) -> bool {
+    let troubles = cause.first_trouble().zip(effect.first_trouble());
+    troubles.is_some_and(|(cause, effect)| cause.start <= effect.end)
+}

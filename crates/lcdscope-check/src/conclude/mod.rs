@@ -1,0 +1,127 @@
+//! Turns what was observed into a report.
+
+mod advice;
+mod causes;
+mod distrust;
+mod dividers;
+mod findings;
+mod glass;
+mod headroom;
+mod matrix;
+mod pmp;
+mod readings;
+mod remarks;
+mod results;
+mod unitless;
+
+use lcdscope_core::{Header, Result};
+use lcdscope_hd44780::Decoded;
+
+use self::advice::Adviser;
+use crate::report::result::RuleResult;
+use crate::report::{CaptureSummary, Report, Unmeasurable};
+use crate::rules::RuleId;
+use crate::settings::options::CheckOptions;
+use crate::verdict::Verdict;
+use crate::watch::Readings;
+
+pub(crate) fn report(
+    name: String,
+    header: Header,
+    decoded: Decoded,
+    Readings {
+        taken: mut seen,
+        mut meant,
+    }: Readings,
+    options: &CheckOptions,
+) -> Result<Report> {
+    let period = header.resolution.period;
+    for reading in std::iter::once(&mut seen).chain(&mut meant) {
+        distrust::spoilt_rules(&mut reading.tallies, &reading.line_faults);
+        // With the halves of a reply swapped, the busy flag is an address bit.
+        if reading.tallies[RuleId::NibbleSync].failed > 0 {
+            reading.busy.clear();
+        }
+    }
+    let by_reading = match &meant {
+        Some(meant) => readings::compare(&mut seen, meant),
+        None => [None; RuleId::COUNT],
+    };
+    let (causes, shortening) = causes::find(by_reading, &seen.tallies, header.is_design);
+    // What the driver has to spare, and what it should be told, are not in the garbage of a slip.
+    let drivers_own = meant.as_ref().unwrap_or(&seen);
+    let adviser = Adviser {
+        profile: &seen.profile,
+        period,
+        clock: options.clock,
+        write_time: seen.write_time,
+        is_design: header.is_design,
+        shortening,
+        reads_own_lines: seen.hosts_own_polls > 0,
+        is_dark: seen.screen.is_dark.iter().all(|&is_dark| is_dark),
+    };
+    let results = RuleId::ALL.map(|id| results::of_rule(id, &seen.tallies[id], options));
+    let ending = &decoded.ending;
+    // What was not recorded may have failed.
+    let at_best = if ending.cut_short {
+        Verdict::Inconclusive
+    } else {
+        Verdict::Pass
+    };
+    let remarks = remarks::on_capture(&decoded, drivers_own, period);
+    let busy = drivers_own.busy.clone();
+    let is_captures_fault = |rule: RuleId| {
+        matches!(
+            causes[rule as usize],
+            Some(RuleId::Probe | RuleId::Sampling)
+        )
+    };
+    let mut headroom = headroom::of(drivers_own, period, options);
+    headroom.waits.take_if(|_| is_captures_fault(RuleId::Exec));
+    // With a line wrong, nothing shows what the driver meant.
+    let shows_meaning = drivers_own.line_faults.is_empty();
+    let report = Report {
+        verdict: results
+            .iter()
+            .map(RuleResult::weight)
+            .fold(at_best, Verdict::max),
+        capture: CaptureSummary {
+            name,
+            format: header.format,
+            resolution: header.resolution,
+            strobes: decoded.strobes,
+            start: seen.start,
+            end: ending.at,
+            cut_short: ending.cut_short,
+        },
+        findings: findings::in_order(&results, &seen.tallies, &causes, &adviser),
+        results,
+        // Every source gives levels, not volts.
+        not_measurable: vec![Unmeasurable::RiseTime, Unmeasurable::FallTime],
+        headroom,
+        matrix: matrix::rows(&seen.tallies, options, at_best),
+        notes: [
+            header.notes,
+            decoded.setup.notes.clone(),
+            decoded.ending.notes,
+            remarks,
+        ]
+        .concat(),
+        setup: decoded.setup,
+        width: decoded.outcome.width,
+        profile: seen.profile,
+        busy,
+        meant_screen: meant
+            .map(|meant| meant.screen)
+            .filter(|screen| shows_meaning && screen.codes != seen.screen.codes),
+        screen: seen.screen,
+        instructions: seen.instructions,
+        module_screen: None,
+        soak: None,
+        baseline: None,
+    };
+    if header.lacks_unit {
+        return unitless::by_order_alone(report);
+    }
+    Ok(report)
+}

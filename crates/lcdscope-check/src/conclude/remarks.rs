@@ -1,0 +1,51 @@
+//! Things that break no rule, and that the capture's owner would want to know.
+
+use lcdscope_core::text::counted;
+use lcdscope_core::{Prose, Span};
+use lcdscope_hd44780::{BusInterval, Decoded, Instruction};
+
+use super::glass;
+use crate::watch::Observations;
+
+pub(super) fn on_capture(decoded: &Decoded, seen: &Observations, period: Span) -> Vec<Prose> {
+    let setup = &decoded.setup;
+    let has_data = seen
+        .instructions
+        .counts
+        .contains_key(&Instruction::WriteData);
+    let shortest_strobe = seen.profile.minimum(BusInterval::Tw);
+    let outcome = decoded.meant.as_ref().unwrap_or(&decoded.outcome);
+    let two_lines = outcome.module.controllers[0].cursor().two_lines;
+    let mut remarks = Vec::new();
+    let mut remark = |text: &str| remarks.push(text.into());
+    if decoded.ending.cut_short {
+        remark("The recording was cut short, so it cannot pass.");
+    }
+    if setup.via.is_none() && period > shortest_strobe {
+        remark(&format!(
+            "A sample lasts {period}, longer than the shortest legal strobe ({shortest_strobe}). \
+             A pulse between two samples would not be seen at all."
+        ));
+    }
+    if seen.hosts_own_polls > 0 {
+        remark(&format!(
+            "{} came too soon, and with the wrong address, to be the module's, and did not count: \
+             the host may be reading its own lines.",
+            counted(seen.hosts_own_polls, "status read")
+        ));
+    }
+    if seen.screen.has_guessed_places {
+        remark(
+            "Some text was written before the capture shows any address. It is drawn from the top \
+             left, which is a guess.",
+        );
+    }
+    if has_data && seen.screen.display_on == Some(false) {
+        remark("The display is off at the end, so the glass would be blank.");
+    }
+    if has_data && !two_lines && setup.glass.rows() > 1 {
+        remark("The controller ends in one-line mode, in which row 2 shows nothing.");
+    }
+    remarks.extend(glass::suggestion(&seen.instructions.first, setup.glass));
+    remarks
+}

@@ -1,0 +1,90 @@
+//! From a rule's tally to its result.
+
+use crate::measure::tally::{MOST_CASES, Tally, Worst, WorstKind};
+use crate::report::finding::Observed;
+use crate::report::result::{Measured, NotChecked, RuleResult, WorstCase};
+use crate::rule::definition::Rule;
+use crate::rules::RuleId;
+use crate::settings::options::CheckOptions;
+use crate::verdict::{Level, RuleVerdict, Verdict};
+
+pub(super) fn of_rule(id: RuleId, tally: &Tally, options: &CheckOptions) -> RuleResult {
+    let rule = id.rule();
+    let level = options.level_of(id);
+    let verdict = match tally.verdict() {
+        None => RuleVerdict::NotChecked,
+        Some(Verdict::Fail | Verdict::Inconclusive) if options.allow.contains(&id) => {
+            RuleVerdict::Allowed
+        }
+        Some(Verdict::Fail) if level == Level::Warning => RuleVerdict::Warning,
+        Some(verdict) => verdict.into(),
+    };
+    let limits: Vec<_> = tally.cases.iter().filter_map(|case| case.limit).collect();
+    let why_not = if rule.timing.is_some() && limits.is_empty() {
+        NotChecked::NoLimit
+    } else {
+        NotChecked::Unexercised
+    };
+    let mut result = RuleResult {
+        id,
+        verdict,
+        level,
+        limit: match limits[..] {
+            [only] => Some(only),
+            _ => None,
+        },
+        checked: tally.checked,
+        failed: tally.failed,
+        inconclusive: tally.inconclusive,
+        not_checked: (tally.checked == 0).then_some(why_not),
+        worst: tally
+            .worst
+            .as_ref()
+            .map(|worst| worst_case(worst, rule, tally)),
+        estimate: None,
+        failures: tally.listed.clone(),
+        distributions: (0..MOST_CASES)
+            .filter_map(|case| tally.distribution(case))
+            .collect(),
+        timeline: tally.timeline.points(),
+    };
+    if let Some(worst) = &tally.worst
+        && let WorstKind::Measurement { case, limit } = worst.kind
+    {
+        result.limit = Some(limit);
+        result.estimate = tally.estimate(case);
+    }
+    result
+}
+
+fn worst_case(worst: &Worst, rule: &Rule, tally: &Tally) -> WorstCase {
+    let length = worst.interval.length();
+    let measured = match worst.kind {
+        WorstKind::Measurement { limit, .. } => rule.bound().map(|bound| Measured {
+            length,
+            uncertainty: tally.uncertainty(length),
+            margin: bound.margin(length, limit),
+        }),
+        WorstKind::Event(_) => None,
+    };
+    WorstCase {
+        interval: worst.interval,
+        measured,
+        strobe: worst.subject.map(|subject| subject.strobe.number),
+        evidence: worst.evidence.clone(),
+    }
+}
+
+/// `None` if the rule holds or never applied.
+pub(super) fn observed(result: &RuleResult, tally: &Tally) -> Option<Observed> {
+    if tally.verdict()? == Verdict::Pass {
+        return None;
+    }
+    Some(match &tally.worst.as_ref()?.kind {
+        WorstKind::Measurement { limit, .. } => Observed::Interval {
+            measured: result.measured()?,
+            limit: *limit,
+        },
+        WorstKind::Event(what_happened) => Observed::Event(what_happened.clone()),
+    })
+}

@@ -1,0 +1,100 @@
+//! What to know or to do about a finding, as data.
+
+use lcdscope_core::{Rate, Span};
+
+use super::estimate::Estimate;
+use super::lines::LineFault;
+
+/// One thing to know or to do about a finding.
+#[derive(Debug, Clone, Copy)]
+pub enum Advice {
+    /// The worst case repeats, and so is known to below a sample.
+    Averaged {
+        /// Its length.
+        estimate: Estimate,
+        /// What it is held to.
+        limit: Span,
+    },
+    /// A faster rate would settle it.
+    SampleFaster {
+        /// The slowest of the usual rates that is sure to.
+        rate: Rate,
+        /// The length that this takes the interval to have.
+        likely: Span,
+    },
+    /// It is too near the limit for any rate to be sure of. This one would narrow it.
+    SampleToNarrow(Rate),
+    /// The driver saw the busy flag set, and went on.
+    HeedBusyFlag,
+    /// The driver's polls read back its own pins.
+    ReleaseDataLines,
+    /// The text may be there, and cannot be seen.
+    TurnDisplayOn,
+    /// This much more would pass at the capture's own rate, on the slowest module.
+    Extend(Extension),
+    /// The same for another of the rule's cases.
+    ExtendToo {
+        /// Its name.
+        case: &'static str,
+        /// What it needs.
+        extension: Extension,
+    },
+    /// As [`Extend`](Self::Extend), for an interval that may be long enough as it is.
+    ExtendToSettle(Extension),
+    /// The rule's own general advice.
+    GeneralFix,
+    /// The capture began too late to tell.
+    StartEarlier,
+    /// Strobes near it may have been lost or misread, and would not be at this rate.
+    SampleToBeSure(Rate),
+    /// It lasts one sample, and this rate would show whether it is real.
+    LookCloser(Rate),
+    /// An I²C frame near it is broken, and not for want of samples.
+    MendI2c,
+    /// A design's E has a pulse that it did not mean.
+    RegisterEnable,
+    /// Dumping was switched off near it.
+    KeepDumping,
+    /// Every wait is short, as when a test bench shortens a divider.
+    RestoreDividers(Shortening),
+    /// This is what is wrong with the capture's lines.
+    MendProbe(LineFault),
+    /// It rests on a line that is in doubt.
+    MendProbeFirst,
+}
+
+/// How many times too short the waits are.
+#[derive(Debug, Clone, Copy)]
+pub struct Shortening {
+    /// Of the kind of wait that comes nearest its limit.
+    pub least: f64,
+    /// Of the one that falls furthest short.
+    pub most: f64,
+}
+
+/// What to add to an interval.
+#[derive(Debug, Clone, Copy)]
+pub struct Extension {
+    /// Rounded up, so that doing as told is enough.
+    pub time: Span,
+    /// The same in cycles of the target's clock, where that is known.
+    pub cycles: Option<(u64, Rate)>,
+    /// The same in writes to the bridge, if there is one.
+    pub writes: Option<u64>,
+}
+
+/// The least that an interval must last to pass wherever the samples fall: it can be measured a
+/// sample short, and a pass needs a sample to spare.
+pub(crate) fn sure_to_pass(limit: Span, period: Span) -> Span {
+    limit + period + period
+}
+
+/// To so many digits, and to whole nanoseconds.
+pub(crate) fn rounded_up(time: Span, digits: u32) -> Span {
+    const NANOSECOND_PLACE: u32 = 3;
+
+    let ps = time.ps().max(1) as u64;
+    let last_place = (ps.ilog10() + 1).saturating_sub(digits);
+    let step = 10u64.pow(last_place.max(NANOSECOND_PLACE));
+    Span::from_ps(ps.next_multiple_of(step) as i64)
+}

@@ -1,0 +1,145 @@
+//! The reasons to think that a capture is not the whole bus.
+
+use lcdscope_core::Time;
+use lcdscope_hd44780::{Decoded, Outcome, Pin, Pins, Screen, Suspicion, Symptom, Width};
+
+/// A reason to think that a capture is not the whole bus.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LineFault {
+    /// A line is stuck, follows another, or is missing, where the traffic needs it to move.
+    Suspect(Suspicion),
+    /// Characters are written in 8-bit mode, and some of DB0–3 are not in the capture.
+    LowLinesMissing {
+        /// Those that are not.
+        missing: Pins,
+        /// When the first such character came.
+        since: Time,
+        /// Whether they may be wired, and only lack probes.
+        may_be_wired: bool,
+    },
+    /// The traffic makes far more sense with the lines in another order.
+    Swapped,
+}
+
+impl LineFault {
+    /// When it began to show. `None` if it was there throughout.
+    pub(crate) fn since(self) -> Option<Time> {
+        match self {
+            Self::Suspect(suspicion) => suspicion.since,
+            Self::LowLinesMissing { since, .. } => Some(since),
+            Self::Swapped => None,
+        }
+    }
+}
+
+/// Likeliest first. `expect` has the rows that the user expects of `screen`.
+pub(crate) fn faults(
+    decoded: &Decoded,
+    outcome: &Outcome,
+    screen: &Screen,
+    expect: &[String],
+) -> Vec<LineFault> {
+    let mut faults = Vec::new();
+    if let Some(probes) = &decoded.probes {
+        faults.extend(probes.suspected.iter().copied().map(LineFault::Suspect));
+        let mut rows = expect.iter().enumerate();
+        if rows.any(|(row, expected)| !screen.row_reads(row, expected)) {
+            faults.extend(probes.hinted.iter().copied().map(LineFault::Suspect));
+        }
+        let explains = |odd: &&Suspicion| explains_screen(odd, outcome.width, screen, expect);
+        faults.extend(
+            probes
+                .odd
+                .iter()
+                .filter(explains)
+                .copied()
+                .map(LineFault::Suspect),
+        );
+        faults.extend(probes.seem_swapped.then_some(LineFault::Swapped));
+    }
+    let missing = Pins::LOW_DATA - decoded.setup.wired;
+    if let Some(since) = outcome.first_wide_character
+        && !missing.is_empty()
+    {
+        // A driver that goes on in nibbles has four lines.
+        let is_meant = (decoded.meant.iter()).all(|meant| meant.first_wide_character.is_some());
+        let low_lines = LineFault::LowLinesMissing {
+            missing,
+            since,
+            may_be_wired: decoded.probes.is_some() && is_meant,
+        };
+        // A line that went wrong earlier may have hidden the switch to 4 bits. One that seems to go
+        // wrong later is more likely an effect.
+        let is_later = |fault: &LineFault| fault.since() > Some(since);
+        let place = faults.iter().position(is_later).unwrap_or(faults.len());
+        faults.insert(place, low_lines);
+    }
+    faults
+}
+
+/// Whether an expected row that is not shown is there after all, but for the bits that an odd line
+/// carries, in its characters and in its address.
+fn explains_screen(odd: &Suspicion, width: Width, screen: &Screen, expect: &[String]) -> bool {
+    let spoilt = SpoiltBits::of(odd, width);
+    // DB6 is what tells the address of a row from that of its partner.
+    let may_swap_rows = odd.pin == Pin::Db6 && odd.symptom != Symptom::Missing;
+    let is_explained = |(row, expected): (usize, &String)| {
+        let text = expected.trim_end().as_bytes();
+        let holds_it = |row: usize| {
+            screen
+                .codes
+                .get(row)
+                .is_some_and(|codes| spoilt.is_in(codes, text))
+        };
+        let is_unspoilt = screen
+            .codes
+            .get(row)
+            .is_some_and(|codes| codes.starts_with(text));
+        !is_unspoilt && (holds_it(row) || (may_swap_rows && holds_it(row ^ 1)))
+    };
+    let rows = expect.iter().enumerate();
+    rows.filter(|(row, expected)| !screen.row_reads(*row, expected))
+        .any(is_explained)
+}
+
+/// What an odd line can do to a byte.
+struct SpoiltBits {
+    may_be_set: u8,
+    may_be_cleared: u8,
+}
+
+impl SpoiltBits {
+    fn of(odd: &Suspicion, width: Width) -> Self {
+        let line = odd.pin.mask().data();
+        let bits = match width {
+            Width::Eight => line,
+            Width::Four => line | line >> 4,
+        };
+        let (may_be_set, may_be_cleared) = match odd.symptom {
+            Symptom::StuckHigh => (bits, 0),
+            Symptom::StuckLow | Symptom::Missing => (0, bits),
+            Symptom::Follows(_) => (bits, bits),
+        };
+        Self {
+            may_be_set,
+            may_be_cleared,
+        }
+    }
+
+    fn may_turn(&self, sent: u8, seen: u8) -> bool {
+        let was_set = seen & !sent;
+        let was_cleared = sent & !seen;
+        was_set & !self.may_be_set == 0 && was_cleared & !self.may_be_cleared == 0
+    }
+
+    /// Whether `row` has what may have become of `text`, sent to its first column.
+    fn is_in(&self, row: &[u8], text: &[u8]) -> bool {
+        let mut columns = (0..)
+            .take(row.len())
+            .filter(|&column| self.may_turn(0, column));
+        columns.any(|column| {
+            let mut pairs = text.iter().zip(&row[usize::from(column)..]);
+            pairs.all(|(&sent, &seen)| self.may_turn(sent, seen))
+        })
+    }
+}

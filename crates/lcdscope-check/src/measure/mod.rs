@@ -1,0 +1,14 @@
+//! What is kept of a capture as it goes by, in constant space. Knows no rule.
+
+pub(crate) mod advice;
+pub(crate) mod busy;
+pub(crate) mod distribution;
+pub(crate) mod estimate;
+pub(crate) mod evidence;
+pub(crate) mod lines;
+pub(crate) mod listing;
+pub(crate) mod mends;
+pub(crate) mod rates;
+pub(crate) mod start_up;
+pub(crate) mod subject;
+pub(crate) mod tally;

@@ -1,0 +1,530 @@
+//! What one rule has found so far, in constant space.
+
+use std::ops::Range;
+
+use lcdscope_core::{Interval, Span, Time};
+
+use super::advice::Advice;
+use super::distribution::{Distribution, Histogram, Timeline};
+use super::estimate::{Estimate, Estimator};
+use super::evidence::Evidence;
+use super::subject::Subject;
+use crate::profile::limits::Procedure;
+use crate::verdict::{Bound, Verdict};
+
+/// Failures listed one by one.
+const MOST_LISTED: usize = 20;
+/// The most limits that one rule has.
+pub(crate) const MOST_CASES: usize = 4;
+
+/// One failure.
+#[derive(Debug, Clone, Copy)]
+pub struct Occurrence {
+    /// Where it starts.
+    pub at: Time,
+    /// The number of its strobe.
+    pub strobe: Option<u64>,
+    /// For a rule that measures time.
+    pub measured: Option<Span>,
+}
+
+/// One of a rule's limits.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct CaseLimit {
+    /// Empty for a rule that has one. Cases of one name have one limit, and are shown together.
+    pub name: &'static str,
+    /// `None` where the profile sets none.
+    pub limit: Option<Span>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Tally {
+    bound: Bound,
+    period: Span,
+    /// Behind a bridge, lines that change together are exactly 0 apart.
+    pub zero_is_exact: bool,
+    /// While the strobes at hand are in doubt: the way out of that. A failure then counts as
+    /// inconclusive.
+    excuse: Option<Advice>,
+    /// Some failure has been counted so.
+    has_excused: bool,
+    /// A probe is in doubt, so nothing here is a failure under any profile.
+    is_distrusted: bool,
+    /// When the strobe of the first failure fell, if it has one.
+    first_failure_end: Option<Time>,
+    /// For a rule about start-up: the procedures under which it is broken.
+    broken_under: Option<Vec<Procedure>>,
+    pub checked: u64,
+    pub failed: u64,
+    pub inconclusive: u64,
+    pub cases: [Case; MOST_CASES],
+    series: [Series; MOST_CASES],
+    pub worst: Option<Worst>,
+    /// The margin of `worst`.
+    least_margin: Span,
+    pub listed: Vec<Occurrence>,
+    pub timeline: Timeline,
+}
+
+/// The measurements that are held to one limit.
+#[derive(Clone)]
+pub(crate) struct Case {
+    pub name: &'static str,
+    pub limit: Option<Span>,
+    /// The measurement nearest the unsafe side, whatever the limit. It settles the verdict under
+    /// any profile.
+    pub tightest: Option<Span>,
+    /// From here up, a measurement of a minimum is no record, is of no use to the estimate, and is
+    /// not to be listed.
+    routine_from: Span,
+    /// The first case of the same name.
+    series: usize,
+}
+
+/// The measurements of the cases of one name.
+#[derive(Clone)]
+struct Series {
+    histogram: Histogram,
+    estimator: Estimator,
+}
+
+/// The measurement with the least margin, or the first fault of a rule that measures no time.
+#[derive(Clone)]
+pub(crate) struct Worst {
+    pub interval: Interval,
+    pub subject: Option<Subject>,
+    pub kind: WorstKind,
+    /// Taken a little later, once the edges that follow have been seen too.
+    pub evidence: Option<Evidence>,
+    pub has_waited: bool,
+    /// Where it is the capture that leaves it in doubt: what to do about that.
+    pub way_out: Option<Advice>,
+}
+
+#[derive(Clone)]
+pub(crate) enum WorstKind {
+    Measurement {
+        case: usize,
+        limit: Span,
+    },
+    /// What happened, in the rule's own words.
+    Event(String),
+}
+
+impl Tally {
+    pub fn new(bound: Bound, limits: &[CaseLimit], period: Span) -> Self {
+        let case = |index: usize| {
+            let CaseLimit { name, limit } = limits.get(index).copied().unwrap_or_default();
+            let first_of_name = limits.iter().position(|other| other.name == name);
+            Case {
+                name,
+                limit,
+                tightest: None,
+                routine_from: Span::MAX,
+                series: first_of_name.unwrap_or(index),
+            }
+        };
+        let series = |_| Series {
+            histogram: Histogram::default(),
+            estimator: Estimator::new(period),
+        };
+        Self {
+            bound,
+            period,
+            zero_is_exact: false,
+            excuse: None,
+            has_excused: false,
+            is_distrusted: false,
+            first_failure_end: None,
+            broken_under: None,
+            checked: 0,
+            failed: 0,
+            inconclusive: 0,
+            cases: std::array::from_fn(case),
+            series: std::array::from_fn(series),
+            worst: None,
+            least_margin: Span::MAX,
+            listed: Vec::new(),
+            timeline: Timeline::default(),
+        }
+    }
+
+    #[inline]
+    pub fn uncertainty(&self, measured: Span) -> Span {
+        if self.zero_is_exact && measured == Span::ZERO {
+            Span::ZERO
+        } else {
+            self.period
+        }
+    }
+
+    /// The rule held, with nothing to measure.
+    #[inline]
+    pub fn satisfied(&mut self) {
+        self.checked += 1;
+    }
+
+    /// The rule was broken. The first fault is the one shown: later ones often follow from it.
+    #[cold]
+    pub fn fault(&mut self, at: Time, subject: Option<Subject>, finding: impl FnOnce() -> String) {
+        if let Some(way_out) = self.excuse {
+            self.has_excused = true;
+            return self.doubt(at, subject, way_out, finding);
+        }
+        self.checked += 1;
+        if self.failed == 0 {
+            let until = subject.map_or(at, |subject| subject.strobe.fall);
+            self.set_worst(at.until(until), subject, WorstKind::Event(finding()));
+        }
+        self.fail(at, subject.as_ref(), None);
+    }
+
+    /// The capture cannot tell whether the rule held.
+    #[cold]
+    pub fn doubt(
+        &mut self,
+        at: Time,
+        subject: Option<Subject>,
+        way_out: Advice,
+        finding: impl FnOnce() -> String,
+    ) {
+        self.checked += 1;
+        self.inconclusive += 1;
+        if self.worst.is_none() {
+            let until = subject.map_or(at, |subject| subject.strobe.fall);
+            self.set_worst(at.until(until), subject, WorstKind::Event(finding()));
+            self.set_way_out(way_out);
+        }
+    }
+
+    /// From now on the strobes are in doubt, with this way out of it, or are not.
+    pub fn set_excuse(&mut self, excuse: Option<Advice>) {
+        self.excuse = excuse;
+        if excuse.is_some() {
+            // No measurement in doubt is routine.
+            for case in &mut self.cases {
+                case.routine_from = Span::MAX;
+            }
+        }
+    }
+
+    /// Counts a measurement in doubt as inconclusive if it would fail. Returns whether it did.
+    #[cold]
+    fn is_excused(&mut self, case: usize, interval: Interval, subject: &Subject) -> bool {
+        let measured = interval.length();
+        let Some((limit, way_out)) = self.cases[case].limit.zip(self.excuse) else {
+            return false;
+        };
+        if self
+            .bound
+            .judge(measured, self.uncertainty(measured), limit)
+            != Verdict::Fail
+        {
+            return false;
+        }
+        self.checked += 1;
+        self.inconclusive += 1;
+        // It is shown in place of any measurement that passes, and gives way to any that does not.
+        if !self.has_excused && self.least_margin >= self.period {
+            self.least_margin = self.period;
+            self.set_worst(
+                interval,
+                Some(*subject),
+                WorstKind::Measurement { case, limit },
+            );
+            self.set_way_out(way_out);
+        }
+        self.has_excused = true;
+        true
+    }
+
+    fn set_way_out(&mut self, way_out: Advice) {
+        if let Some(worst) = &mut self.worst {
+            worst.way_out = Some(way_out);
+        }
+    }
+
+    /// For a rule with one limit.
+    #[inline(always)]
+    pub fn measure(&mut self, interval: Interval, subject: impl FnOnce() -> Subject) {
+        self.measure_case(0, interval, subject);
+    }
+
+    /// Most measurements are routine: like many before them, and only to be counted.
+    #[inline(always)]
+    pub fn measure_case(
+        &mut self,
+        index: usize,
+        interval: Interval,
+        subject: impl FnOnce() -> Subject,
+    ) {
+        let measured = interval.length();
+        let case = &self.cases[index];
+        if measured < case.routine_from {
+            self.take_note(index, interval, &subject(), true);
+            return;
+        }
+        let Some(limit) = case.limit else { return };
+        // Both are at least zero here, so this cannot wrap.
+        let margin = Span::from_ps(measured.ps().wrapping_sub(limit.ps()));
+        // The first case leads its series, and saying so spares most rules a look-up.
+        let series = if index == 0 { 0 } else { case.series };
+        self.series[series].histogram.add(measured);
+        self.timeline.add(interval.to, margin);
+        self.checked += 1;
+        if margin < self.period {
+            self.count(Bound::Minimum.judge(measured, self.uncertainty(measured), limit));
+        }
+    }
+
+    /// For an interval that lasted at least this long: it can prove a maximum broken, and nothing
+    /// else.
+    pub fn measure_lower_bound(&mut self, index: usize, interval: Interval, subject: &Subject) {
+        self.take_note(index, interval, subject, false);
+    }
+
+    #[inline]
+    fn count(&mut self, verdict: Verdict) {
+        self.failed += u64::from(verdict == Verdict::Fail);
+        self.inconclusive += u64::from(verdict == Verdict::Inconclusive);
+    }
+
+    #[inline(never)]
+    fn take_note(&mut self, index: usize, interval: Interval, subject: &Subject, may_doubt: bool) {
+        if self.excuse.is_some() && self.is_excused(index, interval, subject) {
+            return;
+        }
+        let measured = interval.length();
+        let is_minimum = self.bound == Bound::Minimum;
+        let case = &mut self.cases[index];
+        let tightest = self
+            .bound
+            .tighter(case.tightest.unwrap_or(measured), measured);
+        case.tightest = Some(tightest);
+        let Some(limit) = case.limit else {
+            if is_minimum {
+                case.routine_from = tightest;
+            }
+            return;
+        };
+        let series = &mut self.series[case.series];
+        series.histogram.add(measured);
+        if is_minimum {
+            series.estimator.add(interval, &subject.strobe);
+            case.routine_from = tightest
+                .max(series.estimator.wants_below())
+                .max(Span::PICOSECOND);
+            // Until the list is full, any failure is news.
+            if self.listed.len() < MOST_LISTED {
+                case.routine_from = case
+                    .routine_from
+                    .max(limit - self.period + Span::PICOSECOND);
+            }
+        }
+        if self.excuse.is_some() {
+            case.routine_from = Span::MAX;
+        }
+        let margin = self.bound.margin(measured, limit);
+        self.timeline.add(interval.to, margin);
+        if margin < self.least_margin {
+            self.least_margin = margin;
+            self.set_worst(
+                interval,
+                Some(*subject),
+                WorstKind::Measurement { case: index, limit },
+            );
+        }
+        self.checked += 1;
+        match self
+            .bound
+            .judge(measured, self.uncertainty(measured), limit)
+        {
+            Verdict::Fail => self.fail(interval.from, Some(subject), Some(measured)),
+            verdict if may_doubt => self.count(verdict),
+            _ => {}
+        }
+    }
+
+    #[cold]
+    fn set_worst(&mut self, interval: Interval, subject: Option<Subject>, kind: WorstKind) {
+        self.worst = Some(Worst {
+            interval,
+            subject,
+            kind,
+            evidence: None,
+            has_waited: false,
+            way_out: None,
+        });
+    }
+
+    #[inline]
+    fn fail(&mut self, at: Time, subject: Option<&Subject>, measured: Option<Span>) {
+        if self.failed == 0 {
+            self.first_failure_end = subject.map(|subject| subject.strobe.fall);
+        }
+        self.failed += 1;
+        if self.listed.len() < MOST_LISTED {
+            self.listed.push(Occurrence {
+                at,
+                strobe: subject.map(|subject| subject.strobe.number),
+                measured,
+            });
+        }
+    }
+
+    /// Turns its failures into doubts, since a probe may have been loose: throughout, or `since`
+    /// some time. A failure before that stands, and the rest with it.
+    pub fn distrust(&mut self, since: Option<Time>) {
+        if self
+            .first_failure_end
+            .zip(since)
+            .is_some_and(|(end, since)| end <= since)
+        {
+            return;
+        }
+        self.is_distrusted |= since.is_none() || self.failed > 0;
+        if self.failed > 0 {
+            self.set_way_out(Advice::MendProbeFirst);
+        }
+        self.inconclusive += std::mem::take(&mut self.failed);
+        self.listed.clear();
+    }
+
+    /// From the start of its first failure to the end of that strobe. With no failure, the same for
+    /// its worst case.
+    pub fn first_trouble(&self) -> Option<Range<Time>> {
+        match self.listed.first() {
+            Some(first) => Some(first.at..self.first_failure_end.unwrap_or(first.at)),
+            None => {
+                let Interval { from, to } = self.worst.as_ref()?.interval;
+                Some(from..to)
+            }
+        }
+    }
+
+    pub fn least_margin(&self) -> Span {
+        self.least_margin
+    }
+
+    /// `None` if it counted nothing.
+    pub fn verdict(&self) -> Option<Verdict> {
+        if self.failed > 0 {
+            Some(Verdict::Fail)
+        } else if self.inconclusive > 0 {
+            Some(Verdict::Inconclusive)
+        } else {
+            (self.checked > 0).then_some(Verdict::Pass)
+        }
+    }
+
+    /// The verdict that the same measurements get from other limits.
+    pub fn verdict_under(&self, limits: &[CaseLimit]) -> Option<Verdict> {
+        let judge = |(case, other): (&Case, &CaseLimit)| {
+            let tightest = case.tightest?;
+            Some(
+                self.bound
+                    .judge(tightest, self.uncertainty(tightest), other.limit?),
+            )
+        };
+        let worst = self
+            .cases
+            .iter()
+            .zip(limits)
+            .filter_map(judge)
+            .max()
+            .or(self.has_excused.then_some(Verdict::Pass))?;
+        Some(self.in_view_of_doubt(worst))
+    }
+
+    /// Notes how a start-up fares under a procedure, whichever the profile's is.
+    pub fn note_under(&mut self, procedure: Procedure, is_broken: bool) {
+        let broken_under = self.broken_under.get_or_insert_default();
+        if is_broken && self.excuse.is_none() && !broken_under.contains(&procedure) {
+            broken_under.push(procedure);
+        }
+    }
+
+    /// The verdict of a rule that measures no time, under a profile that wants this start-up.
+    pub fn verdict_with(&self, procedure: Procedure) -> Option<Verdict> {
+        let Some(broken_under) = &self.broken_under else {
+            return self.verdict();
+        };
+        let verdict = if broken_under.contains(&procedure) {
+            Verdict::Fail
+        } else {
+            Verdict::Pass
+        };
+        Some(self.in_view_of_doubt(verdict))
+    }
+
+    fn in_view_of_doubt(&self, verdict: Verdict) -> Verdict {
+        match verdict {
+            Verdict::Fail if self.is_distrusted => Verdict::Inconclusive,
+            Verdict::Pass if self.has_excused => Verdict::Inconclusive,
+            _ => verdict,
+        }
+    }
+
+    pub fn estimate(&self, case: usize) -> Option<Estimate> {
+        self.series[self.cases[case].series].estimator.estimate()
+    }
+
+    /// The measurements of a case and of the others of its name. `None` if there are none, or if it
+    /// is not the first of that name.
+    pub fn distribution(&self, index: usize) -> Option<Distribution> {
+        let buckets = self.series[index].histogram.buckets();
+        let case = &self.cases[index];
+        let limit = case.limit.filter(|_| !buckets.is_empty())?;
+        Some(Distribution {
+            case: case.name,
+            limit,
+            buckets,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lcdscope_hd44780::{Part, StrobeSummary};
+
+    use super::*;
+
+    fn limits(cases: [(&'static str, i64); 2]) -> [CaseLimit; 2] {
+        cases.map(|(name, ns)| CaseLimit {
+            name,
+            limit: Some(Span::from_ns(ns)),
+        })
+    }
+
+    #[test]
+    fn cases_that_are_shown_together_are_still_judged_apart_under_other_limits() {
+        let strobe = StrobeSummary {
+            number: 1,
+            controller: 0,
+            rise: Time::ZERO,
+            fall: Time::ZERO,
+            rs: false,
+            rw: false,
+            part: Part::Whole,
+        };
+        let mut tally = Tally::new(
+            Bound::Minimum,
+            &limits([("both", 100), ("both", 100)]),
+            Span::ZERO,
+        );
+        for (case, ns) in [(1, 120), (1, 120), (1, 120), (1, 120), (0, 700), (0, 600)] {
+            let interval = Time::ZERO.until(Time::ZERO + Span::from_ns(ns));
+            tally.measure_case(case, interval, || (&strobe).into());
+        }
+        assert_eq!(tally.distribution(0).unwrap().count(), 6);
+        assert!(tally.distribution(1).is_none());
+        assert_eq!(
+            tally.verdict_under(&limits([("one", 600), ("other", 100)])),
+            Some(Verdict::Pass)
+        );
+        assert_eq!(
+            tally.verdict_under(&limits([("one", 601), ("other", 100)])),
+            Some(Verdict::Fail)
+        );
+    }
+}

@@ -1,0 +1,266 @@
+//! A profile as a TOML file. `docs/reports.md` and the files under `profiles/` show the format.
+
+use std::collections::BTreeMap;
+
+use lcdscope_core::{Error, Rate, Result, Span, require_version};
+use lcdscope_hd44780::BusInterval;
+use serde::{Deserialize, Deserializer, de};
+
+use super::limits::{ExecutionClass, OscillatorRange, Procedure, Profile};
+use crate::toml_text::{Parsed, parse_toml};
+
+const VERSION: u32 = 1;
+/// What every version 1 file has. A later limit must be optional, so that those still open.
+const REQUIRED: [BusInterval; 6] = [
+    BusInterval::Tc,
+    BusInterval::Tw,
+    BusInterval::Tsu1,
+    BusInterval::Th1,
+    BusInterval::Tsu2,
+    BusInterval::Th2,
+];
+/// A longer time is a mistaken unit.
+const LONGEST: Span = Span::from_ms(10_000);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct File {
+    version: Option<u32>,
+    name: String,
+    title: Option<String>,
+    source: String,
+    second_hand: Option<String>,
+    power_on: Parsed<Span>,
+    start_up: Procedure,
+    bus: BusTable,
+    execution: ExecutionTable,
+}
+
+/// By [`BusInterval`].
+struct BusTable([Option<Span>; BusInterval::COUNT]);
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct BusKey(BusInterval);
+
+impl<'de> Deserialize<'de> for BusKey {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let key = String::deserialize(deserializer)?;
+        let interval = BusInterval::all().find(|interval| interval.key() == key);
+        interval
+            .map(Self)
+            .ok_or_else(|| de::Error::unknown_field(&key, BusInterval::KEYS))
+    }
+}
+
+impl<'de> Deserialize<'de> for BusTable {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut limits = [None; BusInterval::COUNT];
+        for (BusKey(interval), Parsed(limit)) in BTreeMap::deserialize(deserializer)? {
+            limits[interval as usize] = Some(limit);
+        }
+        match REQUIRED
+            .iter()
+            .find(|&&interval| limits[interval as usize].is_none())
+        {
+            Some(missing) => Err(de::Error::missing_field(missing.key())),
+            None => Ok(Self(limits)),
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct ExecutionTable {
+    fosc: Parsed<Rate>,
+    clear_home: Parsed<Span>,
+    other: Parsed<Span>,
+    data: Parsed<Span>,
+    /// Where Clear's time is not that of Home.
+    clear: Option<Parsed<Span>>,
+    slowest_fosc: Option<Parsed<Rate>>,
+    fastest_fosc: Option<Parsed<Rate>>,
+}
+
+impl ExecutionTable {
+    fn oscillator(&self) -> Result<OscillatorRange> {
+        let range = OscillatorRange {
+            slowest: self
+                .slowest_fosc
+                .map_or(OscillatorRange::USUAL.slowest, Parsed::value),
+            fastest: self
+                .fastest_fosc
+                .map_or(OscillatorRange::USUAL.fastest, Parsed::value),
+        };
+        if range.slowest > range.fastest {
+            return Err(Error::invalid(format!(
+                "`slowest-fosc`, {}, is above `fastest-fosc`, {}",
+                range.slowest, range.fastest
+            ))
+            .help("give both ends of the datasheet's range"));
+        }
+        Ok(range)
+    }
+}
+
+/// A key of the file that holds a time.
+struct Entry {
+    key: &'static str,
+    time: Span,
+}
+
+impl Profile {
+    /// From the text of a file.
+    pub fn parse(toml: &str) -> Result<Self> {
+        let file: File = parse_toml(toml)?;
+        require_version("version", file.version.unwrap_or(1), VERSION)?;
+        let table = &file.execution;
+        let times = [
+            table.clear.unwrap_or(table.clear_home),
+            table.clear_home,
+            table.other,
+            table.data,
+        ];
+        let profile = Self {
+            title: file.title.unwrap_or_else(|| file.name.clone()),
+            name: file.name,
+            source: file.source,
+            second_hand: file.second_hand,
+            power_on: file.power_on.value(),
+            start_up: file.start_up,
+            fosc: table.fosc.value(),
+            oscillator: table.oscillator()?,
+            bus: file.bus.0,
+            execution: times.map(Parsed::value),
+        };
+        let entries = [
+            profile.top_entries(),
+            profile.bus_entries(),
+            profile.execution_entries(),
+        ];
+        match entries
+            .iter()
+            .flatten()
+            .find(|entry| !(Span::ZERO..=LONGEST).contains(&entry.time))
+        {
+            Some(entry) => Err(Error::invalid(format!("`{}` is out of range", entry.key))
+                .help(format!("give a time from 0 to {LONGEST}"))),
+            None => Ok(profile),
+        }
+    }
+
+    /// The source, and which figures are second-hand.
+    pub fn provenance(&self) -> String {
+        match &self.second_hand {
+            Some(figures) => format!("{} Second-hand: {figures}", self.source),
+            None => self.source.clone(),
+        }
+    }
+
+    /// The text of a file with the same figures.
+    pub fn to_toml(&self) -> String {
+        let lines = |entries: Vec<Entry>| -> String {
+            entries
+                .iter()
+                .map(|Entry { key, time }| format!("{key} = \"{}ns\"\n", time.ns()))
+                .collect()
+        };
+        let mut text = format!("version = {VERSION}\n");
+        text += &format!("name = {:?}\ntitle = {:?}\n", self.name, self.title);
+        text += &format!("source = {:?}\n", self.provenance());
+        text += &lines(self.top_entries());
+        text += &format!("start-up = \"{}\"\n", self.start_up.key());
+        text += &format!("\n[bus]\n{}", lines(self.bus_entries()));
+        text += &format!("\n[execution]\nfosc = \"{}\"\n", self.fosc);
+        text += &lines(self.execution_entries());
+        if self.oscillator != OscillatorRange::USUAL {
+            text += &format!("slowest-fosc = \"{}\"\n", self.oscillator.slowest);
+            text += &format!("fastest-fosc = \"{}\"\n", self.oscillator.fastest);
+        }
+        text
+    }
+
+    fn top_entries(&self) -> Vec<Entry> {
+        vec![Entry {
+            key: "power-on",
+            time: self.power_on,
+        }]
+    }
+
+    fn bus_entries(&self) -> Vec<Entry> {
+        let entry = |interval: BusInterval| {
+            Some(Entry {
+                key: interval.key(),
+                time: self.limit(interval)?,
+            })
+        };
+        BusInterval::all().filter_map(entry).collect()
+    }
+
+    fn execution_entries(&self) -> Vec<Entry> {
+        let entry = |key, class| Entry {
+            key,
+            time: self.class_time(class),
+        };
+        let mut entries = vec![
+            entry("clear-home", ExecutionClass::Home),
+            entry("other", ExecutionClass::Other),
+            entry("data", ExecutionClass::Data),
+        ];
+        if self.class_time(ExecutionClass::Clear) != self.class_time(ExecutionClass::Home) {
+            entries.push(entry("clear", ExecutionClass::Clear));
+        }
+        entries
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lcdscope_hd44780::Instruction;
+
+    use super::*;
+
+    const FILE: &str = include_str!("../../profiles/hd44780u-5v.toml");
+
+    #[test]
+    fn mistakes_are_named_with_their_line() {
+        for (from, to, message) in [
+            ("tw =", "tww =", "line 10: unknown field `tww`"),
+            ("tw =", "# tw =", "line 8: missing field `tw`"),
+            ("230ns", "230", "line 10: `230` is not a time"),
+            ("230ns", "-230ns", "`tw` is out of range"),
+            ("version = 1", "version = 2", "`version` is 2"),
+            (
+                "fosc =",
+                "clear = \"11s\"\nfosc =",
+                "`clear` is out of range",
+            ),
+            (
+                "fosc =",
+                "slowest-fosc = \"400kHz\"\nfosc =",
+                "`slowest-fosc`, 400 kHz, is above",
+            ),
+        ] {
+            let error = Profile::parse(&FILE.replace(from, to)).unwrap_err();
+            assert!(error.message().starts_with(message), "{error}");
+        }
+    }
+
+    #[test]
+    fn clear_and_the_oscillator_range_can_be_set_and_are_written_back() {
+        let text = format!("{FILE}clear = \"6.2ms\"\nslowest-fosc = \"135kHz\"\n");
+        let profile = Profile::parse(&text).unwrap();
+        assert_eq!(
+            profile.execution_time(Instruction::Clear),
+            Span::from_us(6_200)
+        );
+        assert_eq!(
+            profile.execution_time(Instruction::Home),
+            Span::from_us(1_520)
+        );
+        assert_eq!(
+            profile.at_slowest().execution_time(Instruction::Shift),
+            Span::from_us(74)
+        );
+        assert_eq!(Profile::parse(&profile.to_toml()).unwrap(), profile);
+    }
+}

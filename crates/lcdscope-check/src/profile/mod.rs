@@ -1,0 +1,5 @@
+//! A module's limits: what they are, their file, and the built-in ones.
+
+pub(crate) mod catalogue;
+mod file;
+pub(crate) mod limits;

@@ -1,0 +1,56 @@
+//! What a rule has to say, as data. Every renderer and the grader share one list of these.
+
+use lcdscope_core::{Rate, Span};
+
+use super::result::Measured;
+use crate::measure::advice::Advice;
+use crate::rules::RuleId;
+
+/// A rule that is broken or in doubt. Its verdict, counts and place are in its
+/// [`RuleResult`](crate::RuleResult).
+#[derive(Debug, Clone)]
+pub struct Finding {
+    /// The rule.
+    pub rule: RuleId,
+    /// Its worst case.
+    pub observed: Observed,
+    /// What to know and to do, in order.
+    pub advice: Vec<Advice>,
+    /// The finding that it would vanish with. That one has no cause of its own.
+    pub caused_by: Option<RuleId>,
+}
+
+/// What was seen.
+#[derive(Debug, Clone)]
+pub enum Observed {
+    /// An interval that missed its limit, or might have.
+    Interval {
+        /// How long it was.
+        measured: Measured,
+        /// What it was held to.
+        limit: Span,
+    },
+    /// Something else, in the rule's own words.
+    Event(String),
+}
+
+impl Finding {
+    /// A sample rate that would settle or narrow it.
+    pub fn settling_rate(&self) -> Option<Rate> {
+        self.advice.iter().find_map(|advice| match *advice {
+            Advice::SampleFaster { rate, .. }
+            | Advice::SampleToNarrow(rate)
+            | Advice::SampleToBeSure(rate)
+            | Advice::LookCloser(rate) => Some(rate),
+            _ => None,
+        })
+    }
+
+    /// How much longer its interval must be to pass at this sample rate, on the slowest module.
+    pub fn fix(&self) -> Option<Span> {
+        self.advice.iter().find_map(|advice| match *advice {
+            Advice::Extend(extension) | Advice::ExtendToSettle(extension) => Some(extension.time),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,193 @@
+//! The report's data. Its JSON is `lcdscope-report`'s business, so these types are free to change.
+
+pub(crate) mod finding;
+pub(crate) mod headroom;
+pub(crate) mod result;
+
+use std::collections::BTreeMap;
+
+use lcdscope_core::{Prose, Resolution, Span, Time};
+use lcdscope_hd44780::{Instruction, Screen, Setup, Width};
+
+use self::finding::Finding;
+use self::headroom::Headroom;
+use self::result::{Measured, RuleResult};
+use crate::measure::busy::Busy;
+use crate::measure::listing::Instructions;
+use crate::profile::limits::Profile;
+use crate::rules::RuleId;
+use crate::verdict::Verdict;
+
+/// All that one capture came to.
+#[derive(Debug, Clone)]
+pub struct Report {
+    /// The worst of the error rules.
+    pub verdict: Verdict,
+    /// What was read.
+    pub capture: CaptureSummary,
+    /// What it was held to, on the user's oscillator.
+    pub profile: Profile,
+    /// How it was read. Its notes are among the report's.
+    pub setup: Setup,
+    /// The bus's width at the end.
+    pub width: Width,
+    /// By [`RuleId`].
+    pub results: [RuleResult; RuleId::COUNT],
+    /// Those that decide the verdict first, and the allowed ones last. Consequences follow their
+    /// cause.
+    pub findings: Vec<Finding>,
+    /// Limits of the datasheet that this capture cannot show.
+    pub not_measurable: Vec<Unmeasurable>,
+    /// For each instruction that was polled.
+    pub busy: BTreeMap<Instruction, Busy>,
+    /// How far the board is from trouble.
+    pub headroom: Headroom,
+    /// The verdict of the error rules under every built-in profile.
+    pub matrix: Vec<MatrixRow>,
+    /// What the driver sent, at the end.
+    pub screen: Screen,
+    /// What the driver meant to send, where that is otherwise.
+    pub meant_screen: Option<Screen>,
+    /// What the simulated module showed, where that is not what was sent.
+    pub module_screen: Option<Screen>,
+    /// If this is one of several runs.
+    pub soak: Option<Soak>,
+    /// If it was compared with one.
+    pub baseline: Option<BaselineOutcome>,
+    /// Things that break no rule, and that the capture's owner would want to know.
+    pub notes: Vec<Prose>,
+    /// What the driver sent.
+    pub instructions: Instructions,
+}
+
+/// What was read.
+#[derive(Debug, Clone)]
+pub struct CaptureSummary {
+    /// The file or the device.
+    pub name: String,
+    /// The kind of source.
+    pub format: &'static str,
+    /// How finely it tells time.
+    pub resolution: Resolution,
+    /// Stray ones too.
+    pub strobes: u64,
+    /// Its first change.
+    pub start: Time,
+    /// Where the recording ends.
+    pub end: Time,
+    /// It was stopped before its time, and so cannot pass.
+    pub cut_short: bool,
+}
+
+/// A limit that only an analogue trace can show.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unmeasurable {
+    /// How long E takes to rise.
+    RiseTime,
+    /// How long E takes to fall.
+    FallTime,
+}
+
+/// The same capture under another profile.
+#[derive(Debug, Clone)]
+pub struct MatrixRow {
+    /// That profile's name.
+    pub profile: String,
+    /// The worst of the error rules.
+    pub verdict: Verdict,
+    /// Those that fail.
+    pub failed: Vec<RuleId>,
+    /// Those in doubt.
+    pub inconclusive: Vec<RuleId>,
+}
+
+/// Over repeated runs.
+#[derive(Debug, Clone, Default)]
+pub struct Soak {
+    /// How many there were.
+    pub runs: u64,
+    /// How many failed.
+    pub failed: u64,
+    /// How many were inconclusive.
+    pub inconclusive: u64,
+    /// The run that the rest of the report is of, from 1.
+    pub reported_run: u64,
+    /// For each rule that measured anything.
+    pub worst: BTreeMap<RuleId, SoakWorst>,
+}
+
+/// A rule's least margin in any run.
+#[derive(Debug, Clone, Copy)]
+pub struct SoakWorst {
+    /// The first run that had it.
+    pub run: u64,
+    /// The measurement.
+    pub measured: Measured,
+}
+
+/// How a capture compares with a baseline.
+#[derive(Debug, Clone)]
+pub struct BaselineOutcome {
+    /// The baseline's name.
+    pub file: String,
+    /// Lines of a diff. Empty if the capture matches it.
+    pub differences: Vec<String>,
+}
+
+impl Report {
+    /// What a rule measured.
+    pub fn result(&self, rule: RuleId) -> &RuleResult {
+        &self.results[rule as usize]
+    }
+
+    /// What a rule has to say, if anything.
+    pub fn finding(&self, rule: RuleId) -> Option<&Finding> {
+        self.findings.iter().find(|finding| finding.rule == rule)
+    }
+
+    /// The findings that follow from a rule's.
+    pub fn consequences(&self, cause: RuleId) -> impl Iterator<Item = &Finding> {
+        let follows = move |finding: &&Finding| finding.caused_by == Some(cause);
+        self.findings.iter().filter(follows)
+    }
+
+    /// The baseline, if the capture differs from it.
+    pub fn broken_baseline(&self) -> Option<&BaselineOutcome> {
+        self.baseline
+            .as_ref()
+            .filter(|baseline| !baseline.differences.is_empty())
+    }
+}
+
+impl Soak {
+    /// Counts one more run.
+    pub fn count(&mut self, report: &Report) {
+        self.runs += 1;
+        self.failed += u64::from(report.verdict == Verdict::Fail);
+        self.inconclusive += u64::from(report.verdict == Verdict::Inconclusive);
+        for result in &report.results {
+            let Some(measured) = result.measured() else {
+                continue;
+            };
+            let this = SoakWorst {
+                run: self.runs,
+                measured,
+            };
+            let worst = self.worst.entry(result.id).or_insert(this);
+            if measured.margin < worst.measured.margin {
+                *worst = this;
+            }
+        }
+    }
+}
+
+/// One report's verdict and least margins, for a table of several.
+#[derive(Debug, Clone)]
+pub struct Margins {
+    /// What to call the report.
+    pub name: String,
+    /// Its verdict.
+    pub verdict: Verdict,
+    /// By [`RuleId`].
+    pub by_rule: [Option<Span>; RuleId::COUNT],
+}

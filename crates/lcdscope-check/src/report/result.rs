@@ -1,0 +1,98 @@
+//! What one rule measured, whether or not it has anything to say.
+
+use lcdscope_core::{Interval, Span};
+
+use crate::measure::distribution::{Distribution, TimelinePoint};
+use crate::measure::estimate::Estimate;
+use crate::measure::evidence::Evidence;
+use crate::measure::tally::Occurrence;
+use crate::rule::definition::Rule;
+use crate::rules::RuleId;
+use crate::verdict::{Level, RuleVerdict, Verdict};
+
+/// What one rule measured.
+#[derive(Debug, Clone)]
+pub struct RuleResult {
+    /// The rule.
+    pub id: RuleId,
+    /// After the user's allowances.
+    pub verdict: RuleVerdict,
+    /// After the user's denials.
+    pub level: Level,
+    /// That of `worst`, where it depends on the case.
+    pub limit: Option<Span>,
+    /// How often it applied.
+    pub checked: u64,
+    /// How often it was broken.
+    pub failed: u64,
+    /// How often the capture could not tell.
+    pub inconclusive: u64,
+    /// Why it never applied.
+    pub not_checked: Option<NotChecked>,
+    /// The measurement with the least margin, or the first fault of a rule that measures no time.
+    pub worst: Option<WorstCase>,
+    /// Of the tightest interval that repeats, in the case of `worst`.
+    pub estimate: Option<Estimate>,
+    /// The first few.
+    pub failures: Vec<Occurrence>,
+    /// One for each limit that had a measurement.
+    pub distributions: Vec<Distribution>,
+    /// The least margin over each stretch of the capture.
+    pub timeline: Vec<TimelinePoint>,
+}
+
+/// Why a rule never applied.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NotChecked {
+    /// The profile sets no limit.
+    NoLimit,
+    /// The traffic never came to it.
+    Unexercised,
+    /// The dump has no unit, so its times mean nothing.
+    NoUnit,
+}
+
+/// See [`RuleResult::worst`].
+#[derive(Debug, Clone)]
+pub struct WorstCase {
+    /// Its two edges. A fault runs to the end of its strobe.
+    pub interval: Interval,
+    /// For a rule that measures time.
+    pub measured: Option<Measured>,
+    /// The number of its strobe.
+    pub strobe: Option<u64>,
+    /// The bus around that strobe.
+    pub evidence: Option<Evidence>,
+}
+
+/// One interval against its limit.
+#[derive(Debug, Clone, Copy)]
+pub struct Measured {
+    /// Its length in the capture.
+    pub length: Span,
+    /// The true length lies strictly within this of it.
+    pub uncertainty: Span,
+    /// Positive on the safe side.
+    pub margin: Span,
+}
+
+impl RuleResult {
+    /// The rule's text and traits.
+    pub fn rule(&self) -> &'static Rule {
+        self.id.rule()
+    }
+
+    /// The measurement with the least margin.
+    pub fn measured(&self) -> Option<Measured> {
+        self.worst.as_ref()?.measured
+    }
+
+    /// What this rule makes of the whole verdict.
+    pub fn weight(&self) -> Verdict {
+        match (self.verdict, self.level) {
+            (RuleVerdict::Fail, _) => Verdict::Fail,
+            (RuleVerdict::Inconclusive, Level::Error) => Verdict::Inconclusive,
+            _ => Verdict::Pass,
+        }
+    }
+}

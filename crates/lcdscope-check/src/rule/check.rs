@@ -1,0 +1,108 @@
+//! The working half of a rule.
+
+use lcdscope_core::{Span, Time};
+use lcdscope_hd44780::{
+    BusInterval, Decoded, Doubt, Hold, Module, Outcome, PinChange, Pins, Screen, Strobe, Transfer,
+};
+
+use crate::measure::advice::Advice;
+use crate::measure::lines::LineFault;
+use crate::measure::rates;
+use crate::measure::start_up::StartUp;
+use crate::measure::subject::Subject;
+use crate::measure::tally::Tally;
+use crate::profile::limits::Profile;
+
+/// What a check may know beyond the bus itself.
+#[derive(Clone)]
+pub(crate) struct Context {
+    pub profile: Profile,
+    pub behind_bridge: bool,
+    /// The lines are the signals of a simulated design.
+    pub is_design: bool,
+    pub wired: Pins,
+    pub expect: Vec<String>,
+    /// Of the capture's samples.
+    pub period: Span,
+    /// Behind an I²C backpack: how long SCL usually stays at one level.
+    pub i2c_clock_pulse: Option<Span>,
+}
+
+impl Context {
+    /// How to make a capture that does not raise `doubt`.
+    #[cold]
+    pub fn advice_against(&self, doubt: Doubt) -> Advice {
+        let Some(clock_pulse) = self.i2c_clock_pulse else {
+            // Nothing else can lose a strobe of an exact capture.
+            if self.period == Span::ZERO && !self.behind_bridge {
+                return Advice::KeepDumping;
+            }
+            return Advice::SampleToBeSure(rates::against(doubt, self.period, &self.profile));
+        };
+        rates::for_i2c(clock_pulse, self.period).map_or(Advice::MendI2c, Advice::SampleToBeSure)
+    }
+}
+
+/// What is known only once the capture is over.
+pub(crate) struct End<'a> {
+    pub screen: &'a Screen,
+    pub decoded: &'a Decoded,
+    /// Of the reading that this rule has heard.
+    pub outcome: &'a Outcome,
+    /// Likeliest first.
+    pub line_faults: &'a [LineFault],
+}
+
+/// A rule implements the events that it needs.
+pub(crate) trait Check: Clone + Default {
+    /// Any pulse of E, stray ones too.
+    #[inline]
+    fn pulse(&mut self, _strobe: &Strobe, _context: &Context, _tally: &mut Tally) {}
+
+    /// A pulse that the driver meant.
+    #[inline]
+    fn strobe(&mut self, _strobe: &Strobe, _context: &Context, _tally: &mut Tally) {}
+
+    /// A byte that the driver meant, with the strobe that completed it.
+    #[inline]
+    fn transfer(
+        &mut self,
+        _transfer: &Transfer,
+        _last: &Subject,
+        _context: &Context,
+        _tally: &mut Tally,
+    ) {
+    }
+
+    /// The module has taken a byte in, and any start-up that it ends has been told.
+    #[inline]
+    fn executed(&mut self, _transfer: &Transfer, _module: &Module) {}
+
+    #[inline]
+    fn hold(&mut self, _hold: &Hold<'_>, _context: &Context, _tally: &mut Tally) {}
+
+    #[inline]
+    fn change(&mut self, _change: &PinChange, _moved: Pins, _tally: &mut Tally) {}
+
+    fn power_on(&mut self, _at: Time) {}
+
+    fn start_up(&mut self, _start_up: &StartUp, _context: &Context, _tally: &mut Tally) {}
+
+    fn finish(&mut self, _end: &End<'_>, _context: &Context, _tally: &mut Tally) {}
+}
+
+/// Measures one of a strobe's intervals, if it has it.
+#[inline(always)]
+pub(crate) fn measure_strobe(kind: BusInterval, strobe: &Strobe, tally: &mut Tally) {
+    if let Some(interval) = strobe.interval(kind) {
+        tally.measure(interval, || strobe.into());
+    }
+}
+
+/// Measures a hold, if it is of this kind.
+#[inline(always)]
+pub(crate) fn measure_hold(kind: BusInterval, hold: &Hold<'_>, tally: &mut Tally) {
+    if hold.kind == kind {
+        tally.measure(hold.interval, || hold.strobe.into());
+    }
+}

@@ -1,0 +1,93 @@
+//! Where a rule's limits come from.
+
+use lcdscope_core::Span;
+use lcdscope_hd44780::BusInterval;
+use strum::VariantArray;
+
+use crate::measure::advice::rounded_up;
+use crate::measure::tally::CaseLimit;
+use crate::profile::limits::{ExecutionClass, Profile};
+
+/// Where a rule's limits come from.
+#[derive(Debug, Clone, Copy)]
+pub enum Limits {
+    /// The profile's figure for one of the bus's intervals.
+    Bus(BusInterval),
+    /// The profile's wait after power-on.
+    PowerOn,
+    /// The profile's execution times: a case for each [`ExecutionClass`].
+    Execution,
+    /// The same on the slowest oscillator that applies.
+    SlowestExecution,
+    /// The same in every profile: each case's name and limit.
+    Fixed(&'static [(&'static str, Span)]),
+}
+
+impl Limits {
+    /// The limit of each case under `profile`.
+    pub fn under(self, profile: &Profile) -> Vec<CaseLimit> {
+        let case = |name, limit| CaseLimit {
+            name,
+            limit: Some(limit),
+        };
+        match self {
+            Self::Bus(interval) => vec![CaseLimit {
+                name: "",
+                limit: profile.limit(interval),
+            }],
+            Self::PowerOn => vec![case("", profile.power_on)],
+            Self::Execution => ExecutionClass::VARIANTS
+                .iter()
+                .map(|&class| case(class_name(class, profile), profile.class_time(class)))
+                .collect(),
+            Self::SlowestExecution => Self::Execution.under(&profile.at_slowest()),
+            Self::Fixed(cases) => cases
+                .iter()
+                .map(|&(name, limit)| case(name, limit))
+                .collect(),
+        }
+    }
+
+    /// The limits that advice aims at: those of the slowest module that `profile` stands for.
+    pub(crate) fn at_worst(self, profile: &Profile) -> Vec<CaseLimit> {
+        self.under(&profile.at_slowest())
+    }
+
+    /// In words, and rounded up: what meets them under every built-in profile.
+    pub(crate) fn for_any_module(self) -> String {
+        const DIGITS: u32 = 2;
+
+        let limits = Profile::built_in()
+            .iter()
+            .map(|profile| self.at_worst(profile));
+        let limits: Vec<Vec<CaseLimit>> = limits.collect();
+        let longest = |cases: &[usize]| {
+            let of_cases = limits
+                .iter()
+                .flat_map(|all| cases.iter().map(|&case| all[case].limit));
+            rounded_up(of_cases.flatten().max().unwrap_or_default(), DIGITS)
+        };
+        let of_classes =
+            |classes: [ExecutionClass; 2]| longest(&classes.map(|class| class as usize));
+        match self {
+            Self::Execution | Self::SlowestExecution => format!(
+                "{}, and {} after Clear and Home",
+                of_classes([ExecutionClass::Other, ExecutionClass::Data]),
+                of_classes([ExecutionClass::Clear, ExecutionClass::Home])
+            ),
+            _ => longest(&[0]).to_string(),
+        }
+    }
+}
+
+fn class_name(class: ExecutionClass, profile: &Profile) -> &'static str {
+    let share_a_time =
+        profile.class_time(ExecutionClass::Clear) == profile.class_time(ExecutionClass::Home);
+    match class {
+        ExecutionClass::Clear | ExecutionClass::Home if share_a_time => "Clear and Home",
+        ExecutionClass::Clear => "Clear",
+        ExecutionClass::Home => "Home",
+        ExecutionClass::Other => "other commands",
+        ExecutionClass::Data => "data",
+    }
+}

@@ -1,0 +1,88 @@
+use lcdscope_hd44780::{Suspicion, Symptom};
+
+use super::prelude::*;
+use crate::measure::lines::LineFault;
+
+pub(super) const RULE: Rule = Rule {
+    id: "probe",
+    level: Level::Error,
+    group: None,
+    traits: Traits::JUDGES_BENCH,
+    title: "lines probed",
+    checks: "That the capture is the whole bus. It is inconclusive if a line is stuck, follows \
+             another or is missing where the traffic needs it to move, if the lines seem swapped, \
+             if characters are written in 8-bit mode and DB0–3 are not in the capture, or if the \
+             traffic looks like polling and R/W never rises. It never fails.",
+    why: "A loose probe changes every byte, so a missing wait after Clear can go unseen and a \
+          sound driver can seem to send nonsense. A broken wire or a pin that was never made an \
+          output looks just the same. While this is in doubt, no rule that rests on that line can \
+          fail.",
+    fix: "Clip the probe that the finding names on again, at the module's pin, and check the \
+          analyser's ground. If the line still does not move, the fault is on the board or in the \
+          driver.",
+    unexercised: "there was no strobe",
+    unit: "capture",
+    pins: Pins::empty(),
+    timing: None,
+};
+
+#[derive(Clone, Default)]
+pub(super) struct State {
+    first_rise: Option<Time>,
+}
+
+impl Check for State {
+    #[inline]
+    fn strobe(&mut self, strobe: &Strobe, _: &Context, _: &mut Tally) {
+        self.first_rise.get_or_insert(strobe.rise);
+    }
+
+    fn finish(&mut self, end: &End<'_>, _: &Context, tally: &mut Tally) {
+        let Some(&likeliest) = end.line_faults.first() else {
+            return tally.satisfied();
+        };
+        let at = likeliest.since().or(self.first_rise).unwrap_or_default();
+        tally.doubt(at, None, Advice::MendProbe(likeliest), || {
+            finding(likeliest)
+        });
+    }
+}
+
+fn finding(fault: LineFault) -> String {
+    match fault {
+        LineFault::Suspect(suspicion) => on_line(suspicion),
+        LineFault::LowLinesMissing { missing, .. } => format!(
+            "characters are written in 8-bit mode, and the capture lacks {}",
+            missing.labels()
+        ),
+        LineFault::Swapped => "the traffic reads as nonsense, and reads well with the lines in \
+                               another order"
+            .to_owned(),
+    }
+}
+
+fn on_line(
+    Suspicion {
+        pin,
+        symptom,
+        since,
+    }: Suspicion,
+) -> String {
+    let how_long = if since.is_some() {
+        "from here on"
+    } else {
+        "throughout"
+    };
+    let state = match symptom {
+        Symptom::StuckHigh => format!("stays high {how_long}"),
+        Symptom::StuckLow => format!("stays low {how_long}"),
+        Symptom::Missing => "is not in the capture".to_owned(),
+        Symptom::Follows(other) => format!("always follows {}", other.label()),
+    };
+    let yet = match (pin, symptom) {
+        (Pin::Rw, Symptom::Missing | Symptom::StuckLow) => "the traffic looks like polling",
+        (_, Symptom::Follows(_)) => "the traffic needs them to differ",
+        _ => "the traffic needs it to move",
+    };
+    format!("{} {state}, and {yet}", pin.label())
+}

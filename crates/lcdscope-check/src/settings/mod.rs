@@ -1,0 +1,162 @@
+//! Settings as the command, benches and rubrics give them: each optional, so that one source can
+//! override another.
+
+pub(crate) mod options;
+
+use std::path::{Path, PathBuf};
+
+use lcdscope_core::{Rate, Result, Span, Time};
+use lcdscope_hd44780::{DecodeOptions, Glass, PinMap, Rom, Via, Width};
+use serde::Deserialize;
+
+use self::options::CheckOptions;
+use crate::profile::catalogue::ReadFile;
+use crate::profile::limits::Profile;
+use crate::rules::RuleId;
+use crate::toml_text::Parsed;
+
+/// The `[lcd]` table.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Settings {
+    /// A built-in profile's name, or a file.
+    pub profile: Option<String>,
+    /// Where a profile's file is looked for: beside the file that names it.
+    #[serde(skip)]
+    pub folder: PathBuf,
+    /// The module's oscillator.
+    pub fosc: Option<Parsed<Rate>>,
+    /// Any part of the wiring.
+    pub map: Option<Parsed<PinMap>>,
+    /// The chip in front of the module.
+    pub via: Option<Parsed<Via>>,
+    /// That chip's address.
+    pub i2c_address: Option<u8>,
+    /// The width at the start of the capture.
+    pub bus: Option<Width>,
+    /// The glass.
+    pub size: Option<Glass>,
+    /// The character ROM.
+    pub rom: Option<Parsed<Rom>>,
+    /// When the supply came up.
+    pub power_on: Option<Parsed<Time>>,
+    /// The rows of the final screen.
+    pub expect: Vec<String>,
+    /// Rules to keep out of the verdict.
+    pub allow: Vec<Parsed<RuleId>>,
+    /// Warnings to make errors.
+    pub deny: Vec<Parsed<RuleId>>,
+    /// The peripheral clock of a PIC32.
+    pub pmp_clock: Option<Parsed<Rate>>,
+}
+
+/// The `[target]` table: the microcontroller, real or simulated.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TargetSettings {
+    /// The program to simulate.
+    pub firmware: Option<PathBuf>,
+    /// The AVR to simulate.
+    pub mcu: Option<String>,
+    /// The target's clock.
+    pub clock: Option<Parsed<Rate>>,
+    /// The simulated AVR's pins.
+    pub map: Option<Parsed<PinMap>>,
+    /// How long to simulate.
+    pub duration: Option<Parsed<Span>>,
+}
+
+fn merge_maps(
+    map: Option<Parsed<PinMap>>,
+    fallback: Option<Parsed<PinMap>>,
+) -> Option<Parsed<PinMap>> {
+    match (map, fallback) {
+        (Some(map), Some(fallback)) => Some(Parsed(map.0.or(&fallback.0))),
+        (map, fallback) => map.or(fallback),
+    }
+}
+
+/// `own`, after those of `inherited` that are not `overruled`.
+fn merge_rules(
+    own: &[Parsed<RuleId>],
+    mut inherited: Vec<Parsed<RuleId>>,
+    overruled: &[Parsed<RuleId>],
+) -> Vec<Parsed<RuleId>> {
+    inherited.retain(|rule| !overruled.contains(rule));
+    inherited.extend(own);
+    inherited
+}
+
+impl Settings {
+    /// These settings, and those of `fallback` where these are silent.
+    pub fn or(self, fallback: Self) -> Self {
+        Self {
+            folder: if self.profile.is_some() {
+                self.folder
+            } else {
+                fallback.folder
+            },
+            profile: self.profile.or(fallback.profile),
+            fosc: self.fosc.or(fallback.fosc),
+            map: merge_maps(self.map, fallback.map),
+            via: self.via.or(fallback.via),
+            i2c_address: self.i2c_address.or(fallback.i2c_address),
+            bus: self.bus.or(fallback.bus),
+            size: self.size.or(fallback.size),
+            rom: self.rom.or(fallback.rom),
+            power_on: self.power_on.or(fallback.power_on),
+            expect: if self.expect.is_empty() {
+                fallback.expect
+            } else {
+                self.expect
+            },
+            allow: merge_rules(&self.allow, fallback.allow, &self.deny),
+            deny: merge_rules(&self.deny, fallback.deny, &self.allow),
+            pmp_clock: self.pmp_clock.or(fallback.pmp_clock),
+        }
+    }
+
+    /// Those that say how to read the bus.
+    pub fn decode_options(&self) -> DecodeOptions {
+        DecodeOptions {
+            map: self.map.clone().map(Parsed::value).unwrap_or_default(),
+            via: self.via.map(Parsed::value),
+            i2c_address: self.i2c_address,
+            bus: self.bus,
+            glass: self.size,
+            rom: self.rom.map(Parsed::value).unwrap_or_default(),
+            power_on: self.power_on.map(Parsed::value),
+            yardstick: Default::default(),
+        }
+    }
+
+    /// Fills in the defaults, and loads the profile.
+    pub fn resolve(&self, target: &TargetSettings, read_file: ReadFile) -> Result<CheckOptions> {
+        let profile = self.profile.as_deref().unwrap_or(Profile::DEFAULT);
+        Ok(CheckOptions {
+            decode: self.decode_options(),
+            profile: Profile::load(profile, &self.folder, read_file)?,
+            fosc: self.fosc.map(Parsed::value),
+            expect: self.expect.clone(),
+            allow: self.allow.iter().copied().map(Parsed::value).collect(),
+            deny: self.deny.iter().copied().map(Parsed::value).collect(),
+            clock: target.clock.map(Parsed::value),
+            pmp_clock: self.pmp_clock.map(Parsed::value),
+        })
+    }
+}
+
+impl TargetSettings {
+    /// These settings, and those of `fallback`, a file in `folder`, where these are silent.
+    pub fn or(self, fallback: Self, folder: &Path) -> Self {
+        Self {
+            firmware: self
+                .firmware
+                .or(fallback.firmware.map(|path| folder.join(path))),
+            mcu: self.mcu.or(fallback.mcu),
+            clock: self.clock.or(fallback.clock),
+            map: merge_maps(self.map, fallback.map),
+            duration: self.duration.or(fallback.duration),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! What the user has said about judging, resolved.
+
+use lcdscope_core::Rate;
+use lcdscope_hd44780::DecodeOptions;
+
+use crate::profile::limits::Profile;
+use crate::rules::RuleId;
+use crate::verdict::Level;
+
+/// Made from [`Settings`](crate::Settings).
+#[derive(Debug, Clone)]
+pub struct CheckOptions {
+    /// How to read the bus.
+    pub decode: DecodeOptions,
+    /// The limits.
+    pub profile: Profile,
+    /// The module's oscillator, where it is not the profile's.
+    pub fosc: Option<Rate>,
+    /// The rows of the final screen, from the top.
+    pub expect: Vec<String>,
+    /// Rules to keep out of the verdict.
+    pub allow: Vec<RuleId>,
+    /// Warnings to make errors.
+    pub deny: Vec<RuleId>,
+    /// The target's clock, for fixes in cycles.
+    pub clock: Option<Rate>,
+    /// The peripheral clock of a PIC32's Parallel Master Port, for its wait states.
+    pub pmp_clock: Option<Rate>,
+}
+
+impl CheckOptions {
+    /// A rule's level, after the user's denials.
+    pub fn level_of(&self, rule: RuleId) -> Level {
+        if self.deny.contains(&rule) {
+            Level::Error
+        } else {
+            rule.rule().level
+        }
+    }
+
+    /// `profile`, on the user's oscillator.
+    pub fn scaled(&self, profile: &Profile) -> Profile {
+        profile.at_fosc(self.fosc.unwrap_or(profile.fosc))
+    }
+}

@@ -1,0 +1,56 @@
+//! The text of profiles, benches and rubrics.
+
+mod parsed;
+mod wrong_type;
+
+use lcdscope_core::{Error, Result};
+use serde::de::DeserializeOwned;
+
+pub use self::parsed::{Parsed, Written};
+
+/// Parses a settings file, naming the line of a mistake.
+pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
+    // Text pasted from a web page brings no-break spaces.
+    let text = text
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace('\u{a0}', " ");
+    toml::from_str(&text).map_err(|mistake| describe(&mistake, &text))
+}
+
+fn describe(mistake: &toml::de::Error, text: &str) -> Error {
+    let span = mistake.span().filter(|span| span.end > 0);
+    let message = mistake.message().replace('\n', ": ");
+    let offset = span.as_ref().map(|span| span.start);
+    let reworded = offset.and_then(|offset| wrong_type::reword(&message, text, offset));
+    let error = Error::invalid(reworded.unwrap_or(message))
+        .help("correct the file; docs/ describes every key");
+    let Some(before) = span.and_then(|span| text.get(..span.start)) else {
+        return error;
+    };
+    let lines_before = before.matches('\n').count();
+    let error = error.at_line(lines_before as u64 + 1);
+    if text.lines().nth(lines_before).is_none_or(str::is_ascii) {
+        return error;
+    }
+    error.help(
+        "correct the line, use straight quotes, and save the file as UTF-8; docs/ describes every \
+         key",
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pasted_settings_are_read_or_their_fault_is_named() {
+        let parse = parse_toml::<std::collections::BTreeMap<String, u32>>;
+        assert_eq!(parse("version\u{a0}=\u{a0}1").unwrap()["version"], 1);
+        let said = parse("version = 1\ntitle = “Lab”").unwrap_err().to_string();
+        assert!(
+            said.contains("line 2") && said.contains("straight quotes"),
+            "{said}"
+        );
+    }
+}

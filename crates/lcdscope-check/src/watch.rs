@@ -1,0 +1,325 @@
+//! The listener that feeds the rules.
+
+use std::collections::BTreeMap;
+use std::ops::Index;
+
+use lcdscope_core::{Error, Result, Setting, Span, Time, prose};
+use lcdscope_hd44780::{
+    Decoded, Doubt, Hold, Instruction, Listener, Loss, Module, Outcome, PinChange, Pins, Screen,
+    Setup, Strobe, Transfer,
+};
+
+use crate::measure::busy::{Busy, BusyTimes};
+use crate::measure::evidence::Recent;
+use crate::measure::lines::{self, LineFault};
+use crate::measure::listing::{Instructions, Listing};
+use crate::measure::mends::Mends;
+use crate::measure::start_up::{StartUp, StartUpWatcher};
+use crate::measure::subject::Subject;
+use crate::measure::tally::{Tally, WorstKind};
+use crate::profile::limits::Profile;
+use crate::rule::check::{Context, End};
+use crate::rule::definition::Traits;
+use crate::rules::{RuleId, Rules};
+use crate::settings::options::CheckOptions;
+use crate::verdict::Bound;
+
+/// All that was seen of a capture, before anything is made of it.
+pub(crate) struct Observations {
+    /// On the user's oscillator.
+    pub profile: Profile,
+    pub tallies: Tallies,
+    pub busy: BTreeMap<Instruction, Busy>,
+    pub instructions: Instructions,
+    pub screen: Screen,
+    pub start: Time,
+    /// Likeliest first.
+    pub line_faults: Vec<LineFault>,
+    pub hosts_own_polls: u64,
+    pub mends: Mends,
+    /// Behind a bridge: the least time between two changes of its outputs.
+    pub write_time: Option<Span>,
+}
+
+/// What was seen in each reading of the bus.
+pub(crate) struct Readings {
+    /// As the module took it.
+    pub taken: Observations,
+    /// As the driver meant it, if that is otherwise.
+    pub meant: Option<Observations>,
+}
+
+pub(crate) struct Tallies(pub [Tally; RuleId::COUNT]);
+
+impl Index<RuleId> for Tallies {
+    type Output = Tally;
+
+    fn index(&self, rule: RuleId) -> &Tally {
+        &self.0[rule as usize]
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct RuleRunner {
+    context: Context,
+    rules: Rules,
+    busy: BusyTimes,
+    listing: Listing,
+    start: Option<Time>,
+    recent: Recent,
+    start_ups: [StartUpWatcher; 2],
+    last_strobe: Option<Subject>,
+    /// What the tallies have been told of the strobes at hand.
+    doubt: Option<Doubt>,
+    /// Dumping was off just before the strobe at hand, so its edges may not be its own.
+    follows_gap: bool,
+    mends: Mends,
+    last_change: Option<Time>,
+    write_time: Option<Span>,
+    second_reading: Option<Box<Self>>,
+}
+
+impl RuleRunner {
+    pub fn new(options: &CheckOptions, period: Span) -> Self {
+        let profile = options.scaled(&options.profile);
+        let tallies = RuleId::ALL.map(|id| match &id.rule().timing {
+            Some(timing) => Tally::new(timing.bound, &timing.limits.under(&profile), period),
+            None => Tally::new(Bound::Minimum, &[], period),
+        });
+        Self {
+            context: Context {
+                profile,
+                behind_bridge: false,
+                is_design: false,
+                wired: Pins::empty(),
+                expect: options.expect.clone(),
+                period,
+                i2c_clock_pulse: None,
+            },
+            rules: Rules::new(tallies),
+            busy: BusyTimes::new(period),
+            listing: Listing::new(),
+            start: None,
+            recent: Recent::new(),
+            start_ups: [false; 2].map(StartUpWatcher::new),
+            last_strobe: None,
+            doubt: None,
+            follows_gap: false,
+            mends: Mends::default(),
+            last_change: None,
+            write_time: None,
+            second_reading: None,
+        }
+    }
+
+    pub fn finish(mut self, decoded: &Decoded) -> Readings {
+        let second = self.second_reading.take().zip(decoded.meant.as_ref());
+        Readings {
+            taken: self.observations(decoded, &decoded.outcome),
+            meant: second.map(|(runner, outcome)| runner.observations(decoded, outcome)),
+        }
+    }
+
+    fn observations(mut self, decoded: &Decoded, outcome: &Outcome) -> Observations {
+        self.end_start_ups();
+        self.set_doubt(None);
+        let screen = outcome.module.screen();
+        let line_faults = lines::faults(decoded, outcome, &screen, &self.context.expect);
+        let end = End {
+            screen: &screen,
+            decoded,
+            outcome,
+            line_faults: &line_faults,
+        };
+        self.rules.finish(&end, &self.context);
+        self.recent.is_over = true;
+        self.sweep();
+        Observations {
+            profile: self.context.profile,
+            tallies: Tallies(self.rules.tallies),
+            busy: self.busy.table(),
+            instructions: self.listing.finish(),
+            screen,
+            line_faults,
+            hosts_own_polls: self.busy.hosts_own_polls,
+            start: self.start.unwrap_or_default(),
+            mends: self.mends,
+            write_time: self.write_time,
+        }
+    }
+
+    /// Takes evidence for the worst cases that have waited a sweep for it, or for all at the end.
+    #[cold]
+    fn sweep(&mut self) {
+        for worst in self
+            .rules
+            .tallies
+            .iter_mut()
+            .filter_map(|tally| tally.worst.as_mut())
+        {
+            if worst.evidence.is_some() {
+                continue;
+            }
+            let Some(subject) = &worst.subject else {
+                continue;
+            };
+            if worst.has_waited || self.recent.is_over {
+                let limit_at = match worst.kind {
+                    WorstKind::Measurement { limit, .. } => worst.interval.from + limit,
+                    WorstKind::Event(_) => worst.interval.to,
+                };
+                let marked = [worst.interval.from, worst.interval.to, limit_at];
+                worst.evidence = Some(self.recent.evidence(
+                    subject,
+                    &marked,
+                    &self.context.profile,
+                ));
+            }
+            worst.has_waited = true;
+        }
+    }
+
+    fn time_write(&mut self, at: Time) {
+        if let Some(last) = self.last_change.replace(at).filter(|&last| last < at) {
+            let gap = at - last;
+            self.write_time = Some(self.write_time.map_or(gap, |least| least.min(gap)));
+        }
+    }
+
+    fn end_start_ups(&mut self) {
+        for start_up in self
+            .start_ups
+            .each_mut()
+            .map(StartUpWatcher::finish)
+            .into_iter()
+            .flatten()
+        {
+            self.judge_start_up(&start_up);
+        }
+    }
+
+    #[cold]
+    fn judge_start_up(&mut self, start_up: &StartUp) {
+        let doubt = self.doubt;
+        self.set_doubt(start_up.doubt);
+        self.rules.start_up(start_up, &self.context);
+        self.set_doubt(doubt);
+    }
+
+    /// While there is `doubt`, no rule that it can mislead fails.
+    #[inline]
+    fn set_doubt(&mut self, doubt: Option<Doubt>) {
+        if doubt != self.doubt {
+            self.tell_tallies(doubt);
+        }
+    }
+
+    #[cold]
+    fn tell_tallies(&mut self, doubt: Option<Doubt>) {
+        self.doubt = doubt;
+        let misled = match doubt {
+            None => Traits::empty(),
+            Some(Doubt::Value) => Traits::NEEDS_BYTES,
+            Some(Doubt::Sequence) => Traits::NEEDS_BYTES | Traits::NEEDS_EVERY_STROBE,
+        };
+        // With a write to a bridge missing, the edges on each side of it seem to be one.
+        let has_lost_edges =
+            (self.context.behind_bridge || self.follows_gap) && doubt == Some(Doubt::Sequence);
+        let way_out = doubt.map(|doubt| self.context.advice_against(doubt));
+        for (id, tally) in RuleId::ALL.into_iter().zip(&mut self.rules.tallies) {
+            let rule = id.rule();
+            let is_misled =
+                rule.traits.intersects(misled) || (has_lost_edges && !rule.pins.is_empty());
+            tally.set_excuse(way_out.filter(|_| is_misled));
+        }
+    }
+}
+
+impl Listener for RuleRunner {
+    fn begin(&mut self, setup: &Setup) -> Result<()> {
+        let expected_rows = self.context.expect.len();
+        let glass = setup.glass;
+        if expected_rows > usize::from(glass.rows()) {
+            return Err(Error::invalid(format!(
+                "{expected_rows} rows are expected, and a {glass} glass has {}",
+                glass.rows()
+            ))
+            .help(prose!["give the size of the glass with ", Setting::Size]));
+        }
+        self.context.wired = setup.wired;
+        self.context.is_design = setup.is_design;
+        self.context.i2c_clock_pulse = setup.i2c_clock_pulse;
+        self.context.behind_bridge = setup.via.is_some();
+        for tally in &mut self.rules.tallies {
+            tally.zero_is_exact = self.context.behind_bridge;
+        }
+        Ok(())
+    }
+
+    fn power_on(&mut self, at: Time) {
+        self.end_start_ups();
+        self.start_ups = [true; 2].map(StartUpWatcher::new);
+        self.rules.power_on(at);
+    }
+
+    #[inline]
+    fn strobe(&mut self, strobe: &Strobe) {
+        self.last_strobe = Some(strobe.into());
+        if let Some(start_up) = self.start_ups[usize::from(strobe.controller)].strobe(strobe) {
+            self.judge_start_up(&start_up);
+        }
+        if let Some(mend) = strobe.mend {
+            self.mends.note(mend, strobe);
+        }
+        let follows_gap = strobe.loss == Some(Loss::Unrecorded);
+        if std::mem::replace(&mut self.follows_gap, follows_gap) != follows_gap {
+            self.tell_tallies(self.doubt);
+        }
+        self.set_doubt(strobe.doubt_in_context());
+        self.rules.strobe(strobe, &self.context);
+        self.busy.strobe(strobe);
+    }
+
+    #[inline]
+    fn transfer(&mut self, transfer: &Transfer, module: &Module) {
+        let Some(last) = &self.last_strobe else {
+            return;
+        };
+        self.recent.transfer(transfer);
+        self.busy.transfer(transfer, &self.context.profile);
+        if !transfer.is_stray {
+            self.listing.transfer(transfer, module);
+            self.rules.transfer(transfer, last, &self.context);
+        }
+        let watcher = &mut self.start_ups[usize::from(transfer.controller)];
+        if let Some(start_up) = watcher.transfer(transfer, last) {
+            self.judge_start_up(&start_up);
+        }
+        self.rules.executed(transfer, module);
+    }
+
+    #[inline(always)]
+    fn hold(&mut self, hold: &Hold<'_>) {
+        self.rules.hold(hold, &self.context);
+    }
+
+    #[inline]
+    fn change(&mut self, change: &PinChange, moved: Pins) {
+        self.start.get_or_insert(change.at);
+        if self.context.behind_bridge && !moved.is_empty() {
+            self.time_write(change.at);
+        }
+        self.rules.change(change, moved);
+        if self.recent.change(change) {
+            self.sweep();
+        }
+    }
+
+    fn fork(&mut self) {
+        self.second_reading = Some(Box::new(self.clone()));
+    }
+
+    fn second_reading(&mut self) -> Option<&mut dyn Listener> {
+        Some(self.second_reading.as_deref_mut()?)
+    }
+}

@@ -1,0 +1,113 @@
+//! What is known of a stream before it starts, and once it is over.
+
+use std::sync::Arc;
+
+use crate::prose::Prose;
+use crate::resolution::Resolution;
+use crate::time::Time;
+
+/// One digital line of a capture.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Channel {
+    /// As the file or the analyser gives it.
+    pub name: String,
+    /// The analyser's own number for it, or its place in the file.
+    pub number: u32,
+    /// The enclosing scopes of a VCD or FST, joined by dots.
+    pub scope: Arc<str>,
+    /// Equal for channels that are one wire seen from several scopes.
+    pub wire: u32,
+    /// It is the next bit to the left of the previous channel, in one variable.
+    pub continues_vector: bool,
+    /// What the file's own decoder settings call it, such as `RS` or `SDA`.
+    pub role: Option<String>,
+}
+
+impl Channel {
+    /// A wire of its own, with no scope and no role.
+    pub fn new(name: impl Into<String>, number: u32) -> Self {
+        Self {
+            name: name.into(),
+            number,
+            scope: Arc::default(),
+            wire: number,
+            continues_vector: false,
+            role: None,
+        }
+    }
+
+    /// The name behind its scope.
+    pub fn full_name(&self) -> String {
+        if self.scope.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{}.{}", self.scope, self.name)
+        }
+    }
+}
+
+/// What is known before the first change.
+#[derive(Debug, Clone)]
+pub struct Header {
+    /// What reports call the kind of source.
+    pub format: &'static str,
+    /// In the source's own order.
+    pub channels: Vec<Channel>,
+    /// How finely it tells time.
+    pub resolution: Resolution,
+    /// When the supply came up, where the source knows.
+    pub power_on: Option<Time>,
+    /// It is a simulator's dump of a design, so it has signals and no probes.
+    pub is_design: bool,
+    /// The simulator was given no unit, so only the order of the times means anything.
+    pub lacks_unit: bool,
+    /// What the user should be told about it.
+    pub notes: Vec<Prose>,
+}
+
+impl Header {
+    /// The [`format`](Self::format) of lines that lcdscope itself has simulated.
+    pub const SIMULATION: &str = "simulation";
+
+    /// With no time of power-on and no notes.
+    pub fn new(format: &'static str, channels: Vec<Channel>, resolution: Resolution) -> Self {
+        Self {
+            format,
+            channels,
+            resolution,
+            power_on: None,
+            is_design: false,
+            lacks_unit: false,
+            notes: Vec::new(),
+        }
+    }
+}
+
+/// What is known only once a stream is over.
+#[derive(Debug, Clone, Default)]
+pub struct Ending {
+    /// Where the recording ends.
+    pub at: Time,
+    /// The recording was stopped before its time, so it can never be a pass.
+    pub cut_short: bool,
+    /// What the user should be told about it.
+    pub notes: Vec<Prose>,
+}
+
+impl Ending {
+    /// The end of a whole recording.
+    pub fn at(at: Time) -> Self {
+        Self {
+            at,
+            ..Self::default()
+        }
+    }
+
+    /// The end of a recording that was stopped early.
+    pub fn cut_short_at(at: Time) -> Self {
+        Self {
+            cut_short: true,
+            ..Self::at(at)
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Words for the user, in which settings are named as data.
+//!
+//! A library knows that the wiring must be given, but not whether its caller takes that as a flag,
+//! a method or a control on a page. So it mentions the [`Setting`], and the front end spells it.
+
+use std::fmt;
+
+use strum::{IntoStaticStr, VariantArray};
+
+/// Something that the user can set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Setting {
+    /// The target's clock.
+    Clock,
+    /// The gradebook's column.
+    Column,
+    /// How long to capture or simulate.
+    Duration,
+    /// The form of the output.
+    Format,
+    /// Which device on an I²C bus.
+    #[strum(serialize = "i2c-address")]
+    I2cAddress,
+    /// The format of a capture file.
+    InputFormat,
+    /// The wiring.
+    Map,
+    /// The simulated microcontroller.
+    Mcu,
+    /// The sample rate.
+    Samplerate,
+    /// The size of the glass.
+    Size,
+    /// Whether to write the baseline.
+    UpdateBaseline,
+    /// Whether a report gives its whole table.
+    Verbose,
+    /// The chip in front of the module.
+    Via,
+    /// How long an analyser may stay silent.
+    Watchdog,
+}
+
+impl Setting {
+    /// Its name, as a settings file would have it.
+    pub fn key(self) -> &'static str {
+        self.into()
+    }
+
+    /// The setting with a value that only shows the form.
+    pub fn example(self, value: impl fmt::Display) -> Mention {
+        Mention::Example(self, value.to_string())
+    }
+
+    /// The setting with a value that is meant to be copied, and may hold users' text.
+    pub fn value(self, value: impl fmt::Display) -> Mention {
+        Mention::Value(self, value.to_string())
+    }
+}
+
+/// Another job of lcdscope's, to which the user can be sent.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Action {
+    /// Judge a capture.
+    Check,
+    /// Judge a capture that another program pipes in.
+    CheckPiped,
+    /// Judge one capture and give its marks.
+    CheckWithRubric,
+    /// Compare captures or saved reports.
+    Compare,
+    /// Mark a class.
+    Grade,
+    /// List a capture's channels.
+    ListChannels,
+    /// List the attached analysers.
+    ListDevices,
+    /// Print the built-in rubric.
+    PrintRubric,
+    /// Run firmware on the simulator.
+    RunFirmware,
+}
+
+/// A part of a sentence that each front end spells in its own way.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Mention {
+    /// A setting alone.
+    Setting(Setting),
+    /// See [`Setting::example`].
+    Example(Setting, String),
+    /// See [`Setting::value`].
+    Value(Setting, String),
+    /// Another job.
+    Action(Action),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+enum Part {
+    Text(String),
+    Mention(Mention),
+}
+
+/// A note or a way out. Make one from plain text, or with [`prose!`](crate::prose!).
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Prose(Vec<Part>);
+
+/// Joins text, [`Setting`]s, [`Action`]s and [`Mention`]s into [`Prose`].
+///
+/// ```
+/// use lcdscope_core::{Setting, prose};
+///
+/// let way_out = prose!["give it, as in ", Setting::Samplerate.example("24MHz")];
+/// assert_eq!(way_out.to_string(), "give it, as in `samplerate = 24MHz`");
+/// ```
+#[macro_export]
+macro_rules! prose {
+    ($($part:expr),+ $(,)?) => {
+        $crate::Prose::default()$(.then($part))+
+    };
+}
+
+impl Prose {
+    /// These words, and then `more`.
+    pub fn then(mut self, more: impl Into<Self>) -> Self {
+        self.0.extend(more.into().0);
+        self
+    }
+
+    /// The words, with each mention as `spell` gives it.
+    pub fn spell(&self, spell: impl Fn(&Mention) -> String) -> String {
+        let spell_part = |part: &Part| match part {
+            Part::Text(text) => text.clone(),
+            Part::Mention(mention) => spell(mention),
+        };
+        self.0.iter().map(spell_part).collect()
+    }
+}
+
+/// In no front end's terms.
+impl fmt::Display for Prose {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.spell(|mention| match mention {
+            Mention::Setting(setting) => format!("`{}`", setting.key()),
+            Mention::Example(setting, value) | Mention::Value(setting, value) => {
+                format!("`{} = {value}`", setting.key())
+            }
+            Mention::Action(action) => format!("`{}`", <&str>::from(action)),
+        }))
+    }
+}
+
+impl From<String> for Prose {
+    fn from(text: String) -> Self {
+        Self(vec![Part::Text(text)])
+    }
+}
+
+impl From<&str> for Prose {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl From<Mention> for Prose {
+    fn from(mention: Mention) -> Self {
+        Self(vec![Part::Mention(mention)])
+    }
+}
+
+impl From<Setting> for Prose {
+    fn from(setting: Setting) -> Self {
+        Mention::Setting(setting).into()
+    }
+}
+
+impl From<Action> for Prose {
+    fn from(action: Action) -> Self {
+        Mention::Action(action).into()
+    }
+}

@@ -1,0 +1,16 @@
+//! The templates of grading's pages.
+
+use std::sync::LazyLock;
+
+use lcdscope_core::Result;
+use lcdscope_report::html;
+
+pub(super) static ENGINE: LazyLock<Result<html::Engine>> = LazyLock::new(|| {
+    html::engine(&[
+        (
+            "feedback.html",
+            include_str!("../../templates/feedback.html"),
+        ),
+        ("summary.html", include_str!("../../templates/summary.html")),
+    ])
+});

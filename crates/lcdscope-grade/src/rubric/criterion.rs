@@ -1,0 +1,117 @@
+//! One line of a rubric: some points, and the test that earns them.
+
+use lcdscope_check::{Group, RuleId};
+use lcdscope_core::{Error, Result, Span};
+use lcdscope_hd44780::{Glass, Instruction, Screen, Width};
+use regex_lite::Regex;
+
+use crate::points::Points;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Criterion {
+    pub name: String,
+    pub points: Points,
+    /// Whether meeting part of the test earns part of the points.
+    pub is_partial: bool,
+    pub test: Test,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Test {
+    Rules(Vec<RuleId>),
+    StartUp,
+    Screen(ScreenTest),
+    Instructions(Vec<Instruction>),
+    BusWidth(Width),
+    BusyFlag,
+    CustomCharacters(u8),
+    TimeBudget(Span),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct ScreenTest {
+    pub rows: Vec<ExpectedRow>,
+    pub at_any_time: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct ExpectedRow {
+    /// As the rubric has it.
+    pub text: String,
+    pattern: Option<Regex>,
+}
+
+impl Criterion {
+    /// The rules whose failure it charges for.
+    pub fn rules(&self) -> Vec<RuleId> {
+        match &self.test {
+            Test::Rules(rules) => rules.clone(),
+            Test::StartUp => RuleId::in_group(Group::StartUp).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl ScreenTest {
+    /// The share of rows that match. Blank rows alone earn nothing.
+    pub fn share(&self, screen: &Screen) -> f64 {
+        let mut matching = 0;
+        let mut has_matching_text = false;
+        for (row, expected) in self.rows.iter().enumerate() {
+            if expected.is_shown(screen, row) {
+                matching += 1;
+                has_matching_text |= screen
+                    .rows
+                    .get(row)
+                    .is_some_and(|shown| !shown.trim().is_empty());
+            }
+        }
+        if matching == self.rows.len() || has_matching_text {
+            matching as f64 / self.rows.len() as f64
+        } else {
+            0.0
+        }
+    }
+
+    pub fn fits(&self, glass: Glass) -> bool {
+        let row_fits = |row: &ExpectedRow| {
+            let length = row.text.trim_end().chars().count();
+            row.pattern.is_some() || length <= glass.columns().into()
+        };
+        self.rows.len() <= glass.rows().into() && self.rows.iter().all(row_fits)
+    }
+}
+
+impl ExpectedRow {
+    pub fn literal(text: String) -> Self {
+        Self {
+            text,
+            pattern: None,
+        }
+    }
+
+    /// A pattern must cover its whole row, trailing blanks aside.
+    pub fn pattern(text: String) -> Result<Self> {
+        let invalid = |error: regex_lite::Error| {
+            Error::invalid(format!("`{text}` is not a regular expression: {error}"))
+                .help("write it in single quotes, and escape ( ) [ ] . * + ? with \\")
+        };
+        // Alone first: the brackets put round it would balance `a)(b`.
+        Regex::new(&text).map_err(invalid)?;
+        let whole_row = Regex::new(&format!("^(?:{text}) *$")).map_err(invalid)?;
+        Ok(Self {
+            text,
+            pattern: Some(whole_row),
+        })
+    }
+
+    fn is_shown(&self, screen: &Screen, row: usize) -> bool {
+        match &self.pattern {
+            Some(pattern) => screen
+                .rows
+                .get(row)
+                .is_some_and(|shown| pattern.is_match(shown)),
+            None => screen.row_reads(row, &self.text),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! A rubric's file, key by key.
+
+use std::ops::RangeInclusive;
+
+use lcdscope_check::toml_text::Parsed;
+use lcdscope_check::{Group, RuleId, Settings, TargetSettings};
+use lcdscope_core::{Error, Result, Span, did_you_mean};
+use lcdscope_hd44780::{Instruction, Width};
+use serde::Deserialize;
+
+use super::criterion::{Criterion, ExpectedRow, ScreenTest, Test};
+
+pub(super) const VERSION: u32 = 1;
+/// From the least that shows, to far below any overflow.
+const POINTS: RangeInclusive<f64> = 0.01..=1e6;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct File {
+    pub version: Option<u32>,
+    pub title: Option<String>,
+    pub inconclusive: Option<f64>,
+    pub consequences: Option<Consequences>,
+    #[serde(default)]
+    pub lcd: Settings,
+    #[serde(default)]
+    pub target: TargetSettings,
+    pub criterion: Vec<CriterionTable>,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Consequences {
+    Forgiven,
+    Charged,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+enum When {
+    End,
+    AnyTime,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct CriterionTable {
+    pub name: String,
+    points: f64,
+    partial: Option<bool>,
+    rules: Option<Vec<String>>,
+    start_up: Option<bool>,
+    screen: Option<Vec<String>>,
+    pattern: Option<Vec<String>>,
+    when: Option<When>,
+    instructions: Option<Vec<Parsed<Instruction>>>,
+    bus_width: Option<Width>,
+    busy_flag: Option<bool>,
+    custom_characters: Option<u8>,
+    time_budget: Option<Parsed<Span>>,
+}
+
+impl CriterionTable {
+    pub fn criterion(&self) -> Result<Criterion> {
+        if !POINTS.contains(&self.points) {
+            return Err(Error::invalid("its points are out of range").help("give a number above 0"));
+        }
+        if self.when.is_some() && self.screen.is_none() && self.pattern.is_none() {
+            return Err(Error::invalid("`when` goes with `screen` or `pattern`").help("remove it"));
+        }
+        let Ok([test]) = <[Test; 1]>::try_from(self.tests()?) else {
+            let way_out = "give exactly one of rules, start-up, screen, pattern, instructions, \
+                           bus-width, busy-flag, custom-characters and time-budget";
+            return Err(Error::invalid("a criterion tests one thing").help(way_out));
+        };
+        require_sense(&test)?;
+        Ok(Criterion {
+            name: self.name.clone(),
+            points: self.points.into(),
+            is_partial: self.partial.unwrap_or(true),
+            test,
+        })
+    }
+
+    /// One for each key that names a test.
+    fn tests(&self) -> Result<Vec<Test>> {
+        let at_any_time = self.when == Some(When::AnyTime);
+        let mut tests = Vec::new();
+        if let Some(rows) = &self.pattern {
+            let rows = rows
+                .iter()
+                .cloned()
+                .map(ExpectedRow::pattern)
+                .collect::<Result<_>>()?;
+            tests.push(Test::Screen(ScreenTest { rows, at_any_time }));
+        }
+        if let Some(rows) = &self.screen {
+            let rows = rows.iter().cloned().map(ExpectedRow::literal).collect();
+            tests.push(Test::Screen(ScreenTest { rows, at_any_time }));
+        }
+        if let Some(names) = &self.rules {
+            tests.push(Test::Rules(rules_named(names)?));
+        }
+        if let Some(wanted) = &self.instructions {
+            tests.push(Test::Instructions(
+                wanted.iter().copied().map(Parsed::value).collect(),
+            ));
+        }
+        if self.start_up == Some(true) {
+            tests.push(Test::StartUp);
+        }
+        if self.busy_flag == Some(true) {
+            tests.push(Test::BusyFlag);
+        }
+        tests.extend(self.bus_width.map(Test::BusWidth));
+        tests.extend(self.custom_characters.map(Test::CustomCharacters));
+        tests.extend(self.time_budget.map(Parsed::value).map(Test::TimeBudget));
+        Ok(tests)
+    }
+}
+
+fn require_sense(test: &Test) -> Result<()> {
+    let empty = |way_out: &str| Err(Error::invalid("its list is empty").help(way_out));
+    match test {
+        Test::Rules(rules) if rules.is_empty() => empty("name a rule or a group"),
+        Test::Instructions(all) if all.is_empty() => empty("name an instruction"),
+        Test::Screen(screen) if screen.rows.is_empty() => empty("give the rows from the top"),
+        Test::CustomCharacters(0 | 9..) => {
+            Err(Error::invalid("a module has eight custom characters").help("ask for 1 to 8"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Each rule once, in the order of reports.
+fn rules_named(names: &[String]) -> Result<Vec<RuleId>> {
+    let mut rules = Vec::new();
+    for name in names {
+        let id = name.trim().to_lowercase();
+        if let Some(rule) = RuleId::with_id(&id) {
+            rules.push(rule);
+        } else if let Some(group) = Group::all().find(|group| group.id() == id) {
+            rules.extend(RuleId::in_group(group));
+        } else {
+            let choices = Group::all()
+                .map(Group::id)
+                .chain(RuleId::ALL.map(RuleId::id));
+            let error = Error::invalid(format!("there is no rule or group `{name}`"));
+            return Err(error.help(did_you_mean(name, choices)));
+        }
+    }
+    rules.sort();
+    rules.dedup();
+    Ok(rules)
+}

@@ -1,0 +1,172 @@
+//! A rubric, and the checks that it makes sense as a whole.
+
+pub(crate) mod criterion;
+mod file;
+
+use std::path::Path;
+
+use lcdscope_capture::text::read_file;
+use lcdscope_check::toml_text::parse_toml;
+use lcdscope_check::{Settings, TargetSettings};
+use lcdscope_core::{Action, Error, Result, prose, require_version};
+use lcdscope_hd44780::Glass;
+
+use self::criterion::{Criterion, Test};
+use self::file::{Consequences, File};
+use crate::points::Points;
+
+const MOST_CRITERIA: usize = 200;
+
+/// What earns marks, and the settings that every submission is judged by.
+#[derive(Debug, Clone)]
+pub struct Rubric {
+    /// Heads every page.
+    pub title: String,
+    /// Its `[lcd]` table.
+    pub lcd: Settings,
+    /// Its `[target]` table.
+    pub target: TargetSettings,
+    /// The share of its points that an inconclusive rule earns.
+    pub(crate) inconclusive: f64,
+    pub(crate) forgives_consequences: bool,
+    pub(crate) criteria: Vec<Criterion>,
+}
+
+impl Rubric {
+    /// The text of the rubric that is used when none is given.
+    pub const BUILT_IN: &str = include_str!("../../rubric.toml");
+
+    /// The built-in rubric if there is no `path`.
+    pub fn load(path: Option<&Path>) -> Result<Self> {
+        let Some(path) = path else {
+            return Self::parse(Self::BUILT_IN);
+        };
+        let text = read_file(path)?;
+        let mut rubric = Self::parse(&text).map_err(|error| error.in_file(path.display()))?;
+        rubric.lcd.folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        Ok(rubric)
+    }
+
+    /// Reads a rubric's text.
+    pub fn parse(toml: &str) -> Result<Self> {
+        let file: File = parse_toml(toml)?;
+        require_version("version", file.version.unwrap_or(1), file::VERSION)?;
+        let inconclusive = file.inconclusive.unwrap_or(1.0);
+        if !(0.0..=1.0).contains(&inconclusive) {
+            let error = Error::invalid("`inconclusive` is out of range");
+            return Err(error.help("give a share from 0 to 1"));
+        }
+        if file.target.firmware.is_some() {
+            let error = Error::invalid("a rubric cannot name `firmware`");
+            return Err(error.help("remove it: the firmware is the student's"));
+        }
+        if !(1..=MOST_CRITERIA).contains(&file.criterion.len()) {
+            let error = Error::invalid(format!("a rubric has 1 to {MOST_CRITERIA} criteria"));
+            return Err(error.help(prose![Action::PrintRubric, " prints one to start from"]));
+        }
+        let mut criteria = Vec::new();
+        for table in &file.criterion {
+            let at_table = |error: Error| error.at(format_args!("criterion `{}`", table.name));
+            let criterion = table.criterion().map_err(at_table)?;
+            refuse_repeat(&criterion, &criteria).map_err(at_table)?;
+            criteria.push(criterion);
+        }
+        Ok(Self {
+            title: file.title.unwrap_or_else(|| "LCD driver".to_owned()),
+            lcd: file.lcd,
+            target: file.target,
+            inconclusive,
+            forgives_consequences: file.consequences != Some(Consequences::Charged),
+            criteria,
+        })
+    }
+
+    /// Refuses an expected screen that no driver could show.
+    pub fn check_fits(&self, glass: Glass) -> Result<()> {
+        for Criterion { name, test, .. } in &self.criteria {
+            if let Test::Screen(screen) = test
+                && !screen.fits(glass)
+            {
+                let cause =
+                    format!("the screen of the criterion `{name}` does not fit a {glass} glass");
+                return Err(Error::invalid(cause).help("set `size` under [lcd]"));
+            }
+        }
+        Ok(())
+    }
+
+    /// What it is out of.
+    pub fn max_score(&self) -> Points {
+        self.criteria.iter().map(|criterion| criterion.points).sum()
+    }
+
+    /// In order.
+    pub fn criterion_names(&self) -> impl Iterator<Item = &str> {
+        self.criteria
+            .iter()
+            .map(|criterion| criterion.name.as_str())
+    }
+}
+
+fn refuse_repeat(criterion: &Criterion, earlier: &[Criterion]) -> Result<()> {
+    if earlier.iter().any(|other| other.name == criterion.name) {
+        return Err(Error::invalid("another criterion has the same name").help("rename one"));
+    }
+    for other in earlier {
+        let theirs = other.rules();
+        if let Some(rule) = criterion.rules().iter().find(|rule| theirs.contains(rule)) {
+            let name = &other.name;
+            let cause =
+                format!("`{rule}` is also in `{name}`, so one mistake would be charged twice");
+            return Err(Error::invalid(cause).help("keep it in one of them"));
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use lcdscope_check::{Level, RuleId, Traits};
+
+    use super::*;
+
+    #[test]
+    fn the_built_in_rubric_covers_every_error_rule_that_judges_the_driver() {
+        let rubric = Rubric::load(None).unwrap();
+        let covered: Vec<RuleId> = rubric.criteria.iter().flat_map(Criterion::rules).collect();
+        for id in RuleId::ALL {
+            assert_eq!(
+                covered.contains(&id),
+                id.rule().level == Level::Error && !id.has(Traits::JUDGES_BENCH),
+                "{id}"
+            );
+        }
+    }
+
+    #[test]
+    fn mistakes_are_refused_by_name() {
+        for (from, to, message) in [
+            ("points = 13", "pionts = 13", "unknown field `pionts`"),
+            ("size =", "sise =", "unknown field `sise`"),
+            ("[\"bus\"]", "[\"buss\"]", "did you mean `bus`?"),
+            ("[\"waits\"]", "[\"waits\", \"tw\"]", "charged twice"),
+            (
+                "points = 13",
+                "points = 13\nbus-width = 4",
+                "tests one thing",
+            ),
+            ("points = 13", "points = -1", "out of range"),
+            (
+                "instructions = [\"write-data\"]",
+                "pattern = ['a)(b']",
+                "not a regular expression",
+            ),
+            ("inconclusive = 1.0", "inconclusive = 2", "out of range"),
+        ] {
+            let error = Rubric::parse(&Rubric::BUILT_IN.replace(from, to))
+                .unwrap_err()
+                .to_string();
+            assert!(error.contains(message), "{error}");
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The criteria that ask what a driver did, and not which rules it kept.
+
+use lcdscope_check::Report;
+use lcdscope_core::Span;
+use lcdscope_core::text::joined;
+use lcdscope_hd44780::{Instruction, Width};
+
+use super::observer::Observer;
+use crate::rubric::criterion::ScreenTest;
+
+/// A driver may leave this share of its waits unpolled and still count as polling.
+const UNPOLLED_ALLOWANCE: f64 = 0.05;
+
+/// How much of a criterion was met.
+pub(super) struct Attainment {
+    /// From 0 to 1.
+    pub share: f64,
+    /// What to say if that is not all.
+    pub shortfall: String,
+}
+
+pub(super) fn blank_screen() -> Attainment {
+    Attainment {
+        share: 0.0,
+        shortfall: "the driver wrote nothing to the screen".to_owned(),
+    }
+}
+
+pub(super) fn instructions(wanted: &[Instruction], report: &Report) -> Attainment {
+    let is_unsent =
+        |instruction: &&Instruction| !report.instructions.counts.contains_key(instruction);
+    let unsent: Vec<&str> = wanted
+        .iter()
+        .filter(is_unsent)
+        .map(|each| each.id())
+        .collect();
+    Attainment {
+        share: 1.0 - unsent.len() as f64 / wanted.len() as f64,
+        shortfall: format!("the driver never sent {}", unsent.join(", ")),
+    }
+}
+
+/// Half the points are for defining them, and half for showing them.
+pub(super) fn custom_characters(wanted: u8, report: &Report, seen: &Observer<'_>) -> Attainment {
+    let wanted = usize::from(wanted);
+    let mut defined = 0;
+    let mut shown = 0;
+    for (dots, was_shown) in report.screen.custom.iter().zip(seen.custom_shown) {
+        let has_a_dot = dots.iter().flatten().any(|&row| row != 0);
+        defined += usize::from(has_a_dot);
+        shown += usize::from(has_a_dot && was_shown);
+    }
+    Attainment {
+        share: (defined.min(wanted) + shown.min(wanted)) as f64 / (2 * wanted) as f64,
+        shortfall: format!(
+            "of the {wanted} custom characters wanted, {defined} were defined and {shown} shown"
+        ),
+    }
+}
+
+/// `index` is that of the test's criterion.
+pub(super) fn screen(
+    index: usize,
+    test: &ScreenTest,
+    report: &Report,
+    seen: &Observer<'_>,
+) -> Attainment {
+    if !seen.has_written_text {
+        return blank_screen();
+    }
+    let share = if test.at_any_time {
+        seen.best_screens[index]
+    } else {
+        test.share(&report.screen)
+    };
+    let wanted = quoted(test.rows.iter().map(|row| &row.text));
+    let shown = quoted(&report.screen.rows);
+    let when = if test.at_any_time {
+        "at some time"
+    } else {
+        "at the end"
+    };
+    Attainment {
+        share,
+        shortfall: format!("the screen should show {wanted} {when}; it ends as {shown}"),
+    }
+}
+
+fn quoted<'a>(rows: impl IntoIterator<Item = &'a String>) -> String {
+    let rows = rows
+        .into_iter()
+        .map(|row| format!("\"{}\"", row.trim_end()));
+    joined(rows, " / ")
+}
+
+pub(super) fn bus_width(wanted: Width, report: &Report) -> Attainment {
+    Attainment {
+        share: f64::from(report.width == wanted),
+        shortfall: format!("the bus is {}, not {wanted}", report.width),
+    }
+}
+
+pub(super) fn busy_flag(seen: &Observer<'_>) -> Attainment {
+    let Observer {
+        polled_waits,
+        waits,
+        ..
+    } = *seen;
+    let polled = polled_waits as f64 / waits.max(1) as f64;
+    let is_enough = polled >= 1.0 - UNPOLLED_ALLOWANCE;
+    Attainment {
+        share: if is_enough { 1.0 } else { polled },
+        shortfall: format!("the busy flag was read until clear in {polled_waits} of {waits} waits"),
+    }
+}
+
+pub(super) fn time_budget(budget: Span, report: &Report, seen: &Observer<'_>) -> Attainment {
+    let taken = seen.time_taken().unwrap_or_default();
+    // The doubt of a sample goes to the student.
+    let at_least = taken - report.capture.resolution.period;
+    Attainment {
+        share: f64::from(at_least <= budget),
+        shortfall: format!(
+            "the screen took {taken} from the first strobe, and the budget is {budget}"
+        ),
+    }
+}

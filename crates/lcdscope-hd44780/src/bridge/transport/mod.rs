@@ -1,0 +1,93 @@
+//! The serial buses that bridges sit on.
+
+mod event;
+pub(crate) mod i2c;
+pub(crate) mod shift;
+
+use lcdscope_core::{Change, Span, Time};
+use strum::{IntoStaticStr, VariantArray};
+
+pub(crate) use self::event::{LinkEvent, SerialEvent};
+use self::i2c::I2c;
+use self::shift::Shift;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TransportKind {
+    I2c,
+    /// Data, a clock and a latch.
+    Shift,
+}
+
+/// A line from the host to a bridge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
+pub enum SerialLine {
+    /// I²C data.
+    Sda,
+    /// I²C clock.
+    Scl,
+    /// A shift register's data.
+    Ser,
+    /// A shift register's clock.
+    Srclk,
+    /// A shift register's latch.
+    Rclk,
+}
+
+impl SerialLine {
+    pub(crate) fn transport(self) -> TransportKind {
+        match self {
+            Self::Sda | Self::Scl => TransportKind::I2c,
+            Self::Ser | Self::Srclk | Self::Rclk => TransportKind::Shift,
+        }
+    }
+}
+
+impl TransportKind {
+    pub fn lines(self) -> impl Iterator<Item = SerialLine> {
+        SerialLine::VARIANTS
+            .iter()
+            .copied()
+            .filter(move |line| line.transport() == self)
+    }
+}
+
+/// A transport on known lines, heard as one chip on it hears it.
+#[derive(Debug, Clone)]
+pub(crate) enum Link {
+    I2c { bus: I2c, address: u8 },
+    Shift(Shift),
+}
+
+impl Link {
+    pub fn i2c_address(&self) -> Option<u8> {
+        match self {
+            Self::I2c { address, .. } => Some(*address),
+            Self::Shift(_) => None,
+        }
+    }
+
+    /// How long an I²C clock usually stays at one level.
+    pub fn i2c_clock_pulse(&self) -> Option<Span> {
+        match self {
+            Self::I2c { bus, .. } => Some(bus.clock_pulse),
+            Self::Shift(_) => None,
+        }
+    }
+
+    /// `None` is the end of the capture.
+    pub fn step(&mut self, change: Option<&Change>, mut emit: impl FnMut(Time, LinkEvent)) {
+        match self {
+            Self::I2c { bus, address } => bus.step(change, |heard| {
+                if heard.address.is_none_or(|heard| heard == *address) {
+                    emit(heard.at, heard.event);
+                }
+            }),
+            Self::Shift(shift) => {
+                if let Some(change) = change {
+                    shift.step(change, |event| emit(change.at, LinkEvent::Serial(event)));
+                }
+            }
+        }
+    }
+}

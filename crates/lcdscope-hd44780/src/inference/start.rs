@@ -1,0 +1,84 @@
+//! Where the controller stood when the capture began.
+
+use super::latch::Latch;
+use super::likelihood::surprise;
+use crate::instruction::{INSIDE_BYTE, Width};
+use crate::interpreter::Start;
+use crate::pin::{Pin, Pins};
+use crate::setup::StartReason;
+
+/// What is known of the start without looking at the traffic.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct KnownStart {
+    pub width: Option<Width>,
+    pub is_power_on: bool,
+}
+
+pub(crate) struct Reading {
+    pub start: Start,
+    pub reason: StartReason,
+    pub surprise: f32,
+}
+
+/// The lines of `latches` are in the pins' order.
+pub(crate) fn best_reading(latches: &[Latch], known: KnownStart, has_low_lines: bool) -> Reading {
+    let reason = match known.width {
+        Some(_) => StartReason::User,
+        None if known.is_power_on => StartReason::PowerOn,
+        None if opens_with_wake_up(latches) => StartReason::WakeUp,
+        None => StartReason::BestFit,
+    };
+    let read = |start| Reading {
+        start,
+        reason,
+        surprise: surprise(latches, start, has_low_lines),
+    };
+    let better = |one: Reading, other: Reading| {
+        if other.surprise < one.surprise {
+            other
+        } else {
+            one
+        }
+    };
+    let four_bit = || better(read(Start::HighNibble), read(Start::LowNibble));
+    match known.width {
+        Some(Width::Four) => four_bit(),
+        None if reason == StartReason::BestFit => better(read(Start::EightBit), four_bit()),
+        _ => read(Start::EightBit),
+    }
+}
+
+/// Two commands in a row with 3 on DB4–7 are a wake-up in either mode and either phase. So are the
+/// bytes 0x30, 0x30, 0x30 and 0x20 sent in halves, of which the latches keep two 0x30s.
+fn opens_with_wake_up(latches: &[Latch]) -> bool {
+    const OPENINGS: [&[u8]; 2] = [&[3, 3], &[3, 0, 3, 0, 2, 0]];
+
+    OPENINGS.into_iter().any(|nibbles| {
+        let meant = latches.iter().filter(|latch| !latch.is_stray);
+        let sent = meant.map(|latch| latch.pins() & (Pins::CONTROL | Pins::HIGH_DATA));
+        let steps = nibbles.iter().map(|nibble| Pins::of_data(nibble << 4));
+        sent.take(nibbles.len()).eq(steps)
+    })
+}
+
+/// Whether text on DB4–7 is the high halves of characters alone, as when an 8-bit bus has only four
+/// probes on it. Low halves would take any value.
+pub(crate) fn lacks_low_halves(latches: &[Latch]) -> bool {
+    const FEWEST: usize = 10;
+
+    let is_text = |latch: &Latch| latch.pins() & Pins::CONTROL == Pin::Rs.mask();
+    let nibble = |latch: &Latch| latch.pins().data() >> 4;
+    let text: Vec<&Latch> = latches.iter().filter(|latch| is_text(latch)).collect();
+    let has_pairs = latches
+        .array_windows()
+        .any(|[one, next]| is_text(one) && is_text(next) && next.gap < INSIDE_BYTE);
+    let are_all_ascii = text.iter().all(|latch| (2..=7).contains(&nibble(latch)));
+    let may_be_digits = |phase: usize| {
+        text.iter()
+            .skip(phase)
+            .step_by(2)
+            .all(|latch| nibble(latch) == 3)
+            && text.iter().any(|latch| nibble(latch) != 3)
+    };
+    text.len() >= FEWEST && are_all_ascii && !has_pairs && !may_be_digits(0) && !may_be_digits(1)
+}

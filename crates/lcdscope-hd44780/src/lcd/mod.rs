@@ -1,0 +1,7 @@
+//! The module itself: its controllers' RAM and modes, its glass and its characters.
+
+pub(crate) mod controller;
+mod font;
+pub(crate) mod glass;
+pub(crate) mod module;
+pub(crate) mod rom;

@@ -1,0 +1,137 @@
+//! What each line did over the whole capture, in constant space.
+
+use lcdscope_core::Time;
+
+use crate::bus::strobe::Stray;
+use crate::inference::latch::{Latch, Latches};
+use crate::lookahead::seen::SeenPulse;
+use crate::pin::{Pin, Pins};
+
+/// Of the first controller's last pulses, this many are kept.
+const CLOSING_PULSES: usize = 400;
+/// A byte on a 4-bit bus.
+const LEAD_IN: usize = 2;
+/// About a word.
+const LONG_STILL_PULSES: usize = 8;
+
+#[derive(Default)]
+pub(crate) struct LineHistory {
+    pub pulses: usize,
+    /// The pulses other than polls, in which a line has cause to move.
+    working_pulses: usize,
+    opening: Latches,
+    closing: Vec<SeenPulse>,
+    /// By pin: its last move.
+    last_moves: [Option<LastMove>; Pin::ALL.len()],
+    /// The lines that have ever failed to rise and fall with E.
+    apart_from_enable: Pins,
+}
+
+#[derive(Clone, Copy)]
+struct LastMove {
+    /// The rise of the last pulse before it.
+    at: Time,
+    working_pulses_before: usize,
+}
+
+impl LineHistory {
+    pub fn add(&mut self, pulses: &[SeenPulse]) {
+        let mut unseen = Pins::all();
+        self.working_pulses += pulses.iter().filter(|pulse| !pulse.is_poll()).count();
+        let mut working_pulses_before = self.working_pulses;
+        for (index, pulse) in pulses.iter().enumerate().rev() {
+            working_pulses_before -= usize::from(!pulse.is_poll());
+            self.apart_from_enable |= !(pulse.moved_with_rise & pulse.moved_with_fall);
+            // The lines take their first levels before the first pulse, loose or not.
+            let has_pulse_before = self.pulses + index > 0;
+            let moved = pulse.moved & unseen;
+            if moved.is_empty() || !has_pulse_before {
+                continue;
+            }
+            unseen -= moved;
+            let at = if pulse.is_first() {
+                pulse.rise
+            } else {
+                pulse.rise - pulse.gap
+            };
+            for pin in moved.pins() {
+                self.last_moves[pin as usize] = Some(LastMove {
+                    at,
+                    working_pulses_before,
+                });
+            }
+        }
+        self.pulses += pulses.len();
+
+        for pulse in pulses.iter().filter(is_own_strobe) {
+            if self.opening.is_full() {
+                break;
+            }
+            self.opening.push(latch_of(pulse), u64::MAX);
+        }
+        let recent = &pulses[pulses.len().saturating_sub(CLOSING_PULSES)..];
+        let outdated = (self.closing.len() + recent.len()).saturating_sub(CLOSING_PULSES);
+        self.closing.drain(..outdated);
+        self.closing.extend_from_slice(recent);
+    }
+
+    pub(super) fn opening(&self) -> Vec<Latch> {
+        self.opening.clone().finish(u64::MAX)
+    }
+
+    /// The latches from just before `since`, and how many of them came before it.
+    pub(super) fn closing(&self, since: Time) -> (Vec<Latch>, usize) {
+        let own: Vec<&SeenPulse> = self.closing.iter().filter(is_own_strobe).collect();
+        let earlier = own.partition_point(|pulse| pulse.fall <= since);
+        // A slip long before would make the rest nonsense, which any freed line seems to mend.
+        let lead_in = earlier.min(LEAD_IN);
+        let mut latches = Latches::default();
+        for pulse in &own[earlier - lead_in..] {
+            latches.push(latch_of(pulse), u64::MAX);
+        }
+        (latches.finish(u64::MAX), lead_in)
+    }
+
+    pub(super) fn last_levels(&self) -> Pins {
+        self.closing
+            .last()
+            .map(|pulse| pulse.levels)
+            .unwrap_or_default()
+    }
+
+    /// `None` if it never moved.
+    pub(super) fn last_move(&self, pin: Pin) -> Option<Time> {
+        Some(self.last_moves[pin as usize]?.at)
+    }
+
+    pub(super) fn has_long_been_still(&self, pin: Pin) -> bool {
+        let pulses_since = |last: LastMove| self.working_pulses - last.working_pulses_before;
+        self.last_moves[pin as usize].is_some_and(|last| pulses_since(last) >= LONG_STILL_PULSES)
+    }
+
+    pub(super) fn moving_with_enable(&self) -> Pins {
+        !self.apart_from_enable
+    }
+
+    /// Whether two lines agree all through every pulse that is kept.
+    pub(super) fn are_alike(&self, one: Pin, other: Pin) -> bool {
+        let opening = self.opening.iter().map(Latch::pins);
+        let closing = self
+            .closing
+            .iter()
+            .flat_map(|pulse| [pulse.levels, pulse.moved_inside]);
+        opening
+            .chain(closing)
+            .all(|levels| levels.has(one) == levels.has(other))
+    }
+}
+
+/// Whether it is of the first controller, and no glitch.
+fn is_own_strobe(pulse: &&SeenPulse) -> bool {
+    pulse.controller == 0 && !matches!(pulse.marks.stray, Some(Stray::Glitch(_)))
+}
+
+fn latch_of(pulse: &SeenPulse) -> Latch {
+    let levels = pulse.levels & (Pins::DATA | Pins::CONTROL);
+    Latch::new(levels.bits().into(), pulse.gap, pulse.marks.stray.is_some())
+}

@@ -1,0 +1,206 @@
+//! Settles, from the start of a capture, how its lines reach the module and where the controller
+//! stood.
+
+mod on_i2c;
+mod on_shift;
+mod registers;
+mod window;
+
+use lcdscope_core::text::joined;
+use lcdscope_core::{Change, Error, Prose, Result, Setting, prose};
+
+use self::window::{Found, Window};
+use crate::bridge::Via;
+use crate::bridge::stage::BridgeStage;
+use crate::bridge::transport::TransportKind;
+use crate::inference::infer::{better_order, confirm_defaults, infer};
+use crate::inference::latch::latches;
+use crate::inference::second_enable::SecondEnableWatch;
+use crate::inference::start::{KnownStart, best_reading, lacks_low_halves};
+use crate::interpreter::Start;
+use crate::lcd::glass::Glass;
+use crate::options::DecodeOptions;
+use crate::pin::{Pin, Pins};
+use crate::setup::{Setup, StartReason};
+use crate::wiring::pins::{Router, Wiring};
+use crate::wiring::plan::Plan;
+
+/// A set-up, and the path from the capture's lines to the module's pins.
+pub(crate) struct Settled {
+    pub setup: Setup,
+    pub bridge: Option<BridgeStage>,
+    pub router: Router,
+    pub second_enable: Option<SecondEnableWatch>,
+}
+
+pub(crate) fn settle(
+    plan: &Plan,
+    held: &[Change],
+    options: &DecodeOptions,
+    is_design: bool,
+) -> Result<Settled> {
+    let supply = plan.direct.wire(Pin::Vdd);
+    let starts_unpowered = supply
+        .zip(held.first())
+        .is_some_and(|(supply, first)| !supply.is_high(first));
+    let known_start = KnownStart {
+        width: options.bus,
+        is_power_on: options.power_on.is_some() || starts_unpowered,
+    };
+    let Found {
+        wiring,
+        changes,
+        bridge,
+    } = find_wiring(&Window {
+        plan,
+        options,
+        held,
+        known_start,
+    })?;
+    let router = wiring.router();
+    let wired = wiring.wired();
+    let glass = choose_glass(options.glass, wired)?;
+
+    let on_pins = router.in_pin_order(&changes);
+    let has_low_lines = wired.intersects(Pins::LOW_DATA);
+    let [first_latches, second_latches] =
+        [Pin::E, Pin::E2].map(|enable| latches(&on_pins, enable as usize, u64::MAX));
+    let first = best_reading(&first_latches, known_start, has_low_lines);
+    let may_be_half_probed =
+        first.reason == StartReason::BestFit && !has_low_lines && bridge.is_none();
+    let first_start = if may_be_half_probed && lacks_low_halves(&first_latches) {
+        Start::EightBit
+    } else {
+        first.start
+    };
+    // A second controller that has not been strobed yet is most likely in the first one's mode.
+    let second_start = match (&second_latches[..], first_start) {
+        ([], Start::EightBit) => Start::EightBit,
+        ([], _) => Start::HighNibble,
+        _ => best_reading(&second_latches, known_start, has_low_lines).start,
+    };
+
+    let map_of = |wiring: &Wiring| {
+        let serial = bridge.iter().flat_map(|bridge| bridge.entries.clone());
+        joined(serial.chain(wiring.entries()), ",")
+    };
+    let better = if wiring.is_inferred {
+        None
+    } else {
+        better_order(&wiring, &changes, known_start)
+    };
+    let better_map = better.as_ref().map(map_of);
+    let setup = Setup {
+        wired,
+        map: map_of(&wiring),
+        is_inferred: wiring.is_inferred,
+        is_design,
+        via: bridge.as_ref().map(|bridge| bridge.via),
+        i2c_address: bridge
+            .as_ref()
+            .and_then(|bridge| bridge.stage.i2c_address()),
+        i2c_clock_pulse: bridge
+            .as_ref()
+            .and_then(|bridge| bridge.stage.i2c_clock_pulse()),
+        starts: [first_start, second_start],
+        start_reason: first.reason,
+        glass,
+        rom: options.rom,
+        notes: [plan.notes.clone(), notes(wired)].concat(),
+        better_map,
+    };
+    let may_have_second_enable = wiring.is_inferred && bridge.is_none();
+    Ok(Settled {
+        second_enable: may_have_second_enable.then(|| SecondEnableWatch::new(wiring)),
+        setup,
+        bridge: bridge.map(|bridge| bridge.stage),
+        router,
+    })
+}
+
+fn notes(wired: Pins) -> Vec<Prose> {
+    let mut notes = Vec::new();
+    let missing = Pins::LOW_DATA - wired;
+    if wired.intersects(Pins::LOW_DATA) && !missing.is_empty() {
+        notes.push(
+            format!(
+                "Not in the capture, and so read as 0: {}.",
+                missing.labels()
+            )
+            .into(),
+        );
+    }
+    notes
+}
+
+fn find_wiring(window: &Window<'_>) -> Result<Found> {
+    let plan = window.plan;
+    match plan.transport() {
+        Some(TransportKind::I2c) => return on_i2c::find(window, &plan.bridges),
+        Some(TransportKind::Shift) => return on_shift::find(window, &plan.bridges),
+        None => {}
+    }
+    let direct = |wiring| Found {
+        wiring,
+        changes: window.held.to_vec(),
+        bridge: None,
+    };
+    if !plan.by_default.is_empty() {
+        return confirm_defaults(
+            &plan.direct,
+            plan.by_default,
+            window.held,
+            window.known_start,
+        )
+        .map(direct);
+    }
+    if plan.direct.is_complete() {
+        return Ok(direct(plan.direct.clone()));
+    }
+    // If nothing reads as an LCD but the lines are I²C, that is the more useful thing to say.
+    let mut backpack_error = None;
+    if plan.direct.wire(Pin::E).is_none() {
+        let backpacks: Vec<Via> = Via::all()
+            .filter(|via| via.kind().transport_kind() == TransportKind::I2c)
+            .collect();
+        match on_i2c::find(window, &backpacks) {
+            Ok(found) => return Ok(found),
+            Err(error) => backpack_error = on_i2c::is_i2c(window).then_some(error),
+        }
+    }
+    match infer(&plan.direct, window.held, window.known_start) {
+        Ok(wiring) => Ok(direct(wiring)),
+        Err(error) => Err(backpack_error.unwrap_or(error)),
+    }
+}
+
+fn choose_glass(given: Option<Glass>, wired: Pins) -> Result<Glass> {
+    let has_second_enable = wired.has(Pin::E2);
+    let Some(glass) = given else {
+        return Ok(if has_second_enable {
+            Glass::TWO_CONTROLLERS
+        } else {
+            Glass::DEFAULT
+        });
+    };
+    if has_second_enable == (glass.controllers() == 2) {
+        return Ok(glass);
+    }
+    if has_second_enable {
+        let way_out = prose![
+            "give ",
+            Setting::Size.example(Glass::TWO_CONTROLLERS),
+            ", or leave one out with ",
+            Setting::Map.example("e2=none"),
+        ];
+        return Err(Error::invalid(format!(
+            "there are two E lines, and a {glass} module has one"
+        ))
+        .help(way_out));
+    }
+    let way_out = prose!["name the other, as in ", Setting::Map.example("e2=D3")];
+    Err(Error::missing(format!(
+        "a {glass} module has two E lines, and only one was found"
+    ))
+    .help(way_out))
+}

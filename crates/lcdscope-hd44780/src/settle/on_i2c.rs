@@ -1,0 +1,379 @@
+//! Backpacks: which lines are the I²C bus, which device is the LCD's, and how its outputs are laid
+//! out.
+
+use std::collections::BTreeMap;
+
+use lcdscope_core::text::joined;
+use lcdscope_core::{Change, Error, Result, Setting, prose};
+
+use super::registers::Frames;
+use super::window::{Found, Window};
+use crate::bridge::Via;
+use crate::bridge::kind::Layout;
+use crate::bridge::transport::i2c::{Heard, I2c};
+use crate::bridge::transport::{Link, LinkEvent, SerialEvent, SerialLine, TransportKind};
+use crate::inference::infer::{infer, is_convincing, score};
+use crate::inference::latch::edge_counts;
+use crate::inference::start::KnownStart;
+use crate::inference::strobing::strobes;
+use crate::pin::Pin;
+use crate::wire::Wire;
+use crate::wiring::pins::Wiring;
+
+/// With only a few layouts to choose from, a little evidence is enough. A wake-up alone scores
+/// below zero.
+const PLAUSIBLE_BITS: f32 = -4.0;
+/// Addresses below this are reserved, and are what a line that is mostly low reads as.
+const FIRST_DEVICE_ADDRESS: u8 = 8;
+/// About a wake-up. Unnamed lines that carry less are not taken for I²C.
+const FEWEST_BYTES: usize = 12;
+/// A real bus carries many bytes for each broken frame, and for each address.
+const BYTES_PER_BROKEN_FRAME: usize = 8;
+const BYTES_PER_ADDRESS: usize = 4;
+/// A capture may open in the middle of a frame or two.
+const FORGIVEN_FRAMES: usize = 8;
+/// How often a survey asks whether to give up.
+const CHANGES_BETWEEN_LOOKS: usize = 256;
+
+/// Two lines, read as I²C.
+struct Survey {
+    sda: Wire,
+    scl: Wire,
+    /// The bytes written to each address.
+    written: BTreeMap<u8, usize>,
+    /// The writes to each address that were not acknowledged.
+    refused: BTreeMap<u8, usize>,
+    frames: BTreeMap<u8, Frames>,
+}
+
+impl Survey {
+    fn bytes(&self) -> usize {
+        self.written.values().sum()
+    }
+
+    fn hear(&mut self, heard: Heard) {
+        let Some(address) = heard.address else { return };
+        if let LinkEvent::Serial(event) = heard.event {
+            self.frames.entry(address).or_default().hear(event);
+        }
+        match heard.event {
+            LinkEvent::Serial(SerialEvent::Written(_)) => {
+                *self.written.entry(address).or_default() += 1
+            }
+            LinkEvent::Serial(SerialEvent::Read(_)) => _ = self.written.entry(address).or_default(),
+            LinkEvent::Refused => *self.refused.entry(address).or_default() += 1,
+            _ => {}
+        }
+    }
+
+    /// `None` if the lines are unnamed and do not look like I²C.
+    fn of(window: &Window<'_>, sda: Wire, scl: Wire) -> Option<Self> {
+        let is_named = window.plan.has_all_lines_of(TransportKind::I2c);
+        let mut survey = Self {
+            sda,
+            scl,
+            written: BTreeMap::new(),
+            refused: BTreeMap::new(),
+            frames: BTreeMap::new(),
+        };
+        let mut bus = I2c::new(sda, scl, window.held, window.plan.period);
+        for (index, change) in window.held.iter().map(Some).chain([None]).enumerate() {
+            bus.step(change, |heard| survey.hear(heard));
+            // Two unrelated lines break frames at once, and all the time.
+            if !is_named
+                && index % CHANGES_BETWEEN_LOOKS == 0
+                && bus.broken_frames > FORGIVEN_FRAMES + survey.bytes()
+            {
+                return None;
+            }
+        }
+        (is_named || survey.is_convincing(bus.broken_frames)).then_some(survey)
+    }
+
+    fn is_convincing(&self, broken_frames: usize) -> bool {
+        let bytes = self.bytes();
+        self.written
+            .keys()
+            .any(|&address| address >= FIRST_DEVICE_ADDRESS)
+            && bytes >= FEWEST_BYTES
+            && bytes > BYTES_PER_BROKEN_FRAME * broken_frames
+            && bytes > BYTES_PER_ADDRESS * self.written.len()
+    }
+}
+
+fn find_bus(window: &Window<'_>) -> Option<Survey> {
+    let edges = edge_counts(window.held);
+    let clocks = window.choices(SerialLine::Scl, &edges);
+    let mut surveys = Vec::new();
+    for sda in window.choices(SerialLine::Sda, &edges) {
+        for &scl in clocks.iter().filter(|scl| scl.line != sda.line) {
+            surveys.extend(Survey::of(window, sda, scl));
+        }
+    }
+    surveys.into_iter().max_by_key(Survey::bytes)
+}
+
+pub(super) fn is_i2c(window: &Window<'_>) -> bool {
+    find_bus(window).is_some()
+}
+
+/// One address, read as one chip.
+struct Device {
+    address: u8,
+    likeness: Likeness,
+    found: Found,
+}
+
+/// How much a device's outputs look like an LCD's pins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Likeness {
+    None,
+    /// One of them strobes the others, as under a driver that sends nonsense.
+    Strobes,
+    /// The bytes make sense.
+    Reads,
+}
+
+/// Finds the LCD behind one of `bridges`, which are on I²C.
+pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
+    let Some(survey) = find_bus(window) else {
+        let channels = window.plan.direct.labels.join(", ");
+        let way_out = prose!["name them, as in ", Setting::Map.example("sda=D0,scl=D1")];
+        return Err(
+            Error::missing(format!("no two of the channels {channels} carry I²C")).help(way_out),
+        );
+    };
+    let mut devices = devices(window, &survey, bridges)?;
+    // Another device's traffic is judged only if the user gives its address.
+    let least = if window.options.i2c_address.is_some() {
+        Likeness::None
+    } else {
+        Likeness::Strobes
+    };
+    let has_registers = |device: &mut Device| {
+        let frames = survey.frames.get(&device.address);
+        window.options.via.is_none() && frames.is_some_and(Frames::go_to_registers)
+    };
+    let other_chips: Vec<Device> = devices.extract_if(.., has_registers).collect();
+    let likest = devices
+        .iter()
+        .map(|device| device.likeness)
+        .fold(least, Likeness::max);
+    devices.retain(|device| device.likeness == likest);
+
+    let mut addresses: Vec<u8> = devices.iter().map(|device| device.address).collect();
+    addresses.dedup();
+    if addresses.len() > 1 {
+        return Err(Error::ambiguous(format!(
+            "there are LCDs at the I²C addresses {}",
+            listed(addresses)
+        ))
+        .help(prose!["choose one with ", Setting::I2cAddress]));
+    }
+    // Of several chips at one address, the one that makes the most sense of it.
+    let gain = |found: &Found| {
+        score(&found.wiring, &found.changes, window.known_start).unwrap_or(f32::MIN)
+    };
+    let best = devices
+        .into_iter()
+        .map(|device| device.found)
+        .max_by(|a, b| gain(a).total_cmp(&gain(b)));
+    let mut found = best.ok_or_else(|| match other_chips.first() {
+        Some(chip) => other_chip(chip),
+        None => no_lcd(&survey, bridges),
+    })?;
+    found.wiring.is_inferred |= !window.plan.has_all_lines_of(TransportKind::I2c);
+    Ok(found)
+}
+
+/// Each address with each chip that can have it, in the order of the addresses.
+fn devices(window: &Window<'_>, survey: &Survey, bridges: &[Via]) -> Result<Vec<Device>> {
+    let mapped_bridges = window.mapped_bridges(bridges)?;
+    let mut devices = Vec::new();
+    for &address in survey.written.keys() {
+        for (via, mapped) in &mapped_bridges {
+            let is_wanted = match window.options.i2c_address {
+                Some(wanted) => wanted == address,
+                None => via.kind().can_have_address(address),
+            };
+            if !is_wanted {
+                continue;
+            }
+            let bus = I2c::new(survey.sda, survey.scl, window.held, window.plan.period);
+            let bridge = window.bridge(*via, Link::I2c { bus, address }, &[survey.sda, survey.scl]);
+            let changes = bridge.stage.preview(window.held);
+            let layouts = via.kind().layouts();
+            let (wiring, likeness) = best_wiring(mapped, layouts, &changes, window.known_start);
+            let found = Found {
+                wiring,
+                changes,
+                bridge: Some(bridge),
+            };
+            devices.push(Device {
+                address,
+                likeness,
+                found,
+            });
+        }
+    }
+    Ok(devices)
+}
+
+fn listed(addresses: impl IntoIterator<Item = u8>) -> String {
+    joined(
+        addresses
+            .into_iter()
+            .map(|address| format!("0x{address:02X}")),
+        ", ",
+    )
+}
+
+fn other_chip(device: &Device) -> Error {
+    let cause = format!(
+        "the I²C traffic to {} goes to registers, as on an MCP23008, an MCP23017 or a controller \
+         with its own port, and those cannot be read",
+        listed([device.address])
+    );
+    Error::unsupported(cause).help(prose![
+        "probe the module's own pins; if the chip is a plain port, say which with ",
+        Setting::Via,
+    ])
+}
+
+fn no_lcd(survey: &Survey, bridges: &[Via]) -> Error {
+    // A scan of the bus tries each address once.
+    let is_called_in_vain = |address: &u8| {
+        survey.refused[address] > 1
+            && !survey.written.contains_key(address)
+            && bridges
+                .iter()
+                .any(|via| via.kind().can_have_address(*address))
+    };
+    let unanswered: Vec<u8> = survey
+        .refused
+        .keys()
+        .copied()
+        .filter(is_called_in_vain)
+        .collect();
+    if !unanswered.is_empty() {
+        let mut cause = format!(
+            "the capture holds no strobe: nothing acknowledges the writes to {}",
+            listed(unanswered)
+        );
+        if !survey.written.is_empty() {
+            cause += &format!(
+                ", and the traffic to {} is not an LCD's",
+                listed(survey.written.keys().copied())
+            );
+        }
+        let way_out = "check the backpack's address jumpers and its supply: a PCF8574 answers at \
+                       0x20–0x27, and a PCF8574A at 0x38–0x3F";
+        return Error::nothing_to_judge(cause).help(way_out);
+    }
+    let Some(first) = bridges.first().filter(|_| !survey.written.is_empty()) else {
+        return Error::nothing_to_judge(
+            "the capture holds no strobe: no device acknowledges a byte on SDA and SCL",
+        )
+        .help("check the backpack's address and supply, and that the two probes are not swapped");
+    };
+    let kind = first.kind();
+    let example: String = kind
+        .layouts()
+        .iter()
+        .take(1)
+        .flat_map(Layout::pins)
+        .filter(|(pin, _)| !matches!(pin, Pin::Db5 | Pin::Db6 | Pin::Db7))
+        .map(|(pin, output)| format!("{}={},", pin.key(), kind.outputs[output]))
+        .collect();
+    let way_out = prose![
+        "if it is one, give ",
+        Setting::Via.example(first.id()),
+        " and ",
+        Setting::I2cAddress,
+        ", and its outputs in ",
+        Setting::Map,
+        format!(" ({example}…)"),
+    ];
+    Error::nothing_to_judge(format!(
+        "the I²C traffic, to {}, does not read as an LCD behind a {}",
+        listed(survey.written.keys().copied()),
+        joined(bridges.iter().map(|via| via.name()), " or a ")
+    ))
+    .help(way_out)
+}
+
+/// `mapped`, with its gaps filled from `layout`.
+fn completed(mapped: &Wiring, layout: &Layout) -> Wiring {
+    let mut wiring = mapped.clone();
+    for (pin, output) in layout.pins() {
+        if !wiring.decided().has(pin) && wiring.is_spare(output) {
+            wiring.set(pin, Some(Wire::straight(output)));
+        }
+    }
+    wiring
+}
+
+fn usual_wiring(mapped: &Wiring, layouts: &[Layout]) -> Wiring {
+    match layouts.first() {
+        Some(layout) => completed(mapped, layout),
+        None => mapped.clone(),
+    }
+}
+
+fn best_wiring(
+    mapped: &Wiring,
+    layouts: &[Layout],
+    changes: &[Change],
+    known_start: KnownStart,
+) -> (Wiring, Likeness) {
+    let enable_strobes = |wiring: &Wiring| {
+        wiring
+            .wire(Pin::E)
+            .is_some_and(|enable| enable.inverted || strobes(changes, enable.line))
+    };
+    let plausible = plausible_wiring(mapped, layouts, changes, known_start);
+    // A few bytes to any chip can read as a few instructions.
+    if let Some(wiring) = plausible
+        && (enable_strobes(&wiring) || is_convincing(&wiring, changes, known_start))
+    {
+        return (wiring, Likeness::Reads);
+    }
+    let usual = usual_wiring(mapped, layouts);
+    let mut wirings = layouts
+        .iter()
+        .map(|layout| completed(mapped, layout))
+        .chain([mapped.clone()]);
+    let Some(mut wiring) = wirings.find(|wiring| wiring.is_complete() && enable_strobes(wiring))
+    else {
+        return (usual, Likeness::None);
+    };
+    wiring.is_inferred = wiring.map_text() != usual.map_text();
+    (wiring, Likeness::Strobes)
+}
+
+/// Completes `mapped` from a common layout or else by search, if that reads as an LCD.
+fn plausible_wiring(
+    mapped: &Wiring,
+    layouts: &[Layout],
+    changes: &[Change],
+    known_start: KnownStart,
+) -> Option<Wiring> {
+    let scored = layouts
+        .iter()
+        .map(|layout| completed(mapped, layout))
+        .filter(Wiring::is_complete)
+        .filter_map(|wiring| Some((score(&wiring, changes, known_start)?, wiring)));
+    // Reversed, so that the commonest of equals wins.
+    let best = scored
+        .rev()
+        .max_by(|(one, _), (other, _)| one.total_cmp(other));
+    match best {
+        Some((gain, mut wiring)) if gain >= PLAUSIBLE_BITS => {
+            let is_usual = wiring.map_text() == usual_wiring(mapped, layouts).map_text();
+            wiring.is_inferred = !mapped.is_complete() && !is_usual;
+            Some(wiring)
+        }
+        _ if mapped.is_complete() => None,
+        _ => infer(mapped, changes, known_start).ok(),
+    }
+}

@@ -1,0 +1,25 @@
+//! One line of a capture, as something is wired to it.
+
+use lcdscope_core::Change;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Wire {
+    /// The bit in a [`Change`].
+    pub line: usize,
+    pub inverted: bool,
+}
+
+impl Wire {
+    pub fn straight(line: usize) -> Self {
+        Self {
+            line,
+            inverted: false,
+        }
+    }
+
+    /// The level at the far end.
+    #[inline]
+    pub fn is_high(self, change: &Change) -> bool {
+        change.is_high(self.line) != self.inverted
+    }
+}

@@ -1,0 +1,35 @@
+//! JSON. The saved report has types of its own, so that the internal ones are free to change.
+
+mod from_report;
+pub(crate) mod v1;
+
+use lcdscope_core::{Error, Result, Setting, prose, require_version};
+use serde::{Deserialize, Serialize};
+
+pub use self::v1::{SCHEMA, SavedReport, SavedResolution};
+
+/// Indented, and with a line end.
+pub fn render(value: &impl Serialize) -> Result<String> {
+    match serde_json::to_string_pretty(value) {
+        Ok(json) => Ok(json + "\n"),
+        Err(error) => Err(Error::internal(format!("cannot write JSON: {error}"))),
+    }
+}
+
+/// Reads a saved report.
+pub fn parse_report(json: &str) -> Result<SavedReport> {
+    #[derive(Deserialize)]
+    struct Version {
+        schema: u32,
+    }
+
+    let invalid = |error: serde_json::Error| {
+        Error::invalid(format!("this is not a whole lcdscope report: {error}")).help(prose![
+            "save it again with ",
+            Setting::Format.example("json")
+        ])
+    };
+    let version: Version = serde_json::from_str(json).map_err(invalid)?;
+    require_version("schema", version.schema, SCHEMA)?;
+    serde_json::from_str(json).map_err(invalid)
+}

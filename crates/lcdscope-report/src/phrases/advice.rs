@@ -1,0 +1,186 @@
+//! Words on what to do about a finding.
+
+use lcdscope_check::{Advice, Estimate, Extension, LineFault, Rule, Shortening};
+use lcdscope_core::Span;
+use lcdscope_core::text::counted;
+use lcdscope_hd44780::{Suspicion, Symptom, Via};
+
+/// `via` is the bridge, if there is one.
+pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String {
+    let remedy = |extension| remedy(rule, extension, via);
+    match advice {
+        Advice::Averaged { estimate, limit } => averaged(estimate, limit),
+        Advice::SampleFaster { rate, likely } => {
+            format!("Sample at {rate} or faster to settle it, if it is really near {likely}.")
+        }
+        Advice::SampleToNarrow(rate) => format!(
+            "It lies so near the limit that no rate is sure to settle it; {rate} would narrow it \
+             to ±{}.",
+            rate.period()
+        ),
+        Advice::HeedBusyFlag => "The driver read the busy flag, saw that it was still set, and \
+                                 wrote anyway. Poll until DB7 is clear, and check the bit that \
+                                 the loop tests and any time-out."
+            .to_owned(),
+        Advice::ReleaseDataLines => "The driver polls, and reads back its own pins. Make the data \
+                                     lines inputs for a read, and see that R/W reaches the module."
+            .to_owned(),
+        Advice::TurnDisplayOn => "Send display on (0x0C) after the start-up.".to_owned(),
+        Advice::ExtendToo { case, extension } => {
+            let case = case.strip_prefix("after ").unwrap_or(case);
+            format!(
+                "The wait after {case} needs more too: add {}.",
+                amount_of(extension, via)
+            )
+        }
+        Advice::LookCloser(rate) => format!(
+            "It lasts one sample, so it may be noise at the analyser alone. Shorten the probe's \
+             ground lead, and sample at {rate} or faster."
+        ),
+        Advice::Extend(extension) => format!("{}.", capitalised(&remedy(extension))),
+        Advice::ExtendToSettle(extension) => {
+            format!("Or, to pass at this rate, {}.", remedy(extension))
+        }
+        Advice::GeneralFix => rule.general_fix(),
+        Advice::StartEarlier => {
+            "Start the capture before the driver clears the screen or sets an address.".to_owned()
+        }
+        Advice::SampleToBeSure(rate) => format!(
+            "The samples are too coarse to be sure of the strobes here, so this may be the \
+             capture's fault. Sample at {rate} or faster."
+        ),
+        Advice::MendI2c => "The sample rate is enough, so look for noise, slow edges or a reset \
+                            in the middle of a frame. Shorten the probes' leads, ground them near \
+                            the backpack, and check its pull-ups."
+            .to_owned(),
+        Advice::RegisterEnable => {
+            "Drive E straight from a register, which starts and resets at 0.".to_owned()
+        }
+        Advice::KeepDumping => "Take $dumpoff out of the test bench. To keep the file small, dump \
+                                only the LCD's pins."
+            .to_owned(),
+        Advice::RestoreDividers(shortening) => restore_dividers(shortening),
+        Advice::MendProbe(fault) => mend_probe(fault),
+        Advice::MendProbeFirst => "It rests on a line that is in doubt, so this may be the \
+                                   capture's fault. Mend the probes first."
+            .to_owned(),
+    }
+}
+
+fn restore_dividers(Shortening { least, most }: Shortening) -> String {
+    /// Drivers leave margins that differ by this much.
+    const ABOUT_ONE_FACTOR: f64 = 3.0;
+
+    let factor = if most <= least * ABOUT_ONE_FACTOR {
+        format!("a factor of about {most:.0}")
+    } else {
+        format!("factors from {least:.0} to {most:.0}")
+    };
+    format!(
+        "Every wait is short, by {factor}. If the test bench shortens a divider or speeds up the \
+         clock, simulate with the real values. The order of the edges is judged all the same."
+    )
+}
+
+fn mend_probe(fault: LineFault) -> String {
+    const OR_THE_BOARD: &str = "If it stays so, the wire or the driver is at fault.";
+    let Suspicion { pin, symptom, .. } = match fault {
+        LineFault::Suspect(suspicion) => suspicion,
+        LineFault::LowLinesMissing {
+            missing,
+            may_be_wired: true,
+            ..
+        } => {
+            return format!(
+                "If the bus has eight data lines, probe {} too. If it has four, the switch to \
+                 4-bit mode went wrong.",
+                missing.labels()
+            );
+        }
+        LineFault::LowLinesMissing { .. } => {
+            return "The bus has four data lines, so the switch to 4-bit mode went wrong: send 3, \
+                    3, 3 and 2 as single nibbles."
+                .to_owned();
+        }
+        LineFault::Swapped => {
+            return "Check the order of the probes, and of the wires to the module, against the \
+                    wiring in the note."
+                .to_owned();
+        }
+    };
+    let line = pin.label();
+    match symptom {
+        Symptom::Missing => format!("Probe {line} too."),
+        Symptom::StuckHigh | Symptom::StuckLow => {
+            format!("Clip the probe on {line} again, at the module's pin. {OR_THE_BOARD}")
+        }
+        Symptom::Follows(other) => format!(
+            "Check that the probes on {line} and {} are on their own pins, and do not touch. \
+             {OR_THE_BOARD}",
+            other.label()
+        ),
+    }
+}
+
+fn averaged(estimate: Estimate, limit: Span) -> String {
+    let Estimate {
+        value,
+        low,
+        high,
+        repeats,
+    } = estimate;
+    let side = if low >= limit {
+        ", which would meet the limit"
+    } else if high < limit {
+        ", which is too short"
+    } else {
+        ""
+    };
+    let repeats = counted(repeats, "repeat");
+    format!("Averaged over {repeats} it is about {value} ({low} to {high}){side}.")
+}
+
+fn remedy(rule: &Rule, extension: Extension, via: Option<Via>) -> String {
+    let Some(remedy) = rule.timing.as_ref().and_then(|timing| timing.remedy) else {
+        return rule.general_fix();
+    };
+    let Some(writes) = writes(extension, via) else {
+        return remedy.direct.replace("{}", &longer(extension));
+    };
+    let remedy = remedy.bridged.replace("{}", &writes);
+    // A pause is as good as a write, but one of less than a microsecond is beside the point.
+    if rule.bus_interval().is_none() && extension.time >= Span::from_us(1) {
+        format!("{remedy}, or pause for {}", extension.time)
+    } else {
+        remedy
+    }
+}
+
+/// "2 more writes to the PCF8574".
+fn writes(extension: Extension, via: Option<Via>) -> Option<String> {
+    let writes = counted(extension.writes?, "more write");
+    Some(format!("{writes} to the {}", via?.name()))
+}
+
+fn amount_of(extension: Extension, via: Option<Via>) -> String {
+    writes(extension, via).unwrap_or_else(|| extension.time.to_string())
+}
+
+fn longer(Extension { time, cycles, .. }: Extension) -> String {
+    /// More than these are a delay loop, and not a row of `nop`s.
+    const MOST_BARE_CYCLES: u64 = 100;
+
+    match cycles {
+        None => format!("{time} longer"),
+        Some((cycles @ ..=MOST_BARE_CYCLES, clock)) => {
+            format!("{} at {clock}", counted(cycles, "more cycle"))
+        }
+        Some((cycles, clock)) => format!("{time} longer ({cycles} cycles at {clock})"),
+    }
+}
+
+fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).collect()
+}

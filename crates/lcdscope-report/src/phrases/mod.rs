@@ -1,0 +1,7 @@
+//! The wording that every renderer shares. It is plain text, not yet escaped for any medium.
+
+mod advice;
+pub mod finding;
+pub mod headroom;
+pub mod rules;
+pub mod summary;

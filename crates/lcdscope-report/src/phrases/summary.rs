@@ -1,0 +1,238 @@
+//! Words on the capture as a whole.
+
+use lcdscope_check::{Report, RuleResult, RuleVerdict, Verdict};
+use lcdscope_core::text::{counted, joined};
+use lcdscope_core::{Prose, Resolution, ResolutionSource, Setting, prose};
+use lcdscope_hd44780::{Pin, Screen, Setup, Start, StartReason};
+
+use super::finding::Worded;
+use crate::flags;
+
+/// The caption of [`Report::module_screen`].
+pub const MODULE_SCREEN: &str =
+    "What the simulated module shows, having dropped what came while it was busy";
+/// The caption of [`Report::screen`], where there is a [`MEANT_SCREEN`] too.
+pub const TAKEN_SCREEN: &str = "As the module took it";
+/// The caption of [`Report::meant_screen`].
+pub const MEANT_SCREEN: &str = "As the driver meant it";
+
+/// Each of a report's screens, with any caption.
+pub(crate) fn screens(report: &Report) -> Vec<(Option<&'static str>, &Screen)> {
+    let meant = report.meant_screen.as_ref();
+    let mut screens = vec![(meant.map(|_| TAKEN_SCREEN), &report.screen)];
+    screens.extend(meant.map(|screen| (Some(MEANT_SCREEN), screen)));
+    let simulated = report.module_screen.as_ref();
+    screens.extend(simulated.map(|screen| (Some(MODULE_SCREEN), screen)));
+    screens
+}
+
+/// The sentence that opens a report. It names causes, and leaves out what follows from them.
+pub fn lead(report: &Report) -> String {
+    let causes: Vec<Worded<'_>> = Worded::causes(report).collect();
+    let named = |is_wanted: &dyn Fn(&Worded<'_>) -> bool| -> Vec<String> {
+        let wanted = causes.iter().filter(|cause| is_wanted(cause));
+        wanted.map(|cause| cause.result.id.to_string()).collect()
+    };
+    let mut deciding = named(&|cause| cause.weight() == report.verdict);
+    match report.verdict {
+        Verdict::Fail => {
+            deciding.extend(report.broken_baseline().map(|_| "its baseline".to_owned()));
+            format!("The capture fails on {}.", listed(&deciding))
+        }
+        Verdict::Inconclusive if deciding.is_empty() => {
+            "The recording was cut short, so it cannot pass.".to_owned()
+        }
+        Verdict::Inconclusive => {
+            format!(
+                "Nothing is sure to fail, but the capture leaves doubt on {}.",
+                listed(&deciding)
+            )
+        }
+        Verdict::Pass => match &named(&|cause| cause.result.verdict == RuleVerdict::Warning)[..] {
+            [] => "The capture passes.".to_owned(),
+            warnings => format!(
+                "The capture passes, with a warning on {}.",
+                listed(warnings)
+            ),
+        },
+    }
+}
+
+/// "a, b and c".
+fn listed(names: &[String]) -> String {
+    match names {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+/// Why the verdict is what it is: "tw fails; 1 warning".
+pub fn reasons(report: &Report) -> String {
+    const UNSETTLED: &str = "cannot be settled by this capture";
+
+    let rules_that = |one: &str, many: &str, is_wanted: fn(&RuleResult) -> bool| {
+        let ids: Vec<&str> = report
+            .results
+            .iter()
+            .filter(|result| is_wanted(result))
+            .map(|result| result.id.id())
+            .collect();
+        let verb = if ids.len() == 1 { one } else { many };
+        (!ids.is_empty()).then(|| format!("{} {verb}", ids.join(", ")))
+    };
+    let say_if = |applies: bool, clause: &str| applies.then(|| clause.to_owned());
+    let held = report
+        .results
+        .iter()
+        .filter(|result| result.verdict == RuleVerdict::Pass)
+        .count();
+    let hold = if held == 1 {
+        "rule holds"
+    } else {
+        "rules hold"
+    };
+    let clauses = [
+        rules_that("fails", "fail", |result| result.weight() == Verdict::Fail),
+        say_if(
+            report.broken_baseline().is_some(),
+            "the capture differs from its baseline",
+        ),
+        rules_that(UNSETTLED, UNSETTLED, |result| {
+            result.weight() == Verdict::Inconclusive
+        }),
+        say_if(report.capture.cut_short, "the recording was cut short"),
+        Some(format!("{held} {hold}")),
+        rules_that("warns", "warn", |result| {
+            result.verdict == RuleVerdict::Warning
+        }),
+        rules_that("is allowed", "are allowed", |result| {
+            result.verdict == RuleVerdict::Allowed
+        }),
+        say_if(
+            report.setup.better_map.is_some(),
+            "the wiring looks wrong (see the note)",
+        ),
+    ];
+    joined(clauses.into_iter().flatten(), "; ")
+}
+
+/// What was read, and how: each fact under its label.
+pub fn facts(report: &Report) -> [(&'static str, String); 5] {
+    let Report {
+        capture,
+        setup,
+        profile,
+        ..
+    } = report;
+    let length = capture.end - capture.start;
+    let strobes = counted(capture.strobes, "strobe");
+    let second_hand = if profile.second_hand.is_some() {
+        "; has second-hand figures"
+    } else {
+        ""
+    };
+    [
+        (
+            "capture",
+            format!("{} ({}, {length}, {strobes})", capture.name, capture.format),
+        ),
+        ("resolution", resolution(&capture.resolution)),
+        ("wiring", wiring(setup)),
+        (
+            "bus",
+            format!(
+                "{}{}, {}",
+                report.width,
+                bridge(setup),
+                how_it_started(setup)
+            ),
+        ),
+        (
+            "profile",
+            format!(
+                "{} ({}, oscillator {}{second_hand})",
+                profile.name, profile.title, profile.fosc
+            ),
+        ),
+    ]
+}
+
+/// How finely a capture tells time, and how that is known.
+pub fn resolution(resolution: &Resolution) -> String {
+    let origin = match resolution.source {
+        ResolutionSource::Exact => {
+            return "exact (no sample rate is stated, as in a simulator's output)".to_owned();
+        }
+        ResolutionSource::File => "stated in the file",
+        ResolutionSource::User => "given with --samplerate",
+        ResolutionSource::Device => "reported by the analyser",
+        ResolutionSource::Grid => "the coarsest grid that fits the edges",
+        ResolutionSource::Rounding => "widened to the rounding of the file's times",
+    };
+    match resolution.rate {
+        Some(rate) => format!("±{} ({rate}, {origin})", resolution.period),
+        None => format!("±{} ({origin})", resolution.period),
+    }
+}
+
+fn inferred_wiring(setup: &Setup) -> Prose {
+    prose![
+        "inferred from the traffic: ",
+        Setting::Map.value(&setup.map)
+    ]
+}
+
+fn wiring(setup: &Setup) -> String {
+    let map = if setup.is_inferred {
+        flags::spell(&inferred_wiring(setup))
+    } else {
+        setup.map.clone()
+    };
+    let tied = if setup.wired.has(Pin::Rw) {
+        ""
+    } else {
+        " (R/W tied low)"
+    };
+    map + tied
+}
+
+fn bridge(setup: &Setup) -> String {
+    let Some(via) = setup.via else {
+        return String::new();
+    };
+    match setup.i2c_address {
+        Some(address) => format!(" behind a {} at 0x{address:02X}", via.name()),
+        None => format!(" behind a {}", via.name()),
+    }
+}
+
+fn how_it_started(setup: &Setup) -> String {
+    let mode = match setup.starts[0] {
+        Start::EightBit => "in 8-bit mode",
+        Start::HighNibble => "in 4-bit mode on a high nibble",
+        Start::LowNibble => "in 4-bit mode on a low nibble",
+    };
+    match setup.start_reason {
+        StartReason::PowerOn => "followed from power-on".to_owned(),
+        StartReason::WakeUp => "followed from its wake-up".to_owned(),
+        StartReason::User => format!("starting {mode}, by --bus"),
+        StartReason::BestFit => format!("taken to start {mode}, which fits best"),
+    }
+}
+
+/// What was inferred, for an output that has no [`facts`].
+pub fn inferences(setup: &Setup) -> Vec<Prose> {
+    let mut notes = Vec::new();
+    if setup.is_inferred {
+        notes.push(prose!["The wiring was ", inferred_wiring(setup)]);
+    }
+    if setup.start_reason == StartReason::BestFit {
+        notes.push(format!("The capture is {}.", how_it_started(setup)).into());
+    }
+    notes
+}
+
+/// The report's notes.
+pub fn notes(report: &Report) -> Vec<String> {
+    report.notes.iter().map(flags::spell).collect()
+}

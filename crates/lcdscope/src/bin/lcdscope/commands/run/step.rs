@@ -1,0 +1,78 @@
+//! A bench's flash or reset command.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use lcdscope_check::toml_text::Parsed;
+use lcdscope_core::text::{joined, shell_word};
+use lcdscope_core::{Error, Result, Span};
+use serde::Deserialize;
+
+use crate::{child, console};
+
+const DEFAULT_TIMEOUT: Span = Span::from_ms(60_000);
+const OUTPUT_BYTES_SHOWN: u64 = 8 << 10;
+
+/// A program and its arguments. No shell reads them.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Step {
+    command: Vec<String>,
+    timeout: Option<Parsed<Span>>,
+    #[serde(skip)]
+    name: &'static str,
+    #[serde(skip)]
+    bench: PathBuf,
+}
+
+impl Step {
+    /// Tells it which table of which file it came from, and checks it.
+    pub fn attach(&mut self, name: &'static str, bench: &Path) -> Result<()> {
+        if self.command.is_empty() {
+            let error = Error::invalid(format!("the {name} command is empty"));
+            return Err(error.help("list the program and its arguments, or remove the table"));
+        }
+        self.name = name;
+        self.bench = bench.to_owned();
+        Ok(())
+    }
+
+    /// Runs in the bench's folder.
+    pub fn run(&self) -> Result<()> {
+        let Some((program, arguments)) = self.command.split_first() else {
+            return Ok(());
+        };
+        let mut folder = std::path::absolute(&self.bench)?;
+        folder.pop();
+        let is_path = program.contains(['/', '\\']);
+        let mut command = Command::new(if is_path {
+            folder.join(program)
+        } else {
+            program.into()
+        });
+        command.args(arguments).current_dir(folder);
+
+        let timeout = self.timeout.map_or(DEFAULT_TIMEOUT, Parsed::value);
+        let mut finished = child::run(&mut command, timeout).map_err(|error| {
+            self.failure(&format!("cannot be started ({error})"))
+                .help("install the program, or correct its name")
+        })?;
+        let error = match finished.status {
+            Some(status) if status.success() => return Ok(()),
+            Some(status) => self
+                .failure(&format!("failed ({status})"))
+                .help("see its output above, and check the board's cable and port"),
+            None => self
+                .failure(&format!("timed out after {timeout}"))
+                .help("check the board's cable and port, or raise its `timeout`"),
+        };
+        console::quote(&finished.output(OUTPUT_BYTES_SHOWN)?);
+        Err(error)
+    }
+
+    fn failure(&self, how: &str) -> Error {
+        let shown = joined(self.command.iter().map(|word| shell_word(word)), " ");
+        let cause = format!("the {} command {how}: {shown}", self.name);
+        Error::equipment(cause).in_file(self.bench.display())
+    }
+}

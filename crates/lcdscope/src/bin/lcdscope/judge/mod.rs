@@ -1,0 +1,187 @@
+//! What `check` and `run` share: judging one capture, and delivering the result.
+
+mod baseline;
+mod print;
+
+use std::path::Path;
+
+use lcdscope_capture::text::read_file;
+use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, Verdict, check_with};
+use lcdscope_core::{Capture, Result};
+use lcdscope_grade::outputs::feedback_page;
+use lcdscope_grade::{Marks, Observer, Rubric, mark};
+use lcdscope_hd44780::{Glass, Listener};
+
+use self::baseline::Baseline;
+use self::print::Grade;
+use crate::args::OutputArgs;
+use crate::console;
+use crate::exit::Exit;
+use crate::features::tables::Tables;
+use crate::output::{Bundle, PendingFile};
+use crate::progress::with_progress;
+
+/// What captures are judged by, from every source of settings.
+pub struct Resolved {
+    pub options: CheckOptions,
+    pub target: TargetSettings,
+}
+
+impl Resolved {
+    /// Lays settings over any rubric's, and checks that the two fit.
+    pub fn new(
+        settings: Settings,
+        target: TargetSettings,
+        rubric: Option<&Rubric>,
+    ) -> Result<Self> {
+        let Some(rubric) = rubric else {
+            let options = settings.resolve(&target, read_file)?;
+            return Ok(Self { options, target });
+        };
+        let target = target.or(rubric.target.clone(), Path::new(""));
+        let options = settings
+            .or(rubric.lcd.clone())
+            .resolve(&target, read_file)?;
+        rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;
+        Ok(Self { options, target })
+    }
+}
+
+pub struct Judge {
+    pub options: CheckOptions,
+    pub target: TargetSettings,
+    pub output: OutputArgs,
+    rubric: Option<Rubric>,
+    baseline: Option<Baseline>,
+}
+
+/// One capture's result.
+pub struct Judged {
+    pub report: Report,
+    marks: Option<Marks>,
+    /// Written as the capture was read.
+    tables: Vec<PendingFile>,
+}
+
+impl Judge {
+    /// Everything that can be refused before a capture is made is refused here.
+    pub fn new(settings: Settings, target: TargetSettings, output: OutputArgs) -> Result<Self> {
+        let rubric = match &output.rubric {
+            Some(path) => Some(Rubric::load(Some(path))?),
+            None => None,
+        };
+        let Resolved { options, target } = Resolved::new(settings, target, rubric.as_ref())?;
+        if let Some(folder) = &output.out {
+            PendingFile::require_writable(&folder.join("report.json"))?;
+            start_tables(&output)?;
+        }
+        let baseline = match &output.baseline {
+            Some(path) => Some(Baseline::open(path, output.update_baseline)?),
+            None => None,
+        };
+        Ok(Self {
+            options,
+            target,
+            output,
+            rubric,
+            baseline,
+        })
+    }
+
+    /// `options` are those of this judge, or a simulation's version of them.
+    pub fn judge(&self, capture: Capture, options: &CheckOptions) -> Result<Judged> {
+        let mut tables = start_tables(&self.output)?;
+        let mut observer = self.rubric.as_ref().map(Observer::new);
+        // With no other listener, the hot path makes no dynamic call.
+        let has_others = tables.is_some() || observer.is_some();
+        let mut others = (tables.as_mut().map(Tables::listener), &mut observer);
+        let listener = has_others.then_some(&mut others as &mut dyn Listener);
+        let progress = capture.progress.clone();
+        let mut report = with_progress("checking", progress, || {
+            check_with(capture, options, listener)
+        })?;
+
+        let marks = self
+            .rubric
+            .as_ref()
+            .zip(observer)
+            .map(|(rubric, seen)| mark(rubric, &report, &seen));
+        let tables = match tables {
+            Some(tables) => tables.finish(&report)?,
+            None => Vec::new(),
+        };
+        if let Some(baseline) = &self.baseline {
+            baseline.apply(&mut report)?;
+        }
+        Ok(Judged {
+            report,
+            marks,
+            tables,
+        })
+    }
+
+    /// Writes the files, then prints. The exit code is the verdict's only if all of that worked.
+    pub fn deliver(&self, judged: Judged) -> Result<Exit> {
+        let Judged {
+            report,
+            marks,
+            tables,
+        } = judged;
+        let grade = self
+            .rubric
+            .as_ref()
+            .zip(marks.as_ref())
+            .map(|(rubric, marks)| Grade { rubric, marks });
+        let mut bundle = Bundle::default();
+        bundle.add_pending(tables);
+        if let Some(folder) = &self.output.out {
+            bundle.add_report(folder, &report)?;
+            if let Some(Grade { rubric, marks }) = grade {
+                let page = feedback_page(rubric, marks, Ok(&report))?;
+                bundle.add(&folder.join("feedback.html"), page)?;
+            }
+        }
+        let baseline_note = self.update_baseline(&report, &mut bundle)?;
+        bundle.commit()?;
+
+        print::print(&report, grade, &self.output)?;
+        if let Some(note) = baseline_note {
+            console::note(note);
+        }
+        if let Some(folder) = &self.output.out {
+            let page = folder.join("report.html");
+            console::note(format!("the page and its plots are in {}", page.display()));
+        }
+        Ok(self.exit(&report))
+    }
+
+    /// Returns what to tell the user, if an update was asked for.
+    fn update_baseline(&self, report: &Report, bundle: &mut Bundle) -> Result<Option<String>> {
+        let Some(Baseline::Update(path)) = &self.baseline else {
+            return Ok(None);
+        };
+        if report.capture.cut_short {
+            let note = "the baseline was left alone, since the recording was cut short";
+            return Ok(Some(note.to_owned()));
+        }
+        bundle.add(path, lcdscope_report::baseline::render(report))?;
+        Ok(Some(format!("wrote the baseline {}", path.display())))
+    }
+
+    fn exit(&self, report: &Report) -> Exit {
+        let is_doubt_allowed = self.output.allow_inconclusive && !report.capture.cut_short;
+        match report.verdict {
+            Verdict::Pass => Exit::Pass,
+            Verdict::Fail => Exit::Fail,
+            Verdict::Inconclusive if is_doubt_allowed => Exit::Pass,
+            Verdict::Inconclusive => Exit::Inconclusive,
+        }
+    }
+}
+
+fn start_tables(output: &OutputArgs) -> Result<Option<Tables>> {
+    match (&output.out, output.tables) {
+        (Some(folder), Some(format)) => Tables::create(folder, format).map(Some),
+        _ => Ok(None),
+    }
+}

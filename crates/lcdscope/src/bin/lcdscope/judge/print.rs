@@ -1,0 +1,83 @@
+//! A result on standard output, in the format that was asked for.
+
+use std::fs::OpenOptions;
+use std::io::Write;
+
+use lcdscope_check::Report;
+use lcdscope_core::{Error, Result};
+use lcdscope_grade::outputs::feedback_text;
+use lcdscope_grade::{Marks, Rubric};
+use lcdscope_report::json::{self, SavedReport};
+use lcdscope_report::text::{self, Detail};
+use lcdscope_report::{github, junit, markdown};
+use serde::Serialize;
+
+use crate::args::{Format, OutputArgs};
+use crate::console;
+
+/// Marks, with the rubric that gave them.
+#[derive(Clone, Copy)]
+pub struct Grade<'a> {
+    pub rubric: &'a Rubric,
+    pub marks: &'a Marks,
+}
+
+#[derive(Serialize)]
+struct GradedReport<'a> {
+    #[serde(flatten)]
+    report: SavedReport,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    grade: Option<&'a Marks>,
+}
+
+pub fn print(report: &Report, grade: Option<Grade<'_>>, output: &OutputArgs) -> Result<()> {
+    let marks = grade.map(|grade| grade.marks);
+    let plain = match output.format {
+        Format::Text => return console::print(&styled_text(report, grade, output)),
+        Format::Json => json::render(&GradedReport {
+            report: report.into(),
+            grade: marks,
+        })?,
+        Format::Junit => junit::render(report, output.allow_inconclusive)?,
+        Format::Markdown => markdown(report, marks),
+        Format::Github => {
+            append_step_summary(&markdown(report, marks))?;
+            github::render(report, output.allow_inconclusive)
+        }
+    };
+    console::print_exactly(plain.as_bytes())
+}
+
+fn styled_text(report: &Report, grade: Option<Grade<'_>>, output: &OutputArgs) -> String {
+    let detail = if output.verbose {
+        Detail::Full
+    } else {
+        Detail::Brief
+    };
+    let mut page = text::render(report, detail);
+    if let Some(Grade { rubric, marks }) = grade {
+        page += &format!("\n{}", feedback_text(rubric, marks));
+    }
+    page
+}
+
+fn markdown(report: &Report, marks: Option<&Marks>) -> String {
+    let mut page = markdown::render(report);
+    if let Some(Marks {
+        score, max_score, ..
+    }) = marks
+    {
+        page += &format!("\nMarks: {score} of {max_score}\n");
+    }
+    page
+}
+
+fn append_step_summary(markdown: &str) -> Result<()> {
+    let path = std::env::var_os("GITHUB_STEP_SUMMARY").unwrap_or_default();
+    if path.is_empty() {
+        return Ok(());
+    }
+    let file = OpenOptions::new().create(true).append(true).open(&path);
+    file.and_then(|mut file| file.write_all(format!("{markdown}\n").as_bytes()))
+        .map_err(|error| Error::from(error).in_file(path.display()))
+}

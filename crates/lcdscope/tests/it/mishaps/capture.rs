@@ -1,0 +1,212 @@
+//! The capture that comes of a driver and a mishap.
+
+use fastrand::Rng;
+use lcdscope::Checker;
+use lcdscope_testkit::{Backpack, Upset, Wave};
+
+use super::driver::{Driver, Fault, between};
+use super::mishap::Mishap;
+
+const PS_PER_NS: f64 = 1e3;
+
+impl Mishap {
+    fn can_befall(self, driver: &Driver) -> bool {
+        let is_direct = !driver.has_backpack;
+        match self {
+            Self::None
+            | Self::DefaultNames
+            | Self::StartUpAfterTraffic
+            | Self::Stall
+            | Self::DisplayOff => true,
+            Self::ResetInMidByte | Self::WakeUpAsBytes => driver.is_four_bit,
+            Self::OtherDevices | Self::WriteRefused | Self::BrokenFrame => driver.has_backpack,
+            Self::HalfOfEightBits => !driver.is_four_bit,
+            Self::RwUnprobed | Self::LostPolls | Self::HostReadsItself => {
+                is_direct && driver.is_polled
+            }
+            Self::LostGaps => is_direct && driver.is_four_bit,
+            // So slow a driver has no timing left to get wrong.
+            Self::HandClocked => {
+                is_direct
+                    && !driver.is_polled
+                    && !matches!(
+                        driver.fault,
+                        Some(Fault::NoWaitAfterClear | Fault::NoWaitAfterOneCharacter)
+                    )
+            }
+            Self::WaitWithEnableHigh => {
+                is_direct
+                    && !driver.is_polled
+                    && matches!(
+                        driver.fault,
+                        None | Some(Fault::RsWithEnable | Fault::WrongCharacter)
+                    )
+            }
+            // The recording must hold the fault.
+            Self::GuessedPlace => matches!(
+                driver.fault,
+                None | Some(
+                    Fault::NoWaitAfterOneCharacter | Fault::ShortStrobe | Fault::WrongCharacter
+                )
+            ),
+            _ => is_direct,
+        }
+    }
+
+    pub fn driver(self, random: &mut Rng) -> Driver {
+        let mut drivers = std::iter::repeat_with(|| Driver::random(random));
+        let mut driver = drivers.find(|driver| self.can_befall(driver)).unwrap();
+        let timing = &mut driver.timing;
+        match self {
+            Self::HandClocked => {
+                timing.high = between(random, 20e6, 500e6);
+                timing.data_set_up = timing.high + timing.set_up;
+                [timing.low, timing.wait, timing.clear_wait] = [2.0 * timing.high; 3];
+            }
+            // Only the gaps are short.
+            Self::LostGaps => {
+                timing.high = between(random, 1_500.0, 4_000.0);
+                timing.low = between(random, 300.0, 600.0);
+                timing.set_up = 150.0;
+                timing.data_set_up = timing.high + timing.set_up;
+            }
+            _ => {}
+        }
+        driver
+    }
+
+    pub fn capture(self, driver: &Driver, random: &mut Rng) -> Capture {
+        let run = driver.run(self, random);
+        let mut wave = run.bus.wave();
+        let text_from = (run.text_from * PS_PER_NS) as u64;
+        if self == Self::GuessedPlace {
+            wave = wave.starting_at(text_from + 100_000);
+        }
+        if driver.has_backpack {
+            wave = wave.through(self.backpack(&wave, random));
+        }
+        let wave = self.probed(wave, driver, random);
+        let file = match self.rate(driver, random) {
+            Some(hz) => wave.sampled(hz, random.f64()).sigrok_vcd(),
+            None => wave.vcd(),
+        };
+        let mut checker = Checker::new();
+        if self == Self::LateSecondEnable {
+            checker = checker.size("40x4");
+        }
+        let needs_screen = self == Self::DisplayOff || driver.fault == Some(Fault::WrongCharacter);
+        if needs_screen || random.bool() {
+            checker = driver
+                .last_screen()
+                .into_iter()
+                .fold(checker, Checker::expect_row);
+        }
+        Capture { file, checker }
+    }
+
+    fn backpack(self, wave: &Wave, random: &mut Rng) -> Backpack {
+        let write = random.usize(4..wave.flips(wave.channel("E")).count() / 2);
+        Backpack {
+            address: random.choice([0x20, 0x27, 0x3F]).unwrap(),
+            layout: random
+                .choice([Wave::USUAL_BACKPACK, [6, 5, 4, 0, 1, 2, 3]])
+                .unwrap(),
+            has_neighbours: self == Self::OtherDevices,
+            upset: match self {
+                Self::WriteRefused => Some((write, Upset::Refused)),
+                Self::BrokenFrame => Some((write, Upset::ClockMissed)),
+                _ => None,
+            },
+        }
+    }
+
+    /// `None` for a simulator's exact times.
+    fn rate(self, driver: &Driver, random: &mut Rng) -> Option<u64> {
+        let period = match self {
+            Self::LostStrobes | Self::LostPolls => driver.timing.high * between(random, 1.02, 3.0),
+            Self::LostGaps => driver.timing.low * between(random, 1.05, 2.4),
+            _ if driver.has_backpack => random.choice([1e3, 250.0, 125.0]).unwrap(),
+            // A set-up of no time at all fails only where a sample is shorter than its limit.
+            _ => random.choice([None, Some(20.0), Some(10.0)]).unwrap()?,
+        };
+        Some((1e6 / period).round() as u64 * 1_000)
+    }
+
+    fn probed(self, wave: Wave, driver: &Driver, random: &mut Rng) -> Wave {
+        let count = wave.names.len();
+        let latched: Vec<usize> = (0..count).filter(|&line| wave.names[line] != "E").collect();
+        let index = random.usize(..latched.len());
+        let line = latched[index];
+        let level = u64::from(random.bool()) << line;
+        let stuck = |levels: u64| levels & !(1 << line) | level;
+        match self {
+            Self::StuckLine => wave.with_levels(stuck),
+            Self::ProbeFallsOff => {
+                let edges: Vec<u64> = wave.flips(wave.channel("E")).collect();
+                let fall = 1 + 2 * random.usize(..edges.len() / 4);
+                wave.with_levels_from(edges[fall] + 100 * PS_PER_NS as u64, stuck)
+            }
+            Self::BridgedLines => {
+                let neighbour = latched[if index == 0 { 1 } else { index - 1 }];
+                wave.with_levels(|levels| levels & !(1 << line) | (levels >> neighbour & 1) << line)
+            }
+            Self::MissingLine => wave.without(&wave.names[line]),
+            Self::RwUnprobed => wave.without("RW"),
+            Self::HalfOfEightBits => {
+                (0..4).fold(wave, |wave, line| wave.without(&format!("DB{line}")))
+            }
+            Self::DefaultNames => wave.unnamed(&plain_order(count, random)),
+            Self::HalfRenamed => {
+                let order = plain_order(count, random);
+                wave.rewired(&order, |channel| match &wave.names[order[channel]] {
+                    name if name.starts_with("DB") => format!("D{channel}"),
+                    name => name.clone(),
+                })
+            }
+            Self::LateSecondEnable => with_second_controller(&wave, driver, random),
+            _ => wave,
+        }
+    }
+}
+
+pub struct Capture {
+    pub file: String,
+    pub checker: Checker,
+}
+
+/// The data lines in a row, up or down, before or after the control lines in any order.
+fn plain_order(count: usize, random: &mut Rng) -> Vec<usize> {
+    let mut control: Vec<usize> = (0..count.min(3)).collect();
+    let mut data: Vec<usize> = (control.len()..count).collect();
+    random.shuffle(&mut control);
+    if random.bool() {
+        data.reverse();
+    }
+    if random.bool() {
+        [control, data]
+    } else {
+        [data, control]
+    }
+    .concat()
+}
+
+/// Once the first controller has its screen, a second one gets the same from a sound driver.
+fn with_second_controller(first: &Wave, driver: &Driver, random: &mut Rng) -> Wave {
+    let sound = Driver {
+        fault: None,
+        ..driver.clone()
+    };
+    let second = sound.run(Mishap::None, random).bus.wave();
+    let (enable, second_enable) = (first.channel("E"), first.names.len());
+    let mut both = first.clone();
+    both.names.push("E2".to_owned());
+    for change in &second.changes {
+        let strobe = change.levels >> enable & 1;
+        both.set(
+            first.end + change.at,
+            change.levels & !(1 << enable) | strobe << second_enable,
+        );
+    }
+    both.end = first.end + second.end;
+    both
+}

@@ -1,0 +1,49 @@
+//! What goes wrong on a bench.
+
+use strum::VariantArray;
+
+/// Those that hide nothing come first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, VariantArray)]
+pub enum Mishap {
+    None,
+    DefaultNames,
+    HalfRenamed,
+    LateSecondEnable,
+    ResetInMidByte,
+    FloatAtStart,
+    StartUpAfterTraffic,
+    WakeUpAsBytes,
+    Stall,
+    HandClocked,
+    WaitWithEnableHigh,
+    OtherDevices,
+    HostReadsItself,
+    DisplayOff,
+    WriteRefused,
+    StuckLine,
+    ProbeFallsOff,
+    BridgedLines,
+    MissingLine,
+    HalfOfEightBits,
+    RwUnprobed,
+    LostStrobes,
+    LostGaps,
+    LostPolls,
+    BrokenFrame,
+    GuessedPlace,
+}
+
+impl Mishap {
+    /// The capture still shows everything.
+    pub fn hides_nothing(self) -> bool {
+        self < Self::StuckLine
+    }
+
+    /// No driver passes with it.
+    pub fn is_fault(self) -> bool {
+        matches!(
+            self,
+            Self::HostReadsItself | Self::DisplayOff | Self::WriteRefused
+        )
+    }
+}
