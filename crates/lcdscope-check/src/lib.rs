@@ -39,6 +39,7 @@ mod watch;
 use lcdscope_core::{Capture, Error, Result, Setting, prose};
 use lcdscope_hd44780::{DecodeOptions, Listener, decode};
 
+pub use self::conclude::clocks::SlowerClocks;
 pub use self::measure::advice::{Advice, Extension, Shortening};
 pub use self::measure::busy::Busy;
 pub use self::measure::distribution::{Bucket, Distribution, TimelinePoint};
@@ -46,16 +47,18 @@ pub use self::measure::estimate::Estimate;
 pub use self::measure::evidence::{Dimension, Evidence, StrobeContext};
 pub use self::measure::lines::LineFault;
 pub use self::measure::listing::{Instructions, Listed};
+pub use self::measure::shown::Shown;
 pub use self::measure::tally::{CaseLimit, Occurrence};
 pub use self::profile::catalogue::ReadFile;
 pub use self::profile::limits::{ExecutionClass, OscillatorRange, Procedure, Profile};
-pub use self::report::finding::{Finding, Observed};
+pub use self::report::finding::{Finding, Observed, SourcePlace};
 pub use self::report::headroom::{
     BusHeadroom, Headroom, Oscillator, Pmp, Wait, WaitHeadroom, WaitStates,
 };
 pub use self::report::result::{Measured, NotChecked, RuleResult, WorstCase};
 pub use self::report::{
-    BaselineOutcome, CaptureSummary, Margins, MatrixRow, Report, Soak, SoakWorst, Unmeasurable,
+    BaselineOutcome, CaptureSummary, Margins, MatrixRow, Report, SimulatedTarget, Soak, SoakWorst,
+    Unmeasurable,
 };
 pub use self::rule::definition::{Group, Remedy, Rule, Timing, Traits};
 pub use self::rule::limits::Limits;

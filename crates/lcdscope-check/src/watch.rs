@@ -14,6 +14,7 @@ use crate::measure::evidence::Recent;
 use crate::measure::lines::{self, LineFault};
 use crate::measure::listing::{Instructions, Listing};
 use crate::measure::mends::Mends;
+use crate::measure::shown::Shown;
 use crate::measure::start_up::{StartUp, StartUpWatcher};
 use crate::measure::subject::Subject;
 use crate::measure::tally::{Tally, WorstKind};
@@ -32,6 +33,10 @@ pub(crate) struct Observations {
     pub busy: BTreeMap<Instruction, Busy>,
     pub instructions: Instructions,
     pub screen: Screen,
+    /// What a simulated module shows, where that is otherwise.
+    pub module_screen: Option<Screen>,
+    /// The transfers that a simulated module ignored.
+    pub dropped: u64,
     pub start: Time,
     /// Likeliest first.
     pub line_faults: Vec<LineFault>,
@@ -76,6 +81,8 @@ pub(crate) struct RuleRunner {
     mends: Mends,
     last_change: Option<Time>,
     write_time: Option<Span>,
+    is_simulated: bool,
+    shown: Option<Shown>,
     second_reading: Option<Box<Self>>,
 }
 
@@ -108,6 +115,8 @@ impl RuleRunner {
             mends: Mends::default(),
             last_change: None,
             write_time: None,
+            is_simulated: false,
+            shown: None,
             second_reading: None,
         }
     }
@@ -125,8 +134,17 @@ impl RuleRunner {
         self.set_doubt(None);
         let screen = outcome.module.screen();
         let line_faults = lines::faults(decoded, outcome, &screen, &self.context.expect);
+        let modelled = self
+            .shown
+            .as_ref()
+            .map(|it| it.module(&outcome.module).screen());
+        let module_screen = modelled.filter(|modelled| {
+            let dots = (&modelled.codes, modelled.custom, &modelled.is_dark);
+            dots != (&screen.codes, screen.custom, &screen.is_dark)
+        });
         let end = End {
             screen: &screen,
+            module_screen: module_screen.as_ref(),
             decoded,
             outcome,
             line_faults: &line_faults,
@@ -140,6 +158,8 @@ impl RuleRunner {
             busy: self.busy.table(),
             instructions: self.listing.finish(),
             screen,
+            module_screen,
+            dropped: self.shown.map_or(0, |shown| shown.dropped()),
             line_faults,
             hosts_own_polls: self.busy.hosts_own_polls,
             start: self.start.unwrap_or_default(),
@@ -246,6 +266,7 @@ impl Listener for RuleRunner {
             ))
             .help(prose!["give the size of the glass with ", Setting::Size]));
         }
+        self.is_simulated = setup.is_simulated;
         self.context.wired = setup.wired;
         self.context.is_design = setup.is_design;
         self.context.i2c_clock_pulse = setup.i2c_clock_pulse;
@@ -260,6 +281,9 @@ impl Listener for RuleRunner {
         self.end_start_ups();
         self.start_ups = [true; 2].map(StartUpWatcher::new);
         self.rules.power_on(at);
+        self.shown = self
+            .is_simulated
+            .then(|| Shown::new(&self.context.profile, at));
     }
 
     #[inline]
@@ -309,6 +333,9 @@ impl Listener for RuleRunner {
         if self.context.behind_bridge && !moved.is_empty() {
             self.time_write(change.at);
         }
+        if let Some(shown) = &mut self.shown {
+            shown.hear(change);
+        }
         self.rules.change(change, moved);
         if self.recent.change(change) {
             self.sweep();
@@ -316,7 +343,11 @@ impl Listener for RuleRunner {
     }
 
     fn fork(&mut self) {
-        self.second_reading = Some(Box::new(self.clone()));
+        // No real module took the bus as the driver meant it.
+        self.second_reading = Some(Box::new(Self {
+            shown: None,
+            ..self.clone()
+        }));
     }
 
     fn second_reading(&mut self) -> Option<&mut dyn Listener> {

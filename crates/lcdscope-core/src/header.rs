@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::prose::Prose;
+use crate::rate::Rate;
 use crate::resolution::Resolution;
 use crate::time::Time;
 
@@ -92,6 +93,28 @@ pub struct Ending {
     pub cut_short: bool,
     /// What the user should be told about it.
     pub notes: Vec<Prose>,
+    /// From a simulated microcontroller.
+    pub board: Option<BoardFacts>,
+}
+
+/// What a simulated microcontroller knows, and its lines do not show.
+#[derive(Debug, Clone)]
+pub struct BoardFacts {
+    /// Its clock, when it last used the lines.
+    pub clock: Rate,
+    /// In order of time.
+    pub conflicts: Vec<Conflict>,
+}
+
+/// Some of the lines belong to something else on the chip.
+#[derive(Debug, Clone)]
+pub struct Conflict {
+    /// When they were first used so.
+    pub at: Time,
+    /// Which, and to what.
+    pub what: String,
+    /// It is sure to be so, and the lines show it.
+    pub takes_effect: bool,
 }
 
 impl Ending {

@@ -37,7 +37,7 @@ pub use capture::Capture;
 pub use change::Change;
 pub use error::{Error, ErrorKind, Result, did_you_mean, require_version};
 pub use gather::Gather;
-pub use header::{Channel, Ending, Header};
+pub use header::{BoardFacts, Channel, Conflict, Ending, Header};
 pub use progress::Progress;
 pub use prose::{Action, Mention, Prose, Setting};
 pub use rate::{Rate, SampleClock};

@@ -22,12 +22,18 @@ pub enum Setting {
     /// Which device on an I²C bus.
     #[strum(serialize = "i2c-address")]
     I2cAddress,
+    /// What the outside does to a simulated microcontroller.
+    Input,
     /// The format of a capture file.
     InputFormat,
     /// The wiring.
     Map,
     /// The simulated microcontroller.
     Mcu,
+    /// When the supply came up.
+    PowerOn,
+    /// How long a simulated microcontroller stays in reset.
+    ResetDelay,
     /// The sample rate.
     Samplerate,
     /// The size of the glass.

@@ -18,7 +18,7 @@ use crate::options::DecodeOptions;
 use crate::pin::Pin;
 use crate::probes::{self, Probes};
 use crate::running::Running;
-use crate::settle::{Settled, settle};
+use crate::settle::{Origin, Settled, settle};
 use crate::setup::Setup;
 use crate::wiring::plan::Plan;
 
@@ -100,10 +100,7 @@ struct Decoder<L> {
     held: Vec<Change>,
     /// Lines too busy to be the LCD's.
     ignored: u64,
-    /// The lines come from our own simulation, so no probe can be loose.
-    is_simulated: bool,
-    /// They are a design's signals, and have no probes either.
-    is_design: bool,
+    origin: Origin,
     /// The last change before each gap among those held, if any.
     gaps: Vec<Option<Time>>,
     running: Option<Running>,
@@ -121,8 +118,11 @@ impl<L: Listener> Decoder<L> {
             plan,
             held: Vec::new(),
             ignored: 0,
-            is_simulated: header.format == Header::SIMULATION,
-            is_design: header.is_design,
+            origin: match header.format {
+                Header::SIMULATION => Origin::Board,
+                _ if header.is_design => Origin::Design,
+                _ => Origin::Probes,
+            },
             gaps: Vec::new(),
             running: None,
         }
@@ -147,7 +147,7 @@ impl<L: Listener> Decoder<L> {
         let mut setup = settled.setup;
         let counts = bus.counts();
         if counts.strobes == counts.strays {
-            return Err(if self.is_design {
+            return Err(if setup.is_design {
                 dump::no_strobe(ending.at, true)
             } else {
                 no_strobe(counts, &setup, self.plan.period)
@@ -158,9 +158,7 @@ impl<L: Listener> Decoder<L> {
             let note = format!("{pulses} of E came while VDD was low, and went unheard.");
             setup.notes.push(note.into());
         }
-        // Only the simulator has a line for contention, and a saved simulation keeps it.
-        let is_simulated = self.is_simulated || self.is_design || setup.wired.has(Pin::Contention);
-        let has_probes = !is_simulated && setup.via.is_none();
+        let has_probes = !setup.is_simulated && !setup.is_design && setup.via.is_none();
         let mut probes = Probes::default();
         if has_probes {
             let is_power_on = self.options.power_on.is_some();
@@ -185,7 +183,7 @@ impl<L: Listener> Decoder<L> {
                     "As wired, the traffic reads as nonsense, and with ",
                     Setting::Map.value(better),
                     " it reads well. ",
-                    if self.is_design {
+                    if setup.is_design {
                         "Two lines may be swapped."
                     } else {
                         "Two probes, or two wires to the module, may be swapped."
@@ -206,13 +204,14 @@ impl<L: Listener> Decoder<L> {
     }
 
     fn settle(&self) -> Result<Settled> {
-        settle(&self.plan, &self.held, &self.options, self.is_design)
+        settle(&self.plan, &self.held, &self.options, self.origin)
     }
 
     /// A design that shows no bus by its `end` has no probes to check.
     fn in_own_terms(&self, error: Error, end: Time) -> Error {
         let lacks_pins = matches!(error.kind(), ErrorKind::Missing(_));
-        if self.is_design && lacks_pins && self.plan.serial.is_empty() && !self.plan.is_wired() {
+        let has_no_bus = lacks_pins && self.plan.serial.is_empty() && !self.plan.is_wired();
+        if self.origin == Origin::Design && has_no_bus {
             dump::no_bus(end)
         } else {
             error

@@ -55,7 +55,7 @@ impl MapKey {
         };
         Self::all().find(|known| known.key() == key).ok_or_else(|| {
             let keys = Self::all()
-                .filter(|key| *key != Self::Pin(Pin::Contention))
+                .filter(|key| !Pin::SIMULATED.map(Self::Pin).contains(key))
                 .map(Self::key)
                 .chain([VECTOR_KEY]);
             Error::invalid(format!("`{}` is not a pin", text.trim())).help(did_you_mean(text, keys))

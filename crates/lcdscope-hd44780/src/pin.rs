@@ -3,10 +3,13 @@
 use bitflags::bitflags;
 use lcdscope_core::Time;
 use lcdscope_core::text::joined;
+use serde::{Deserialize, Serialize};
 use strum::IntoStaticStr;
 
 /// A pin of the module. Its number is its bit in [`Pins`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "lowercase")]
 pub enum Pin {
     /// Data bit 0. A 4-bit bus leaves bits 0 to 3 open.
@@ -37,6 +40,9 @@ pub enum Pin {
     Vdd,
     /// No pin of the module: a simulator raises it while both sides drive the data lines.
     Contention,
+    /// No pin either: a simulator turns it over each time that the host latches the data lines.
+    #[strum(serialize = "host-sample")]
+    Sample,
 }
 
 impl Pin {
@@ -52,11 +58,14 @@ impl Pin {
         Self::Db7,
     ];
 
+    /// The lines that only a simulator has.
+    pub const SIMULATED: [Self; 2] = [Self::Contention, Self::Sample];
+
     /// In the order that people list them.
-    pub const ALL: [Self; 14] = {
+    pub const ALL: [Self; 15] = {
         use Pin::*;
         [
-            Rs, Rw, E, E2, Db0, Db1, Db2, Db3, Db4, Db5, Db6, Db7, Vdd, Contention,
+            Rs, Rw, E, E2, Db0, Db1, Db2, Db3, Db4, Db5, Db6, Db7, Vdd, Contention, Sample,
         ]
     };
 
@@ -82,6 +91,7 @@ impl Pin {
             "E2",
             "VDD",
             "contention",
+            "host sample",
         ];
         LABELS[self as usize]
     }

@@ -58,8 +58,13 @@ impl Readings {
 
 impl Running {
     pub fn new(settled: Settled, options: &DecodeOptions, period: Span) -> Self {
+        // A simulated CPU starts at 0, however long the supply has been up by then.
+        let is_simulated = settled.setup.is_simulated;
+        let host_starts = options
+            .power_on
+            .map(|at| if is_simulated { Time::ZERO } else { at });
         Self {
-            lookahead: Lookahead::new(&settled.setup, period, &options.yardstick, options.power_on),
+            lookahead: Lookahead::new(&settled.setup, period, &options.yardstick, host_starts),
             readings: Readings {
                 first: Bus::new(&settled.setup, options),
                 second: None,

@@ -20,6 +20,8 @@ pub struct Setup {
     pub is_inferred: bool,
     /// Whether the lines are the signals of a simulated design.
     pub is_design: bool,
+    /// Whether they come from our own simulated board, at once or by way of a file.
+    pub is_simulated: bool,
     /// The chip in front of the module.
     pub via: Option<Via>,
     /// That chip's address, if it is on I²C.

@@ -1,6 +1,6 @@
 //! GitHub Actions' workflow commands.
 
-use lcdscope_check::{Report, RuleVerdict, Verdict};
+use lcdscope_check::{Report, RuleVerdict, SourcePlace, Verdict};
 use lcdscope_core::text::{joined, printable};
 
 use crate::phrases::finding::Worded;
@@ -21,6 +21,8 @@ struct Annotation {
     level: Level,
     title: String,
     lines: Vec<String>,
+    /// The properties that tie it to a line of a file.
+    anchor: String,
 }
 
 /// `is_inconclusive_allowed` turns what cannot be settled from an error into a warning, as it does
@@ -34,17 +36,23 @@ pub fn render(report: &Report, is_inconclusive_allowed: bool) -> String {
         Verdict::Pass => Level::Notice,
     };
     let mut all = Vec::new();
-    let mut annotate = |level, title: &str, lines| {
+    let mut annotate = |level, title: &str, lines, source: &[SourcePlace]| {
         all.push(Annotation {
             level,
             title: title.to_owned(),
             lines,
+            anchor: anchor(source),
         })
     };
     let outcome = format!("{}: {}", report.capture.name, summary::reasons(report));
-    annotate(level_of(report.verdict), report.verdict.id(), vec![outcome]);
+    annotate(
+        level_of(report.verdict),
+        report.verdict.id(),
+        vec![outcome],
+        &[],
+    );
     if let Some(baseline) = report.broken_baseline() {
-        annotate(Level::Error, "baseline", baseline.differences.clone());
+        annotate(Level::Error, "baseline", baseline.differences.clone(), &[]);
     }
     for worded in Worded::causes(report) {
         let level = match worded.result.verdict {
@@ -52,12 +60,27 @@ pub fn render(report: &Report, is_inconclusive_allowed: bool) -> String {
             _ => level_of(worded.weight()),
         };
         let title = format!("{} {}", worded.severity, worded.result.id);
-        annotate(level, &title, worded.paragraphs());
+        let source = worded.source;
+        annotate(level, &title, worded.paragraphs(), source);
     }
     for note in summary::notes(report) {
-        annotate(Level::Notice, "note", vec![note]);
+        annotate(Level::Notice, "note", vec![note], &[]);
     }
     commands(&all)
+}
+
+/// The innermost place that is in the project, since a library's lines are not in the pull request.
+fn anchor(source: &[SourcePlace]) -> String {
+    let mut lines = source
+        .iter()
+        .filter(|it| it.file.is_some() && it.line.is_some());
+    let chosen = lines.clone().find(|it| it.is_in_project).or(lines.next());
+    let Some((file, line)) = chosen.and_then(|it| it.file.as_ref().zip(it.line)) else {
+        return String::new();
+    };
+    let escaped = printable(file).replace('%', "%25");
+    let escaped = escaped.replace(':', "%3A").replace(',', "%2C");
+    format!("file={escaped},line={line},")
 }
 
 fn commands(all: &[Annotation]) -> String {
@@ -78,12 +101,19 @@ fn commands(all: &[Annotation]) -> String {
                 level,
                 title: format!("{} more", rest.len()),
                 lines: rest.iter().map(Annotation::in_brief).collect(),
+                anchor: String::new(),
             });
         }
-        for Annotation { title, lines, .. } in shown {
+        for Annotation {
+            title,
+            lines,
+            anchor,
+            ..
+        } in shown
+        {
             let escaped = lines.iter().map(|line| printable(line).replace('%', "%25"));
             text += &format!(
-                "::{command} title=lcdscope {title}::{}\n",
+                "::{command} {anchor}title=lcdscope {title}::{}\n",
                 joined(escaped, "%0A")
             );
         }
@@ -111,6 +141,7 @@ mod tests {
             level: Level::Error,
             title: format!("r{index}"),
             lines: vec![format!("100%\n::stop-commands::{index}")],
+            anchor: String::new(),
         };
         let text = commands(&(0..14).map(annotation).collect::<Vec<_>>());
         assert_eq!(text.lines().count(), 10);

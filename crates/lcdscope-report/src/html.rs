@@ -54,6 +54,7 @@ pub fn finding(worded: &Worded<'_>, diagram: Option<&str>) -> serde_json::Value 
         "severity": worded.severity,
         "text": worded.sentence,
         "location": worded.location,
+        "source": worded.source_line(),
         "help": worded.help,
         "consequences": worded.consequence_lines(),
         "why": rule.why,

@@ -1,187 +1,282 @@
-//! One run of the board, as a capture.
+//! Firmware on its board: settled once, and run as often as is needed.
 
 use std::path::Path;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::Arc;
 
-use lcdscope_capture::interrupt;
+use lcdscope_core::text::joined;
 use lcdscope_core::{
-    Capture, Channel, Emitter, Ending, Error, Gather, Header, Progress, Resolution, Result,
-    Setting, Source, Time, prose,
+    BoardFacts, Capture, Change, Emitter, Ending, Error, Gather, Header, Progress, Prose, Rate,
+    Resolution, Result, Setting, Source, Span, Time, prose,
 };
-use lcdscope_hd44780::{Glass, Module, Pin, Rom, Screen};
+use lcdscope_hd44780::{DecodeOptions, ModuleTimes, Pin};
 
-use crate::avr::{State, name_the_mcu};
-use crate::board::{Board, Probes};
-use crate::firmware::Firmware;
-use crate::module::{ModuleTimes, SimulatedModule};
-use crate::target::Target;
-use crate::wiring::PortWire;
+use crate::firmware::identify::likeliest_part;
+use crate::firmware::image::Firmware;
+use crate::hookup::{Hookup, in_port_names};
+use crate::input::Input;
+use crate::job::{Guesses, Job, Levels, Log, Task};
+use crate::part::Part;
+use crate::request::Request;
+use crate::source::DebugData;
+use crate::source::frame::Frame;
+use crate::survey::{Found, Surveyor};
+use crate::target::{Named, Target, require_possible_clock};
+use crate::{firmware, process, remarks, survey};
 
-/// Cycles between looks at Ctrl-C, the stack and the progress bar.
-const STRIDE: u64 = 1 << 20;
+const USUAL_DURATION: Span = Span::from_ms(1_000);
+/// With no duration given, firmware that has written no text gets this long.
+const LONGEST_WAIT: Span = Span::from_ms(5_000);
+/// Longer than any instruction at any clock.
+const ONE_INSTRUCTION: Span = Span::from_ms(1);
 
 /// Firmware on a board, ready to run.
+#[derive(Clone)]
 pub struct Simulation {
-    /// The firmware runs as this is read.
-    pub capture: Capture,
-    /// Ready once the capture has been read.
-    pub screen: PendingScreen,
+    /// The chip.
+    pub target: Target,
+    /// Whether any of the wiring came from the firmware.
+    pub is_wiring_inferred: bool,
+    name: String,
+    firmware: Arc<Firmware>,
+    hookup: Hookup,
+    /// Its task is replaced.
+    job: Job,
 }
 
-/// What the simulated module will show at the end of the run.
-pub struct PendingScreen(Receiver<SimulatedModule>);
-
-/// What the simulated module shows at the end of the run.
-pub struct FinalScreen {
-    /// Its glass.
-    pub screen: Screen,
-    /// How many transfers it dropped for being busy.
-    pub dropped: u64,
+/// Finds mistakes in a request before any firmware is blamed for them.
+pub fn validate(request: &Request) -> Result<()> {
+    request.clock.map_or(Ok(()), require_possible_clock)?;
+    if request.duration.is_some_and(|it| it <= Span::ZERO) {
+        let way_out = prose!["give one such as ", Setting::Duration.example("100ms")];
+        return Err(Error::invalid("the duration is not above zero").help(way_out));
+    }
+    if request.reset_delay.is_some_and(|it| it < Span::ZERO) {
+        let way_out = prose!["give one such as ", Setting::ResetDelay.example("65ms")];
+        return Err(Error::invalid("the reset delay is below zero").help(way_out));
+    }
+    let Some(mcu) = &request.mcu else {
+        return Ok(());
+    };
+    let part = Named::parse(mcu)?.part;
+    in_port_names(&request.map, part, request.via)?;
+    let mut inputs = request.inputs.iter();
+    inputs.try_for_each(|text| Input::parse(text, part).map(drop))
 }
 
-impl PendingScreen {
-    /// `None` unless the run has ended.
-    pub fn take(self, glass: Glass, rom: Rom) -> Option<FinalScreen> {
-        let simulated = self.0.try_recv().ok()?;
-        let module = Module {
-            glass,
-            rom,
-            controllers: simulated.controllers(),
+impl Simulation {
+    /// Loads the firmware at `path`, and finds what `request` leaves out.
+    pub fn new(path: &Path, request: &Request, module: ModuleTimes) -> Result<Self> {
+        validate(request)?;
+        let name = path.display().to_string();
+        let settle = |firmware| Self::settle(name.clone(), firmware, request, module);
+        let settled = firmware::load(path).and_then(settle);
+        settled.map_err(|error| error.in_file(&name))
+    }
+
+    fn settle(
+        name: String,
+        firmware: Firmware,
+        request: &Request,
+        module: ModuleTimes,
+    ) -> Result<Self> {
+        let target = Target::new(&firmware, request)?;
+        let job = Job {
+            chip: target.chip(&firmware),
+            task: Task::Survey(Guesses::default()),
+            module,
+            power_on: request.power_on.unwrap_or(Time::ZERO - target.reset_delay),
+            duration: request.duration.unwrap_or(USUAL_DURATION),
+            longest: request.duration.unwrap_or(LONGEST_WAIT),
         };
-        Some(FinalScreen {
-            screen: module.screen(),
-            dropped: simulated.dropped(),
+        let map = in_port_names(&request.map, target.part, request.via)?;
+        let given = Hookup::of(&map, target.part, request.via, request.i2c_address);
+        let is_wiring_inferred = given.is_none();
+        let found = match given {
+            Some(hookup) => Found::Hookup(hookup),
+            None => Surveyor {
+                target: &target,
+                job: job.clone(),
+                options: survey::options(map, request.via, request.i2c_address),
+            }
+            .find()?,
+        };
+        let (log, moved) = match found {
+            Found::Nothing(log, moved) => (log, moved),
+            Found::Hookup(hookup) => {
+                return Ok(Self {
+                    target,
+                    is_wiring_inferred,
+                    name,
+                    firmware: Arc::new(firmware),
+                    hookup,
+                    job,
+                });
+            }
+        };
+        let likelier = likelier_part(&firmware, &target);
+        if let Some(crash) = remarks::crash(&log, &target, likelier) {
+            return Err(crash);
+        }
+        let seen = if moved.is_empty() {
+            "no pin moves".to_owned()
+        } else {
+            format!("{moved} move, and do not read as an LCD's bus")
+        };
+        let what = format!(
+            "the firmware made no strobe in {} on the {}: {seen}",
+            log.end, target.mcu
+        );
+        let way_out = likelier.map_or_else(
+            || prose!["if there is an LCD, name its pins with ", Setting::Map],
+            remarks::looks_built_for,
+        );
+        Err(remarks::nothing_to_judge(what, &log, &target, way_out))
+    }
+
+    /// The same board at another clock, for as many cycles.
+    pub fn at_clock(&self, clock: Rate) -> Self {
+        let slowdown = self.target.clock.hz() as f64 / clock.hz() as f64;
+        let mut other = self.clone();
+        other.target.clock = clock;
+        other.job.chip = other.target.chip(&self.firmware);
+        other.job.duration = self.job.duration.times(slowdown);
+        other.job.longest = self.job.longest.times(slowdown);
+        other
+    }
+
+    /// How to read [`capture`](Self::capture).
+    pub fn decode_options(&self) -> Result<DecodeOptions> {
+        let Some(bridge) = self.hookup.bridge() else {
+            return Ok(DecodeOptions::default());
+        };
+        let entries = bridge.wires.iter().map(|wire| {
+            let mark = if wire.inverted { "!" } else { "" };
+            let output = bridge.via.output_name(wire.from);
+            format!("{}={mark}{output}", wire.pin.key())
+        });
+        let has_rw = (bridge.wires.iter()).any(|wire| wire.pin == Pin::Rw);
+        let tied = (!has_rw).then(|| "rw=none".to_owned());
+        Ok(DecodeOptions {
+            map: joined(entries.chain(tied), ",").parse()?,
+            via: Some(bridge.via),
+            i2c_address: match self.hookup {
+                Hookup::I2c { address, .. } => Some(address),
+                _ => None,
+            },
+            ..DecodeOptions::default()
         })
     }
-}
 
-/// Loads the firmware at `path` into `target`.
-pub fn simulate(path: &Path, target: &Target, times: ModuleTimes) -> Result<Simulation> {
-    let board = Firmware::load(path)
-        .and_then(|firmware| Board::new(&firmware, target, times))
-        .map_err(|error| error.in_file(path.display()))?;
-    let progress = Progress::of(target.clock.cycles_for(target.duration));
-    let (finished, receiver) = mpsc::channel();
-    let run = Run {
-        board,
-        target: target.clone(),
-        progress: progress.clone(),
-        finished,
-    };
-    let capture = Capture::new(path.display().to_string(), header(target), Box::new(run));
-    Ok(Simulation {
-        capture: capture.with_progress(progress),
-        screen: PendingScreen(receiver),
-    })
-}
-
-/// A channel for each wire, and then one that shows contention.
-fn header(target: &Target) -> Header {
-    let wired = target.wires.iter().map(|wire| (wire.name(), wire.pin));
-    let mut channels = Vec::new();
-    for (name, pin) in wired.chain([("contention".to_owned(), Pin::Contention)]) {
-        let mut channel = Channel::new(name, channels.len() as u32);
-        channel.role = Some(pin.key().to_uppercase());
-        channels.push(channel);
+    /// The firmware runs as this is read.
+    pub fn capture(&self) -> Capture {
+        let channels = self.hookup.channels();
+        let mut header = Header::new(Header::SIMULATION, channels, Resolution::EXACT);
+        header.power_on = Some(self.job.power_on);
+        header.notes = remarks::on_target(&self.target, self.job.power_on);
+        let progress = Progress::of(self.job.duration.ps() as u64);
+        let run = Run {
+            simulation: self.clone(),
+            progress: progress.clone(),
+        };
+        Capture::new(&self.name, header, Box::new(run)).with_progress(progress)
     }
-    let mut header = Header::new(Header::SIMULATION, channels, Resolution::EXACT);
-    header.power_on = Some(Time::ZERO);
-    let Target { mcu, clock, .. } = target;
-    let wiring = if target.is_default_wiring {
-        ", wired as the conformance firmware is"
-    } else {
-        ""
-    };
-    let note = format!("Simulated: an {mcu} at {clock}{wiring}, with a modelled module.");
-    header.notes.push(note.into());
-    header
+
+    /// For each of `times`: the instruction that last moved a line or read one by then, and then
+    /// each place that it was inlined at or called from. The firmware is run again to find them.
+    pub fn locate(&self, times: &[Time]) -> Result<Vec<Vec<Frame>>> {
+        let mut in_order = times.to_vec();
+        in_order.sort_unstable();
+        let Some(last) = in_order.last() else {
+            return Ok(Vec::new());
+        };
+        let duration = last.since_zero() + ONE_INSTRUCTION;
+        let job = Job {
+            task: Task::Locate(self.hookup.clone(), in_order.clone()),
+            duration,
+            longest: duration,
+            ..self.job.clone()
+        };
+        let sites = process::run(&job, |_, _| Ok(()))?.log()?.sites;
+        let debug_data = DebugData::new(&self.firmware.elf);
+        let frames_at = |time: &Time| {
+            let site = sites.get(in_order.partition_point(|other| other < time));
+            let addresses = site.into_iter().flatten();
+            addresses.flat_map(|&it| debug_data.frames(it)).collect()
+        };
+        Ok(times.iter().map(frames_at).collect())
+    }
+
+    fn ending(&self, log: &Log) -> Result<Ending> {
+        let likelier = || likelier_part(&self.firmware, &self.target);
+        if let Some(crash) = remarks::crash(log, &self.target, likelier()) {
+            return Err(crash);
+        }
+        if log.activity.strobes == 0 {
+            let place = self.hookup.enable();
+            let what = format!("the firmware made no strobe {place} in {}", log.end);
+            let way_out = likelier().map_or_else(|| self.check_wiring(), remarks::looks_built_for);
+            return Err(remarks::nothing_to_judge(what, log, &self.target, way_out));
+        }
+        Ok(Ending {
+            notes: remarks::on_run(log, &self.target, &self.hookup),
+            board: Some(BoardFacts {
+                clock: log.activity.clock.unwrap_or(self.target.clock),
+                conflicts: log.conflicts.iter().map(remarks::conflict).collect(),
+            }),
+            ..Ending::at(log.end)
+        })
+    }
+
+    fn check_wiring(&self) -> Prose {
+        if self.is_wiring_inferred {
+            return prose!["give the module pins of its own"];
+        }
+        prose![
+            "check ",
+            Setting::Map,
+            " or leave it out, and see that ",
+            Setting::Duration,
+            " is long enough",
+        ]
+    }
+}
+
+/// The part that the program looks built for, where the user named another.
+fn likelier_part(firmware: &Firmware, target: &Target) -> Option<&'static Part> {
+    let likeliest = likeliest_part(&firmware.flash);
+    let differs = firmware.built_for.is_none() && likeliest.name != target.part.name;
+    differs.then_some(likeliest)
 }
 
 struct Run {
-    board: Board,
-    target: Target,
+    simulation: Simulation,
     progress: Progress,
-    finished: Sender<SimulatedModule>,
-}
-
-impl Run {
-    fn run(&mut self, probes: &mut Probes<'_, '_>) -> Result<Ending> {
-        let last_cycle = self.target.clock.cycles_for(self.target.duration);
-        let mut ending = Ending::at(Time::ZERO + self.target.duration);
-        let mut was_beyond_ram = false;
-        loop {
-            let stride_end = last_cycle.min(self.board.avr.cycle() + STRIDE);
-            let state = self.board.run_until(stride_end, probes)?;
-            self.progress.advance(STRIDE);
-            let is_over = state != State::Running || self.board.avr.cycle() >= last_cycle;
-            // The two bytes of the stack pointer are set one at a time, so one look while it runs
-            // proves nothing.
-            let is_beyond_ram = self.board.avr.has_stack_beyond_ram();
-            if is_beyond_ram && (was_beyond_ram || is_over) {
-                let cause = format!("its stack lies beyond the RAM of the {}", self.target.mcu);
-                return Err(Error::invalid(cause).help(name_the_mcu()));
-            }
-            was_beyond_ram = is_beyond_ram;
-            if state == State::Crashed {
-                return Err(self.crash(self.board.now()?));
-            }
-            if interrupt::is_requested() {
-                ending = Ending::cut_short_at(self.board.now()?);
-            }
-            if is_over || ending.cut_short {
-                return Ok(ending);
-            }
-        }
-    }
-
-    fn crash(&self, at: Time) -> Error {
-        let avr = &self.board.avr;
-        let what = if avr.has_left_its_program() {
-            "it ran off the end of its program"
-        } else {
-            "it met an invalid instruction"
-        };
-        let address = avr.program_counter();
-        let cause = format!("the firmware crashed at {at}: {what}, at address 0x{address:04X}");
-        let mcu = &self.target.mcu;
-        Error::invalid(cause).help(format!(
-            "end it in a loop, look for a stack overflow, and check that it was built for the \
-             {mcu}"
-        ))
-    }
-
-    fn no_strobe(&self, end: Time) -> Error {
-        let enable = self.target.wires.iter().find(|wire| wire.pin == Pin::E);
-        let enable = enable.map(PortWire::name).unwrap_or_default();
-        let cause = format!("the firmware made no strobe on {enable} in {end}");
-        Error::nothing_to_judge(cause).help(prose![
-            "check ",
-            Setting::Map,
-            format!(", that it was built for the {}, and that ", self.target.mcu),
-            Setting::Duration,
-            " is long enough",
-        ])
-    }
 }
 
 impl Source for Run {
-    fn read(mut self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
-        let pin_of = |channel: usize| {
-            self.target
-                .wires
-                .get(channel)
-                .map_or(Pin::Contention, |wire| wire.pin)
+    fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
+        let Simulation { hookup, job, .. } = &self.simulation;
+        let channels = hookup.channels();
+        let gather = Gather::in_order(wanted.iter().map(|&index| channels[index].number));
+        let job = Job {
+            task: Task::Record(hookup.clone()),
+            ..job.clone()
         };
-        let gather = Gather::in_order(wanted.iter().map(|&channel| pin_of(channel) as u32));
-        let mut probes = Probes { gather, out };
-        self.board.emit(Time::ZERO, &mut probes)?;
-        let ending = self.run(&mut probes)?;
-        if !self.board.has_strobed {
-            return Err(self.no_strobe(ending.at));
+        let mut last_reached = Time::ZERO;
+        let outcome = process::run(&job, |batch: &[Levels], reached| {
+            let since = std::mem::replace(&mut last_reached, reached);
+            self.progress.advance((reached - since).ps().max(0) as u64);
+            batch.iter().try_for_each(|levels| {
+                out.push(Change {
+                    at: levels.at,
+                    high: gather.apply(levels.high as u64),
+                    unknown: gather.apply(levels.unknown as u64),
+                })
+            })
+        })?;
+        match outcome {
+            process::Outcome::Done(log) => self.simulation.ending(&log),
+            process::Outcome::Interrupted(at) => Ok(Ending::cut_short_at(at)),
         }
-        self.board.catch_up(ending.at, &mut probes)?;
-        // Nobody need be waiting for the screen.
-        self.finished.send(self.board.module).ok();
-        Ok(ending)
     }
 }

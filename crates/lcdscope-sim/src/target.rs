@@ -1,136 +1,217 @@
-//! The microcontroller, its clock and its wiring.
+//! The part, its clock and its fuses: from the user, from the firmware, or assumed.
 
-use lcdscope_core::text::joined;
-use lcdscope_core::{Error, Rate, Result, Setting, Span, prose};
-use lcdscope_hd44780::PinMap;
+use lcdscope_core::{Error, Prose, Rate, Result, Setting, Span, did_you_mean, prose};
 
-use crate::avr::{Avr, Port};
-use crate::firmware::Firmware;
-use crate::wiring::{DEFAULT_MAP, PortWire, wires};
+use crate::firmware::fuses::{Fuses, LONG_DELAY, Oscillator};
+use crate::firmware::identify::likeliest_part;
+use crate::firmware::image::Firmware;
+use crate::firmware::millis::arduino_clock;
+use crate::input::Input;
+use crate::job::Chip;
+use crate::part::arduino::{Arduino, BOARDS};
+use crate::part::{PARTS, Part, USUAL_PART};
+use crate::request::Request;
 
-/// An Arduino Uno.
-const DEFAULT_MCU: &str = "atmega328p";
-const DEFAULT_CLOCK: Rate = Rate::from_khz(16_000);
-const DEFAULT_DURATION: Span = Span::from_ms(1_000);
+/// An Arduino's, and the fastest that most parts allow: what passes at it passes at the others.
+const USUAL_CLOCK: Rate = Rate::from_khz(16_000);
+const FASTEST_RATED_CLOCK: Rate = Rate::from_khz(20_000);
 const FASTEST_CLOCK: Rate = Rate::from_khz(100_000);
+/// A part with CLKPR leaves the factory on its 8 MHz oscillator, divided by 8.
+const FACTORY_CLOCK: Rate = Rate::from_khz(1_000);
+const DIVIDED_BY_EIGHT: u8 = 3;
+/// Above this, the clock is not the chip's own.
+const FASTEST_INTERNAL_CLOCK: Rate = Rate::from_khz(8_000);
 
-/// What to simulate.
+/// Where the clock comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ClockOrigin {
+    /// The user gave it, or named a board.
+    Given,
+    /// The firmware shows it.
+    Firmware,
+    /// The part is an Arduino Uno's, and so is taken to be on one.
+    Uno,
+    /// Nothing shows it.
+    Unknown,
+}
+
+/// The chip that is simulated.
 #[derive(Debug, Clone)]
 pub struct Target {
-    /// The part, in lower case.
+    /// The part, as the user or the firmware names it.
     pub mcu: String,
-    /// Its clock.
+    /// The CPU's, at reset.
     pub clock: Rate,
-    /// How long it runs.
-    pub duration: Span,
-    pub(crate) wires: Vec<PortWire>,
-    pub(crate) is_default_wiring: bool,
+    /// How that is known.
+    pub clock_origin: ClockOrigin,
+    pub(crate) part: &'static Part,
+    /// Nobody named the part.
+    pub(crate) is_told_from_code: bool,
+    /// It has the Arduino core in it, and so is taken to have a board's fuses.
+    pub(crate) is_sketch: bool,
+    fuses: Option<Fuses>,
+    pub(crate) reset_delay: Span,
+    inputs: Vec<Input>,
+}
+
+/// The way out of firmware that does not suit the part.
+pub(crate) fn name_the_mcu() -> Prose {
+    prose!["name the MCU that it was built for with ", Setting::Mcu]
+}
+
+/// A part as someone names it.
+pub(crate) struct Named {
+    pub name: String,
+    pub part: &'static Part,
+    is_board: bool,
+}
+
+impl Named {
+    /// `ATmega328P-PU`, avrdude's `m328p`, or `uno`.
+    pub fn parse(typed: &str) -> Result<Self> {
+        let lower = typed.trim().to_lowercase();
+        let bare = lower.split('-').next().unwrap_or_default();
+        let board = Arduino::named(bare);
+        let name = match (board, bare.strip_prefix('m')) {
+            (Some(board), _) => board.parts[0].to_owned(),
+            (None, Some(number)) => format!("atmega{}", number.trim_start_matches("ega")),
+            (None, None) => bare.to_owned(),
+        };
+        let Some(part) = Part::named(&name) else {
+            let parts = PARTS.iter().filter(|part| part.core.is_some());
+            let boards = BOARDS.iter().flat_map(|board| board.names).copied();
+            let names = parts.map(|part| part.name).chain(boards);
+            let error = Error::unsupported(format!("the simulator has no MCU `{lower}`"));
+            return Err(error.help(did_you_mean(&lower, names)));
+        };
+        Ok(Self {
+            name,
+            part,
+            is_board: board.is_some(),
+        })
+    }
+}
+
+pub(crate) fn require_possible_clock(clock: Rate) -> Result<()> {
+    if clock <= FASTEST_CLOCK {
+        return Ok(());
+    }
+    let way_out = prose![
+        "give a ",
+        Setting::Clock,
+        format!(" of {FASTEST_CLOCK} at most")
+    ];
+    Err(Error::invalid(format!("no AVR runs at {clock}")).help(way_out))
 }
 
 impl Target {
-    /// What is not given is as on an Arduino Uno that is wired for the conformance firmware.
-    pub fn new(
-        mcu: Option<&str>,
-        clock: Option<Rate>,
-        map: Option<&PinMap>,
-        duration: Option<Span>,
-    ) -> Result<Self> {
-        let mcu = mcu.unwrap_or(DEFAULT_MCU).trim().to_lowercase();
-        // Every verdict hangs on the clock, so it is assumed only for the board that has but one.
-        let usual_clock = (mcu == DEFAULT_MCU).then_some(DEFAULT_CLOCK);
-        let Some(clock) = clock.or(usual_clock) else {
-            let error = Error::missing(format!("the clock of the {mcu} is not given"));
-            return Err(error.help(prose!["give it, as in ", Setting::Clock.example("8MHz")]));
+    pub(crate) fn new(firmware: &Firmware, request: &Request) -> Result<Self> {
+        let named = named_part(firmware, request)?;
+        let part = match &named {
+            Some(named) => named.part,
+            None => likeliest_part(&firmware.flash),
         };
-        if clock > FASTEST_CLOCK {
-            let way_out = prose![
-                "give a ",
-                Setting::Clock,
-                format!(" of {FASTEST_CLOCK} at most")
-            ];
-            return Err(Error::invalid(format!("no AVR runs at {clock}")).help(way_out));
-        }
-        let duration = duration.unwrap_or(DEFAULT_DURATION);
-        if duration <= Span::ZERO {
-            let way_out = prose!["give one such as ", Setting::Duration.example("100ms")];
-            return Err(Error::invalid("the duration is not above zero").help(way_out));
-        }
-        let wires = wires(map.unwrap_or(&DEFAULT_MAP.parse()?))?;
+        require_fit(firmware, part)?;
+        let fuses = Fuses::read(&firmware.fuses, part.family);
+        let sketch_clock = arduino_clock(&firmware.flash);
+        let by_fuses = fuses.and_then(|fuses| match fuses.oscillator {
+            Oscillator::Internal(rate) if fuses.divides_by_eight => divided(rate).ok(),
+            Oscillator::Internal(rate) => Some(rate),
+            _ => None,
+        });
+        let is_board = named.as_ref().is_some_and(|named| named.is_board);
+        let (clock, clock_origin) = match (request.clock, firmware.clock.or(by_fuses)) {
+            (Some(given), _) => (given, ClockOrigin::Given),
+            (None, Some(stated)) => (stated, ClockOrigin::Firmware),
+            _ if is_board => (USUAL_CLOCK, ClockOrigin::Given),
+            _ if let Some(clock) = sketch_clock => (clock, ClockOrigin::Firmware),
+            _ if part.name == USUAL_PART.name => (USUAL_CLOCK, ClockOrigin::Uno),
+            _ => (USUAL_CLOCK, ClockOrigin::Unknown),
+        };
+        require_possible_clock(clock)?;
+        let inputs = request.inputs.iter().map(|text| Input::parse(text, part));
+        let fused_delay = fuses.map(|fuses| fuses.reset_delay);
         Ok(Self {
-            mcu,
+            is_told_from_code: named.is_none(),
+            mcu: named.map_or(part.name.to_owned(), |named| named.name),
             clock,
-            duration,
-            wires,
-            is_default_wiring: map.is_none(),
+            clock_origin,
+            part,
+            is_sketch: sketch_clock.is_some() || is_board,
+            fuses,
+            reset_delay: request.reset_delay.or(fused_delay).unwrap_or(LONG_DELAY),
+            inputs: inputs.collect::<Result<_>>()?,
         })
     }
 
-    /// Checks that the simulator has this MCU, and the MCU these pins.
-    pub fn validate(&self) -> Result<()> {
-        let avr = Avr::new(&self.mcu, self.clock, &Firmware::default())?;
-        self.require_pins(&avr.ports())
-    }
-
-    pub(crate) fn require_pins(&self, ports: &[Port]) -> Result<()> {
-        let exists = |wire: &PortWire| {
-            let has_port = ports.iter().any(|port| port.letter == wire.port);
-            has_port && wire.bit < pins_in_port(&self.mcu, wire.port)
-        };
-        let Some(wire) = self.wires.iter().find(|wire| !exists(wire)) else {
-            return Ok(());
-        };
-        let letters = joined(
-            ports.iter().map(|port| char::from(port.letter).to_string()),
-            ", ",
-        );
-        let error = Error::invalid(format!("the {} has no pin {}", self.mcu, wire.name()));
-        Err(error.help(prose![
-            "correct ",
-            Setting::Map,
-            " or ",
-            Setting::Mcu,
-            "; its ports are ",
-            letters
-        ]))
-    }
-
-    /// Refuses firmware that says it was built for another part.
-    pub(crate) fn require_own(&self, firmware: &Firmware) -> Result<()> {
-        let Some(built_for) = &firmware.built_for else {
-            return Ok(());
-        };
-        if family(built_for) == family(&self.mcu) {
-            return Ok(());
+    pub(crate) fn chip(&self, firmware: &Firmware) -> Chip {
+        let is_divided = self.part.family.prescaler.is_some()
+            && (self.fuses).map_or(self.clock == FACTORY_CLOCK, |it| it.divides_by_eight);
+        let prescaler = if is_divided { DIVIDED_BY_EIGHT } else { 0 };
+        // A clock too fast to have been divided is the oscillator's own.
+        let undivided = Rate::try_from(self.clock.hz() << prescaler).ok();
+        let oscillator = undivided.filter(|&rate| rate <= FASTEST_RATED_CLOCK);
+        let is_known_fast = self.clock > FASTEST_INTERNAL_CLOCK
+            && matches!(
+                self.clock_origin,
+                ClockOrigin::Given | ClockOrigin::Firmware
+            );
+        let fused_jtag = self.fuses.and_then(|fuses| fuses.enables_jtag);
+        Chip {
+            part: self.part.name.to_owned(),
+            flash: firmware.flash.clone(),
+            eeprom: firmware.eeprom.clone(),
+            oscillator: oscillator.unwrap_or(self.clock),
+            prescaler,
+            reset_delay: self.reset_delay,
+            has_jtag: fused_jtag.unwrap_or(!self.is_sketch),
+            has_crystal: self.fuses.map_or(is_known_fast, |fuses| {
+                !matches!(fuses.oscillator, Oscillator::Internal(_))
+            }),
+            inputs: self.inputs.clone(),
         }
-        let error = Error::invalid(format!(
-            "it was built for the {built_for}, not the {}",
-            self.mcu
-        ));
-        Err(error.help(prose![
-            "give ",
-            Setting::Mcu.value(built_for),
-            ", or build it again"
-        ]))
     }
 }
 
-/// The P and A revisions of a part run the same code.
-fn family(mcu: &str) -> &str {
-    mcu.trim_end_matches(['p', 'a', 'v'])
+fn divided(rate: Rate) -> Result<Rate> {
+    Rate::try_from(rate.hz() >> DIVIDED_BY_EIGHT)
 }
 
-/// simavr gives every port eight.
-fn pins_in_port(mcu: &str, port: u8) -> u8 {
-    match (family(mcu), port) {
-        ("atmega8" | "atmega8l" | "atmega48" | "atmega88", b'C') => 7,
-        ("atmega168" | "atmega328" | "atmega328pb", b'C') => 7,
-        ("atmega328pb", b'E') => 4,
-        ("atmega128" | "atmega128l", b'G') => 5,
-        ("atmega1280" | "atmega1281" | "atmega2560", b'G') => 6,
-        ("attiny13" | "attiny25" | "attiny45" | "attiny85", b'B') => 6,
-        ("attiny24" | "attiny44" | "attiny84", b'B') => 4,
-        ("attiny2313" | "attiny4313", b'A') => 3,
-        ("attiny2313" | "attiny4313", b'D') => 7,
-        _ => 8,
+/// By the user or by the file, which must agree.
+fn named_part(firmware: &Firmware, request: &Request) -> Result<Option<Named>> {
+    let given = request.mcu.as_deref().map(Named::parse).transpose()?;
+    match (given, &firmware.built_for) {
+        (Some(given), Some(built_for)) if !given.part.runs_code_of(built_for) => {
+            let cause = format!("it was built for the {built_for}, not the {}", given.name);
+            Err(Error::invalid(cause).help(prose![
+                "give ",
+                Setting::Mcu.value(built_for),
+                ", or build it again"
+            ]))
+        }
+        (Some(given), _) => Ok(Some(given)),
+        (None, Some(built_for)) => Named::parse(built_for)
+            .map(Some)
+            .map_err(|_| not_simulated(built_for)),
+        (None, None) => Ok(None),
     }
+}
+
+fn not_simulated(part: &str) -> Error {
+    Error::unsupported(format!("it is for the {part}, which the simulator lacks"))
+        .help("build it for a like part, such as the atmega32, or check it with an analyser")
+}
+
+fn require_fit(firmware: &Firmware, part: &Part) -> Result<()> {
+    if part.core.is_none() {
+        return Err(not_simulated(part.name));
+    }
+    if firmware.flash.len() <= part.flash_bytes {
+        return Ok(());
+    }
+    let Part {
+        name, flash_bytes, ..
+    } = part;
+    let cause = format!("it does not fit the {name}, which has {flash_bytes} bytes of flash");
+    Err(Error::invalid(cause).help(name_the_mcu()))
 }

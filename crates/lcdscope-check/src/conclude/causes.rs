@@ -1,12 +1,16 @@
 //! Which findings only follow from another mistake.
 
+use lcdscope_core::BoardFacts;
+
 use super::dividers;
 use super::readings::Causes;
 use crate::measure::advice::{Advice, Shortening};
 use crate::measure::tally::Tally;
+use crate::rule::definition::Traits;
 use crate::rules::RuleId;
+use crate::settings::options::CheckOptions;
 use crate::verdict::Verdict;
-use crate::watch::Tallies;
+use crate::watch::{Observations, Tallies};
 
 /// Each rule's root cause, and by how much a design's waits are all short, if they are. `known`
 /// are the causes that the second reading found.
@@ -24,6 +28,28 @@ pub(super) fn find(
         return (roots(&known, tallies), Some(shortening));
     }
     (roots(&known, tallies), None)
+}
+
+/// Adds what only a simulation knows: that its module dropped text, and that a pin was taken.
+pub(super) fn add_simulated(
+    known: &mut Causes,
+    seen: &Observations,
+    board: Option<&BoardFacts>,
+    options: &CheckOptions,
+) {
+    use RuleId::*;
+    let is_broken = |rule: &RuleId| seen.tallies[*rule].failed > 0;
+    let mut expected = options.expect.iter().enumerate();
+    if seen.dropped > 0 && expected.all(|(row, text)| seen.screen.row_reads(row, text)) {
+        let dropped_for = [PowerOn, Exec].into_iter().find(is_broken);
+        known[Screen as usize] = known[Screen as usize].or(dropped_for);
+    }
+    if board.is_some_and(|board| board.conflicts.iter().any(|it| it.takes_effect)) {
+        let is_garbled = |rule: &RuleId| *rule == UnknownLevel || rule.has(Traits::NEEDS_BYTES);
+        for rule in RuleId::ALL.into_iter().filter(is_garbled) {
+            known[rule as usize] = Some(PinConflict);
+        }
+    }
 }
 
 /// Adds to the `known` causes, and follows each to its root.

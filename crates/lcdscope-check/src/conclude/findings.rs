@@ -33,6 +33,7 @@ pub(super) fn in_order(
             },
             observed,
             caused_by,
+            source: Vec::new(),
         })
     };
     let mut findings: Vec<Finding> = results.iter().filter_map(finding).collect();

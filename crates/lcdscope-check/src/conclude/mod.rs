@@ -2,6 +2,7 @@
 
 mod advice;
 mod causes;
+pub(crate) mod clocks;
 mod distrust;
 mod dividers;
 mod findings;
@@ -43,17 +44,19 @@ pub(crate) fn report(
             reading.busy.clear();
         }
     }
-    let by_reading = match &meant {
+    let board = decoded.ending.board.as_ref();
+    let mut by_reading = match &meant {
         Some(meant) => readings::compare(&mut seen, meant),
         None => [None; RuleId::COUNT],
     };
+    causes::add_simulated(&mut by_reading, &seen, board, options);
     let (causes, shortening) = causes::find(by_reading, &seen.tallies, header.is_design);
     // What the driver has to spare, and what it should be told, are not in the garbage of a slip.
     let drivers_own = meant.as_ref().unwrap_or(&seen);
     let adviser = Adviser {
         profile: &seen.profile,
         period,
-        clock: options.clock,
+        clock: board.map(|board| board.clock).or(options.clock),
         write_time: seen.write_time,
         is_design: header.is_design,
         shortening,
@@ -68,7 +71,7 @@ pub(crate) fn report(
     } else {
         Verdict::Pass
     };
-    let remarks = remarks::on_capture(&decoded, drivers_own, period);
+    let remarks = remarks::on_capture(&decoded, drivers_own, seen.dropped, period);
     let busy = drivers_own.busy.clone();
     let is_captures_fault = |rule: RuleId| {
         matches!(
@@ -116,7 +119,8 @@ pub(crate) fn report(
             .filter(|screen| shows_meaning && screen.codes != seen.screen.codes),
         screen: seen.screen,
         instructions: seen.instructions,
-        module_screen: None,
+        module_screen: seen.module_screen,
+        target: None,
         soak: None,
         baseline: None,
     };

@@ -7,7 +7,13 @@ use lcdscope_hd44780::{BusInterval, Decoded, Instruction};
 use super::glass;
 use crate::watch::Observations;
 
-pub(super) fn on_capture(decoded: &Decoded, seen: &Observations, period: Span) -> Vec<Prose> {
+/// `dropped` counts the transfers that a simulated module ignored.
+pub(super) fn on_capture(
+    decoded: &Decoded,
+    seen: &Observations,
+    dropped: u64,
+    period: Span,
+) -> Vec<Prose> {
     let setup = &decoded.setup;
     let has_data = seen
         .instructions
@@ -25,6 +31,12 @@ pub(super) fn on_capture(decoded: &Decoded, seen: &Observations, period: Span) -
         remark(&format!(
             "A sample lasts {period}, longer than the shortest legal strobe ({shortest_strobe}). \
              A pulse between two samples would not be seen at all."
+        ));
+    }
+    if dropped > 0 {
+        let dropped = counted(dropped, "transfer");
+        remark(&format!(
+            "The module dropped {dropped} that came while it was busy."
         ));
     }
     if seen.hosts_own_polls > 0 {

@@ -61,6 +61,8 @@ pub enum Advice {
     MendProbe(LineFault),
     /// It rests on a line that is in doubt.
     MendProbeFirst,
+    /// The target's clock is assumed, and it holds at this one and below.
+    GiveClock(Rate),
 }
 
 /// How many times too short the waits are.

@@ -48,6 +48,8 @@ pub(crate) struct Tally {
     excuse: Option<Advice>,
     /// Some failure has been counted so.
     has_excused: bool,
+    /// It was broken in a way that no limit measures, and so under any profile.
+    has_fault: bool,
     /// A probe is in doubt, so nothing here is a failure under any profile.
     is_distrusted: bool,
     /// When the strobe of the first failure fell, if it has one.
@@ -134,6 +136,7 @@ impl Tally {
             zero_is_exact: false,
             excuse: None,
             has_excused: false,
+            has_fault: false,
             is_distrusted: false,
             first_failure_end: None,
             broken_under: None,
@@ -174,8 +177,14 @@ impl Tally {
         self.checked += 1;
         if self.failed == 0 {
             let until = subject.map_or(at, |subject| subject.strobe.fall);
-            self.set_worst(at.until(until), subject, WorstKind::Event(finding()));
+            self.set_worst(
+                at.until(until.max(at)),
+                subject,
+                WorstKind::Event(finding()),
+            );
+            self.least_margin = -Span::MAX;
         }
+        self.has_fault = true;
         self.fail(at, subject.as_ref(), None);
     }
 
@@ -431,6 +440,7 @@ impl Tally {
             .iter()
             .zip(limits)
             .filter_map(judge)
+            .chain(self.has_fault.then_some(Verdict::Fail))
             .max()
             .or(self.has_excused.then_some(Verdict::Pass))?;
         Some(self.in_view_of_doubt(worst))

@@ -1,7 +1,7 @@
 //! A module's limits.
 
 use lcdscope_core::{Rate, Span};
-use lcdscope_hd44780::{BusInterval, Instruction, Yardstick};
+use lcdscope_hd44780::{BusInterval, Instruction, ModuleTimes, Yardstick};
 use serde::Deserialize;
 use strum::{IntoStaticStr, VariantArray};
 
@@ -107,6 +107,20 @@ pub(crate) const fn bound_of(interval: BusInterval) -> Bound {
 }
 
 impl Profile {
+    /// For a modelled module that is just this slow.
+    pub fn module_times(&self) -> ModuleTimes {
+        // For a profile that gives none: the HD44780U's at 5 V.
+        const USUAL_OUTPUT_DELAY: Span = Span::from_ns(160);
+        const USUAL_OUTPUT_HOLD: Span = Span::from_ns(5);
+
+        ModuleTimes {
+            execution: self.execution_times(),
+            reset: self.power_on,
+            output_delay: self.limit(BusInterval::Td).unwrap_or(USUAL_OUTPUT_DELAY),
+            output_hold: self.limit(BusInterval::Tdh).unwrap_or(USUAL_OUTPUT_HOLD),
+        }
+    }
+
     /// The limit on one of the bus's intervals, if the datasheet sets one.
     pub fn limit(&self, interval: BusInterval) -> Option<Span> {
         self.bus[interval as usize]

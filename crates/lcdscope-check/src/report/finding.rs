@@ -18,6 +18,23 @@ pub struct Finding {
     pub advice: Vec<Advice>,
     /// The finding that it would vanish with. That one has no cause of its own.
     pub caused_by: Option<RuleId>,
+    /// In simulation: the instruction at fault, and then each place that it was reached from.
+    pub source: Vec<SourcePlace>,
+}
+
+/// A place in the firmware, as far as its debug data tell.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SourcePlace {
+    /// From the working directory if it is there, or else its bare name.
+    pub file: Option<String>,
+    /// Whether it is there.
+    pub is_in_project: bool,
+    /// From 1.
+    pub line: Option<u32>,
+    /// The innermost, if it was inlined.
+    pub function: Option<String>,
+    /// Of the instruction, in bytes.
+    pub address: u32,
 }
 
 /// What was seen.

@@ -6,7 +6,7 @@ pub(crate) mod result;
 
 use std::collections::BTreeMap;
 
-use lcdscope_core::{Prose, Resolution, Span, Time};
+use lcdscope_core::{Prose, Rate, Resolution, Span, Time};
 use lcdscope_hd44780::{Instruction, Screen, Setup, Width};
 
 use self::finding::Finding;
@@ -50,6 +50,8 @@ pub struct Report {
     pub meant_screen: Option<Screen>,
     /// What the simulated module showed, where that is not what was sent.
     pub module_screen: Option<Screen>,
+    /// If it was simulated.
+    pub target: Option<SimulatedTarget>,
     /// If this is one of several runs.
     pub soak: Option<Soak>,
     /// If it was compared with one.
@@ -77,6 +79,19 @@ pub struct CaptureSummary {
     pub end: Time,
     /// It was stopped before its time, and so cannot pass.
     pub cut_short: bool,
+}
+
+/// The chip that ran the firmware.
+#[derive(Debug, Clone)]
+pub struct SimulatedTarget {
+    /// The part.
+    pub mcu: String,
+    /// Its clock at reset.
+    pub clock: Rate,
+    /// Neither the user nor the firmware gave that.
+    pub is_clock_assumed: bool,
+    /// Where it does not pass at an assumed clock: the usual ones at which it does, fastest first.
+    pub passing_clocks: Vec<Rate>,
 }
 
 /// A limit that only an analogue trace can show.

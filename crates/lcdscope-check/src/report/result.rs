@@ -1,12 +1,12 @@
 //! What one rule measured, whether or not it has anything to say.
 
-use lcdscope_core::{Interval, Span};
+use lcdscope_core::{Interval, Span, Time};
 
 use crate::measure::distribution::{Distribution, TimelinePoint};
 use crate::measure::estimate::Estimate;
 use crate::measure::evidence::Evidence;
 use crate::measure::tally::Occurrence;
-use crate::rule::definition::Rule;
+use crate::rule::definition::{Rule, Traits};
 use crate::rules::RuleId;
 use crate::verdict::{Level, RuleVerdict, Verdict};
 
@@ -85,6 +85,19 @@ impl RuleResult {
     /// The measurement with the least margin.
     pub fn measured(&self) -> Option<Measured> {
         self.worst.as_ref()?.measured
+    }
+
+    /// When the host did what is wrong with the worst case. `None` if no one edge is at fault.
+    pub fn offending_edge(&self) -> Option<Time> {
+        let worst = self.worst.as_ref().filter(|worst| worst.strobe.is_some())?;
+        if self.id.has(Traits::VARIES_BETWEEN_RUNS) {
+            return None;
+        }
+        // An interval is too short for ending when it does.
+        Some(match worst.measured {
+            Some(_) => worst.interval.to,
+            None => worst.interval.from,
+        })
     }
 
     /// What this rule makes of the whole verdict.

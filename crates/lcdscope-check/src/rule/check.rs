@@ -45,7 +45,10 @@ impl Context {
 
 /// What is known only once the capture is over.
 pub(crate) struct End<'a> {
+    /// What the driver sent.
     pub screen: &'a Screen,
+    /// What a simulated module shows, where that is otherwise.
+    pub module_screen: Option<&'a Screen>,
     pub decoded: &'a Decoded,
     /// Of the reading that this rule has heard.
     pub outcome: &'a Outcome,

@@ -13,6 +13,8 @@ use crate::profile::limits::{ExecutionClass, Profile};
 pub enum Limits {
     /// The profile's figure for one of the bus's intervals.
     Bus(BusInterval),
+    /// The profile's output delay, which the host must wait out.
+    OutputDelay,
     /// The profile's wait after power-on.
     PowerOn,
     /// The profile's execution times: a case for each [`ExecutionClass`].
@@ -35,6 +37,7 @@ impl Limits {
                 name: "",
                 limit: profile.limit(interval),
             }],
+            Self::OutputDelay => Self::Bus(BusInterval::Td).under(profile),
             Self::PowerOn => vec![case("", profile.power_on)],
             Self::Execution => ExecutionClass::VARIANTS
                 .iter()

@@ -14,9 +14,11 @@ mod init_sequence;
 mod init_wait;
 mod nack;
 mod nibble_sync;
+mod pin_conflict;
 mod power_on;
 mod prelude;
 mod probe;
+mod read_sample;
 mod read_without_address;
 mod readback;
 mod sampling;
@@ -63,6 +65,7 @@ generate::rules! {
     PowerOn => power_on,
     Screen => screen,
     Contention => contention,
+    ReadSample => read_sample,
     Td => td,
     Tdh => tdh,
     BusyTime => busy_time,
@@ -77,6 +80,7 @@ generate::rules! {
     CgramText => cgram_text,
     WidthChange => width_change,
     Blank => blank,
+    PinConflict => pin_conflict,
 }
 
 impl RuleId {

@@ -9,8 +9,8 @@ pub(super) const RULE: Rule = Rule {
     traits: Traits::NEEDS_BYTES,
     title: "expected screen",
     checks: "The final screen against --expect, row by row, with trailing blanks ignored. A \
-             display that is off shows nothing. Text whose place is a guess, or whose strobes are \
-             in doubt, is inconclusive.",
+             display that is off shows nothing. In simulation it is the modelled module's \
+             screen. Text whose place is a guess, or whose strobes are in doubt, is inconclusive.",
     why: "Good timing does not make the text right. This catches wrong addresses, missing \
           characters and firmware that stopped early.",
     fix: "Run `lcdscope decode` to see where each character went, and check --size. The capture \
@@ -33,9 +33,10 @@ impl Check for State {
     }
 
     fn finish(&mut self, end: &End<'_>, context: &Context, tally: &mut Tally) {
-        let rows = context.expect.iter().zip(&end.screen.rows);
+        let screen = end.module_screen.unwrap_or(end.screen);
+        let rows = context.expect.iter().zip(&screen.rows);
         for (row, (expected, _)) in rows.enumerate() {
-            self.judge_row(end.screen, row, expected.trim_end(), context, tally);
+            self.judge_row(screen, row, expected.trim_end(), context, tally);
         }
     }
 }

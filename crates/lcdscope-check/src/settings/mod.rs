@@ -52,7 +52,7 @@ pub struct Settings {
 
 /// The `[target]` table: the microcontroller, real or simulated.
 #[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct TargetSettings {
     /// The program to simulate.
     pub firmware: Option<PathBuf>,
@@ -64,6 +64,11 @@ pub struct TargetSettings {
     pub map: Option<Parsed<PinMap>>,
     /// How long to simulate.
     pub duration: Option<Parsed<Span>>,
+    /// How long the supply is up before the simulated CPU starts.
+    pub reset_delay: Option<Parsed<Span>>,
+    /// What the outside does to the simulated AVR, each as in `PC1=0@100ms`.
+    #[serde(alias = "input")]
+    pub inputs: Vec<String>,
 }
 
 fn merge_maps(
@@ -157,6 +162,8 @@ impl TargetSettings {
             clock: self.clock.or(fallback.clock),
             map: merge_maps(self.map, fallback.map),
             duration: self.duration.or(fallback.duration),
+            reset_delay: self.reset_delay.or(fallback.reset_delay),
+            inputs: [fallback.inputs, self.inputs].concat(),
         }
     }
 }

@@ -10,6 +10,11 @@ pub(crate) trait Bridge {
     /// Takes an event of its transport. Returns the levels of all outputs if that sets or shows
     /// them.
     fn take(&mut self, event: SerialEvent) -> Option<u16>;
+
+    /// The next byte that it sends, while its pins are pulled low wherever `outside` has a 0.
+    fn byte_to_send(&self, _outside: u16) -> u8 {
+        u8::MAX
+    }
 }
 
 #[derive(Debug)]

@@ -14,7 +14,8 @@ use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use self::kind::BridgeKind;
+use self::kind::{Bridge, BridgeKind, Layout};
+use self::transport::{SerialEvent, TransportKind};
 
 const BRIDGES: &[BridgeKind] = &[pcf8574::KIND, hc595::KIND];
 
@@ -38,8 +39,57 @@ impl Via {
         self.0.name
     }
 
+    /// If not, it is a shift register.
+    pub fn is_on_i2c(self) -> bool {
+        self.0.transport_kind() == TransportKind::I2c
+    }
+
+    /// Whether its address pins can give it `address`.
+    pub fn can_have_address(self, address: u8) -> bool {
+        self.0.can_have_address(address)
+    }
+
+    /// The number of the output that has this name.
+    pub fn output(self, name: &str) -> Option<usize> {
+        let mut names = self.0.outputs.iter();
+        names.position(|own| own.eq_ignore_ascii_case(name))
+    }
+
+    /// The name of the output that has this number.
+    pub fn output_name(self, number: usize) -> &'static str {
+        self.0.outputs.get(number).copied().unwrap_or_default()
+    }
+
+    /// The text of a map, for the commonest board that it is sold on.
+    pub fn usual_map(self) -> String {
+        let pins = self.0.layouts().iter().take(1).flat_map(Layout::pins);
+        let entries = pins.map(|(pin, output)| format!("{}={}", pin.key(), self.0.outputs[output]));
+        joined(entries, ",")
+    }
+
     pub(crate) fn kind(self) -> &'static BridgeKind {
         self.0
+    }
+}
+
+/// One chip at work, for a simulation.
+pub struct BridgeChip(Box<dyn Bridge>);
+
+impl BridgeChip {
+    /// As it is at power-on.
+    pub fn new(via: Via) -> Self {
+        Self((via.0.create)())
+    }
+
+    /// Returns the levels of all its outputs, if `event` sets them.
+    pub fn take(&mut self, event: SerialEvent) -> Option<u16> {
+        let levels = self.0.take(event);
+        levels.filter(|_| !matches!(event, SerialEvent::Read(_)))
+    }
+
+    /// The next byte that it sends, while its pins are pulled low wherever `outside` has a 0.
+    pub fn byte_to_send(&self, outside: u16) -> u8 {
+        self.0.byte_to_send(outside)
     }
 }
 

@@ -60,4 +60,8 @@ impl Bridge for Pcf8574 {
             _ => None,
         }
     }
+
+    fn byte_to_send(&self, outside: u16) -> u8 {
+        self.written.unwrap_or(u8::MAX) & outside as u8
+    }
 }

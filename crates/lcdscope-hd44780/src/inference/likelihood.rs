@@ -34,9 +34,14 @@ pub(crate) enum Taste {
 
 /// The surprise of `latches`, whose lines are in the pins' order, if the controller was at `start`.
 pub(crate) fn surprise(latches: &[Latch], start: Start, has_low_lines: bool) -> f32 {
+    Reader::new(latches, start, has_low_lines, Taste::Plain).take_all(latches)
+}
+
+/// The same with no module there, where a line that the host lets go of reads low.
+pub(crate) fn surprise_unanswered(latches: &[Latch], start: Start, has_low_lines: bool) -> f32 {
     let mut reader = Reader::new(latches, start, has_low_lines, Taste::Plain);
-    let total: f32 = latches.iter().map(|latch| reader.take(latch)).sum();
-    total + reader.finish()
+    reader.traffic.hosts_last_byte = Some(0);
+    reader.take_all(latches)
 }
 
 /// One reading of some latches, part of the way through them.
@@ -61,6 +66,11 @@ impl Reader {
             low_lines: levels & Pins::LOW_DATA,
             levels,
         }
+    }
+
+    fn take_all(mut self, latches: &[Latch]) -> f32 {
+        let total: f32 = latches.iter().map(|latch| self.take(latch)).sum();
+        total + self.finish()
     }
 
     /// The surprise of the next latch.
@@ -218,6 +228,8 @@ struct Traffic {
     characters: u128,
     /// A bit for each instruction that was sent.
     sent: u16,
+    /// Where no module answers: the last byte on the lines.
+    hosts_last_byte: Option<u8>,
 }
 
 impl Traffic {
@@ -230,6 +242,7 @@ impl Traffic {
             ready_at: None,
             characters: 0,
             sent: 0,
+            hosts_last_byte: None,
             last: None,
             is_polling: false,
             has_polled: false,
@@ -260,6 +273,12 @@ impl Traffic {
     fn next(&mut self, instruction: Instruction, byte: u8) -> f32 {
         let is_poll = instruction == Instruction::ReadStatus;
         let rhythm = self.rhythm(is_poll);
+        if let Some(last_byte) = &mut self.hosts_last_byte {
+            let last_byte = std::mem::replace(last_byte, byte);
+            if is_poll || instruction == Instruction::ReadData {
+                return rhythm + unanswered_read(byte, last_byte);
+            }
+        }
         if is_poll {
             return rhythm + self.status(byte);
         }
@@ -370,6 +389,19 @@ impl Traffic {
         let surprise = self.tables.text[self.last_class as usize][usize::from(byte)];
         self.last_class = CharacterClass::of(byte);
         surprise
+    }
+}
+
+/// A host lets go of all the data lines, or of DB7 alone, or of none.
+fn unanswered_read(byte: u8, last_byte: u8) -> f32 {
+    const BUSY_IN_EACH_HALF: u8 = 0x88;
+
+    let low_half_twice = (last_byte & 0x0F) * 0x11;
+    let is_left_as = |left: u8| (byte ^ left) & !BUSY_IN_EACH_HALF == 0;
+    match byte {
+        0 => bits::STATUS_AS_EXPECTED,
+        _ if is_left_as(last_byte) || is_left_as(low_half_twice) => bits::LINES_LEFT_AS_THEY_WERE,
+        _ => bits::STATUS_UNEXPECTED,
     }
 }
 

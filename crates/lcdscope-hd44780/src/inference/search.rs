@@ -209,7 +209,14 @@ impl<'a> Search<'a> {
         // A clock on one row never raises DB6, which then lies still among the other data lines.
         let always_low = !(varying | first);
         let is_flanked = varying << 1 & varying >> 1;
-        let candidates = varying | (always_low & is_flanked);
+        // Among a microcontroller's outputs, so does DB7 at the end of the row.
+        let is_next = varying << 1 | varying >> 1;
+        let may_lie_still = if self.known_start.is_unattached {
+            is_next
+        } else {
+            is_flanked
+        };
+        let candidates = varying | (always_low & may_lie_still);
         let lines = spare
             .iter()
             .filter(|&&line| bits::is_set(candidates, line))

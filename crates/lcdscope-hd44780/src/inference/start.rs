@@ -1,7 +1,7 @@
 //! Where the controller stood when the capture began.
 
 use super::latch::Latch;
-use super::likelihood::surprise;
+use super::likelihood::{surprise, surprise_unanswered};
 use crate::instruction::{INSIDE_BYTE, Width};
 use crate::interpreter::Start;
 use crate::pin::{Pin, Pins};
@@ -12,6 +12,8 @@ use crate::setup::StartReason;
 pub(crate) struct KnownStart {
     pub width: Option<Width>,
     pub is_power_on: bool,
+    /// No module is on the lines, so a read shows nothing. They are a microcontroller's outputs.
+    pub is_unattached: bool,
 }
 
 pub(crate) struct Reading {
@@ -31,7 +33,11 @@ pub(crate) fn best_reading(latches: &[Latch], known: KnownStart, has_low_lines: 
     let read = |start| Reading {
         start,
         reason,
-        surprise: surprise(latches, start, has_low_lines),
+        surprise: if known.is_unattached {
+            surprise_unanswered(latches, start, has_low_lines)
+        } else {
+            surprise(latches, start, has_low_lines)
+        },
     };
     let better = |one: Reading, other: Reading| {
         if other.surprise < one.surprise {

@@ -48,6 +48,8 @@ pub(super) mod bits {
     /// Not nothing, since the counter may lag.
     pub const STATUS_AS_EXPECTED: f32 = 0.8;
     pub const STATUS_UNEXPECTED: f32 = 10.0;
+    /// In a read that no module answers.
+    pub const LINES_LEFT_AS_THEY_WERE: f32 = 2.0;
 
     /// A custom character's row that is blank, full or symmetric.
     pub const COMMON_DOTS: f32 = 3.3;

@@ -3,5 +3,6 @@
 pub(crate) mod controller;
 mod font;
 pub(crate) mod glass;
+pub(crate) mod modelled;
 pub(crate) mod module;
 pub(crate) mod rom;

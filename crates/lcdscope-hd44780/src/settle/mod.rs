@@ -25,6 +25,18 @@ use crate::setup::{Setup, StartReason};
 use crate::wiring::pins::{Router, Wiring};
 use crate::wiring::plan::Plan;
 
+/// What the lines are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Probes,
+    /// The signals of a simulated design.
+    Design,
+    /// Those of our own simulated board.
+    Board,
+    /// The pins of a simulated microcontroller that has no module on them.
+    Unattached,
+}
+
 /// A set-up, and the path from the capture's lines to the module's pins.
 pub(crate) struct Settled {
     pub setup: Setup,
@@ -37,7 +49,7 @@ pub(crate) fn settle(
     plan: &Plan,
     held: &[Change],
     options: &DecodeOptions,
-    is_design: bool,
+    origin: Origin,
 ) -> Result<Settled> {
     let supply = plan.direct.wire(Pin::Vdd);
     let starts_unpowered = supply
@@ -46,6 +58,7 @@ pub(crate) fn settle(
     let known_start = KnownStart {
         width: options.bus,
         is_power_on: options.power_on.is_some() || starts_unpowered,
+        is_unattached: origin == Origin::Unattached,
     };
     let Found {
         wiring,
@@ -94,7 +107,9 @@ pub(crate) fn settle(
         wired,
         map: map_of(&wiring),
         is_inferred: wiring.is_inferred,
-        is_design,
+        is_design: origin == Origin::Design,
+        // Only the simulator has a line for contention, and a saved simulation keeps it.
+        is_simulated: origin == Origin::Board || wired.has(Pin::Contention),
         via: bridge.as_ref().map(|bridge| bridge.via),
         i2c_address: bridge
             .as_ref()

@@ -97,6 +97,7 @@ fn from_bare_name(name: &str) -> Option<Claim> {
         "e2" | "en2" | "enable2" => pin(Pin::E2, Plain),
         "vdd" | "vcc" => pin(Pin::Vdd, Plain),
         "contention" => pin(Pin::Contention, Plain),
+        "hostsample" => pin(Pin::Sample, Plain),
         "sda" | "i2csda" => serial(SerialLine::Sda, Plain),
         "scl" | "i2cscl" => serial(SerialLine::Scl, Plain),
         "ser" | "ds" => serial(SerialLine::Ser, Plain),

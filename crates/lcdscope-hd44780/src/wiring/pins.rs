@@ -82,7 +82,7 @@ impl Wiring {
     pub fn entries(&self) -> impl Iterator<Item = String> {
         let wired = self
             .wires()
-            .filter(|(pin, _)| *pin != Pin::Contention)
+            .filter(|(pin, _)| !Pin::SIMULATED.contains(pin))
             .map(|(pin, wire)| self.entry(pin.key(), wire));
         let absent = (self.absent & Self::REQUIRED)
             .pins()

@@ -2,7 +2,7 @@
 
 use lcdscope_check::{
     Busy, Estimate, Finding, Instructions, Listed, MatrixRow, Measured, Occurrence, Pmp, Report,
-    RuleId, RuleResult, Soak, WaitStates,
+    RuleId, RuleResult, Soak, SourcePlace, WaitStates,
 };
 use lcdscope_core::Resolution;
 use lcdscope_hd44780::Screen;
@@ -52,6 +52,12 @@ impl From<&Report> for SavedReport {
                 start: setup.starts[0],
                 start_reason: setup.start_reason,
             },
+            target: report.target.clone().map(|target| v1::Target {
+                mcu: target.mcu,
+                clock_hz: target.clock,
+                clock_is_assumed: target.is_clock_assumed,
+                passing_clocks_hz: target.passing_clocks,
+            }),
             rules: report
                 .results
                 .iter()
@@ -157,6 +163,17 @@ fn finding(report: &Report, finding: &Finding) -> v1::Finding {
         help,
         fix_ns: finding.fix(),
         caused_by: finding.caused_by.map(|cause| cause.to_string()),
+        source: finding.source.first().map(source),
+        callers: finding.source.iter().skip(1).map(source).collect(),
+    }
+}
+
+fn source(place: &SourcePlace) -> v1::Source {
+    v1::Source {
+        file: place.file.clone(),
+        line: place.line,
+        function: place.function.clone(),
+        address: place.address,
     }
 }
 

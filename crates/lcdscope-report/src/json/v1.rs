@@ -20,6 +20,8 @@ pub struct SavedReport {
     pub(crate) capture: Capture,
     pub(crate) profile: Profile,
     pub(crate) bus: Bus,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) target: Option<Target>,
     pub(crate) rules: BTreeMap<String, Rule>,
     #[serde(default)]
     pub(crate) findings: Vec<Finding>,
@@ -118,6 +120,27 @@ pub(crate) struct Finding {
     pub help: Vec<String>,
     pub fix_ns: Option<Span>,
     pub caused_by: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<Source>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub callers: Vec<Source>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Source {
+    pub file: Option<String>,
+    pub line: Option<u32>,
+    pub function: Option<String>,
+    pub address: u32,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Target {
+    pub mcu: String,
+    pub clock_hz: Rate,
+    pub clock_is_assumed: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub passing_clocks_hz: Vec<Rate>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

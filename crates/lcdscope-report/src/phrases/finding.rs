@@ -2,7 +2,7 @@
 
 use lcdscope_check::{
     Bound, Finding, Level, Limits, Observed, Profile, Report, Rule, RuleId, RuleResult,
-    RuleVerdict, Verdict,
+    RuleVerdict, SourcePlace, Verdict,
 };
 use lcdscope_core::Span;
 use lcdscope_core::text::{counted, joined};
@@ -20,6 +20,8 @@ pub struct Worded<'a> {
     pub sentence: String,
     /// Where, and how often.
     pub location: String,
+    /// The instruction at fault, and then each place that it was reached from.
+    pub source: &'a [SourcePlace],
     /// What to know and to do.
     pub help: Vec<String>,
     /// The findings that follow from it.
@@ -41,7 +43,7 @@ impl<'a> Worded<'a> {
         Some(Self::new(report, report.finding(result.id)?))
     }
 
-    pub(crate) fn new(report: &'a Report, finding: &Finding) -> Self {
+    pub(crate) fn new(report: &'a Report, finding: &'a Finding) -> Self {
         let result = report.result(finding.rule);
         let rule = result.rule();
         let own_help = finding
@@ -53,6 +55,7 @@ impl<'a> Worded<'a> {
             severity: severity(result),
             sentence: sentence(rule, &finding.observed, &report.profile),
             location: location(report, result),
+            source: &finding.source,
             help: finding
                 .caused_by
                 .map(mend_first)
@@ -84,7 +87,36 @@ impl<'a> Worded<'a> {
         let consequences = consequences
             .map(|line| format!("It causes {line}"))
             .collect();
-        [vec![self.sentence, self.location], self.help, consequences].concat()
+        let place = [Some(self.location.clone()), self.source_line()];
+        let place = place.into_iter().flatten().collect();
+        [vec![self.sentence], place, self.help, consequences].concat()
+    }
+
+    /// "lcd.c:41 in pulse, from main.c:12 in main".
+    pub fn source_line(&self) -> Option<String> {
+        /// The innermost few, and the outermost, which is most likely the user's own.
+        const MOST_INNER: usize = 5;
+
+        let mut places: Vec<String> = self.source.iter().map(source_place).collect();
+        places.dedup();
+        let outermost = places.pop()?;
+        if places.len() > MOST_INNER {
+            places.truncate(MOST_INNER - 1);
+            places.push("…".to_owned());
+        }
+        places.push(outermost);
+        Some(places.join(", from "))
+    }
+}
+
+fn source_place(place: &SourcePlace) -> String {
+    let spot = match (&place.file, place.line) {
+        (Some(file), Some(line)) => format!("{file}:{line}"),
+        _ => format!("address 0x{:04X}", place.address),
+    };
+    match &place.function {
+        Some(function) => format!("{spot} in {function}"),
+        None => spot,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use lcdscope_check::{Report, RuleResult, RuleVerdict, Verdict};
 use lcdscope_core::text::{counted, joined};
-use lcdscope_core::{Prose, Resolution, ResolutionSource, Setting, prose};
+use lcdscope_core::{Prose, Rate, Resolution, ResolutionSource, Setting, prose};
 use lcdscope_hd44780::{Pin, Screen, Setup, Start, StartReason};
 
 use super::finding::Worded;
@@ -26,8 +26,22 @@ pub(crate) fn screens(report: &Report) -> Vec<(Option<&'static str>, &Screen)> {
     screens
 }
 
-/// The sentence that opens a report. It names causes, and leaves out what follows from them.
+/// What opens a report. It names causes, and leaves out what follows from them.
 pub fn lead(report: &Report) -> String {
+    let reason = verdicts_reason(report);
+    let target = report.target.as_ref();
+    let Some(target) = target.filter(|target| !target.passing_clocks.is_empty()) else {
+        return reason;
+    };
+    let clocks: Vec<String> = target.passing_clocks.iter().map(Rate::to_string).collect();
+    format!(
+        "{reason} That is at {}, which is assumed: at {} the firmware passes.",
+        target.clock,
+        listed(&clocks)
+    )
+}
+
+fn verdicts_reason(report: &Report) -> String {
     let causes: Vec<Worded<'_>> = Worded::causes(report).collect();
     let named = |is_wanted: &dyn Fn(&Worded<'_>) -> bool| -> Vec<String> {
         let wanted = causes.iter().filter(|cause| is_wanted(cause));

@@ -81,6 +81,9 @@ fn finding(page: &mut Page, worded: &Worded<'_>, wired: Pins) {
         (BOLD, ": "),
         (BOLD, &worded.sentence),
     ]);
+    if let Some(source) = worded.source_line() {
+        page.labelled(PLAIN, "  --> ", &source);
+    }
     page.labelled(PLAIN, "  ", &worded.location);
     if result.verdict == RuleVerdict::Allowed && worded.consequences.is_empty() {
         return;

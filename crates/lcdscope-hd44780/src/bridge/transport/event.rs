@@ -1,7 +1,8 @@
 //! What a transport tells a chip.
 
+/// What a transport tells a chip.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum SerialEvent {
+pub enum SerialEvent {
     /// I²C: it acknowledged its address, which opens a transaction.
     Selected,
     /// I²C: it acknowledged this byte.

@@ -148,6 +148,14 @@ impl I2c {
         self.has_started = true;
     }
 
+    /// The address of a frame that was not acknowledged, and has not been ended.
+    pub fn unanswered_call(&self) -> Option<u8> {
+        match self.phase {
+            Phase::Refused { address, .. } => Some(address),
+            _ => None,
+        }
+    }
+
     fn earliest_waiting_edge(&self) -> Option<Time> {
         self.sda.left_at.into_iter().chain(self.scl.left_at).min()
     }

@@ -7,7 +7,8 @@ pub(crate) mod shift;
 use lcdscope_core::{Change, Span, Time};
 use strum::{IntoStaticStr, VariantArray};
 
-pub(crate) use self::event::{LinkEvent, SerialEvent};
+pub(crate) use self::event::LinkEvent;
+pub use self::event::SerialEvent;
 use self::i2c::I2c;
 use self::shift::Shift;
 

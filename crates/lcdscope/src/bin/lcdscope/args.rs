@@ -142,13 +142,32 @@ impl JudgeArgs {
             ..TargetSettings::default()
         }
     }
+}
 
-    /// With the flags of a command that can run firmware.
-    pub fn target_with(&self, mcu: Option<&str>, duration: Option<Span>) -> TargetSettings {
+#[derive(Args)]
+#[command(next_help_heading = "Simulated AVR")]
+pub struct SimulatorArgs {
+    /// The part, or uno, nano, mega or leonardo [default: the firmware's]
+    #[arg(long)]
+    mcu: Option<String>,
+    /// How long the supply is up before the CPU starts [default: by the ELF's fuses, or 65ms]
+    #[arg(long, value_name = "TIME")]
+    reset_delay: Option<Span>,
+    /// Set a pin (PC1=0@100ms), close a key between two (PC0=PC4), give the ADC a voltage
+    /// (ADC0=2.5V) or send a UART text (UART0=hello). Repeat it for each
+    #[arg(long, value_name = "PIN=LEVEL[@TIME]")]
+    input: Vec<String>,
+}
+
+impl SimulatorArgs {
+    /// Laid over `target`.
+    pub fn target(&self, target: TargetSettings, duration: Option<Span>) -> TargetSettings {
         TargetSettings {
-            mcu: mcu.map(str::to_owned),
+            mcu: self.mcu.clone(),
             duration: duration.map(Parsed),
-            ..self.target()
+            reset_delay: self.reset_delay.map(Parsed),
+            inputs: self.input.clone(),
+            ..target
         }
     }
 }

@@ -68,6 +68,9 @@ fn dispatch(command: Command) -> Result<Exit> {
 }
 
 fn main() -> ExitCode {
+    if let Some(code) = features::sim::serve() {
+        return code;
+    }
     let command = Cli::parse().command;
     let has_work_to_finish = matches!(command, Command::Run(_) | Command::Grade(_));
     signals::handle_interrupts(has_work_to_finish);

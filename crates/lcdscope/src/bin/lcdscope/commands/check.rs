@@ -28,6 +28,6 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Exit> {
     let judge = Judge::new(args.judge.settings(), args.judge.target(), args.output)?;
     let capture = lcdscope_capture::open(&args.capture, &args.input.options())?;
-    let judged = judge.judge(capture, &judge.options)?;
+    let judged = judge.judge(capture, None)?;
     judge.deliver(judged)
 }

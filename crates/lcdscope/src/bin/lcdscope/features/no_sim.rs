@@ -1,32 +1,39 @@
 //! Stands in for `sim.rs` in a build without the simulator.
 
+use std::convert::Infallible;
 use std::path::Path;
+use std::process::ExitCode;
 
 use lcdscope_check::{CheckOptions, Report, TargetSettings};
 use lcdscope_core::{Capture, Error, Result};
 
 pub struct Simulation {
-    pub capture: Capture,
+    never: Infallible,
     pub options: CheckOptions,
-    pub module: SimulatedModule,
 }
-
-pub enum SimulatedModule {}
 
 fn missing() -> Error {
     super::missing("simulator, which firmware needs", "sim")
 }
 
-pub fn validate(_: &TargetSettings) -> Result<()> {
+pub fn serve() -> Option<ExitCode> {
+    None
+}
+
+pub fn validate(_: &TargetSettings, _: &CheckOptions) -> Result<()> {
     Err(missing())
 }
 
-pub fn start(_: &Path, _: &TargetSettings, _: &CheckOptions) -> Result<Simulation> {
-    Err(missing())
-}
+impl Simulation {
+    pub fn new(_: &Path, _: &TargetSettings, _: &CheckOptions) -> Result<Self> {
+        Err(missing())
+    }
 
-impl SimulatedModule {
-    pub fn annotate(self, _: &mut Report) {
-        match self {}
+    pub fn capture(&self) -> Capture {
+        match self.never {}
+    }
+
+    pub fn complete(&self, _: &mut Report) -> Result<()> {
+        match self.never {}
     }
 }

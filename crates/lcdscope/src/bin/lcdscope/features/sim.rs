@@ -1,95 +1,116 @@
 //! The simulated target, with a module as slow as the profile says.
 
 use std::path::Path;
+use std::process::ExitCode;
 
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{CheckOptions, Profile, Report, TargetSettings};
-use lcdscope_core::text::counted;
-use lcdscope_core::{Capture, Error, Result, Span};
-use lcdscope_hd44780::{BusInterval, DecodeOptions};
-use lcdscope_sim::{FinalScreen, ModuleTimes, PendingScreen, Target, simulate};
-
-/// For a profile that gives none: the HD44780U's at 5 V.
-const USUAL_OUTPUT_DELAY: Span = Span::from_ns(160);
-const USUAL_OUTPUT_HOLD: Span = Span::from_ns(5);
+use lcdscope_check::{
+    CheckOptions, Report, SimulatedTarget, SlowerClocks, SourcePlace, TargetSettings, Verdict,
+    check,
+};
+use lcdscope_core::{Capture, Result, Time};
+use lcdscope_hd44780::DecodeOptions;
+use lcdscope_sim::{ClockOrigin, Frame, Request};
 
 pub struct Simulation {
-    pub capture: Capture,
-    /// The user's, as they apply to this capture.
+    board: lcdscope_sim::Simulation,
+    /// The user's, as they apply to its captures.
     pub options: CheckOptions,
-    pub module: SimulatedModule,
 }
 
-pub struct SimulatedModule(PendingScreen);
-
-fn target(settings: &TargetSettings) -> Result<Target> {
-    Target::new(
-        settings.mcu.as_deref(),
-        settings.clock.map(Parsed::value),
-        settings.map.as_ref().map(|map| &map.0),
-        settings.duration.map(Parsed::value),
-    )
+/// The exit code, if this process was started to be the simulator and has been.
+pub fn serve() -> Option<ExitCode> {
+    lcdscope_sim::serve()
 }
 
-fn module_times(profile: &Profile) -> ModuleTimes {
-    ModuleTimes {
-        execution: profile.execution_times(),
-        reset: profile.power_on,
-        output_delay: profile.limit(BusInterval::Td).unwrap_or(USUAL_OUTPUT_DELAY),
-        output_hold: profile.limit(BusInterval::Tdh).unwrap_or(USUAL_OUTPUT_HOLD),
+fn request(settings: &TargetSettings, options: &CheckOptions) -> Request {
+    Request {
+        mcu: settings.mcu.clone(),
+        clock: settings.clock.map(Parsed::value),
+        map: settings.map.clone().map(Parsed::value).unwrap_or_default(),
+        via: options.decode.via,
+        i2c_address: options.decode.i2c_address,
+        duration: settings.duration.map(Parsed::value),
+        reset_delay: settings.reset_delay.map(Parsed::value),
+        power_on: options.decode.power_on,
+        inputs: settings.inputs.clone(),
     }
 }
 
 /// Finds mistakes in the settings before any firmware is blamed for them.
-pub fn validate(settings: &TargetSettings) -> Result<()> {
-    target(settings)?.validate()
+pub fn validate(settings: &TargetSettings, options: &CheckOptions) -> Result<()> {
+    lcdscope_sim::validate(&request(settings, options))
 }
 
-pub fn start(
-    firmware: &Path,
-    settings: &TargetSettings,
-    options: &CheckOptions,
-) -> Result<Simulation> {
-    if options.decode.via.is_some() {
-        let cause = "the simulated module sits directly on the AVR's pins, not behind a chip";
-        let way_out = "check a backpack or a shift register with an analyser: simavr's I²C and \
-                       SPI are not cycle-exact";
-        return Err(Error::unsupported(cause).help(way_out));
-    }
-    let target = target(settings)?;
-    let times = module_times(&options.scaled(&options.profile));
-    let simulation = simulate(firmware, &target, times)?;
-    // The simulator knows the wiring and the start, and so overrules what was said of them.
-    let decode = DecodeOptions {
-        glass: options.decode.glass,
-        rom: options.decode.rom,
-        ..DecodeOptions::default()
-    };
-    Ok(Simulation {
-        capture: simulation.capture,
-        options: CheckOptions {
-            decode,
-            clock: Some(target.clock),
-            ..options.clone()
-        },
-        module: SimulatedModule(simulation.screen),
-    })
-}
-
-impl SimulatedModule {
-    /// Adds what the module made of it all.
-    pub fn annotate(self, report: &mut Report) {
-        let sent = &report.screen;
-        let Some(FinalScreen { screen, dropped }) = self.0.take(sent.size, sent.rom) else {
-            return;
+impl Simulation {
+    pub fn new(firmware: &Path, settings: &TargetSettings, options: &CheckOptions) -> Result<Self> {
+        let module = options.scaled(&options.profile).module_times();
+        let board = lcdscope_sim::Simulation::new(firmware, &request(settings, options), module)?;
+        // The simulator knows the wiring and the start, and so overrules what was said of them.
+        let decode = DecodeOptions {
+            glass: options.decode.glass,
+            rom: options.decode.rom,
+            ..board.decode_options()?
         };
-        if dropped > 0 {
-            let dropped = counted(dropped, "transfer");
-            let note = format!("The module dropped {dropped} that came while it was busy.");
-            report.notes.push(note.into());
+        let options = CheckOptions {
+            decode,
+            ..options.clone()
+        };
+        Ok(Self { board, options })
+    }
+
+    pub fn capture(&self) -> Capture {
+        self.board.capture()
+    }
+
+    /// Adds what takes more runs to find: whether another clock would pass, and the lines at fault.
+    pub fn complete(&self, report: &mut Report) -> Result<()> {
+        let target = &self.board.target;
+        let origin = target.clock_origin;
+        let mut simulated = SimulatedTarget {
+            mcu: target.mcu.clone(),
+            clock: target.clock,
+            is_clock_assumed: matches!(origin, ClockOrigin::Uno | ClockOrigin::Unknown),
+            passing_clocks: Vec::new(),
+        };
+        report.setup.is_inferred = self.board.is_wiring_inferred;
+        let is_whole = !report.capture.cut_short;
+        if is_whole && simulated.is_clock_assumed && report.verdict == Verdict::Fail {
+            let judge_at = |clock| check(self.board.at_clock(clock).capture(), &self.options);
+            let slower = SlowerClocks::try_out(report, judge_at)?;
+            if origin == ClockOrigin::Unknown {
+                slower.cast_doubt(report);
+            }
+            simulated.passing_clocks = slower.passing;
         }
-        if screen.codes != sent.codes || screen.custom != sent.custom {
-            report.module_screen = Some(screen);
+        report.target = Some(simulated);
+        if is_whole {
+            self.locate(report)?;
         }
+        Ok(())
+    }
+
+    fn locate(&self, report: &mut Report) -> Result<()> {
+        let findings = report.findings.iter();
+        let edges: Vec<Option<Time>> = findings
+            .map(|finding| report.result(finding.rule).offending_edge())
+            .collect();
+        let times: Vec<Time> = edges.iter().flatten().copied().collect();
+        let findings = report.findings.iter_mut().zip(edges);
+        let located = findings.filter_map(|(finding, edge)| edge.map(|_| finding));
+        for (finding, frames) in located.zip(self.board.locate(&times)?) {
+            finding.source = frames.into_iter().map(place).collect();
+        }
+        Ok(())
+    }
+}
+
+fn place(frame: Frame) -> SourcePlace {
+    SourcePlace {
+        is_in_project: (frame.file.as_ref()).is_some_and(|file| Path::new(file).is_file()),
+        file: frame.file,
+        line: frame.line,
+        function: frame.function,
+        address: frame.address,
     }
 }

@@ -17,6 +17,7 @@ use self::print::Grade;
 use crate::args::OutputArgs;
 use crate::console;
 use crate::exit::Exit;
+use crate::features::sim::Simulation;
 use crate::features::tables::Tables;
 use crate::output::{Bundle, PendingFile};
 use crate::progress::with_progress;
@@ -88,8 +89,9 @@ impl Judge {
         })
     }
 
-    /// `options` are those of this judge, or a simulation's version of them.
-    pub fn judge(&self, capture: Capture, options: &CheckOptions) -> Result<Judged> {
+    /// `simulation` is the one that `capture` comes from, if any.
+    pub fn judge(&self, capture: Capture, simulation: Option<&Simulation>) -> Result<Judged> {
+        let options = simulation.map_or(&self.options, |simulation| &simulation.options);
         let mut tables = start_tables(&self.output)?;
         let mut observer = self.rubric.as_ref().map(Observer::new);
         // With no other listener, the hot path makes no dynamic call.
@@ -100,6 +102,9 @@ impl Judge {
         let mut report = with_progress("checking", progress, || {
             check_with(capture, options, listener)
         })?;
+        if let Some(simulation) = simulation {
+            simulation.complete(&mut report)?;
+        }
 
         let marks = self
             .rubric

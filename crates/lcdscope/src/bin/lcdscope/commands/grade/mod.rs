@@ -18,7 +18,7 @@ use lcdscope_report::json;
 use rayon::prelude::*;
 
 use self::worker::{Job, Terms};
-use crate::args::{InputArgs, JudgeArgs};
+use crate::args::{InputArgs, JudgeArgs, SimulatorArgs};
 use crate::console;
 use crate::exit::Exit;
 use crate::features::sim;
@@ -57,9 +57,6 @@ pub struct Args {
     /// The whole folder is one student's. Also writes Gradescope's results.json
     #[arg(long)]
     single: bool,
-    /// The simulated AVR, for firmware
-    #[arg(long)]
-    mcu: Option<String>,
     /// How long to simulate firmware [default: 1s]
     #[arg(long, value_name = "TIME")]
     duration: Option<Span>,
@@ -71,6 +68,8 @@ pub struct Args {
     allow_inconclusive: bool,
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    simulator: SimulatorArgs,
     #[command(flatten)]
     judge: JudgeArgs,
 }
@@ -102,7 +101,7 @@ pub fn run(args: Args) -> Result<Exit> {
         return Ok(Exit::Pass);
     }
     if cfg!(feature = "sim") {
-        sim::validate(&terms.target)?;
+        sim::validate(&terms.target, &terms.options)?;
     }
     let gradebook = match &args.gradebook {
         Some(path) => Some(Gradebook::load(path, args.column.as_deref())?),
@@ -159,7 +158,7 @@ pub fn run(args: Args) -> Result<Exit> {
 fn terms(args: &Args) -> Result<Terms> {
     let rubric = Rubric::load(args.rubric.as_deref())?;
     let mut settings = args.judge.settings();
-    let mut target = args.judge.target_with(args.mcu.as_deref(), args.duration);
+    let mut target = args.simulator.target(args.judge.target(), args.duration);
     target.map = settings.map.take_if(|map| names_port_pins(&map.0));
     let Resolved { options, target } = Resolved::new(settings, target, Some(&rubric))?;
     Ok(Terms {

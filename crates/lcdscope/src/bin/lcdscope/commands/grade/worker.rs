@@ -12,7 +12,7 @@ use std::process::Command;
 
 use lcdscope_capture::OpenOptions;
 use lcdscope_check::{CheckOptions, Report, TargetSettings, check_with};
-use lcdscope_core::{Capture, Error, Result, Span, Time};
+use lcdscope_core::{Capture, Error, Header, Result, Span, Time};
 use lcdscope_grade::class::{HEAD_BYTES, Submission, is_firmware};
 use lcdscope_grade::outputs::Graded;
 use lcdscope_grade::{Observer, Rubric, mark};
@@ -64,7 +64,7 @@ pub fn grade(
     // A build without the simulator is no fault of the student's, but the rest of the class can
     // still be graded.
     if job.is_firmware()
-        && let Err(error) = sim::validate(&terms.target)
+        && let Err(error) = sim::validate(&terms.target, &terms.options)
     {
         return for_review(error, "the firmware was not run");
     }
@@ -131,9 +131,9 @@ impl Job {
     fn grade(&self, terms: &Terms, input: &OpenOptions) -> Result<Graded> {
         let mut seen = Observer::new(&terms.rubric);
         let report = if self.is_firmware() {
-            let simulation = sim::start(&self.file, &terms.target, &terms.options)?;
-            let mut report = self.check(simulation.capture, &simulation.options, &mut seen)?;
-            simulation.module.annotate(&mut report);
+            let simulation = sim::Simulation::new(&self.file, &terms.target, &terms.options)?;
+            let mut report = self.check(simulation.capture(), &simulation.options, &mut seen)?;
+            simulation.complete(&mut report)?;
             report
         } else {
             let capture = lcdscope_capture::open(&self.file, input)?;
@@ -151,7 +151,9 @@ impl Job {
     ) -> Result<Report> {
         capture.name.clone_from(&self.label);
         // A comment in a student's file must not decide when the supply came up.
-        capture.header.power_on.take_if(|at| *at != Time::ZERO);
+        if capture.header.format != Header::SIMULATION {
+            capture.header.power_on.take_if(|at| *at != Time::ZERO);
+        }
         check_with(capture, options, Some(seen))
     }
 }

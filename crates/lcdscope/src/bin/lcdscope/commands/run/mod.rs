@@ -15,7 +15,7 @@ use lcdscope_core::{Error, Rate, Result, Span};
 use self::bench::Bench;
 use self::rig::{Analyser, Rig};
 use self::soak::Plan;
-use crate::args::{JudgeArgs, OutputArgs};
+use crate::args::{JudgeArgs, OutputArgs, SimulatorArgs};
 use crate::exit::Exit;
 use crate::judge::Judge;
 
@@ -36,18 +36,17 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     bench: Option<PathBuf>,
     /// An analyser, as sigrok names it
-    #[arg(long, value_name = "DRIVER[:conn=…]", conflicts_with_all = ["firmware", "mcu"])]
+    #[arg(long, value_name = "DRIVER[:conn=…]", conflicts_with_all = ["firmware", "mcu", "reset_delay", "input"])]
     device: Option<String>,
-    /// AVR firmware to simulate, ELF or Intel HEX. --map then names the AVR's pins: rs=PB0,…
+    /// AVR firmware to simulate, ELF or Intel HEX. Its part, clock and wiring are found. --map
+    /// names the AVR's pins, as rs=PB0 or rs=12
     #[arg(long, value_name = "FILE")]
     firmware: Option<PathBuf>,
-    /// The simulated AVR [default: atmega328p at 16 MHz, wired as for the conformance firmware]
-    #[arg(long)]
-    mcu: Option<String>,
     /// The analyser's rate [default: the fastest that it offers for the channels]
     #[arg(long, value_name = "24MHz", conflicts_with = "firmware")]
     samplerate: Option<Rate>,
-    /// How long to capture or simulate [default: 1s]
+    /// How long to capture or simulate [default: 1s, and up to 5s for firmware that is slow to
+    /// write]
     #[arg(long, value_name = "TIME")]
     duration: Option<Span>,
     /// How long the analyser may stay silent [default: 5s]
@@ -62,6 +61,8 @@ pub struct Args {
     /// Stop at the first run that fails. Without --repeat, run until one does
     #[arg(long)]
     until_fail: bool,
+    #[command(flatten)]
+    simulator: SimulatorArgs,
     #[command(flatten)]
     judge: JudgeArgs,
     #[command(flatten)]
@@ -126,7 +127,7 @@ fn analyser(args: &Args, bench: &Bench) -> Option<Analyser> {
 /// With the flags laid over the bench.
 fn judge(args: &Args, bench: &Bench, has_analyser: bool) -> Result<Judge> {
     let mut settings = args.judge.settings();
-    let mut target = args.judge.target_with(args.mcu.as_deref(), args.duration);
+    let mut target = args.simulator.target(args.judge.target(), args.duration);
     if !has_analyser {
         target.firmware = args.firmware.clone();
         target.map = settings.map.take();

@@ -10,7 +10,7 @@ use lcdscope_hd44780::choose_channels;
 use lcdscope_live::Device;
 
 use super::step::Step;
-use crate::features::sim;
+use crate::features::sim::Simulation;
 use crate::judge::{Judge, Judged};
 use crate::output::PendingFile;
 
@@ -61,12 +61,8 @@ impl Rig {
 }
 
 fn simulate(firmware: &Path, judge: &Judge, save: Option<&Path>) -> Result<Run> {
-    let simulation = sim::start(firmware, &judge.target, &judge.options)?;
-    let mut run = judge_and_save(simulation.capture, judge, &simulation.options, save)?;
-    if let Ok(judged) = &mut run.outcome {
-        simulation.module.annotate(&mut judged.report);
-    }
-    Ok(run)
+    let simulation = Simulation::new(firmware, &judge.target, &judge.options)?;
+    judge_and_save(simulation.capture(), judge, Some(&simulation), save)
 }
 
 impl Analyser {
@@ -84,13 +80,13 @@ impl Analyser {
     fn run(&mut self, judge: &Judge, save: Option<&Path>) -> Result<Run> {
         let capture = self.arm(&judge.options)?;
         let Some(reset) = &self.reset else {
-            return judge_and_save(capture, judge, &judge.options, save);
+            return judge_and_save(capture, judge, None, save);
         };
         // Only now, so that start-up is in the capture; and beside it, since the samples will not
         // wait.
         thread::scope(|scope| {
             let reset = scope.spawn(|| reset.run());
-            let mut run = judge_and_save(capture, judge, &judge.options, save)?;
+            let mut run = judge_and_save(capture, judge, None, save)?;
             if let Ok(judged) = &mut run.outcome
                 && !reset.is_finished()
             {
@@ -112,18 +108,18 @@ impl Analyser {
 fn judge_and_save(
     capture: Capture,
     judge: &Judge,
-    options: &CheckOptions,
+    simulation: Option<&Simulation>,
     save: Option<&Path>,
 ) -> Result<Run> {
     let Some(path) = save else {
         return Ok(Run {
-            outcome: judge.judge(capture, options),
+            outcome: judge.judge(capture, simulation),
             capture: None,
         });
     };
     let pending = PendingFile::create(path)?;
     let (capture, recording) = record(capture, pending.file()?, path);
-    let outcome = judge.judge(capture, options);
+    let outcome = judge.judge(capture, simulation);
     Ok(Run {
         outcome,
         capture: recording.is_complete().then_some(pending),

@@ -1,11 +1,16 @@
-//! The module on the AVR's pins. It is as slow as its caller says, answers reads, and drops what
-//! comes too soon.
+//! A module that behaves as a real one does. It is as slow as its caller says, answers reads, and
+//! drops what comes too soon.
 
 use lcdscope_core::{Span, Time};
-use lcdscope_hd44780::{Controller, Instruction, Interpreter, Part, Pin, Pins, Start, masks};
+use serde::{Deserialize, Serialize};
 
-/// How slow the simulated module is.
-#[derive(Debug, Clone, Copy)]
+use super::controller::Controller;
+use crate::instruction::{Instruction, masks};
+use crate::interpreter::{Interpreter, Part, Start};
+use crate::pin::{Pin, Pins};
+
+/// How slow the modelled module is.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct ModuleTimes {
     /// By [`Instruction`].
     pub execution: [Span; Instruction::COUNT],
@@ -19,7 +24,7 @@ pub struct ModuleTimes {
 
 /// What one side of the bus does to it.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Drive {
+pub struct Drive {
     /// The lines that it drives.
     pub driven: Pins,
     /// The lines that it drives or pulls high.
@@ -27,18 +32,22 @@ pub(crate) struct Drive {
 }
 
 /// Both controllers: the second is idle unless E2 is wired.
-pub(crate) struct SimulatedModule {
+#[derive(Clone)]
+pub struct ModelledModule {
     interfaces: [BusInterface; 2],
 }
 
-impl SimulatedModule {
-    pub fn new(times: ModuleTimes) -> Self {
+impl ModelledModule {
+    /// Its supply came up at `power_on`.
+    pub fn new(times: ModuleTimes, power_on: Time) -> Self {
+        let interface = |enable| BusInterface::new(enable, times, power_on);
         Self {
-            interfaces: [Pin::E, Pin::E2].map(|enable| BusInterface::new(enable, times)),
+            interfaces: [Pin::E, Pin::E2].map(interface),
         }
     }
 
     /// The host's pins went from `before` to `after`.
+    #[inline]
     pub fn hear(&mut self, at: Time, before: Pins, after: Pins) {
         for interface in &mut self.interfaces {
             match (before.has(interface.enable), after.has(interface.enable)) {
@@ -49,6 +58,15 @@ impl SimulatedModule {
         }
     }
 
+    /// What it gives for the latest strobe, if that is a read, however soon or late the host looks.
+    #[inline]
+    pub fn answer(&self, at: Time) -> Option<Drive> {
+        let latest = self.reads().max_by_key(|read| read.from)?;
+        Some(latest.answer(at))
+    }
+
+    /// What it does to the data lines.
+    #[inline]
     pub fn output(&self, at: Time) -> Drive {
         let mut both = Drive::default();
         for own in self.reads().filter_map(|read| read.output(at)) {
@@ -59,6 +77,7 @@ impl SimulatedModule {
     }
 
     /// The first time after `after` at which its output may change by itself.
+    #[inline]
     pub fn next_event(&self, after: Time) -> Option<Time> {
         let events = self
             .reads()
@@ -80,6 +99,7 @@ impl SimulatedModule {
             .sum()
     }
 
+    /// As they stand.
     pub fn controllers(&self) -> [Controller; 2] {
         self.interfaces
             .each_ref()
@@ -88,6 +108,7 @@ impl SimulatedModule {
 }
 
 /// One controller, and its side of the bus.
+#[derive(Clone)]
 struct BusInterface {
     controller: Controller,
     interpreter: Interpreter<()>,
@@ -104,6 +125,7 @@ struct BusInterface {
 }
 
 /// What the module puts out for one strobe.
+#[derive(Clone)]
 struct Read {
     from: Time,
     /// Set once E has fallen.
@@ -119,12 +141,19 @@ impl Read {
         if at < self.from || self.until.is_some_and(|until| at >= until) {
             return None;
         }
+        Some(self.answer(at))
+    }
+
+    fn answer(&self, at: Time) -> Drive {
+        let at = self
+            .until
+            .map_or(at, |until| at.min(until - Span::PICOSECOND));
         let is_busy = self.flag_drops.is_some_and(|drops| at < drops);
         let flag = if is_busy { masks::BUSY } else { 0 };
-        Some(Drive {
+        Drive {
             driven: self.lines,
             high: Pins::of_data(self.value | flag) & self.lines,
-        })
+        }
     }
 
     /// The output is held as it was at the `fall` of E, flag and all.
@@ -137,14 +166,14 @@ impl Read {
 }
 
 impl BusInterface {
-    fn new(enable: Pin, times: ModuleTimes) -> Self {
+    fn new(enable: Pin, times: ModuleTimes, power_on: Time) -> Self {
         Self {
             controller: Controller::after_power_on(),
             interpreter: Interpreter::new(Start::EightBit),
             enable,
             times,
             dropped: 0,
-            busy_until: Time::ZERO + times.reset,
+            busy_until: power_on + times.reset,
             began: Time::ZERO,
             execution: None,
             read: None,

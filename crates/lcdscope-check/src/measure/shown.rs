@@ -1,0 +1,43 @@
+//! What a module really shows, having dropped what came while it was busy.
+
+use lcdscope_core::Time;
+use lcdscope_hd44780::{ModelledModule, Module, PinChange, Pins};
+
+use crate::profile::limits::Profile;
+
+/// Follows a simulated bus with the same module that the simulation had on it.
+#[derive(Clone)]
+pub struct Shown {
+    module: ModelledModule,
+    high: Pins,
+}
+
+impl Shown {
+    /// For a module as slow as `profile` says, whose supply came up at `power_on`.
+    pub fn new(profile: &Profile, power_on: Time) -> Self {
+        Self {
+            module: ModelledModule::new(profile.module_times(), power_on),
+            high: Pins::empty(),
+        }
+    }
+
+    /// Takes each change of the bus.
+    pub fn hear(&mut self, change: &PinChange) {
+        let before = std::mem::replace(&mut self.high, change.high);
+        self.module.hear(change.at, before, change.high);
+    }
+
+    /// The transfers that it has ignored.
+    pub fn dropped(&self) -> u64 {
+        self.module.dropped()
+    }
+
+    /// As it stands, with the glass and the ROM of `sent`.
+    pub fn module(&self, sent: &Module) -> Module {
+        Module {
+            glass: sent.glass,
+            rom: sent.rom,
+            controllers: self.module.controllers(),
+        }
+    }
+}

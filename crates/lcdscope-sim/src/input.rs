@@ -1,0 +1,164 @@
+//! What the outside world does to the AVR: `PC1=0@100ms`, `ADC0=2.5V`, `UART0=hello`.
+
+use lcdscope_core::{Error, Result, Time, units};
+use serde::{Deserialize, Serialize};
+
+use crate::part::Part;
+use crate::part::arduino::pin_named;
+use crate::part::pin::PortPin;
+
+pub(crate) const SUPPLY_MILLIVOLTS: u32 = 5_000;
+const ADC_CHANNELS: u8 = 16;
+const FORMS: &str = "write PC1=0 for a level, PC0=PC4 for a closed key between two pins, PC1=open \
+                     to let go, ADC0=2.5V or UART0=text; add a time as in PC1=0@100ms";
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Input {
+    pub at: Time,
+    pub stimulus: Stimulus,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Stimulus {
+    Pin(PortPin, Contact),
+    Adc {
+        channel: u8,
+        millivolts: u32,
+    },
+    /// `index` counts the part's UARTs from 0.
+    Uart {
+        index: usize,
+        bytes: Vec<u8>,
+    },
+}
+
+/// What a pin is connected to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Contact {
+    Level(bool),
+    /// As by a key in a matrix.
+    Pin(PortPin),
+    Open,
+}
+
+impl Input {
+    pub fn parse(text: &str, part: &Part) -> Result<Self> {
+        let refuse = |why: String| {
+            Error::invalid(format!("the input `{text}` cannot be given: {why}")).help(FORMS)
+        };
+        let Some((name, timed_value)) = text.split_once('=') else {
+            return Err(refuse("it has no `=`".to_owned()));
+        };
+        // Text for a UART may have an `@` of its own.
+        let timed = timed_value.rsplit_once('@');
+        let timed = timed.and_then(|(value, time)| Some((value, time.trim().parse().ok()?)));
+        let (value, at) = timed.unwrap_or((timed_value, Time::ZERO));
+        let stimulus = stimulus(&name.trim().to_uppercase(), value, part).map_err(refuse)?;
+        Ok(Self {
+            at: at.max(Time::ZERO),
+            stimulus,
+        })
+    }
+}
+
+fn stimulus(name: &str, value: &str, part: &Part) -> Result<Stimulus, String> {
+    let number_after = |prefixes: &[&str]| {
+        let digits = prefixes.iter().find_map(|it| name.strip_prefix(it))?;
+        let number = digits.parse::<u8>().ok();
+        number.or(digits.is_empty().then_some(0))
+    };
+    if let Some(index) = number_after(&["UART", "USART", "SERIAL"]).map(usize::from) {
+        if index >= part.family.uarts.len() {
+            return Err(format!("the {} has no such UART", part.name));
+        }
+        let bytes = unescaped(value).into_bytes();
+        return Ok(Stimulus::Uart { index, bytes });
+    }
+    let value = value.trim();
+    let is_voltage = value.ends_with(['V', 'v']);
+    let adc_names: &[&str] = if is_voltage { &["ADC", "A"] } else { &["ADC"] };
+    if let Some(channel) = number_after(adc_names).filter(|&channel| channel < ADC_CHANNELS) {
+        let millivolts =
+            millivolts(value).ok_or_else(|| format!("`{value}` is not a voltage from 0V to 5V"))?;
+        return Ok(Stimulus::Adc {
+            channel,
+            millivolts,
+        });
+    }
+    let pin_of_part = |name: &str| pin_named(part, name).filter(|&it| part.family.pins().has(it));
+    let pin = pin_of_part(name).ok_or_else(|| format!("the {} has no pin {name}", part.name))?;
+    let contact = match value.to_lowercase().as_str() {
+        "0" | "low" => Contact::Level(false),
+        "1" | "high" => Contact::Level(true),
+        "z" | "open" => Contact::Open,
+        other => Contact::Pin(
+            pin_of_part(other).ok_or_else(|| format!("`{value}` is no level and no pin"))?,
+        ),
+    };
+    Ok(Stimulus::Pin(pin, contact))
+}
+
+fn millivolts(text: &str) -> Option<u32> {
+    let (number, unit) = units::split_quantity(text)?;
+    let power = match unit.to_lowercase().as_str() {
+        "v" => 3,
+        "mv" => 0,
+        _ => return None,
+    };
+    let millivolts = u32::try_from(number.scaled(power)?).ok()?;
+    (millivolts <= SUPPLY_MILLIVOLTS).then_some(millivolts)
+}
+
+fn unescaped(text: &str) -> String {
+    text.replace("\\r", "\r").replace("\\n", "\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::part::USUAL_PART;
+    use crate::part::pin::pin;
+
+    fn parse(text: &str) -> Result<Input> {
+        Input::parse(text, USUAL_PART)
+    }
+
+    #[test]
+    fn each_form_is_read() {
+        let uart = |text: &str| Stimulus::Uart {
+            index: 0,
+            bytes: text.into(),
+        };
+        let adc = |channel, millivolts| Stimulus::Adc {
+            channel,
+            millivolts,
+        };
+        let on_pc1 = |contact| Stimulus::Pin(pin(b'C', 1), contact);
+        for (text, stimulus, at) in [
+            ("PC1=0@100ms", on_pc1(Contact::Level(false)), "100ms"),
+            ("a1 = HIGH", on_pc1(Contact::Level(true)), "0ms"),
+            ("PC1=D4@1s", on_pc1(Contact::Pin(pin(b'D', 4))), "1s"),
+            ("ADC3=2.5V", adc(3, 2_500), "0ms"),
+            ("A0=750mV@2ms", adc(0, 750), "2ms"),
+            ("UART0=a@b\\n", uart("a@b\n"), "0ms"),
+            ("uart=x=1@5ms", uart("x=1"), "5ms"),
+        ] {
+            let at = at.parse().unwrap();
+            assert_eq!(parse(text).unwrap(), Input { at, stimulus }, "{text}");
+        }
+    }
+
+    #[test]
+    fn what_the_part_lacks_is_refused() {
+        for text in [
+            "PA0=1",
+            "PC1",
+            "PC1=0@soon",
+            "ADC0=9V",
+            "ADC0=512",
+            "UART1=x",
+        ] {
+            assert!(parse(text).unwrap_err().message().contains(text));
+        }
+    }
+}

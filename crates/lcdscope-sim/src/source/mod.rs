@@ -1,0 +1,69 @@
+//! From an instruction's address to its place in the source.
+
+mod dwarf;
+pub(crate) mod frame;
+mod path;
+mod stabs;
+
+use object::read::elf::ElfFile32;
+use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SymbolKind};
+
+use self::dwarf::Dwarf;
+use self::frame::Frame;
+
+/// What an ELF tells of its source. Debug data that are damaged tell nothing, and are no error.
+pub(crate) struct DebugData<'a> {
+    elf: Option<ElfFile32<'a, LittleEndian>>,
+    dwarf: Option<Dwarf<'a>>,
+}
+
+impl<'a> DebugData<'a> {
+    /// `elf` is empty for a HEX.
+    pub fn new(elf: &'a [u8]) -> Self {
+        let elf = ElfFile32::parse(elf).ok();
+        let dwarf = Dwarf::new(|name| section(elf.as_ref(), name));
+        Self { elf, dwarf }
+    }
+
+    /// The instruction's own place, and then each place that it is inlined at. Never empty.
+    pub fn frames(&self, address: u32) -> Vec<Frame> {
+        let by_dwarf = self.dwarf.as_ref().map(|dwarf| dwarf.frames(address));
+        let mut frames = by_dwarf.unwrap_or_default();
+        if frames.is_empty() {
+            let entries = section(self.elf.as_ref(), ".stab");
+            let strings = section(self.elf.as_ref(), ".stabstr");
+            let by_stabs = stabs::frame(entries, strings, address);
+            frames.push(by_stabs.unwrap_or(Frame::at(address)));
+        }
+        if let Some(outermost) = frames.last_mut().filter(|frame| frame.function.is_none()) {
+            outermost.function = self.symbol_at(address.into());
+        }
+        for frame in &mut frames {
+            frame.file = frame.file.as_deref().map(path::as_found_here);
+            frame.function = frame.function.as_deref().map(plain_name);
+        }
+        frames
+    }
+
+    fn symbol_at(&self, address: u64) -> Option<String> {
+        let mut symbols = self.elf.as_ref()?.symbols();
+        let holder = symbols.find(|symbol| {
+            let offset = address.checked_sub(symbol.address());
+            symbol.kind() == SymbolKind::Text && offset.is_some_and(|offset| offset < symbol.size())
+        })?;
+        holder.name().ok().map(str::to_owned)
+    }
+}
+
+fn section<'a>(elf: Option<&ElfFile32<'a, LittleEndian>>, name: &str) -> &'a [u8] {
+    let section = elf.and_then(|elf| elf.section_by_name(name));
+    let data = section.and_then(|section| section.data().ok());
+    data.unwrap_or_default()
+}
+
+/// Demangled, and without its parameters or a suffix that the optimiser gave it.
+fn plain_name(name: &str) -> String {
+    let unsuffixed = name.split('.').next().unwrap_or(name);
+    let demangled = addr2line::demangle_auto(unsuffixed.into(), None);
+    demangled.split('(').next().unwrap_or(name).to_owned()
+}

@@ -1,0 +1,223 @@
+//! Finds the wiring: runs the firmware with nothing on its pins, and reads them as a capture.
+
+use lcdscope_core::{Change, Channel, Error, ErrorKind, Result, Span, Time, limits};
+use lcdscope_hd44780::{DecodeOptions, PinMap, SerialLine, Via, find_bus, find_i2c_lines};
+
+use crate::hookup::{Hookup, USUAL_MAP, serial_pin};
+use crate::job::{Guesses, Job, Levels, Log, Stop, Task};
+use crate::part::arduino::Arduino;
+use crate::part::family::TwiPins;
+use crate::part::pin::{Port, PortPin, PortPins, pin};
+use crate::process;
+use crate::target::Target;
+
+/// With fewer pulses than this, nothing can be told from the traffic.
+const FEWEST_PULSES: usize = 8;
+
+/// What a search came to.
+pub(crate) enum Found {
+    Hookup(Hookup),
+    /// With the last run, and the pins that moved in it.
+    Nothing(Box<Log>, PortPins),
+}
+
+pub(crate) struct Surveyor<'a> {
+    pub target: &'a Target,
+    /// Its task is replaced.
+    pub job: Job,
+    /// What the user has said of the bus, in the names of the AVR's pins.
+    pub options: DecodeOptions,
+}
+
+/// One run, as a capture.
+struct Survey {
+    /// The pin on each line.
+    pins: Vec<PortPin>,
+    changes: Vec<Change>,
+    moved: PortPins,
+    log: Log,
+}
+
+impl Surveyor<'_> {
+    pub fn find(mut self) -> Result<Found> {
+        let first = self.find_within(self.job.duration);
+        let may_start_late = match &first {
+            Ok(Found::Hookup(_)) => false,
+            Ok(Found::Nothing(log, _)) => matches!(log.stop, Stop::Running | Stop::Idle),
+            Err(error) => matches!(error.kind(), ErrorKind::Ambiguous(_)),
+        };
+        if may_start_late && self.job.longest > self.job.duration {
+            return self.find_within(self.job.longest);
+        }
+        first
+    }
+
+    /// A driver that polls needs an answer, and one on an open-drain bus needs its pull-ups. Each
+    /// is tried in turn.
+    fn find_within(&mut self, duration: Span) -> Result<Found> {
+        let given = |line| serial_pin(&self.options.map, line);
+        let given_backpack = given(SerialLine::Sda).zip(given(SerialLine::Scl));
+        let mut guesses = Guesses {
+            is_never_busy: true,
+            backpack: given_backpack.map(|(sda, scl)| TwiPins { sda, scl }),
+        };
+        let mut ambiguity = None;
+        let mut usual = None;
+        loop {
+            let survey = self.survey(guesses, duration)?;
+            match self.read(&survey) {
+                Ok(hookup) => return Ok(Found::Hookup(hookup)),
+                Err(error) if matches!(error.kind(), ErrorKind::Ambiguous(_)) => {
+                    ambiguity.get_or_insert(error);
+                }
+                Err(_) => {}
+            }
+            usual = usual.or_else(|| self.usual_hookup(&survey));
+            let backpack = guesses.backpack.is_none().then(|| survey.i2c_pins());
+            if let Some(backpack) = backpack.flatten() {
+                guesses.backpack = Some(backpack);
+            } else if guesses.is_never_busy && survey.log.has_turned_pins_round {
+                guesses.is_never_busy = false;
+            } else {
+                return match (usual, ambiguity) {
+                    (Some(hookup), _) => Ok(Found::Hookup(hookup)),
+                    (None, Some(error)) => Err(error),
+                    (None, None) => Ok(Found::Nothing(Box::new(survey.log), survey.moved)),
+                };
+            }
+        }
+    }
+
+    fn survey(&mut self, guesses: Guesses, duration: Span) -> Result<Survey> {
+        let job = Job {
+            task: Task::Survey(guesses),
+            duration,
+            longest: duration,
+            ..self.job.clone()
+        };
+        let mut levels: Vec<Levels> = Vec::new();
+        let keep = |batch: &[Levels], _| {
+            levels.extend_from_slice(batch);
+            Ok(())
+        };
+        let log = process::run(&job, keep)?.log()?;
+        let moves = levels
+            .array_windows()
+            .map(|[one, next]| one.high ^ next.high);
+        let moved = PortPins(moves.fold(0, |all, each| all | each)) & log.outputs;
+        let pins = self.lines(moved, log.outputs);
+        let gather = |lines: u128| {
+            let bits = pins.iter().enumerate();
+            bits.map(|(line, &pin)| u64::from(PortPins(lines).has(pin)) << line)
+                .sum()
+        };
+        let change = |levels: &Levels| Change {
+            at: levels.at,
+            high: gather(levels.high),
+            unknown: gather(levels.unknown),
+        };
+        let mut changes: Vec<Change> = levels.iter().map(change).collect();
+        changes.dedup_by(|next, last| next.has_levels_of(last));
+        Ok(Survey {
+            pins,
+            changes,
+            moved,
+            log,
+        })
+    }
+
+    /// The pins to search, in the order in which people wire neighbours.
+    fn lines(&self, moved: PortPins, outputs: PortPins) -> Vec<PortPin> {
+        let connections = self.options.map.entries().filter_map(|(_, it)| it);
+        let given: PortPins = connections
+            .filter_map(|connection| PortPin::parse(&connection.channel))
+            .collect();
+        let all = (outputs | given) & self.target.part.family.pins();
+        let fit = all.pins().count() <= limits::CHANNELS;
+        let chosen = if fit { all } else { moved | given };
+        let board = Arduino::with(self.target.part).filter(|_| self.target.is_sketch);
+        let numbered: Vec<PortPin> = board.into_iter().flat_map(Arduino::pins).collect();
+        let others = chosen.pins().filter(|pin| !numbered.contains(pin));
+        let in_order = numbered.iter().copied().filter(|&pin| chosen.has(pin));
+        in_order.chain(others).take(limits::CHANNELS).collect()
+    }
+
+    fn read(&self, survey: &Survey) -> Result<Hookup> {
+        let is_open = self.options.map.is_empty() && self.options.via.is_none();
+        let channels = survey.pins.iter().zip(0..);
+        let channels: Vec<Channel> = channels
+            .map(|(pin, number)| Channel::new(pin.to_string(), number))
+            .collect();
+        let read_as = |via: Option<Via>| {
+            let options = DecodeOptions {
+                via,
+                ..self.options.clone()
+            };
+            let setup = find_bus(&channels, &survey.changes, &options)?;
+            let map: PinMap = setup.map.parse()?;
+            Hookup::of(&map, self.target.part, setup.via, setup.i2c_address)
+                .ok_or_else(|| Error::missing("the wiring is not whole"))
+        };
+        let mut outcome = read_as(self.options.via);
+        if outcome.is_err() && is_open {
+            let mut shifted = Via::all().filter(|via| !via.is_on_i2c());
+            let mapped = || survey.log.memory_mapping.map(Hookup::Memory);
+            let other = shifted.find_map(|via| read_as(Some(via)).ok());
+            outcome = other.or_else(mapped).map_or(outcome, Ok);
+        }
+        outcome
+    }
+
+    /// The conformance firmware's wiring, if the traffic is too little or too wrong to show one
+    /// and does not contradict it.
+    fn usual_hookup(&self, survey: &Survey) -> Option<Hookup> {
+        let part = self.target.part;
+        let hookup = Hookup::of(&USUAL_MAP.parse().ok()?, part, None, None)?;
+        let fits_part = (hookup.pins() - part.family.pins()).is_empty();
+        if !fits_part || !self.options.map.is_empty() || self.options.via.is_some() {
+            return None;
+        }
+        let latched = survey.latched_by(pin(b'B', 2));
+        let first = *latched.first()?;
+        let is_command = first.byte(Port::new(b'B')) & 3 == 0;
+        let sets_function = is_command && matches!(first.byte(Port::new(b'D')) >> 4, 2 | 3);
+        let mut others = survey.moved.pins().map(|it| survey.latched_by(it).len());
+        let is_too_little =
+            latched.len() < FEWEST_PULSES && others.all(|pulses| pulses <= latched.len());
+        (sets_function || is_too_little).then_some(hookup)
+    }
+}
+
+impl Survey {
+    /// The pins that were high just before each fall of `enable`.
+    fn latched_by(&self, enable: PortPin) -> Vec<PortPins> {
+        let Some(line) = self.pins.iter().position(|&pin| pin == enable) else {
+            return Vec::new();
+        };
+        let pairs = self.changes.array_windows();
+        let falls = pairs.filter(|[before, after]| before.is_high(line) && !after.is_high(line));
+        let high_pins = |change: &Change| {
+            let lines = self.pins.iter().enumerate();
+            let high = lines.filter(|&(line, _)| change.is_high(line));
+            high.map(|(_, &pin)| pin).collect()
+        };
+        falls.map(|[before, _]| high_pins(before)).collect()
+    }
+
+    /// Two pins on which the program calls a backpack by hand.
+    fn i2c_pins(&self) -> Option<TwiPins> {
+        let [sda, scl] = find_i2c_lines(&self.changes)?.map(|line| self.pins[line]);
+        Some(TwiPins { sda, scl })
+    }
+}
+
+/// What a survey is told of the bus.
+pub(crate) fn options(map: PinMap, via: Option<Via>, address: Option<u8>) -> DecodeOptions {
+    DecodeOptions {
+        map,
+        via,
+        i2c_address: address,
+        power_on: Some(Time::ZERO),
+        ..DecodeOptions::default()
+    }
+}
