@@ -65,5 +65,5 @@ pub use options::{DecodeOptions, Yardstick};
 pub use pin::{Pin, PinChange, Pins};
 pub use probes::{Probes, Suspicion, Symptom};
 pub use setup::{Setup, StartReason};
-pub use unattached::{find_bus, find_i2c_lines};
+pub use unattached::{FoundBus, find_bus, find_i2c_lines};
 pub use wiring::plan::choose_channels;

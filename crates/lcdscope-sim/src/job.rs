@@ -35,7 +35,8 @@ pub(crate) struct Job {
     pub module: ModuleTimes,
     pub power_on: Time,
     pub duration: Span,
-    /// While the module has had no text, the run goes on by `duration` at a time, up to this.
+    /// While the first screen is still to be finished, the run goes on by `duration` at a time, up
+    /// to this.
     pub longest: Span,
 }
 
@@ -52,7 +53,8 @@ pub(crate) enum Task {
 /// What stands in for a module whose wiring is not known yet.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Guesses {
-    /// An output that is made an input reads low, like the flag of a module that is never busy.
+    /// An output that is made an input reads low, like the flag of a module that is never busy. If
+    /// not, it is pulled up.
     pub is_never_busy: bool,
     /// Pins with a backpack on them, beside the TWI's.
     pub backpack: Option<TwiPins>,
@@ -72,7 +74,7 @@ pub(crate) struct Log {
     pub end: Time,
     pub stop: Stop,
     pub activity: Activity,
-    /// The first and the latest change of the clock.
+    /// When the clock was first changed, and what it became in the end.
     pub prescaled: Option<Prescaled>,
     pub conflicts: Vec<Conflict>,
     /// Inputs that it kept reading at the end, with nothing sent to the module since.
@@ -106,11 +108,22 @@ pub(crate) struct Log {
 pub(crate) struct Activity {
     pub strobes: u64,
     pub has_text: bool,
+    pub has_redrawn: bool,
     pub last_write: Option<Time>,
     /// The longest between two writes.
     pub longest_pause: Span,
     /// At the last strobe.
     pub clock: Option<Rate>,
+}
+
+impl Activity {
+    /// Whether the pause that lasts until `now` may be one more like those before.
+    pub fn is_writing(&self, now: Time) -> bool {
+        const ALLOWANCE: f64 = 1.25;
+
+        let quiet = self.last_write.map(|at| now - at);
+        quiet.is_some_and(|quiet| quiet <= self.longest_pause.times(ALLOWANCE))
+    }
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]

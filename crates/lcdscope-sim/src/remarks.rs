@@ -11,8 +11,6 @@ use crate::target::{ClockOrigin, Target, name_the_mcu};
 
 /// More than this many addresses that do not answer are a scan of the bus.
 const MOST_ABSENT_DEVICES: usize = 4;
-/// A pause up to this many times the longest so far may be one more of the same.
-const PAUSE_ALLOWANCE: f64 = 1.25;
 
 pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
     let Target { mcu, clock, .. } = target;
@@ -130,8 +128,7 @@ fn on_chip(log: &Log, target: &Target) -> Vec<Prose> {
 fn on_ending(log: &Log) -> Vec<Prose> {
     let mut notes = Vec::new();
     let activity = log.activity;
-    let quiet = activity.last_write.map(|at| log.end - at);
-    let is_writing = quiet.is_some_and(|it| it <= activity.longest_pause.times(PAUSE_ALLOWANCE));
+    let is_writing = activity.is_writing(log.end);
     let is_running = log.stop == Stop::Running;
     if is_writing && is_running && log.awaited_pins.is_empty() {
         notes.push(prose![

@@ -24,7 +24,7 @@ use crate::target::{Named, Target, require_possible_clock};
 use crate::{firmware, process, remarks, survey};
 
 const USUAL_DURATION: Span = Span::from_ms(1_000);
-/// With no duration given, firmware that has written no text gets this long.
+/// With no duration given, firmware that has not finished its first screen gets this long.
 const LONGEST_WAIT: Span = Span::from_ms(5_000);
 /// Longer than any instruction at any clock.
 const ONE_INSTRUCTION: Span = Span::from_ms(1);

@@ -1,5 +1,7 @@
 //! Finds the wiring: runs the firmware with nothing on its pins, and reads them as a capture.
 
+use std::ops::ControlFlow;
+
 use lcdscope_core::{Change, Channel, Error, ErrorKind, Result, Span, Time, limits};
 use lcdscope_hd44780::{DecodeOptions, PinMap, SerialLine, Via, find_bus, find_i2c_lines};
 
@@ -29,6 +31,14 @@ pub(crate) struct Surveyor<'a> {
     pub options: DecodeOptions,
 }
 
+/// What to fall back on, best first.
+#[derive(Default)]
+struct Leads {
+    without_text: Option<Hookup>,
+    usual: Option<Hookup>,
+    ambiguity: Option<Error>,
+}
+
 /// One run, as a capture.
 struct Survey {
     /// The pin on each line.
@@ -39,56 +49,68 @@ struct Survey {
 }
 
 impl Surveyor<'_> {
-    pub fn find(mut self) -> Result<Found> {
-        let first = self.find_within(self.job.duration);
-        let may_start_late = match &first {
-            Ok(Found::Hookup(_)) => false,
-            Ok(Found::Nothing(log, _)) => matches!(log.stop, Stop::Running | Stop::Idle),
-            Err(error) => matches!(error.kind(), ErrorKind::Ambiguous(_)),
-        };
-        if may_start_late && self.job.longest > self.job.duration {
-            return self.find_within(self.job.longest);
+    pub fn find(self) -> Result<Found> {
+        let mut leads = Leads::default();
+        let mut durations = vec![self.job.duration, self.job.longest];
+        durations.dedup();
+        let mut nothing = Found::Nothing(Box::default(), PortPins::NONE);
+        for duration in durations {
+            let survey = match self.find_within(duration, &mut leads)? {
+                ControlFlow::Break(hookup) => return Ok(Found::Hookup(hookup)),
+                ControlFlow::Continue(survey) => survey,
+            };
+            let has_ended = !matches!(survey.log.stop, Stop::Running | Stop::Idle);
+            nothing = Found::Nothing(Box::new(survey.log), survey.moved);
+            if has_ended {
+                break;
+            }
         }
-        first
+        match (leads.without_text.or(leads.usual), leads.ambiguity) {
+            (Some(hookup), _) => Ok(Found::Hookup(hookup)),
+            (None, Some(error)) => Err(error),
+            (None, None) => Ok(nothing),
+        }
     }
 
     /// A driver that polls needs an answer, and one on an open-drain bus needs its pull-ups. Each
-    /// is tried in turn.
-    fn find_within(&mut self, duration: Span) -> Result<Found> {
+    /// is tried in turn. Goes on with the first run, if none shows text.
+    fn find_within(
+        &self,
+        duration: Span,
+        leads: &mut Leads,
+    ) -> Result<ControlFlow<Hookup, Survey>> {
         let given = |line| serial_pin(&self.options.map, line);
         let given_backpack = given(SerialLine::Sda).zip(given(SerialLine::Scl));
-        let mut guesses = Guesses {
-            is_never_busy: true,
-            backpack: given_backpack.map(|(sda, scl)| TwiPins { sda, scl }),
-        };
-        let mut ambiguity = None;
-        let mut usual = None;
+        let mut backpack = given_backpack.map(|(sda, scl)| TwiPins { sda, scl });
+        let mut is_never_busy = true;
+        let mut first = None;
         loop {
+            let guesses = Guesses {
+                is_never_busy,
+                backpack,
+            };
             let survey = self.survey(guesses, duration)?;
             match self.read(&survey) {
-                Ok(hookup) => return Ok(Found::Hookup(hookup)),
+                Ok((hookup, true)) => return Ok(ControlFlow::Break(hookup)),
+                Ok((hookup, false)) => leads.without_text = Some(hookup),
                 Err(error) if matches!(error.kind(), ErrorKind::Ambiguous(_)) => {
-                    ambiguity.get_or_insert(error);
+                    leads.ambiguity = Some(error);
                 }
-                Err(_) => {}
+                Err(_) => leads.usual = self.usual_hookup(&survey),
             }
-            usual = usual.or_else(|| self.usual_hookup(&survey));
-            let backpack = guesses.backpack.is_none().then(|| survey.i2c_pins());
-            if let Some(backpack) = backpack.flatten() {
-                guesses.backpack = Some(backpack);
-            } else if guesses.is_never_busy && survey.log.has_turned_pins_round {
-                guesses.is_never_busy = false;
+            let by_hand = backpack.is_none().then(|| survey.i2c_pins()).flatten();
+            if by_hand.is_some() {
+                backpack = by_hand;
+            } else if is_never_busy && survey.log.has_turned_pins_round {
+                is_never_busy = false;
             } else {
-                return match (usual, ambiguity) {
-                    (Some(hookup), _) => Ok(Found::Hookup(hookup)),
-                    (None, Some(error)) => Err(error),
-                    (None, None) => Ok(Found::Nothing(Box::new(survey.log), survey.moved)),
-                };
+                return Ok(ControlFlow::Continue(first.unwrap_or(survey)));
             }
+            first.get_or_insert(survey);
         }
     }
 
-    fn survey(&mut self, guesses: Guesses, duration: Span) -> Result<Survey> {
+    fn survey(&self, guesses: Guesses, duration: Span) -> Result<Survey> {
         let job = Job {
             task: Task::Survey(guesses),
             duration,
@@ -142,7 +164,8 @@ impl Surveyor<'_> {
         in_order.chain(others).take(limits::CHANNELS).collect()
     }
 
-    fn read(&self, survey: &Survey) -> Result<Hookup> {
+    /// With whether any text goes through it.
+    fn read(&self, survey: &Survey) -> Result<(Hookup, bool)> {
         let is_open = self.options.map.is_empty() && self.options.via.is_none();
         let channels = survey.pins.iter().zip(0..);
         let channels: Vec<Channel> = channels
@@ -153,15 +176,16 @@ impl Surveyor<'_> {
                 via,
                 ..self.options.clone()
             };
-            let setup = find_bus(&channels, &survey.changes, &options)?;
-            let map: PinMap = setup.map.parse()?;
-            Hookup::of(&map, self.target.part, setup.via, setup.i2c_address)
+            let bus = find_bus(&channels, &survey.changes, &options)?;
+            let map: PinMap = bus.map.parse()?;
+            Hookup::of(&map, self.target.part, bus.via, bus.i2c_address)
+                .map(|hookup| (hookup, bus.has_text))
                 .ok_or_else(|| Error::missing("the wiring is not whole"))
         };
         let mut outcome = read_as(self.options.via);
         if outcome.is_err() && is_open {
             let mut shifted = Via::all().filter(|via| !via.is_on_i2c());
-            let mapped = || survey.log.memory_mapping.map(Hookup::Memory);
+            let mapped = || Some((Hookup::Memory(survey.log.memory_mapping?), true));
             let other = shifted.find_map(|via| read_as(Some(via)).ok());
             outcome = other.or_else(mapped).map_or(outcome, Ok);
         }
@@ -174,7 +198,14 @@ impl Surveyor<'_> {
         let part = self.target.part;
         let hookup = Hookup::of(&USUAL_MAP.parse().ok()?, part, None, None)?;
         let fits_part = (hookup.pins() - part.family.pins()).is_empty();
-        if !fits_part || !self.options.map.is_empty() || self.options.via.is_some() {
+        let needed = Port::new(b'D').pins(0xF0) | Port::new(b'B').pins(0x05);
+        let fits_firmware =
+            (needed - survey.log.outputs).is_empty() && (survey.moved - hookup.pins()).is_empty();
+        if !fits_part
+            || !fits_firmware
+            || !self.options.map.is_empty()
+            || self.options.via.is_some()
+        {
             return None;
         }
         let latched = survey.latched_by(pin(b'B', 2));

@@ -152,6 +152,9 @@ impl Settings {
 }
 
 impl TargetSettings {
+    /// How long to simulate, where that must not depend on the firmware.
+    pub const USUAL_DURATION: Span = Span::from_ms(1_000);
+
     /// These settings, and those of `fallback`, a file in `folder`, where these are silent.
     pub fn or(self, fallback: Self, folder: &Path) -> Self {
         Self {

@@ -41,6 +41,7 @@ pub(crate) enum Origin {
 pub(crate) struct Settled {
     pub setup: Setup,
     pub bridge: Option<BridgeStage>,
+    pub wiring: Wiring,
     pub router: Router,
     pub second_enable: Option<SecondEnableWatch>,
 }
@@ -126,7 +127,8 @@ pub(crate) fn settle(
     };
     let may_have_second_enable = wiring.is_inferred && bridge.is_none();
     Ok(Settled {
-        second_enable: may_have_second_enable.then(|| SecondEnableWatch::new(wiring)),
+        second_enable: may_have_second_enable.then(|| SecondEnableWatch::new(wiring.clone())),
+        wiring,
         setup,
         bridge: bridge.map(|bridge| bridge.stage),
         router,

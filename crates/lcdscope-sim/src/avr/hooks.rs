@@ -33,6 +33,8 @@ struct Notes {
     accesses: Vec<Access>,
     /// By I/O address: what a register reads as, where that is not what is stored in it.
     read_as: [Option<u8>; IO_COUNT],
+    /// By I/O address: writing what it already holds does nothing.
+    ignores_repeats: [bool; IO_COUNT],
     /// How many more reads are worth ending a batch for.
     reads_wanted: u32,
 }
@@ -68,8 +70,15 @@ unsafe fn report(avr: *mut ffi::avr_t, notes: *mut c_void, address: u16, kind: A
 }
 
 unsafe extern "C" fn on_write(avr: *mut ffi::avr_t, address: u16, value: u8, notes: *mut c_void) {
-    // SAFETY: simavr passes the core, and the argument that was registered.
-    unsafe { report(avr, notes, address, AccessKind::Write(value)) }
+    // SAFETY: simavr passes the core, and the argument that was registered. It has just indexed
+    // its memory and its own table by `address`.
+    unsafe {
+        let ignores_repeats =
+            (*notes.cast::<Notes>()).ignores_repeats[usize::from(address - IO_START)];
+        if !ignores_repeats || *(*avr).data.add(address.into()) != value {
+            report(avr, notes, address, AccessKind::Write(value));
+        }
+    }
 }
 
 unsafe extern "C" fn on_read(avr: *mut ffi::avr_t, address: u16, notes: *mut c_void) -> u8 {
@@ -104,6 +113,7 @@ impl Hooks {
         let notes = Box::new(Notes {
             accesses: Vec::new(),
             read_as: [None; IO_COUNT],
+            ignores_repeats: [false; IO_COUNT],
             reads_wanted: 0,
         });
         Self {
@@ -131,6 +141,13 @@ impl Hooks {
         });
         slot.c = Some(on_write);
         slot.param = self.notes.as_ptr().cast();
+    }
+
+    /// From now on a write that would not change `address` is not reported either.
+    pub fn ignore_repeats(&mut self, address: u16) {
+        if let Some(index) = io_index(address) {
+            self.notes().ignores_repeats[index] = true;
+        }
     }
 
     /// For a register in which writing a 1 does something, and writing a 0 nothing.
@@ -195,6 +212,14 @@ impl Drop for Hooks {
 }
 
 impl Avr {
+    /// The registers in which simavr handles `sbi` and `cbi` by itself. It follows a null pointer
+    /// for a bit that it does not expect.
+    pub fn registers_with_bit_handlers(&self) -> Vec<u16> {
+        let handlers = self.core().bit_io.iter().zip(IO_START..);
+        let handled = handlers.filter(|(handler, _)| handler.c.is_some());
+        handled.map(|(_, address)| address).collect()
+    }
+
     /// How long ago the instruction of a [`AccessKind::Read`] began.
     pub fn cycles_since(&self, began: u64) -> u64 {
         self.core().cycle.saturating_sub(began)

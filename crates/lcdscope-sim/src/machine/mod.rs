@@ -62,7 +62,7 @@ pub(crate) fn run(
         was_beyond_ram = is_beyond_ram;
         let settled = board.trace.take_settled();
         give_out(if is_locating { &[] } else { &settled }, board.now())?;
-        if is_over && end.since_zero() < job.longest && board.may_yet_write_text() {
+        if is_over && end.since_zero() < job.longest && board.is_on_first_screen() {
             end = end + job.duration;
         } else if is_over || board.has_crashed() {
             break;
@@ -130,13 +130,15 @@ impl<'a> Board<'a> {
         has_wide_pointer && self.avr.stack_pointer() > self.part.ram_end && !self.uses_memory_bus()
     }
 
-    fn may_yet_write_text(&self) -> bool {
+    fn is_on_first_screen(&self) -> bool {
         let has_stopped = match self.log.stop {
             Stop::Running => false,
             Stop::Idle => !self.avr.takes_interrupts(),
             Stop::Asleep { .. } | Stop::Crashed { .. } => true,
         };
-        !self.outside.activity().has_text && !has_stopped
+        let activity = self.outside.activity();
+        let is_typing = activity.is_writing(self.now()) && !activity.has_redrawn;
+        (!activity.has_text || is_typing) && !has_stopped
     }
 
     fn into_log(mut self, end: Time) -> Log {

@@ -26,6 +26,8 @@ pub(super) enum Register {
     PortLevels(usize),
     PortDirections(usize),
     PortInput(usize),
+    /// Interrupt flags, which a 1 clears.
+    Flags,
     Twi,
     SpiControl,
     SpiData,
@@ -74,7 +76,9 @@ impl Peripherals {
             is_jtag_disabled: false,
             registers: [None; IO_END],
         };
-        for (address, register) in peripherals.watched(family) {
+        let flags = avr.registers_with_bit_handlers().into_iter();
+        let flags = flags.map(|address| (address, Register::Flags));
+        for (address, register) in flags.chain(peripherals.watched(family)) {
             peripherals.watch(avr, hooks, address, register);
         }
         peripherals
@@ -125,6 +129,8 @@ impl Peripherals {
         *slot = Some(register);
         hooks.intercept_writes(avr, address);
         match register {
+            Register::PortLevels(_) | Register::PortDirections(_) => hooks.ignore_repeats(address),
+            Register::Flags => hooks.intercept_strobes(avr, address),
             Register::PortInput(_) => {
                 hooks.intercept_strobes(avr, address);
                 hooks.intercept_reads(avr, address);

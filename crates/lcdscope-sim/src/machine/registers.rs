@@ -53,6 +53,7 @@ impl Board<'_> {
                     return;
                 }
             }
+            Register::Flags => return hooks.write_through(avr, address, value),
             Register::Twi => {
                 if let Some(twi) = &mut peripherals.twi {
                     twi.write(avr, pads, address, value);

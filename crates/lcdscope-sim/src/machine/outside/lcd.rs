@@ -6,11 +6,18 @@ use lcdscope_hd44780::{Drive, ModelledModule, ModuleTimes, Pin, Pins};
 use crate::job::Activity;
 use crate::machine::trace::Trace;
 
+/// A driver that is told this often that the module is ready, and asks again, wants another answer.
+const IGNORED_READS: u32 = 6;
+
 pub(super) struct Lcd {
     module: ModelledModule,
     host: Drive,
     /// The time up to which it has been followed.
     now: Time,
+    /// Whether the lines keep an answer after E has fallen, or are pulled up at once.
+    keeps_charge: bool,
+    /// Since the last write.
+    reads_while_ready: u32,
     pub activity: Activity,
 }
 
@@ -20,6 +27,8 @@ impl Lcd {
             module: ModelledModule::new(times, power_on),
             host: Drive::default(),
             now: Time::ZERO,
+            keeps_charge: true,
+            reads_while_ready: 0,
             activity: Activity::default(),
         }
     }
@@ -44,8 +53,15 @@ impl Lcd {
         let activity = &mut self.activity;
         activity.strobes += 1;
         if latched.has(Pin::Rw) {
+            self.reads_while_ready += u32::from(!self.module.is_busy(at));
+            if self.reads_while_ready == IGNORED_READS {
+                self.reads_while_ready = 0;
+                self.keeps_charge = !self.keeps_charge;
+            }
             return;
         }
+        self.reads_while_ready = 0;
+        activity.has_redrawn = self.module.has_redrawn();
         if let Some(last) = activity.last_write.replace(at) {
             activity.longest_pause = activity.longest_pause.max(at - last);
             activity.has_text |= latched.has(Pin::Rs);
@@ -90,12 +106,13 @@ impl Lcd {
 
     /// What the data lines read as, where the host lets go of them.
     ///
-    /// A host that looks too soon or too late still gets the answer, as it does on many a board.
-    /// `read-sample` then names that one fault, and the program goes on to show any others.
+    /// What a host gets for looking too soon or too late differs from board to board. Here it gets
+    /// what lets it go on: `read-sample` names that fault, and the program can show any others.
     #[inline]
     pub fn answer(&self) -> Pins {
         let answer = self.module.answer(self.now);
-        let answer = answer.filter(|_| self.host.high.has(Pin::Rw));
+        let is_there = self.keeps_charge || self.host.high.intersects(Pins::ENABLES);
+        let answer = answer.filter(|_| is_there && self.host.high.has(Pin::Rw));
         let Drive { driven, high } = answer.unwrap_or_default();
         // The controller has pull-ups of its own.
         (high | !driven) & Pins::DATA

@@ -73,13 +73,15 @@ impl Attached for Mapped {
 
         self.host.high.insert(Pin::E.mask());
         self.put(cycle.strobe_from, trace);
+        self.put(cycle.strobe_to - Span::PICOSECOND, trace);
+        let answer = self.lcd.answer().data();
         self.host.high.remove(Pin::E.mask());
         self.put(cycle.strobe_to, trace);
         if !is_read {
             return None;
         }
         trace.toggle(cycle.strobe_to - READ_SET_UP, Pin::Sample as u32);
-        Some(self.lcd.answer().data())
+        Some(answer)
     }
 
     fn activity(&self) -> Activity {

@@ -100,11 +100,16 @@ impl StandIn {
 
 impl Attached for StandIn {
     fn hear(&mut self, at: Time, pads: &Pads, trace: &mut Trace) -> Pull {
-        let mut answer = Pull::default();
-        if self.is_never_busy {
-            answer.driven = pads.turned_round() - pads.contacted();
-            self.has_answered |= !answer.driven.is_empty();
-        }
+        let turned_round = pads.turned_round() - pads.contacted();
+        let mut answer = Pull {
+            driven: turned_round,
+            high: if self.is_never_busy {
+                PortPins::NONE
+            } else {
+                turned_round
+            },
+        };
+        self.has_answered |= !turned_round.is_empty();
         let mut lines = pads.meant();
         lines.high = lines.high - answer.driven;
         if let Some(backpack) = &mut self.backpack

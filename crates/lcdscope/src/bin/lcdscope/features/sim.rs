@@ -100,6 +100,11 @@ impl Simulation {
         let located = findings.filter_map(|(finding, edge)| edge.map(|_| finding));
         for (finding, frames) in located.zip(self.board.locate(&times)?) {
             finding.source = frames.into_iter().map(place).collect();
+            // What calls `main` is the same in every program.
+            let is_main = |place: &SourcePlace| place.function.as_deref() == Some("main");
+            if let Some(main) = finding.source.iter().position(is_main) {
+                finding.source.truncate(main + 1);
+            }
         }
         Ok(())
     }

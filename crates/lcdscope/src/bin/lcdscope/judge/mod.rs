@@ -6,6 +6,7 @@ mod print;
 use std::path::Path;
 
 use lcdscope_capture::text::read_file;
+use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, Verdict, check_with};
 use lcdscope_core::{Capture, Result};
 use lcdscope_grade::outputs::feedback_page;
@@ -39,7 +40,11 @@ impl Resolved {
             let options = settings.resolve(&target, read_file)?;
             return Ok(Self { options, target });
         };
-        let target = target.or(rubric.target.clone(), Path::new(""));
+        let mut target = target.or(rubric.target.clone(), Path::new(""));
+        // Everyone gets the same time.
+        target
+            .duration
+            .get_or_insert(Parsed(TargetSettings::USUAL_DURATION));
         let options = settings
             .or(rubric.lcd.clone())
             .resolve(&target, read_file)?;
@@ -71,7 +76,16 @@ impl Judge {
             Some(path) => Some(Rubric::load(Some(path))?),
             None => None,
         };
-        let Resolved { options, target } = Resolved::new(settings, target, rubric.as_ref())?;
+        let Resolved {
+            options,
+            mut target,
+        } = Resolved::new(settings, target, rubric.as_ref())?;
+        // A baseline holds what is sent in one length of time.
+        if output.baseline.is_some() {
+            target
+                .duration
+                .get_or_insert(Parsed(TargetSettings::USUAL_DURATION));
+        }
         if let Some(folder) = &output.out {
             PendingFile::require_writable(&folder.join("report.json"))?;
             start_tables(&output)?;

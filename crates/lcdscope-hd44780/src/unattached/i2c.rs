@@ -1,38 +1,17 @@
-//! Finds the bus among the pins of a simulated microcontroller that has nothing on them yet.
+//! Finds an I²C bus that a program works by hand.
 
-use lcdscope_core::{Change, Channel, Gather, Result, Span};
+use lcdscope_core::{Change, Span};
 
 use crate::bridge::Via;
 use crate::bridge::transport::i2c::{Heard, I2c};
 use crate::bridge::transport::{LinkEvent, SerialEvent};
 use crate::inference::latch::edge_counts;
-use crate::options::DecodeOptions;
-use crate::settle::{Origin, settle};
-use crate::setup::Setup;
 use crate::wire::Wire;
-use crate::wiring::plan::Plan;
 
 /// An address and its acknowledge take nine clocks.
 const FEWEST_CLOCK_EDGES: usize = 18;
 /// Bounds the work for each pair of lines.
 const SURVEYED_CHANGES: usize = 20_000;
-
-/// The wiring that `changes` show, completing that of `options`. Line i is channel i.
-pub fn find_bus(
-    channels: &[Channel],
-    changes: &[Change],
-    options: &DecodeOptions,
-) -> Result<Setup> {
-    let plan = Plan::new(channels, options, Span::ZERO)?;
-    let gather = Gather::in_order(plan.wanted.iter().map(|&line| line as u32));
-    let on_wanted = |change: &Change| Change {
-        at: change.at,
-        high: gather.apply(change.high),
-        unknown: gather.apply(change.unknown),
-    };
-    let held: Vec<Change> = changes.iter().map(on_wanted).collect();
-    Ok(settle(&plan, &held, options, Origin::Unattached)?.setup)
-}
 
 /// SDA and SCL, if a backpack is called on two of the lines, whether or not it seems to answer.
 pub fn find_i2c_lines(changes: &[Change]) -> Option<[usize; 2]> {
