@@ -79,6 +79,8 @@ pub(crate) struct Log {
     pub conflicts: Vec<Conflict>,
     /// Inputs that it kept reading at the end, with nothing sent to the module since.
     pub awaited_pins: PortPins,
+    /// The pins that read high at the end.
+    pub high_pins: PortPins,
     /// UARTs, by index, that were listening at the end.
     pub awaited_uarts: BTreeSet<usize>,
     /// ADC channels that were converted with no voltage given.

@@ -15,15 +15,15 @@ const MOST_ABSENT_DEVICES: usize = 4;
 pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
     let Target { mcu, clock, .. } = target;
     let told = if target.is_told_from_code {
-        ", as its vectors, stack and registers suggest,"
+        " (told from its code)"
     } else {
         ""
     };
     let origin = match target.clock_origin {
         ClockOrigin::Given => "",
-        ClockOrigin::Firmware => ", as the firmware shows",
-        ClockOrigin::Uno => ", assumed as on an Arduino Uno",
-        ClockOrigin::Unknown => ", which is assumed",
+        ClockOrigin::Firmware => " (from the firmware)",
+        ClockOrigin::Uno => " (assumed, as on an Arduino Uno)",
+        ClockOrigin::Unknown => " (assumed)",
     };
     let supply = match Time::ZERO - power_on {
         Span::ZERO => "with the CPU".to_owned(),
@@ -31,8 +31,8 @@ pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
         late => format!("{} after the CPU", -late),
     };
     let note = format!(
-        "Simulated: an {mcu}{told} at {clock}{origin}, with a modelled module whose supply came \
-         up {supply}."
+        "Simulated: an {mcu}{told} at {clock}{origin}, and a modelled module. The supply came up \
+         {supply}."
     );
     vec![note.into()]
 }
@@ -139,13 +139,14 @@ fn on_ending(log: &Log) -> Vec<Prose> {
         ]);
     }
     if let Some(first) = log.awaited_pins.pins().next() {
+        let other_level = u8::from(!log.high_pins.has(first));
         notes.push(prose![
             format!(
                 "At the end the firmware keeps reading {}, ",
                 described(log.awaited_pins)
             ),
             "so it may be waiting for an input. Give one as in ",
-            Setting::Input.example(format!("{first}=0@200ms")),
+            Setting::Input.example(format!("{first}={other_level}@200ms")),
             ".",
         ]);
     }

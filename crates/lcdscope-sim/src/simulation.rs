@@ -120,7 +120,7 @@ impl Simulation {
         let seen = if moved.is_empty() {
             "no pin moves".to_owned()
         } else {
-            format!("{moved} move, and do not read as an LCD's bus")
+            format!("what moves, {moved}, does not read as an LCD's bus")
         };
         let what = format!(
             "the firmware made no strobe in {} on the {}: {seen}",
@@ -217,8 +217,16 @@ impl Simulation {
             let way_out = likelier().map_or_else(|| self.check_wiring(), remarks::looks_built_for);
             return Err(remarks::nothing_to_judge(what, log, &self.target, way_out));
         }
+        let mut notes = remarks::on_run(log, &self.target, &self.hookup);
+        if self.is_wiring_inferred && !log.activity.has_text {
+            notes.push(prose![
+                "No text was written, so RS is a guess. If it is wrong, name it with ",
+                Setting::Map,
+                ".",
+            ]);
+        }
         Ok(Ending {
-            notes: remarks::on_run(log, &self.target, &self.hookup),
+            notes,
             board: Some(BoardFacts {
                 clock: log.activity.clock.unwrap_or(self.target.clock),
                 conflicts: log.conflicts.iter().map(remarks::conflict).collect(),

@@ -171,12 +171,15 @@ impl Surveyor<'_> {
         let channels: Vec<Channel> = channels
             .map(|(pin, number)| Channel::new(pin.to_string(), number))
             .collect();
+        // An Arduino's pins go by their numbers, whatever their ports.
+        let port_of = |pin: &PortPin| pin.port().letter() as u8 * u8::from(!self.target.is_sketch);
+        let ports: Vec<u8> = survey.pins.iter().map(port_of).collect();
         let read_as = |via: Option<Via>| {
             let options = DecodeOptions {
                 via,
                 ..self.options.clone()
             };
-            let bus = find_bus(&channels, &survey.changes, &options)?;
+            let bus = find_bus(&channels, &ports, &survey.changes, &options)?;
             let map: PinMap = bus.map.parse()?;
             Hookup::of(&map, self.target.part, bus.via, bus.i2c_address)
                 .map(|hookup| (hookup, bus.has_text))

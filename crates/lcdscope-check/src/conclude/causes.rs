@@ -92,7 +92,8 @@ fn on_bus(effect: RuleId, tallies: &Tallies) -> Option<RuleId> {
     match effect {
         Tsu2 => any_of(&[Tw], is_mended_by_longer_pulse),
         Tc => any_of(&[Tw, TwLow], is_mended_by_longer_pulse),
-        NibbleSync => any_of(&[ControlStable, Nack], comes_first),
+        NibbleSync => any_of(&[ControlStable, Nack], comes_first)
+            .or_else(|| any_of(&[ControlStable], is_in_same_byte)),
         BusyTime => any_of(&[PowerOn, NibbleSync, Exec], comes_first),
         Readback => any_of(&[Contention, PowerOn, NibbleSync, Exec], comes_first),
         _ => None,
@@ -103,6 +104,12 @@ fn on_bus(effect: RuleId, tallies: &Tallies) -> Option<RuleId> {
 fn is_mended_by_longer_pulse(cause: &Tally, effect: &Tally) -> bool {
     let is_as_often = effect.failed + effect.inconclusive <= cause.failed + cause.inconclusive;
     is_as_often && effect.least_margin() >= cause.least_margin()
+}
+
+/// A slip is dated from the first half of the byte whose second half goes wrong.
+fn is_in_same_byte(cause: &Tally, effect: &Tally) -> bool {
+    let first_strobe = |tally: &Tally| tally.listed.first()?.strobe;
+    first_strobe(effect).is_some_and(|slip| first_strobe(cause) == Some(slip + 1))
 }
 
 fn comes_first(cause: &Tally, effect: &Tally) -> bool {

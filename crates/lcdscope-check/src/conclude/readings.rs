@@ -38,7 +38,11 @@ pub(super) fn compare(taken: &mut Observations, meant: &Observations) -> Causes 
         }
         let vanishes = own.verdict() > mended.verdict().max(Some(Verdict::Pass));
         let can_follow = !rule.has(Traits::JUDGES_BENCH) || rule == RuleId::Probe;
-        latest_before(own, &origins).filter(|_| vanishes && can_follow)
+        // No pairing of nibbles moves RS or R/W, though the mending drops the strobe that shows it.
+        let can_cause =
+            |&cause: &RuleId| (rule, cause) != (RuleId::ControlStable, RuleId::NibbleSync);
+        let cause = latest_before(own, &origins).filter(can_cause);
+        cause.filter(|_| vanishes && can_follow)
     })
 }
 

@@ -61,7 +61,7 @@ pub enum Advice {
     MendProbe(LineFault),
     /// It rests on a line that is in doubt.
     MendProbeFirst,
-    /// The target's clock is assumed, and it holds at this one and below.
+    /// The target's clock is assumed, and it is broken at this one, which is faster.
     GiveClock(Rate),
 }
 

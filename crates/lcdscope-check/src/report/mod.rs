@@ -90,7 +90,8 @@ pub struct SimulatedTarget {
     pub clock: Rate,
     /// Neither the user nor the firmware gave that.
     pub is_clock_assumed: bool,
-    /// Where it does not pass at an assumed clock: the usual ones at which it does, fastest first.
+    /// Where it fails at some of the usual clocks, and the real one is not known: the others,
+    /// fastest first.
     pub passing_clocks: Vec<Rate>,
 }
 

@@ -72,6 +72,9 @@ impl State {
     #[inline]
     fn note(&mut self, change: &PinChange, moved: Pins) {
         self.is_enabled = change.high.intersects(Pins::ENABLES);
+        if (moved & change.high).intersects(Pins::ENABLES) {
+            self.inside = None;
+        }
         if !moved.has(Pin::Sample) {
             return;
         }

@@ -25,9 +25,10 @@ const UNTIDY_BITS: f32 = 8.0;
 const MOST_CHANGES: usize = 100_000;
 
 /// The wiring that `changes` show, completing that of `options`. Line i is channel i, and a line
-/// that was an output and has been let go is unknown.
+/// that was an output and has been let go is unknown. `ports` are equal for lines of one port.
 pub fn find_bus(
     channels: &[Channel],
+    ports: &[u8],
     changes: &[Change],
     options: &DecodeOptions,
 ) -> Result<FoundBus> {
@@ -39,7 +40,8 @@ pub fn find_bus(
         unknown: gather.apply(change.unknown),
     };
     let held: Vec<Change> = changes.iter().map(on_wanted).collect();
-    let rows = Rows::new(&plan.direct, &held);
+    let ports: Vec<u8> = plan.wanted.iter().map(|&line| ports[line]).collect();
+    let rows = Rows::new(&plan.direct, &held, &ports);
     let in_row = plan.bridges.is_empty().then(|| rows.best()).flatten();
     if let Some(best) = in_row.as_ref().filter(|best| best.sense.is_flawless()) {
         return best.found();

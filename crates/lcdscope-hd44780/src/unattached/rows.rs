@@ -16,10 +16,15 @@ const FEWEST_WRITES: usize = 3;
 /// The best must lead the next by this many bits, unless the two read alike.
 const CLEAR_LEAD_BITS: f32 = 3.0;
 
+/// For an RS that is not on E's port, and for a row that runs from one port into another.
+const OTHER_PORT_BITS: f32 = 4.0;
+
 pub(super) struct Rows<'a> {
     /// What the user has said.
     known: &'a Wiring,
     changes: &'a [Change],
+    /// Of each line.
+    ports: &'a [u8],
 }
 
 /// The wiring that makes the most sense.
@@ -67,8 +72,20 @@ fn read(levels: &[u64], select: usize, data: &[usize]) -> Vec<Write> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(known: &'a Wiring, changes: &'a [Change]) -> Self {
-        Self { known, changes }
+    pub fn new(known: &'a Wiring, changes: &'a [Change], ports: &'a [u8]) -> Self {
+        Self {
+            known,
+            changes,
+            ports,
+        }
+    }
+
+    fn oddness(&self, enable: usize, select: usize, data: &[usize]) -> f32 {
+        let is_split = data
+            .iter()
+            .any(|&line| self.ports[line] != self.ports[data[0]]);
+        let is_apart = self.ports[select] != self.ports[enable];
+        OTHER_PORT_BITS * f32::from(u8::from(is_split) + u8::from(is_apart))
     }
 
     fn allows(&self, pin: Pin, line: usize) -> bool {
@@ -106,7 +123,12 @@ impl<'a> Rows<'a> {
         let mut near = candidates
             .iter()
             .take_while(|other| best.sense.bits - other.sense.bits < CLEAR_LEAD_BITS);
-        let rival = near.find(|other| other.reading != best.reading);
+        // With no text, nothing shows which line is RS.
+        let differs = |other: &&Candidate| {
+            let is_same_row = (other.enable, &other.data) == (best.enable, &best.data);
+            other.reading != best.reading && (best.sense.has_text() || !is_same_row)
+        };
+        let rival = near.find(differs);
         Some(Best {
             sense: best.sense,
             wiring: self.wiring(best),
@@ -120,6 +142,10 @@ impl<'a> Rows<'a> {
         } = *writes;
         let is_free = |line: usize| line != enable && Some(line) != read_line;
         let ever_high = writes.levels.iter().fold(0, |all, levels| all | levels);
+        let always_high = writes
+            .levels
+            .iter()
+            .fold(u64::MAX, |all, levels| all & levels);
         // A start-up is commands, though the first strobe may be a stray.
         let high_at_start = writes.levels[1] | writes.levels[2];
         let mut selects: Vec<usize> = (0..self.known.labels.len())
@@ -131,7 +157,8 @@ impl<'a> Rows<'a> {
         let mut found = Vec::new();
         for data in self.rows() {
             let moving = data.iter().filter(|&&line| bits::is_set(ever_high, line));
-            if 2 * moving.count() <= data.len() || !data.iter().all(|&line| is_free(line)) {
+            let can_be_data = |&line: &usize| is_free(line) && !bits::is_set(always_high, line);
+            if 2 * moving.count() <= data.len() || !data.iter().all(can_be_data) {
                 continue;
             }
             let choices = selects.iter().copied().filter(|line| !data.contains(line));
@@ -140,8 +167,9 @@ impl<'a> Rows<'a> {
                 choices.partition(|&line| bits::is_set(ever_high, line));
             for &select in moving.iter().chain(still.first()) {
                 let reading = read(&writes.levels, select, &data);
-                let sense = Sense::of(&reading, width_of(&data));
+                let mut sense = Sense::of(&reading, width_of(&data));
                 if sense.is_convincing() {
+                    sense.bits -= self.oddness(enable, select, &data);
                     found.push(Candidate {
                         sense,
                         enable,
@@ -219,7 +247,7 @@ impl Best {
                 map,
                 via: None,
                 i2c_address: None,
-                has_text: self.sense.has_text,
+                has_text: self.sense.has_text(),
             });
         };
         let way_out = prose![

@@ -13,7 +13,9 @@ const PUNCTUATION: f32 = 0.5;
 const ODD_BYTE: f32 = -1.0;
 const SENSELESS_BYTE: f32 = -4.0;
 /// Three commands of a start-up, or two and some text.
-const CONVINCING_BITS: f32 = 14.0;
+const CONVINCING_BITS: f32 = 13.0;
+/// One may be a command, read with the wrong line for RS.
+const FEWEST_LETTERS: u32 = 2;
 /// A start-up and a word.
 const FLAWLESS_BITS: f32 = 28.0;
 
@@ -28,19 +30,28 @@ pub(super) struct Write {
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Sense {
     pub bits: f32,
-    pub has_text: bool,
+    has_data: bool,
+    /// The different ones, with the digits.
+    letters: u32,
     /// A function set or a display control comes before any text.
     is_started: bool,
     senseless_bytes: u32,
 }
 
 impl Sense {
+    pub fn has_text(&self) -> bool {
+        self.letters >= FEWEST_LETTERS
+    }
+
     pub fn is_convincing(&self) -> bool {
         self.is_started && self.bits >= CONVINCING_BITS
     }
 
     pub fn is_flawless(&self) -> bool {
-        self.is_started && self.has_text && self.senseless_bytes == 0 && self.bits >= FLAWLESS_BITS
+        self.is_started
+            && self.has_text()
+            && self.senseless_bytes == 0
+            && self.bits >= FLAWLESS_BITS
     }
 
     /// As the driver meant them: a change of RS ends a byte, wherever the module stands.
@@ -63,7 +74,7 @@ impl Sense {
                 }
                 reader
             };
-            let may_skip = run.len() % 2 == 1 || !reader.sense.has_text && !run[0].is_data;
+            let may_skip = run.len() % 2 == 1 || !reader.sense.has_data && !run[0].is_data;
             reader = match may_skip.then(|| paired(1)) {
                 Some(skipping) if skipping.sense.bits > paired(0).sense.bits => skipping,
                 _ => paired(0),
@@ -77,6 +88,7 @@ impl Sense {
 struct Reader {
     sense: Sense,
     in_cgram: bool,
+    is_past_start_up: bool,
     /// A bit for each command, and each character.
     seen: [[u128; 2]; 2],
 }
@@ -93,14 +105,21 @@ impl Reader {
         if *seen & mark == 0 {
             *seen |= mark;
             self.sense.bits += bits;
+            self.sense.letters += u32::from(bits == LETTER_OR_DIGIT);
             self.sense.senseless_bytes += u32::from(bits == SENSELESS_BYTE);
         }
     }
 
     fn command(&mut self, byte: u8) -> f32 {
         use Instruction::*;
-        match Instruction::of(false, false, byte) {
-            FunctionSet | DisplayControl => self.sense.is_started |= !self.sense.has_text,
+        let instruction = Instruction::of(false, false, byte);
+        // Read as commands, digits are function sets.
+        if instruction == FunctionSet && self.is_past_start_up && !matches!(byte, 0x28 | 0x38) {
+            return ODD_BYTE;
+        }
+        self.is_past_start_up |= matches!(instruction, DisplayControl | Clear);
+        match instruction {
+            FunctionSet | DisplayControl => self.sense.is_started |= !self.sense.has_data,
             SetCgramAddress => self.in_cgram = true,
             SetDdramAddress | Clear | Home => self.in_cgram = false,
             _ => {}
@@ -117,7 +136,7 @@ impl Reader {
     }
 
     fn data(&mut self, byte: u8) -> f32 {
-        self.sense.has_text = true;
+        self.sense.has_data = true;
         match byte {
             0x00..=0x1F if self.in_cgram => PUNCTUATION,
             b' ' => LETTER_OR_DIGIT,

@@ -60,10 +60,9 @@ pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String 
                                 only the LCD's pins."
             .to_owned(),
         Advice::RestoreDividers(shortening) => restore_dividers(shortening),
-        Advice::GiveClock(clock) => format!(
-            "The clock is assumed, and this holds at {clock} or less. Give the real one with \
-             --clock."
-        ),
+        Advice::GiveClock(clock) => {
+            format!("That is at {clock}. Nothing shows the real clock, so give it with --clock.")
+        }
         Advice::MendProbe(fault) => mend_probe(fault),
         Advice::MendProbeFirst => "It rests on a line that is in doubt, so this may be the \
                                    capture's fault. Mend the probes first."

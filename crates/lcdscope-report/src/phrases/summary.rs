@@ -34,10 +34,14 @@ pub fn lead(report: &Report) -> String {
         return reason;
     };
     let clocks: Vec<String> = target.passing_clocks.iter().map(Rate::to_string).collect();
+    let clocks = listed(&clocks);
+    if report.verdict == Verdict::Fail {
+        let clock = target.clock;
+        return format!("{reason} That is at {clock}, which is assumed: at {clocks} it passes.");
+    }
     format!(
-        "{reason} That is at {}, which is assumed: at {} the firmware passes.",
-        target.clock,
-        listed(&clocks)
+        "The verdict hangs on the clock, which is not known. The firmware passes at {clocks}, and \
+         fails at any faster one."
     )
 }
 

@@ -35,6 +35,8 @@ use crate::part::pin::PortPins;
 
 /// Cycles between looks at the stack, and between signs of life.
 const STRIDE: u64 = 1 << 17;
+/// With all its polls.
+const MOST_STROBES_OF_A_SCREEN: u64 = 20_000;
 /// An input that has not been read for this long is no longer waited for.
 const PATIENCE: Span = Span::from_ms(500);
 
@@ -138,7 +140,8 @@ impl<'a> Board<'a> {
         };
         let activity = self.outside.activity();
         let is_typing = activity.is_writing(self.now()) && !activity.has_redrawn;
-        (!activity.has_text || is_typing) && !has_stopped
+        let is_stuck = activity.strobes > MOST_STROBES_OF_A_SCREEN;
+        (!activity.has_text || is_typing) && !has_stopped && !is_stuck
     }
 
     fn into_log(mut self, end: Time) -> Log {
@@ -147,6 +150,7 @@ impl<'a> Board<'a> {
         let clock = log.activity.clock;
         log.activity = self.outside.activity();
         log.activity.clock = clock;
+        log.high_pins = self.levels;
         log.outputs = self.pads.ever_driven;
         self.outside.finish(&mut log);
 

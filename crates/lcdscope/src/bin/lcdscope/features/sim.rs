@@ -8,7 +8,7 @@ use lcdscope_check::{
     CheckOptions, Report, SimulatedTarget, SlowerClocks, SourcePlace, TargetSettings, Verdict,
     check,
 };
-use lcdscope_core::{Capture, Result, Time};
+use lcdscope_core::{Capture, Rate, Result, Time};
 use lcdscope_hd44780::DecodeOptions;
 use lcdscope_sim::{ClockOrigin, Frame, Request};
 
@@ -16,6 +16,16 @@ pub struct Simulation {
     board: lcdscope_sim::Simulation,
     /// The user's, as they apply to its captures.
     pub options: CheckOptions,
+    /// If the verdict hangs on a clock that is not known.
+    clock_doubt: Option<ClockDoubt>,
+}
+
+struct ClockDoubt {
+    /// Fastest first.
+    passing: Vec<Rate>,
+    /// The slowest at which it fails, and how.
+    failing: Rate,
+    failure: Report,
 }
 
 /// The exit code, if this process was started to be the simulator and has been.
@@ -56,7 +66,48 @@ impl Simulation {
             decode,
             ..options.clone()
         };
-        Ok(Self { board, options })
+        let mut simulation = Self {
+            board,
+            options,
+            clock_doubt: None,
+        };
+        if simulation.board.target.clock_origin == ClockOrigin::Unknown {
+            simulation.choose_clock()?;
+        }
+        Ok(simulation)
+    }
+
+    fn judge_at(&self, clock: Rate) -> Result<Report> {
+        check(self.board.at_clock(clock).capture(), &self.options)
+    }
+
+    /// The fastest at which the firmware passes, since its screen is right there. If there is none,
+    /// the slowest, since what fails there fails at any.
+    fn choose_clock(&mut self) -> Result<()> {
+        let fastest = self.board.target.clock;
+        let at_fastest = self.judge_at(fastest)?;
+        if at_fastest.verdict != Verdict::Fail {
+            return Ok(());
+        }
+        let clock = match SlowerClocks::try_out(|clock| self.judge_at(clock))? {
+            SlowerClocks::NoneMends(slowest) => slowest,
+            SlowerClocks::Mend {
+                clocks,
+                next_faster,
+            } => {
+                let (failing, mut failure) = next_faster.unwrap_or((fastest, Box::new(at_fastest)));
+                locate(&self.board.at_clock(failing), &mut failure)?;
+                let chosen = clocks[0];
+                self.clock_doubt = Some(ClockDoubt {
+                    passing: clocks,
+                    failing,
+                    failure: *failure,
+                });
+                chosen
+            }
+        };
+        self.board = self.board.at_clock(clock);
+        Ok(())
     }
 
     pub fn capture(&self) -> Capture {
@@ -74,40 +125,43 @@ impl Simulation {
             passing_clocks: Vec::new(),
         };
         report.setup.is_inferred = self.board.is_wiring_inferred;
-        let is_whole = !report.capture.cut_short;
-        if is_whole && simulated.is_clock_assumed && report.verdict == Verdict::Fail {
-            let judge_at = |clock| check(self.board.at_clock(clock).capture(), &self.options);
-            let slower = SlowerClocks::try_out(report, judge_at)?;
-            if origin == ClockOrigin::Unknown {
-                slower.cast_doubt(report);
-            }
-            simulated.passing_clocks = slower.passing;
+        if !report.capture.cut_short {
+            locate(&self.board, report)?;
+        }
+        if let Some(doubt) = &self.clock_doubt {
+            report.doubt_clock(doubt.failing, &doubt.failure);
+            simulated.passing_clocks.clone_from(&doubt.passing);
+        }
+        let may_be_slower = origin == ClockOrigin::Uno && !report.capture.cut_short;
+        if may_be_slower
+            && report.verdict == Verdict::Fail
+            && let SlowerClocks::Mend { clocks, .. } =
+                SlowerClocks::try_out(|it| self.judge_at(it))?
+        {
+            simulated.passing_clocks = clocks;
         }
         report.target = Some(simulated);
-        if is_whole {
-            self.locate(report)?;
-        }
         Ok(())
     }
+}
 
-    fn locate(&self, report: &mut Report) -> Result<()> {
-        let findings = report.findings.iter();
-        let edges: Vec<Option<Time>> = findings
-            .map(|finding| report.result(finding.rule).offending_edge())
-            .collect();
-        let times: Vec<Time> = edges.iter().flatten().copied().collect();
-        let findings = report.findings.iter_mut().zip(edges);
-        let located = findings.filter_map(|(finding, edge)| edge.map(|_| finding));
-        for (finding, frames) in located.zip(self.board.locate(&times)?) {
-            finding.source = frames.into_iter().map(place).collect();
-            // What calls `main` is the same in every program.
-            let is_main = |place: &SourcePlace| place.function.as_deref() == Some("main");
-            if let Some(main) = finding.source.iter().position(is_main) {
-                finding.source.truncate(main + 1);
-            }
+fn locate(board: &lcdscope_sim::Simulation, report: &mut Report) -> Result<()> {
+    let findings = report.findings.iter();
+    let edges: Vec<Option<Time>> = findings
+        .map(|finding| report.result(finding.rule).offending_edge())
+        .collect();
+    let times: Vec<Time> = edges.iter().flatten().copied().collect();
+    let findings = report.findings.iter_mut().zip(edges);
+    let located = findings.filter_map(|(finding, edge)| edge.map(|_| finding));
+    for (finding, frames) in located.zip(board.locate(&times)?) {
+        finding.source = frames.into_iter().map(place).collect();
+        // What calls `main` is the same in every program.
+        let is_main = |place: &SourcePlace| place.function.as_deref() == Some("main");
+        if let Some(main) = finding.source.iter().position(is_main) {
+            finding.source.truncate(main + 1);
         }
-        Ok(())
     }
+    Ok(())
 }
 
 fn place(frame: Frame) -> SourcePlace {
