@@ -63,6 +63,7 @@ pub use self::report::{
 pub use self::rule::definition::{Group, Remedy, Rule, Timing, Traits};
 pub use self::rule::limits::Limits;
 pub use self::rules::RuleId;
+pub use self::settings::build::BuildSettings;
 pub use self::settings::options::CheckOptions;
 pub use self::settings::{Settings, TargetSettings};
 pub use self::verdict::{Bound, Level, RuleVerdict, Verdict};

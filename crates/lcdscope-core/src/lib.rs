@@ -27,6 +27,7 @@ mod progress;
 mod prose;
 mod rate;
 mod resolution;
+pub mod source_code;
 mod stream;
 mod survey;
 pub mod text;

@@ -1,6 +1,7 @@
 //! Settings as the command, benches and rubrics give them: each optional, so that one source can
 //! override another.
 
+pub(crate) mod build;
 pub(crate) mod options;
 
 use std::path::{Path, PathBuf};

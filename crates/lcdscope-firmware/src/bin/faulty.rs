@@ -11,7 +11,7 @@
 use core::arch::asm;
 
 use embedded_hal::delay::DelayNs;
-use lcdscope_driver::{Error, Lcd, Size, Timed};
+use lcdscope_driver::{Error, Lcd, ReadableBus, Size, Timed};
 use lcdscope_firmware::{DataPort, Delay, Output, PORT_D, halt, set_directions, set_levels};
 
 const VARIANT: Option<&str> = option_env!("VARIANT");
@@ -86,8 +86,20 @@ fn exclaim() {
             nibbles(&[RW, RW | 0x50]);
             nibbles(&[HIGH, LOW]);
         }
+        Some("read-sample") => {
+            nibbles(&[HIGH, LOW]);
+            read_status_late();
+        }
         _ => nibbles(&[HIGH, LOW]),
     }
+}
+
+/// Looks at the pins only after E has fallen.
+fn read_status_late() {
+    set_directions(PORT_D, 0xF0, 0);
+    nibbles(&[RW]);
+    let _ = DataPort::<0xF0>.sense();
+    nibbles(&[RW]);
 }
 
 /// Sound strobes.

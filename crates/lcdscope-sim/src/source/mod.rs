@@ -32,11 +32,12 @@ impl<'a> DebugData<'a> {
         if frames.is_empty() {
             let entries = section(self.elf.as_ref(), ".stab");
             let strings = section(self.elf.as_ref(), ".stabstr");
-            let by_stabs = stabs::frame(entries, strings, address);
+            let start = self.symbol_at(address).map(|(_, start)| start);
+            let by_stabs = start.and_then(|start| stabs::frame(entries, strings, start, address));
             frames.push(by_stabs.unwrap_or(Frame::at(address)));
         }
         if let Some(outermost) = frames.last_mut().filter(|frame| frame.function.is_none()) {
-            outermost.function = self.symbol_at(address.into());
+            outermost.function = self.symbol_at(address).map(|(name, _)| name);
         }
         for frame in &mut frames {
             frame.file = frame.file.as_deref().map(path::as_found_here);
@@ -45,13 +46,15 @@ impl<'a> DebugData<'a> {
         frames
     }
 
-    fn symbol_at(&self, address: u64) -> Option<String> {
+    /// The name and the start of the function there.
+    fn symbol_at(&self, address: u32) -> Option<(String, u32)> {
         let mut symbols = self.elf.as_ref()?.symbols();
         let holder = symbols.find(|symbol| {
-            let offset = address.checked_sub(symbol.address());
+            let offset = u64::from(address).checked_sub(symbol.address());
             symbol.kind() == SymbolKind::Text && offset.is_some_and(|offset| offset < symbol.size())
         })?;
-        holder.name().ok().map(str::to_owned)
+        let start = holder.address().try_into().ok()?;
+        Some((holder.name().ok()?.to_owned(), start))
     }
 }
 

@@ -35,39 +35,29 @@ impl Entry {
     }
 }
 
-pub(super) fn frame(entries: &[u8], strings: &[u8], address: u32) -> Option<Frame> {
+/// `start` is that of the function that holds `address`. Stabs need not say where a function ends.
+pub(super) fn frame(entries: &[u8], strings: &[u8], start: u32, address: u32) -> Option<Frame> {
     let mut file = None;
-    let mut function: Option<Entry> = None;
-    // In the function at hand: the last line that starts at or before `address`, and its file.
-    let mut latest: Option<(u16, Option<&str>)> = None;
+    let mut function = None;
+    let mut frame = None;
     for entry in entries.as_chunks().0.iter().map(Entry::of) {
-        let start = function.as_ref().map(|function| function.value);
-        let offset = start.and_then(|start| address.checked_sub(start));
         match entry.kind {
             SOURCE_FILE | INCLUDED_FILE => file = Some(entry.name(strings)),
-            LINE if offset.is_some_and(|offset| entry.value <= offset) => {
-                latest = Some((entry.line, file));
-            }
-            // One with no name ends the function, and gives its size.
-            FUNCTION if entry.name(strings).is_empty() => {
-                if let Some((line, file)) = latest
-                    && offset.is_some_and(|offset| offset < entry.value)
-                {
-                    let name_and_type = function?.name(strings);
-                    return Some(Frame {
-                        file: file.map(str::to_owned),
-                        line: Some(line.into()),
-                        function: name_and_type.split(':').next().map(str::to_owned),
-                        address,
-                    });
-                }
+            LINE if function.is_some() && entry.value <= address - start => {
+                frame = Some(Frame {
+                    file: file.map(str::to_owned),
+                    line: Some(entry.line.into()),
+                    function: function.map(str::to_owned),
+                    address,
+                });
             }
             FUNCTION => {
-                function = Some(entry);
-                latest = None;
+                // Its type follows its name. One with no name only ends the one before.
+                let name = entry.name(strings).split(':').next();
+                function = name.filter(|name| !name.is_empty() && entry.value == start);
             }
             _ => {}
         }
     }
-    None
+    frame
 }

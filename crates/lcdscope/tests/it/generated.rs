@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use crate::support::{Desk, files_under, root, rules_at};
 
 pub const MODES: [&str; 4] = ["polled-8bit", "polled-4bit", "timed-8bit", "timed-4bit"];
-const FAULTS: [&str; 14] = [
+const FAULTS: [&str; 15] = [
     "tsu1",
     "tw",
     "tw-low",
@@ -25,6 +25,7 @@ const FAULTS: [&str; 14] = [
     "power-on",
     "screen",
     "contention",
+    "read-sample",
 ];
 /// The folders of `captures/` that are written by hand or by `scripts/firmware`.
 const SOURCES: [&str; 6] = [

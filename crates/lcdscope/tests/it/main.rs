@@ -11,6 +11,8 @@ mod causes;
 mod decoding;
 mod docs;
 mod driver;
+#[cfg(feature = "sim")]
+mod firmware;
 mod formats;
 #[cfg(feature = "sim")]
 mod generated;

@@ -30,7 +30,9 @@ fn every_rule_failing_and_passing() {
     let all = desk
         .run("check captures/faulty-tw.vcd --format json")
         .json();
-    for (rule, result) in all["rules"].as_object().unwrap() {
+    // A saved capture does not say who owns a pin, so the simulator's tests have that rule.
+    let rules = all["rules"].as_object().unwrap().iter();
+    for (rule, result) in rules.filter(|(rule, _)| *rule != "pin-conflict") {
         let (arguments, code) = match (rule.as_str(), result["level"] == "error") {
             ("tw-low", _) => ("faulty-tw-low.vcd --profile ks0066u-3v".to_owned(), 1),
             ("screen", _) => ("faulty-screen.vcd --expect Hello!".to_owned(), 1),

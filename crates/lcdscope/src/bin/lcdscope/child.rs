@@ -22,10 +22,19 @@ pub struct Finished {
 }
 
 impl Finished {
-    /// The last `most_bytes` that it wrote to either stream.
-    pub fn output(&mut self, most_bytes: u64) -> io::Result<String> {
-        let mut bytes = Vec::new();
+    /// The first `most_bytes` that it wrote to either stream.
+    pub fn first_output(&mut self, most_bytes: u64) -> io::Result<String> {
+        self.output_from(0, most_bytes)
+    }
+
+    /// The last `most_bytes` of the same.
+    pub fn last_output(&mut self, most_bytes: u64) -> io::Result<String> {
         let start = self.output.metadata()?.len().saturating_sub(most_bytes);
+        self.output_from(start, most_bytes)
+    }
+
+    fn output_from(&mut self, start: u64, most_bytes: u64) -> io::Result<String> {
+        let mut bytes = Vec::new();
         self.output.seek(SeekFrom::Start(start))?;
         (&self.output).take(most_bytes).read_to_end(&mut bytes)?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())

@@ -1,6 +1,7 @@
 //! The command line: flags in, an exit code out. Each subcommand is a module of `commands`.
 
 mod args;
+mod build;
 mod child;
 mod commands;
 mod console;
@@ -68,7 +69,7 @@ fn dispatch(command: Command) -> Result<Exit> {
 }
 
 fn main() -> ExitCode {
-    if let Some(code) = features::sim::serve() {
+    if let Some(code) = build::limits::serve().or_else(features::sim::serve) {
         return code;
     }
     let command = Cli::parse().command;

@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::{Parsed, parse_toml};
-use lcdscope_check::{Settings, TargetSettings};
-use lcdscope_core::{Rate, Result, Span, require_version};
+use lcdscope_check::{BuildSettings, Settings, TargetSettings};
+use lcdscope_core::{Error, Rate, Result, Span, require_version};
 use serde::Deserialize;
 
 use super::step::Step;
+use crate::build::{Builder, Built};
+use crate::console;
 
 const VERSION: u32 = 1;
 
@@ -21,8 +23,11 @@ pub struct Bench {
     pub analyser: AnalyserTable,
     pub target: TargetSettings,
     pub lcd: Settings,
+    build: Option<BuildSettings>,
     pub flash: Option<Step>,
     pub reset: Option<Step>,
+    #[serde(skip)]
+    path: PathBuf,
     /// Where its paths start from.
     #[serde(skip)]
     pub folder: PathBuf,
@@ -46,6 +51,7 @@ impl Bench {
         let mut bench: Self = parse_toml(&read_file(path)?)?;
         require_version("version", bench.version.unwrap_or(1), VERSION)?;
         bench.folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        bench.path = path.to_owned();
         bench.lcd.folder = bench.folder.clone();
         if let Some(flash) = &mut bench.flash {
             flash.attach("flash", path)?;
@@ -54,6 +60,23 @@ impl Bench {
             reset.attach("reset", path)?;
         }
         Ok(bench)
+    }
+
+    /// Runs its `[build]`, if it has one, in its own folder.
+    pub fn build(&self) -> Result<Option<Built>> {
+        let Some(settings) = &self.build else {
+            return Ok(None);
+        };
+        let in_bench = |error: Error| error.in_file(self.path.display());
+        let folder = Path::new(".").join(&self.folder);
+        let builder = Builder::new(settings, &folder).map_err(in_bench)?;
+        match builder.build(&folder).map_err(in_bench)? {
+            Ok(built) => Ok(Some(built)),
+            Err(failure) => {
+                console::quote(&failure.output);
+                Err(in_bench(failure.error))
+            }
+        }
     }
 
     pub fn has_analyser(&self) -> bool {

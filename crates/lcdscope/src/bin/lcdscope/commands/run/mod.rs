@@ -16,6 +16,7 @@ use self::bench::Bench;
 use self::rig::{Analyser, Rig};
 use self::soak::Plan;
 use crate::args::{JudgeArgs, OutputArgs, SimulatorArgs};
+use crate::build::Built;
 use crate::exit::Exit;
 use crate::judge::Judge;
 
@@ -36,7 +37,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     bench: Option<PathBuf>,
     /// An analyser, as sigrok names it
-    #[arg(long, value_name = "DRIVER[:conn=…]", conflicts_with_all = ["firmware", "mcu", "reset_delay", "input"])]
+    #[arg(long, value_name = "DRIVER[:conn=…]")]
+    #[arg(conflicts_with_all = ["firmware", "mcu", "reset_delay", "input"])]
     device: Option<String>,
     /// AVR firmware to simulate, ELF or Intel HEX. Its part, clock and wiring are found. --map
     /// names the AVR's pins, as rs=PB0 or rs=12
@@ -76,7 +78,13 @@ pub fn run(args: Args) -> Result<Exit> {
     };
     let analyser = analyser(&args, &bench);
     let judge = judge(&args, &bench, analyser.is_some())?;
-    let rig = match (analyser, &judge.target.firmware) {
+    // Firmware that is named on the command line is already built.
+    let built = match args.firmware {
+        Some(_) => None,
+        None => bench.build()?,
+    };
+    let built_firmware = built.as_ref().and_then(Built::firmware);
+    let rig = match (analyser, built_firmware.or(judge.target.firmware.as_ref())) {
         (Some(analyser), _) => Rig::Analyser(Box::new(analyser)),
         (None, Some(firmware)) => Rig::Simulator(firmware.clone()),
         (None, None) => {
@@ -99,7 +107,7 @@ pub fn run(args: Args) -> Result<Exit> {
     if let Some(flash) = &bench.flash
         && !replaces_the_board
     {
-        flash.run()?;
+        flash.with_firmware(built_firmware).run()?;
     }
     let judged = soak::run(rig, &judge, &plan)?;
     judge.deliver(judged)

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use lcdscope_check::BuildSettings;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_core::text::{joined, shell_word};
 use lcdscope_core::{Error, Result, Span};
@@ -37,6 +38,17 @@ impl Step {
         Ok(())
     }
 
+    /// With what the bench has built in place of `{output}`.
+    pub fn with_firmware(&self, firmware: Option<&PathBuf>) -> Self {
+        let mut step = self.clone();
+        if let Some(firmware) = firmware {
+            for word in &mut step.command {
+                *word = word.replace(BuildSettings::OUTPUT, &firmware.to_string_lossy());
+            }
+        }
+        step
+    }
+
     /// Runs in the bench's folder.
     pub fn run(&self) -> Result<()> {
         let Some((program, arguments)) = self.command.split_first() else {
@@ -66,7 +78,7 @@ impl Step {
                 .failure(&format!("timed out after {timeout}"))
                 .help("check the board's cable and port, or raise its `timeout`"),
         };
-        console::quote(&finished.output(OUTPUT_BYTES_SHOWN)?);
+        console::quote(&finished.last_output(OUTPUT_BYTES_SHOWN)?);
         Err(error)
     }
 

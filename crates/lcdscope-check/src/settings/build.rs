@@ -1,0 +1,27 @@
+//! The `[build]` table of a bench or a rubric.
+
+use lcdscope_core::Span;
+use serde::Deserialize;
+
+use crate::toml_text::Parsed;
+
+/// How source code becomes firmware.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct BuildSettings {
+    /// A program and its arguments. No shell reads them.
+    pub command: Vec<String>,
+    /// How long it may take.
+    pub timeout: Option<Parsed<Span>>,
+    /// The most memory that each of its processes may have.
+    pub memory_mib: Option<u32>,
+}
+
+impl BuildSettings {
+    /// In the command, the source files.
+    pub const SOURCES: &str = "{sources}";
+    /// The folder that holds them.
+    pub const FOLDER: &str = "{folder}";
+    /// The firmware to make.
+    pub const OUTPUT: &str = "{output}";
+}
