@@ -30,6 +30,8 @@ pub enum Setting {
     Map,
     /// The simulated microcontroller.
     Mcu,
+    /// What a gradebook's column is out of.
+    OutOf,
     /// When the supply came up.
     PowerOn,
     /// How long a simulated microcontroller stays in reset.

@@ -18,12 +18,15 @@ pub mod gradebook;
 mod marks;
 mod naming;
 pub mod outputs;
+mod owner;
 mod points;
 mod rubric;
 mod score;
 
 pub use marks::{CriterionMark, Marks};
+pub use owner::{Namer, Owner};
 pub use points::Points;
 pub use rubric::Rubric;
+pub use score::edges::Edges;
 pub use score::mark;
 pub use score::observer::Observer;

@@ -1,9 +1,9 @@
 //! What a submission earned, and why.
 
+use lcdscope_hd44780::Screen;
 use serde::{Deserialize, Serialize};
 
 use crate::points::Points;
-use crate::rubric::Rubric;
 use crate::rubric::criterion::Criterion;
 
 /// One submission's marks. The fields' names are keys of the JSON.
@@ -17,6 +17,9 @@ pub struct Marks {
     pub criteria: Vec<CriterionMark>,
     /// What a person should look at.
     pub review: Vec<String>,
+    /// The screen that was marked, if the driver was redrawing it when the run ended.
+    #[serde(skip)]
+    pub(crate) settled_screen: Option<Screen>,
 }
 
 /// One criterion's mark. The fields' names are keys of the JSON.
@@ -35,18 +38,13 @@ pub struct CriterionMark {
 }
 
 impl Marks {
-    /// For a submission that could not be judged.
-    pub fn zero(rubric: &Rubric) -> Self {
-        let criteria = rubric.criteria.iter().map(CriterionMark::unearned);
-        Self::total(criteria.collect(), Vec::new())
-    }
-
     pub(crate) fn total(criteria: Vec<CriterionMark>, review: Vec<String>) -> Self {
         Self {
             score: criteria.iter().map(|mark| mark.score).sum(),
             max_score: criteria.iter().map(|mark| mark.max_score).sum(),
             criteria,
             review,
+            settled_screen: None,
         }
     }
 

@@ -27,6 +27,7 @@ fn pages(report: &Report) -> [String; 3] {
         markdown::render(report),
         page,
     ]
+    .map(|page| page.split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
 fn saved(report: &Report) -> serde_json::Value {

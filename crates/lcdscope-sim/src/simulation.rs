@@ -16,6 +16,7 @@ use crate::hookup::{Hookup, in_port_names};
 use crate::input::Input;
 use crate::job::{Guesses, Job, Levels, Log, Task};
 use crate::part::Part;
+use crate::part::{PARTS, USUAL_PART};
 use crate::request::Request;
 use crate::source::DebugData;
 use crate::source::frame::Frame;
@@ -55,12 +56,19 @@ pub fn validate(request: &Request) -> Result<()> {
         return Err(Error::invalid("the reset delay is below zero").help(way_out));
     }
     let Some(mcu) = &request.mcu else {
-        return Ok(());
+        return request.inputs.iter().try_for_each(|it| fits_a_part(it));
     };
     let part = Named::parse(mcu)?.part;
     in_port_names(&request.map, part, request.via)?;
     let mut inputs = request.inputs.iter();
     inputs.try_for_each(|text| Input::parse(text, part).map(drop))
+}
+
+fn fits_a_part(input: &str) -> Result<()> {
+    if PARTS.iter().any(|part| Input::parse(input, part).is_ok()) {
+        return Ok(());
+    }
+    Input::parse(input, USUAL_PART).map(drop)
 }
 
 impl Simulation {

@@ -1,76 +1,18 @@
-//! The files of a folder or an archive. An archive's names are only ever labels: nothing is written
-//! under them.
+//! The files of a class, which is a folder or a ZIP.
 
-use std::fs::{self, File, Metadata};
-use std::io::{self, Read};
+use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
-use lcdscope_capture::archive::{Archive, Member};
+use lcdscope_capture::archive::Archive;
 use lcdscope_capture::is_session;
 use lcdscope_capture::limits::ARCHIVE_MEMBERS;
 use lcdscope_core::{Action, Error, Result, prose};
 
-use crate::naming::{extension, is_litter, owner_of};
+use super::entry::{Entry, Origin};
+use crate::naming::is_litter;
+use crate::owner::{Label, Namer};
 
 const DEEPEST_FOLDER: usize = 12;
-/// So many bytes at the start of a file tell firmware and captures from other files.
-pub const HEAD_BYTES: u64 = 32;
-
-#[derive(Clone)]
-pub(super) struct Entry {
-    /// Its path within the class, never empty.
-    pub parts: Vec<String>,
-    pub size: u64,
-    origin: Origin,
-}
-
-#[derive(Clone)]
-enum Origin {
-    Disk(PathBuf),
-    Archive(Member),
-    /// A student's folder, which earns them a row even if it is empty.
-    Folder,
-}
-
-impl Entry {
-    pub fn name(&self) -> &str {
-        self.parts.last().map_or("", String::as_str)
-    }
-
-    pub fn extension(&self) -> String {
-        extension(self.name())
-    }
-
-    pub fn label(&self) -> String {
-        self.parts.join("/")
-    }
-
-    /// The path of the folder that it is in.
-    pub fn folder(&self) -> &[String] {
-        self.parts.split_last().map_or(&[], |(_, folder)| folder)
-    }
-
-    pub fn is_folder(&self) -> bool {
-        matches!(self.origin, Origin::Folder)
-    }
-
-    pub fn open(&self) -> Result<Box<dyn Read>> {
-        Ok(match &self.origin {
-            Origin::Disk(path) => Box::new(File::open(path)?),
-            Origin::Archive(member) => Box::new(member.reader()?),
-            Origin::Folder => Box::new(io::empty()),
-        })
-    }
-
-    /// Its first bytes, or as many as can be read.
-    pub fn head(&self) -> Vec<u8> {
-        let mut head = Vec::new();
-        if let Ok(reader) = self.open() {
-            reader.take(HEAD_BYTES).read_to_end(&mut head).ok();
-        }
-        head
-    }
-}
 
 pub(super) fn list(class: &Path, ours: &[&Path]) -> Result<Vec<Entry>> {
     let is_folder = fs::metadata(class)?.is_dir();
@@ -136,11 +78,8 @@ impl Walk {
         if let Ok(file) = &metadata
             && file.is_file()
         {
-            self.entries.push(Entry {
-                parts,
-                size: file.len(),
-                origin: Origin::Disk(path),
-            });
+            self.entries
+                .push(Entry::new(parts, file.len(), Origin::Disk(path, 0)));
             return Ok(());
         }
         if metadata.as_ref().is_ok_and(Metadata::is_dir) && parts.len() < DEEPEST_FOLDER {
@@ -152,11 +91,7 @@ impl Walk {
             }
         }
         if is_top {
-            self.entries.push(Entry {
-                parts,
-                size: 0,
-                origin: Origin::Folder,
-            });
+            self.entries.push(Entry::new(parts, 0, Origin::Folder));
         }
         Ok(())
     }
@@ -173,7 +108,7 @@ fn list_archive(class: &Path) -> Result<Vec<Entry>> {
         ];
         return Err(Error::invalid("this is one capture, not a class").help(way_out));
     }
-    let mut entries = members(&archive, &[]);
+    let mut entries = Entry::all_in_zip(&archive, &[]);
     if is_wrapped(&entries) {
         for entry in &mut entries {
             entry.parts.remove(0);
@@ -182,33 +117,13 @@ fn list_archive(class: &Path) -> Result<Vec<Entry>> {
     Ok(entries)
 }
 
-/// The files in `archive`, labelled as if it were the folder `outer`.
-pub(super) fn members(archive: &Archive, outer: &[String]) -> Vec<Entry> {
-    let entry = |member: &Member| {
-        let parts = member.name.split(['/', '\\']);
-        let own: Vec<String> = parts
-            .filter(|part| !["", ".", ".."].contains(part))
-            .map(str::to_owned)
-            .collect();
-        if !member.is_file || own.is_empty() || own.iter().any(|part| is_litter(part)) {
-            return None;
-        }
-        Some(Entry {
-            parts: [outer, &own].concat(),
-            size: member.size,
-            origin: Origin::Archive(member.clone()),
-        })
-    };
-    archive.members().iter().filter_map(entry).collect()
-}
-
 /// Someone who zips a folder of submissions gets that folder in the archive too.
 fn is_wrapped(entries: &[Entry]) -> bool {
     let Some([outer, inner, ..]) = entries.first().map(|entry| &entry.parts[..]) else {
         return false;
     };
     let is_inside = |entry: &Entry| entry.folder().first() == Some(outer);
-    let is_a_students = owner_of(outer, true).id.is_some();
+    let is_a_students = Label::of(outer, true).owner.namer != Namer::Person;
     let is_another_item = |entry: &Entry| entry.parts.get(1) != Some(inner);
     entries.iter().all(is_inside) && !is_a_students && entries.iter().any(is_another_item)
 }

@@ -1,26 +1,30 @@
 //! Who handed in what.
 
+mod entry;
 mod files;
 mod pick;
+mod project;
+mod scratch;
 mod submission;
+mod unpack;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use lcdscope_core::{Error, Result};
 
-use self::files::Entry;
-pub use self::files::HEAD_BYTES;
+use self::entry::Entry;
+pub use self::entry::HEAD_BYTES;
 pub use self::pick::is_firmware;
-pub use self::submission::{Submission, WorkingCopy};
-use crate::naming::{Owner, owner_of, slug};
+pub use self::scratch::is_machines_fault;
+pub use self::submission::{HandedIn, Kind, Submission, WorkingCopy};
+use crate::naming::slug;
+use crate::owner::{Label, Owner};
 
 /// One person, or one team, and their files.
 pub struct Student {
-    /// As their files have it.
-    pub name: String,
-    /// Canvas's or Moodle's number for them.
-    pub id: Option<String>,
+    /// Who they are.
+    pub owner: Owner,
     /// Unique in the class, and safe as a file's name.
     pub slug: String,
     entries: Vec<Entry>,
@@ -30,21 +34,21 @@ impl Student {
     fn new(owner: Owner) -> Self {
         Self {
             slug: slug(&owner.name),
-            name: owner.name,
-            id: owner.id,
+            owner,
             entries: Vec::new(),
         }
     }
 
-    fn add(&mut self, entry: Entry) {
+    fn add(&mut self, entry: &Entry) {
         if !entry.is_folder() {
-            self.entries.push(entry);
+            self.entries.push(entry.clone());
         }
     }
 
-    /// What there is to grade: at least one thing. Copies go into `scratch`.
-    pub fn submissions(&self, scratch: &Path) -> Vec<Submission> {
-        submission::gather(&self.name, &self.entries, scratch)
+    /// What there is to grade, as copies in `scratch`. `builds` says that source code can be
+    /// built. An error is this machine's, and never the student's.
+    pub fn handed_in(&self, scratch: &Path, builds: bool) -> Result<HandedIn> {
+        submission::gather(&self.owner.name, &self.entries, scratch, builds)
     }
 }
 
@@ -55,11 +59,8 @@ impl Student {
 pub fn students(class: &Path, is_one_student: bool, ours: &[&Path]) -> Result<Vec<Student>> {
     let entries = files::list(class, ours).map_err(|error| error.in_file(class.display()))?;
     if is_one_student {
-        let mut student = Student::new(Owner {
-            name: "submission".to_owned(),
-            id: None,
-        });
-        for entry in entries {
+        let mut student = Student::new(Owner::named("submission"));
+        for entry in &entries {
             student.add(entry);
         }
         return Ok(vec![student]);
@@ -69,14 +70,17 @@ pub fn students(class: &Path, is_one_student: bool, ours: &[&Path]) -> Result<Ve
             .in_file(class.display())
             .help("put one file or one folder in it for each student"));
     }
+    let items = entries.iter().map(|entry| {
+        let is_folder = entry.parts.len() > 1 || entry.is_folder();
+        (entry.parts[0].as_str(), is_folder)
+    });
+    let labels = Label::of_class(&items.collect());
     let mut by_owner = BTreeMap::new();
-    for entry in entries {
-        let is_in_folder = entry.parts.len() > 1 || entry.is_folder();
-        let owner = owner_of(&entry.parts[0], is_in_folder);
-        let key = (owner.name.to_lowercase(), owner.id.clone());
+    for entry in &entries {
+        let owner = &labels[entry.parts[0].as_str()].owner;
         by_owner
-            .entry(key)
-            .or_insert_with(|| Student::new(owner))
+            .entry((owner.name.to_lowercase(), owner.id.clone()))
+            .or_insert_with(|| Student::new(owner.clone()))
             .add(entry);
     }
     let mut students: Vec<Student> = by_owner.into_values().collect();

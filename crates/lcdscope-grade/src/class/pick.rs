@@ -1,11 +1,17 @@
 //! Which of a student's files are to be graded.
 
-use super::files::Entry;
+use super::entry::Entry;
+use lcdscope_core::source_code::is_compiled;
+
 use crate::naming::{extension, stem};
 
 const FIRMWARE_EXTENSIONS: [&str; 3] = ["elf", "hex", "ihex"];
 /// Beyond the readers' own: a compressed capture, and one that is refused with advice.
 const OTHER_CAPTURE_EXTENSIONS: [&str; 2] = ["gz", "logicdata"];
+/// What measurements and notes are saved as too.
+const DATA_EXTENSIONS: [&str; 5] = ["csv", "tsv", "txt", "json", "dat"];
+/// Where PlatformIO keeps other people's libraries, with their examples.
+const LIBRARIES: &str = "libdeps";
 /// A build's leftovers, which open as firmware does.
 const OBJECT_EXTENSIONS: [&str; 2] = ["o", "eep"];
 /// How a VCD and the commonest CSV exports open.
@@ -27,7 +33,7 @@ pub fn is_firmware(head: &[u8], name: &str) -> bool {
     is_elf || is_hex || (has_firmware_name(name) && !is_vcd)
 }
 
-fn has_firmware_name(name: &str) -> bool {
+pub(super) fn has_firmware_name(name: &str) -> bool {
     FIRMWARE_EXTENSIONS.contains(&extension(name).as_str())
 }
 
@@ -35,6 +41,10 @@ fn has_capture_name(name: &str) -> bool {
     let extension = extension(name);
     let mut known = lcdscope_capture::extensions().chain(OTHER_CAPTURE_EXTENSIONS);
     known.any(|known| known == extension)
+}
+
+pub(super) fn may_be_data(entry: &Entry) -> bool {
+    DATA_EXTENSIONS.contains(&entry.extension().as_str())
 }
 
 pub(super) fn is_saleae_channel(entry: &Entry) -> bool {
@@ -49,11 +59,13 @@ pub(super) fn is_saleae_channel(entry: &Entry) -> bool {
 pub(super) fn choose(files: &[Entry]) -> Vec<Vec<Entry>> {
     let is_named_as_one =
         |entry: &&Entry| has_capture_name(entry.name()) || has_firmware_name(entry.name());
-    let named = files
-        .iter()
-        .filter(is_named_as_one)
-        .take(MOST_TAKEN_BY_NAME);
+    let own = files.iter().filter(|entry| !entry.is_under(LIBRARIES));
+    let mut named: Vec<&Entry> = own.filter(is_named_as_one).collect();
+    // An ELF comes before a HEX that earns the same, since only it can name a line.
+    named.sort_by_key(|entry| (may_be_data(entry), entry.extension() != "elf"));
     let mut groups: Vec<Vec<Entry>> = named
+        .into_iter()
+        .take(MOST_TAKEN_BY_NAME)
         .filter(|entry| !is_duplicate_build(entry, files))
         .map(|entry| vec![entry.clone()])
         .collect();
@@ -66,9 +78,12 @@ pub(super) fn choose(files: &[Entry]) -> Vec<Vec<Entry>> {
     let exports = channels.chunk_by(|a, b| a.folder() == b.folder());
     groups.extend(exports.map(<[Entry]>::to_vec));
 
-    if groups.is_empty() {
+    if groups.iter().all(|group| may_be_data(&group[0])) {
         // Formats are told by content, so a file with an odd name still gets its chance.
-        let may_be_one = |entry: &&Entry| files.len() == 1 || opens_as_one(entry);
+        let may_be_one = |entry: &&Entry| {
+            let is_alone = files.len() == 1 && !is_compiled(entry.name());
+            !is_named_as_one(entry) && (is_alone || opens_as_one(entry))
+        };
         let candidates = files.iter().take(MOST_LOOKED_INTO).filter(may_be_one);
         groups.extend(candidates.map(|entry| vec![entry.clone()]));
     }

@@ -1,40 +1,58 @@
-//! A private copy of each thing that is to be graded.
+//! A private copy of each thing of a student's that may be their work.
 
-use std::fs::{self, File};
-use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use lcdscope_capture::archive::Archive;
-use lcdscope_capture::is_session;
+use lcdscope_core::source_code::is_compiled;
 use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Result};
 use sha2::{Digest, Sha256};
 
-use super::files::{Entry, members};
-use super::pick::{choose, is_saleae_channel};
+use super::entry::Entry;
+use super::pick::{self, is_saleae_channel};
+use super::project;
+use super::scratch::{self, is_machines_fault};
+use super::unpack::{Unpacked, unpack};
 
 const MOST_BYTES: u64 = 256 << 20;
 const MOST_SUBMISSIONS: usize = 8;
-/// An archive is opened only if it is among a student's first so many files.
-const MOST_ARCHIVES: usize = 64;
 const MOST_NAMES_LISTED: usize = 8;
-const PIECE_BYTES: usize = 64 << 10;
+
+/// All that a student handed in.
+pub struct HandedIn {
+    /// At least one, the likeliest first.
+    pub submissions: Vec<Submission>,
+    /// What a person should know of the files, whatever they earn.
+    pub review: Vec<String>,
+}
 
 /// One thing to grade.
 #[derive(Debug)]
 pub struct Submission {
     /// Its path within the class.
     pub label: String,
+    /// What it seems to be.
+    pub kind: Kind,
     /// A copy, or why there is none.
     pub copy: Result<WorkingCopy>,
+}
+
+/// What a submission seems to be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// A capture or firmware.
+    Work,
+    /// A table, which is as likely to be data or notes. It is no fault if it cannot be judged.
+    Table,
+    /// A folder of source code, to be built.
+    Source,
 }
 
 /// A submission, under a name of our own.
 #[derive(Debug)]
 pub struct WorkingCopy {
-    /// A file, or the folder of a Saleae export.
+    /// A file, or the folder of a Saleae export or of source code.
     pub path: PathBuf,
-    /// The SHA-256 of its contents.
+    /// The SHA-256 of its contents, whatever their line ends.
     pub digest: Vec<u8>,
 }
 
@@ -42,107 +60,139 @@ impl Submission {
     fn failed(label: String, error: Error) -> Self {
         Self {
             label,
+            kind: Kind::Work,
             copy: Err(error),
         }
     }
+
+    fn digest(&self) -> Option<&[u8]> {
+        self.copy.as_ref().ok().map(|copy| &copy.digest[..])
+    }
 }
 
-pub(super) fn gather(student: &str, entries: &[Entry], scratch: &Path) -> Vec<Submission> {
-    let mut files = Vec::new();
-    let mut found = Vec::new();
-    for (index, entry) in entries.iter().enumerate() {
-        if entry.extension() != "zip" || index >= MOST_ARCHIVES {
-            files.push(entry.clone());
-            continue;
+/// With `builds`, source code is the work wherever there is any. An error is this machine's.
+pub(super) fn gather(
+    student: &str,
+    entries: &[Entry],
+    scratch: &Path,
+    builds: bool,
+) -> Result<HandedIn> {
+    let Unpacked { files, refused } = unpack(entries, scratch)?;
+    let source = builds.then(|| source_code(&files, scratch)).flatten();
+    let mut submissions = match source {
+        Some(source) => vec![source],
+        None => captures_and_firmware(&files, scratch),
+    };
+    let mut errors = submissions.iter().filter_map(|it| it.copy.as_ref().err());
+    if let Some(error) = errors.find(|error| is_machines_fault(error)) {
+        return Err(error.clone());
+    }
+    let failed = |(label, error)| Submission::failed(label, error);
+    submissions.extend(refused.into_iter().take(MOST_SUBMISSIONS).map(failed));
+    if submissions.iter().all(|it| it.kind == Kind::Table) {
+        // If no table is a capture, this says more than any of their errors.
+        let has_source = files.iter().any(|entry| is_compiled(entry.name()));
+        if submissions.is_empty() || has_source {
+            submissions.push(failed((student.to_owned(), nothing_among(&files))));
         }
-        match unpack(entry, &scratch.join(format!("archive-{index}"))) {
-            Ok(inside) => files.extend(inside),
-            Err(error) => found.push(Submission::failed(entry.label(), error)),
+    }
+    let escaping = files.iter().find(|entry| entry.escapes);
+    let review = escaping.map(|entry| format!("the path of {} leaves its archive", entry.label()));
+    Ok(HandedIn {
+        submissions,
+        review: review.into_iter().collect(),
+    })
+}
+
+fn source_code(files: &[Entry], scratch: &Path) -> Option<Submission> {
+    let layout = project::layout(files);
+    let (_, main) = layout.iter().find(|(_, entry)| is_compiled(entry.name()))?;
+    let path = scratch.join("source");
+    let placed = layout
+        .iter()
+        .map(|(inner, entry)| (path.join(inner), *entry));
+    let digest = copy(&placed.collect::<Vec<_>>());
+    Some(Submission {
+        label: main.parts[0].clone(),
+        kind: Kind::Source,
+        copy: digest.map(|digest| WorkingCopy { path, digest }),
+    })
+}
+
+fn captures_and_firmware(files: &[Entry], scratch: &Path) -> Vec<Submission> {
+    let is_table = |group: &Vec<Entry>| pick::may_be_data(&group[0]);
+    let (mut tables, works): (Vec<_>, Vec<_>) = pick::choose(files).into_iter().partition(is_table);
+    if works.len() > MOST_SUBMISSIONS {
+        let cause = format!("there are {} captures or programs here", works.len());
+        let error = Error::ambiguous(cause).help("hand in one");
+        return vec![Submission::failed(works[0][0].parts[0].clone(), error)];
+    }
+    // A capture is longer than notes are.
+    tables.sort_by_key(|group| std::cmp::Reverse(group[0].size));
+    tables.truncate(MOST_SUBMISSIONS);
+    let mut found: Vec<Submission> = Vec::new();
+    for (index, group) in works.iter().chain(&tables).enumerate() {
+        let next = of_group(group, &scratch.join(index.to_string()));
+        let is_same = |earlier: &Submission| earlier.digest() == next.digest();
+        if next.copy.is_err() || !found.iter().any(is_same) {
+            found.push(next);
         }
-    }
-    let chosen = choose(&files);
-    if chosen.len() > MOST_SUBMISSIONS {
-        let cause = format!("there are {} captures or programs here", chosen.len());
-        let folder = chosen[0][0].parts[0].clone();
-        return vec![Submission::failed(
-            folder,
-            Error::ambiguous(cause).help("hand in one"),
-        )];
-    }
-    for (index, group) in chosen.iter().enumerate() {
-        let first = &group[0];
-        let label = if is_saleae_channel(first) {
-            first.folder().join("/")
-        } else {
-            first.label()
-        };
-        let copy = copy(group, &scratch.join(index.to_string()));
-        found.push(Submission { label, copy });
-    }
-    if found.is_empty() {
-        found.push(Submission::failed(
-            student.to_owned(),
-            nothing_among(&files),
-        ));
     }
     found
 }
 
-/// The files in a student's own archive. One inside that is not opened.
-fn unpack(entry: &Entry, folder: &Path) -> Result<Vec<Entry>> {
-    let copy = copy(std::slice::from_ref(entry), folder)?;
-    let archive = Archive::open(&copy.path)?;
-    if is_session(&archive) {
-        return Ok(vec![entry.clone()]);
+/// One file, or the channels of a Saleae export.
+fn of_group(group: &[Entry], folder: &Path) -> Submission {
+    let first = &group[0];
+    let (label, path, placed) = if is_saleae_channel(first) {
+        let placed = group.iter().map(|entry| (folder.join(entry.name()), entry));
+        (
+            first.folder().join("/"),
+            folder.to_owned(),
+            placed.collect(),
+        )
+    } else {
+        let path = folder.join("submission");
+        (first.label(), path.clone(), vec![(path, first)])
+    };
+    let is_table = pick::may_be_data(first);
+    Submission {
+        label,
+        kind: if is_table { Kind::Table } else { Kind::Work },
+        copy: copy(&placed).map(|digest| WorkingCopy { path, digest }),
     }
-    Ok(members(&archive, &entry.parts))
 }
 
 fn nothing_among(files: &[Entry]) -> Error {
+    let usual = "hand in a capture, or an ELF or HEX file";
+    if files.is_empty() {
+        return Error::missing("nothing was handed in").help(usual);
+    }
     let names = joined(files.iter().take(MOST_NAMES_LISTED).map(Entry::name), ", ");
-    let cause = if files.is_empty() {
-        "nothing was handed in".to_owned()
+    let error = Error::missing(format!("there is no capture or firmware among {names}"));
+    if files.iter().any(|entry| entry.extension() == "ino") {
+        error.help("hand in what Sketch > Export Compiled Binary makes")
+    } else if files.iter().any(|entry| is_compiled(entry.name())) {
+        error.help("hand in the ELF or HEX file too, since the rubric has no [build]")
     } else {
-        format!("there is no capture or firmware among {names}")
-    };
-    Error::missing(cause).help("hand in a capture, or an ELF or HEX file")
+        error.help(usual)
+    }
 }
 
-/// Copies `group` into `folder`, and hashes it on the way.
-fn copy(group: &[Entry], folder: &Path) -> Result<WorkingCopy> {
-    let size = group
-        .iter()
-        .map(|entry| entry.size)
-        .fold(0, u64::saturating_add);
-    if size > MOST_BYTES {
-        return Err(
-            Error::over_size_limit("its size", MOST_BYTES).help("hand in a shorter capture")
-        );
+/// Copies each file to its place, and returns the digest of them all.
+fn copy(placed: &[(PathBuf, &Entry)]) -> Result<Vec<u8>> {
+    let sizes = placed.iter().map(|(_, entry)| entry.size);
+    if sizes.fold(0, u64::saturating_add) > MOST_BYTES {
+        let error = Error::over_size_limit("its size", MOST_BYTES);
+        return Err(error.help("hand in a shorter capture, or fewer files"));
     }
-    fs::create_dir_all(folder)?;
     let mut hash = Sha256::new();
-    let mut path = folder.to_owned();
-    for entry in group {
-        if is_saleae_channel(entry) {
-            copy_file(entry, &folder.join(entry.name()), &mut hash)?;
-        } else {
-            path = folder.join("submission");
-            copy_file(entry, &path, &mut hash)?;
-        }
+    for (target, entry) in placed {
+        scratch::copy(entry.open()?, target, |piece| {
+            for line in piece.split(|&byte| byte == b'\r') {
+                hash.update(line);
+            }
+        })?;
     }
-    Ok(WorkingCopy {
-        path,
-        digest: hash.finalize().to_vec(),
-    })
-}
-
-fn copy_file(entry: &Entry, target: &Path, hash: &mut Sha256) -> Result<()> {
-    let mut reader = entry.open()?.take(entry.size);
-    let mut writer = File::create(target)?;
-    let mut piece = vec![0; PIECE_BYTES];
-    while let count @ 1.. = reader.read(&mut piece)? {
-        hash.update(&piece[..count]);
-        writer.write_all(&piece[..count])?;
-    }
-    Ok(())
+    Ok(hash.finalize().to_vec())
 }

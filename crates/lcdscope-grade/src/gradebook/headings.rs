@@ -40,10 +40,10 @@ impl Table {
     fn with_headings(grid: Grid) -> Option<Self> {
         let has_headings = |&row: &usize| {
             let cells = grid.row(row);
-            cells.len() > 1
-                && cells
-                    .iter()
-                    .any(|cell| NAMES.contains(&folded(cell).as_str()))
+            // Moodle's worksheet has no names while marking is anonymous.
+            let names_people =
+                |heading: String| NAMES.contains(&&*heading) || heading == "identifier";
+            cells.len() > 1 && cells.iter().map(|cell| folded(cell)).any(names_people)
         };
         let heading_row = (0..grid.height().min(DEEPEST_HEADINGS)).find(has_headings)?;
         let headings = grid.row(heading_row);

@@ -1,6 +1,7 @@
 //! What one student is told. It is made from their submission alone.
 
-use lcdscope_check::Report;
+use lcdscope_check::{Report, Verdict};
+use lcdscope_core::text::{joined, printable};
 use lcdscope_core::{Error, Result};
 use lcdscope_report::flags::spell;
 use lcdscope_report::phrases::finding::Worded;
@@ -13,21 +14,41 @@ use super::templates::ENGINE;
 use crate::marks::{CriterionMark, Marks};
 use crate::rubric::Rubric;
 
-/// The page for a submission, whether it came to a report or to an error.
-pub fn feedback_page(
-    rubric: &Rubric,
-    marks: &Marks,
-    outcome: Result<&Report, &Error>,
-) -> Result<String> {
+/// The page for a submission that came to a report.
+pub fn feedback_page(rubric: &Rubric, marks: &Marks, report: &Report) -> Result<String> {
     let values = json!({
         "title": rubric.title,
         "score": marks.score.to_string(),
         "max": marks.max_score.to_string(),
+        "cause": cause(marks, report),
         "criteria": marks.criteria.iter().map(criterion_values).collect::<Vec<_>>(),
-        "report": outcome.ok().map(report_values).transpose()?,
-        "error": outcome.err().map(error_values),
+        "report": report_values(marks, report)?,
     });
     html::fill(&ENGINE, "feedback.html", &values)
+}
+
+/// The page for one that did not. `build_output` is what a compiler said, if one ran.
+pub(super) fn unmarked_page(rubric: &Rubric, error: &Error, build_output: &str) -> Result<String> {
+    let values = json!({
+        "title": rubric.title,
+        "message": error.message(),
+        "help": error.way_out().map(spell),
+        "output": joined(build_output.lines().map(printable), "\n"),
+    });
+    html::fill(&ENGINE, "unmarked.html", &values)
+}
+
+/// What to mend first: the first failure that no other explains, or else what first cost points.
+fn cause(marks: &Marks, report: &Report) -> Option<Value> {
+    if let Some(worded) = Worded::causes(report).find(|it| it.weight() == Verdict::Fail) {
+        return Some(json!({
+            "text": worded.sentence,
+            "source": worded.source_line(),
+            "help": worded.help.first(),
+        }));
+    }
+    let reason = marks.shortfalls().find_map(|mark| mark.reasons.first())?;
+    Some(json!({ "text": reason, "source": null, "help": null }))
 }
 
 fn criterion_values(mark: &CriterionMark) -> Value {
@@ -41,24 +62,23 @@ fn criterion_values(mark: &CriterionMark) -> Value {
     })
 }
 
-fn report_values(report: &Report) -> Result<Value> {
+fn report_values(marks: &Marks, report: &Report) -> Result<Value> {
     let mut findings = Vec::new();
     for worded in Worded::causes(report) {
         let diagram = plots::timing(report, worded.result)?;
         findings.push(html::finding(&worded, diagram.as_deref()));
     }
+    let shown = (marks.settled_screen.as_ref()).or(report.module_screen.as_ref());
+    let sent = report.module_screen.as_ref().map(|_| &report.screen);
     Ok(json!({
         "verdict": report.verdict,
         "facts": summary::facts(report),
         "notes": summary::notes(report),
         "findings": findings,
-        "screen": plots::lcd(&report.screen)?,
-        "meant_screen": report.meant_screen.as_ref().map(plots::lcd).transpose()?,
+        "screen": plots::lcd(shown.unwrap_or(&report.screen))?,
+        "is_redrawn": marks.settled_screen.is_some(),
+        "meant_screen": report.meant_screen.as_ref().or(sent).map(plots::lcd).transpose()?,
     }))
-}
-
-fn error_values(error: &Error) -> Value {
-    json!({ "message": error.message(), "help": error.way_out().map(spell) })
 }
 
 /// The marks, for a terminal.

@@ -5,44 +5,72 @@ use lcdscope_core::{Error, Result};
 use lcdscope_report::flags::spell_error;
 use serde::{Deserialize, Serialize};
 
-use super::feedback::feedback_page;
+use super::feedback::{feedback_page, unmarked_page};
 use crate::marks::Marks;
 use crate::rubric::Rubric;
 
 /// One submission's result.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Graded {
-    /// `None` if it could not be judged.
-    pub verdict: Option<Verdict>,
-    /// Why not.
-    pub error: Option<String>,
-    /// All zero if it could not be judged.
-    pub marks: Marks,
+    /// What came of it.
+    pub outcome: Outcome,
     /// The student's page.
     pub page: String,
+    /// The same for submissions that are copies of each other.
+    pub fingerprint: Option<Vec<u8>>,
+}
+
+/// Only what was judged has marks.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Outcome {
+    /// It came to a report.
+    Judged(Verdict, Marks),
+    /// It did not, for this reason.
+    Unjudged(String),
+}
+
+impl Outcome {
+    /// `None` if it could not be judged.
+    pub fn marks(&self) -> Option<&Marks> {
+        match self {
+            Self::Judged(_, marks) => Some(marks),
+            Self::Unjudged(_) => None,
+        }
+    }
+
+    /// Why it could not be.
+    pub fn error(&self) -> Option<&str> {
+        match self {
+            Self::Judged(..) => None,
+            Self::Unjudged(error) => Some(error),
+        }
+    }
+
+    /// `pass`, `fail`, `inconclusive`, or `error` if it could not be judged.
+    pub fn verdict(&self) -> &'static str {
+        match self {
+            Self::Judged(verdict, _) => verdict.id(),
+            Self::Unjudged(_) => "error",
+        }
+    }
 }
 
 impl Graded {
     /// For a submission that came to a report.
     pub fn judged(rubric: &Rubric, report: &Report, marks: Marks) -> Result<Self> {
-        let page = feedback_page(rubric, &marks, Ok(report))?;
         Ok(Self {
-            verdict: Some(report.verdict),
-            error: None,
-            marks,
-            page,
+            page: feedback_page(rubric, &marks, report)?,
+            outcome: Outcome::Judged(report.verdict, marks),
+            fingerprint: None,
         })
     }
 
-    /// For one that did not.
-    pub fn failed(rubric: &Rubric, error: &Error) -> Result<Self> {
-        let marks = Marks::zero(rubric);
-        let page = feedback_page(rubric, &marks, Err(error))?;
+    /// For one that did not. `build_output` is what a compiler said, if one ran.
+    pub fn failed(rubric: &Rubric, error: &Error, build_output: &str) -> Result<Self> {
         Ok(Self {
-            verdict: None,
-            error: Some(spell_error(error)),
-            marks,
-            page,
+            page: unmarked_page(rubric, error, build_output)?,
+            outcome: Outcome::Unjudged(spell_error(error)),
+            fingerprint: None,
         })
     }
 }

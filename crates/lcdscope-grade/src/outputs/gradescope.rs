@@ -7,18 +7,21 @@ use serde_json::{Value, json};
 use super::row::Row;
 use crate::marks::CriterionMark;
 
-/// One submission's result, as Gradescope takes it from an autograder.
+/// One student's result, as Gradescope takes it from an autograder.
 pub fn gradescope(row: &Row) -> Result<String> {
-    let mut output = match &row.error {
-        Some(error) => error.clone(),
-        None => format!("{}: {}.", row.file, row.verdict),
+    let mut output = match row.outcome.error() {
+        Some(error) => format!("Not marked: the 0 only stands in for a mark. {error}."),
+        None => format!("{}: {}.", row.file, row.outcome.verdict()),
     };
-    let review = row.review();
-    if !review.is_empty() {
-        output += &format!(" For review: {review}.");
+    let doubts = joined(row.doubts(), "; ");
+    if !doubts.is_empty() {
+        output += &format!(" For review: {doubts}.");
     }
-    let tests: Vec<Value> = row.marks.criteria.iter().map(test).collect();
-    let results = json!({ "score": row.marks.score, "output": inert(&output), "tests": tests });
+    let criteria = row.marks().into_iter().flat_map(|marks| &marks.criteria);
+    let tests: Vec<Value> = criteria.map(test).collect();
+    // Gradescope rejects a result that has no score, and then shows none of its text.
+    let score = row.marks().map(|marks| marks.score).unwrap_or_default();
+    let results = json!({ "score": score, "output": inert(&output), "tests": tests });
     lcdscope_report::json::render(&results)
 }
 

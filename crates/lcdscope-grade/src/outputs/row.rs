@@ -1,81 +1,126 @@
-//! A line of the class's sheet.
+//! A student's line of the class's sheet.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use lcdscope_core::text::joined;
-use serde::Serialize;
+use lcdscope_core::{Error, Result};
 
+use super::graded::{Graded, Outcome};
+use crate::class::{Kind, Student};
 use crate::marks::Marks;
+use crate::owner::Owner;
+use crate::points::Points;
 
-/// A line of the class's sheet. The fields' names are keys of the JSON.
-#[derive(Debug, Clone, Serialize)]
+/// A student's line of the class's sheet.
+#[derive(Debug, Clone)]
 pub struct Row {
-    /// Their name.
-    pub student: String,
-    /// The platform's number for them.
-    pub id: Option<String>,
-    /// The submission's path within the class.
-    pub file: String,
-    /// `pass`, `fail`, `inconclusive`, or `error` if it could not be judged.
-    pub verdict: &'static str,
-    /// Why it could not be.
-    pub error: Option<String>,
-    /// What it earned.
-    #[serde(flatten)]
-    pub marks: Marks,
-    /// The name of its feedback, without an extension.
-    #[serde(skip)]
-    pub slug: String,
-    /// The student has other rows too.
-    #[serde(skip)]
-    pub is_one_of_several: bool,
-    /// Of the submission's contents.
-    #[serde(skip)]
-    pub digest: Option<Vec<u8>>,
+    pub(crate) owner: Owner,
+    /// The path, within the class, of the submission that it is about.
+    pub(crate) file: String,
+    pub(crate) outcome: Outcome,
+    /// What a person should look at, beyond what the marks say.
+    pub(crate) flags: Vec<String>,
+    /// Their submissions earn different marks, and a person must choose.
+    pub(crate) is_disputed: bool,
+    pub(crate) slug: String,
+    pub(crate) fingerprint: Option<Vec<u8>>,
+}
+
+/// One of a student's submissions, graded.
+pub struct Attempt {
+    /// Its path within the class.
+    pub label: String,
+    /// What it seemed to be.
+    pub kind: Kind,
+    /// What came of it.
+    pub graded: Graded,
+}
+
+impl Attempt {
+    fn score(&self) -> Option<Points> {
+        self.graded.outcome.marks().map(|marks| marks.score)
+    }
 }
 
 impl Row {
-    pub(super) fn is_judged(&self) -> bool {
-        self.error.is_none()
+    /// The row and the page of the attempt that earns most, or of the first of those.
+    pub fn of(
+        student: &Student,
+        mut attempts: Vec<Attempt>,
+        mut flags: Vec<String>,
+    ) -> Result<(Self, String)> {
+        attempts.sort_by_key(|it| (std::cmp::Reverse(it.score()), it.kind == Kind::Table));
+        let mut attempts = attempts.into_iter();
+        let best = attempts.next();
+        let best = best.ok_or_else(|| Error::internal("a student has nothing to grade"))?;
+        let mut is_disputed = false;
+        for other in attempts {
+            match &other.graded.outcome {
+                Outcome::Judged(_, marks) if other.score() != best.score() => {
+                    is_disputed = true;
+                    flags.push(format!(
+                        "more than one submission: this is the mark of {}, and {} earns {}",
+                        best.label, other.label, marks.score
+                    ));
+                }
+                Outcome::Unjudged(error) if other.kind != Kind::Table => {
+                    flags.push(format!("another file was not judged: {error}"));
+                }
+                _ => {}
+            }
+        }
+        let row = Self {
+            owner: student.owner.clone(),
+            file: best.label,
+            outcome: best.graded.outcome,
+            flags,
+            is_disputed,
+            slug: student.slug.clone(),
+            fingerprint: best.graded.fingerprint,
+        };
+        Ok((row, best.graded.page))
     }
 
-    /// Why points were lost, each reason once.
+    /// `None` if nothing of theirs could be judged.
+    pub fn marks(&self) -> Option<&Marks> {
+        self.outcome.marks()
+    }
+
+    /// Why points were lost, each reason once, or why there are none.
     pub(super) fn reasons(&self) -> String {
-        let lost = self.marks.shortfalls().flat_map(|mark| &mark.reasons);
+        let shortfalls = self.marks().into_iter().flat_map(Marks::shortfalls);
+        let lost = shortfalls
+            .flat_map(|mark| &mark.reasons)
+            .map(String::as_str);
         let mut said = BTreeSet::new();
-        let reasons = self
-            .error
-            .iter()
-            .chain(lost)
-            .filter(|reason| said.insert(*reason));
-        joined(reasons, ". ")
+        let reasons = self.outcome.error().into_iter().chain(lost);
+        joined(reasons.filter(|reason| said.insert(*reason)), ". ")
     }
 
-    /// What a person should look at. Empty if there is nothing.
-    pub(super) fn review(&self) -> String {
-        let several = self
-            .is_one_of_several
-            .then_some("this student has more than one submission");
-        let own = self.marks.review.iter().map(String::as_str);
-        joined(several.into_iter().chain(own), "; ")
+    /// What a person should look at, other than that it was not judged.
+    pub(super) fn doubts(&self) -> impl Iterator<Item = String> {
+        let own = self.marks().into_iter().flat_map(|marks| &marks.review);
+        own.chain(&self.flags).cloned()
+    }
+
+    /// All that a person should look at.
+    pub(super) fn review(&self) -> Vec<String> {
+        let unjudged = (self.outcome.error()).map(|error| format!("not judged: {error}"));
+        unjudged.into_iter().chain(self.doubts()).collect()
     }
 }
 
-/// The students who handed in the same bytes, a group to a line. It has no effect on marks.
-pub fn identical(rows: &[Row]) -> Vec<Vec<&str>> {
-    let mut by_digest: BTreeMap<&[u8], Vec<&Row>> = BTreeMap::new();
-    for row in rows.iter().filter(|row| row.is_judged()) {
-        if let Some(digest) = &row.digest {
-            by_digest.entry(digest).or_default().push(row);
+/// The students who handed in copies of one thing, a group to a line. It has no effect on marks.
+pub(super) fn identical(rows: &[Row]) -> Vec<Vec<&str>> {
+    let mut by_fingerprint: BTreeMap<&[u8], Vec<&str>> = BTreeMap::new();
+    for row in rows {
+        if let Some(fingerprint) = &row.fingerprint {
+            let group = by_fingerprint.entry(fingerprint).or_default();
+            group.push(&row.owner.name);
         }
     }
-    let mut groups: Vec<Vec<&str>> = Vec::new();
-    for mut group in by_digest.into_values() {
-        group.dedup_by_key(|row| (&row.student, &row.id));
-        if group.len() > 1 {
-            groups.push(group.iter().map(|row| row.student.as_str()).collect());
-        }
-    }
+    let groups = by_fingerprint.into_values();
+    let mut groups: Vec<Vec<&str>> = groups.filter(|group| group.len() > 1).collect();
     groups.sort();
     groups
 }

@@ -1,49 +1,75 @@
 //! `grades.csv`.
 
+use std::path::Path;
+
 use lcdscope_core::text::spreadsheet_text;
 use lcdscope_core::{Error, Result};
 
+use super::names;
 use super::row::Row;
 use crate::rubric::Rubric;
 
 /// This is what tells Excel that the file is UTF-8.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
+const FIRST_HEADINGS: [&str; 4] = ["student", "score", "max_score", "verdict"];
+const LAST_HEADINGS: [&str; 5] = ["review", "reasons", "id", "file", "feedback"];
 
-/// A line for each submission, with a column for each criterion.
+/// A line for each student, with a column for each criterion.
 pub fn sheet(rubric: &Rubric, rows: &[Row]) -> Result<String> {
     let mut writer = csv::WriterBuilder::new()
         .terminator(csv::Terminator::CRLF)
         .from_writer(BYTE_ORDER_MARK.as_bytes().to_vec());
-    let mut headings = vec!["student", "score", "max_score", "verdict"];
+    let mut headings = FIRST_HEADINGS.to_vec();
     headings.extend(rubric.criterion_names());
-    headings.extend(["review", "reasons", "id", "file", "feedback"]);
+    headings.extend(LAST_HEADINGS);
     writer
         .write_record(headings.into_iter().map(spreadsheet_text))
         .map_err(failed)?;
     for row in rows {
-        let cells = cells(row).into_iter().map(|cell| spreadsheet_text(&cell));
+        let cells = cells(rubric, row)
+            .into_iter()
+            .map(|cell| spreadsheet_text(&cell));
         writer.write_record(cells).map_err(failed)?;
     }
     let bytes = writer.into_inner().map_err(failed)?;
     String::from_utf8(bytes).map_err(failed)
 }
 
-fn cells(row: &Row) -> Vec<String> {
+fn cells(rubric: &Rubric, row: &Row) -> Vec<String> {
+    let score = row.marks().map(|marks| marks.score.to_string());
     let mut cells = vec![
-        row.student.clone(),
-        row.marks.score.to_string(),
-        row.marks.max_score.to_string(),
-        row.verdict.to_owned(),
+        row.owner.name.clone(),
+        score.unwrap_or_default(),
+        rubric.max_score().to_string(),
+        row.outcome.verdict().to_owned(),
     ];
-    cells.extend(row.marks.criteria.iter().map(|mark| mark.score.to_string()));
+    match row.marks() {
+        Some(marks) => cells.extend(marks.criteria.iter().map(|mark| mark.score.to_string())),
+        None => cells.extend(rubric.criteria.iter().map(|_| String::new())),
+    }
+    let [page, _] = names::of_student(&row.slug);
     cells.extend([
-        row.review(),
+        row.review().join("; "),
         row.reasons(),
-        row.id.clone().unwrap_or_default(),
+        row.owner.id.clone().unwrap_or_default(),
         row.file.clone(),
-        format!("feedback/{}.html", row.slug),
+        page,
     ]);
     cells
+}
+
+/// The slug of each page in the sheet at `path`. `None` if that is no sheet of ours.
+pub(super) fn pages_listed(path: &Path) -> Option<Vec<String>> {
+    let mut reader = csv::Reader::from_path(path).ok()?;
+    let headings: Vec<&str> = reader.headers().ok()?.iter().collect();
+    if !headings.starts_with(&FIRST_HEADINGS) || !headings.ends_with(&LAST_HEADINGS) {
+        return None;
+    }
+    let slug = |record: csv::StringRecord| {
+        let page = record.iter().next_back()?.strip_prefix("feedback/")?;
+        page.strip_suffix(".html").map(str::to_owned)
+    };
+    Some(reader.records().flatten().filter_map(slug).collect())
 }
 
 fn failed(error: impl std::fmt::Display) -> Error {

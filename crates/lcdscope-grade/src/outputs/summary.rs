@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 
 use lcdscope_core::Result;
 use lcdscope_core::text::{counted, joined};
-use lcdscope_report::terminal::{BOLD, Page};
+use lcdscope_report::terminal::{BOLD, PLAIN, Page};
 use lcdscope_report::{html, markdown, plots};
 use serde_json::json;
 
+use super::names;
 use super::row::{Row, identical};
 use super::templates::ENGINE;
+use crate::marks::Marks;
 use crate::points::Points;
 use crate::rubric::Rubric;
 
@@ -24,21 +26,21 @@ const ROUNDING_ALLOWANCE: f64 = 1e-9;
 
 /// Under [`HEADINGS`].
 fn cells(row: &Row) -> [String; 4] {
-    let unjudged = if row.is_judged() {
-        ""
-    } else {
-        "could not be judged"
-    };
-    let review = row.review();
-    let flags = [unjudged, &review]
-        .into_iter()
-        .filter(|flag| !flag.is_empty());
+    let unjudged = row
+        .outcome
+        .error()
+        .map(|_| "could not be judged".to_owned());
+    let score = (row.marks()).map(|marks| format!("{} of {}", marks.score, marks.max_score));
     [
-        row.student.clone(),
-        row.verdict.to_owned(),
-        format!("{} of {}", row.marks.score, row.marks.max_score),
-        joined(flags, "; "),
+        row.owner.name.clone(),
+        row.outcome.verdict().to_owned(),
+        score.unwrap_or_else(|| "no mark".to_owned()),
+        joined(unjudged.into_iter().chain(row.doubts()), "; "),
     ]
+}
+
+fn all_marks(rows: &[Row]) -> impl Iterator<Item = &Marks> {
+    rows.iter().filter_map(Row::marks)
 }
 
 fn mean(scores: &[Points]) -> Points {
@@ -52,23 +54,25 @@ fn median(sorted: &[Points]) -> Points {
 }
 
 fn headline(rows: &[Row]) -> String {
-    let mut scores: Vec<Points> = rows.iter().map(|row| row.marks.score).collect();
+    let mut scores: Vec<Points> = all_marks(rows).map(|marks| marks.score).collect();
     scores.sort_unstable();
-    let errors = rows.iter().filter(|row| !row.is_judged()).count();
+    let averages = match scores.len() {
+        0 => "no marks".to_owned(),
+        _ => format!("mean {}, median {}", mean(&scores), median(&scores)),
+    };
+    let unjudged = match rows.len() - scores.len() {
+        0 => String::new(),
+        count => format!(" That leaves out {count} that could not be judged."),
+    };
     let flagged = rows.iter().filter(|row| !row.review().is_empty()).count();
-    format!(
-        "{}: mean {}, median {}. {errors} could not be judged; {flagged} flagged for review.",
-        counted(rows.len() as u64, "submission"),
-        mean(&scores),
-        median(&scores)
-    )
+    let submissions = counted(rows.len() as u64, "submission");
+    format!("{submissions}: {averages}.{unjudged} {flagged} flagged for review.")
 }
 
 /// What cost points, commonest first: rules, and the criteria that are not made of rules.
 fn faults(rows: &[Row]) -> Vec<(String, u64)> {
     let mut counts: BTreeMap<&str, u64> = BTreeMap::new();
-    let judged = rows.iter().filter(|row| row.is_judged());
-    for mark in judged.flat_map(|row| row.marks.shortfalls()) {
+    for mark in all_marks(rows).flat_map(Marks::shortfalls) {
         let own_name = mark.broken_rules.is_empty().then_some(&mark.name);
         for name in mark.broken_rules.iter().chain(own_name) {
             *counts.entry(name).or_default() += 1;
@@ -86,8 +90,8 @@ fn faults(rows: &[Row]) -> Vec<(String, u64)> {
 
 /// How many submissions fall in each tenth of the marks, best first.
 fn spread(rows: &[Row]) -> Vec<(String, u64)> {
-    let band_of = |row: &Row| {
-        let tenths = f64::from(row.marks.score) * 10.0 / f64::from(row.marks.max_score);
+    let band_of = |marks: &Marks| {
+        let tenths = f64::from(marks.score) * 10.0 / f64::from(marks.max_score);
         (tenths + ROUNDING_ALLOWANCE) as u64
     };
     let bar = |band: u64| {
@@ -95,7 +99,7 @@ fn spread(rows: &[Row]) -> Vec<(String, u64)> {
             10 => "full marks".to_owned(),
             _ => format!("{}–{} %", band * 10, band * 10 + 9),
         };
-        let count = rows.iter().filter(|row| band_of(row) == band).count();
+        let count = all_marks(rows).filter(|it| band_of(it) == band).count();
         (label, count as u64)
     };
     (0..=10).rev().map(bar).collect()
@@ -112,11 +116,11 @@ fn remarks(rows: &[Row]) -> Vec<(&'static str, String)> {
             .map(|(name, count)| format!("{name} ({count})"));
         remarks.push(("commonest faults", joined(commonest, ", ")));
     }
-    for error in rows.iter().filter_map(|row| row.error.clone()) {
-        remarks.push(("not judged", error));
+    for error in rows.iter().filter_map(|row| row.outcome.error()) {
+        remarks.push(("not judged", error.to_owned()));
     }
     for group in identical(rows) {
-        remarks.push(("identical files", group.join(", ")));
+        remarks.push(("copies", group.join(", ")));
     }
     remarks
 }
@@ -131,7 +135,7 @@ pub fn summary_text(rows: &[Row]) -> String {
     let lines = rows.iter().map(cells).map(led_by_verdict);
     page.plain_table(&led_by_verdict(HEADINGS), HEADINGS.len(), lines);
     page.gap();
-    page.line(&headline(rows));
+    page.labelled(PLAIN, "", &headline(rows));
     for (label, text) in remarks(rows) {
         page.labelled(BOLD, &format!("{label}: "), &text);
     }
@@ -170,8 +174,8 @@ pub fn summary_files(rubric: &Rubric, rows: &[Row]) -> Result<[(&'static str, St
     });
     let page = html::fill(&ENGINE, "summary.html", &values)?;
     Ok([
-        ("summary.html", page),
-        ("spread.svg", spread),
-        ("faults.svg", faults),
+        (names::SUMMARY, page),
+        (names::SPREAD, spread),
+        (names::FAULTS, faults),
     ])
 }

@@ -11,6 +11,10 @@ pub(super) static ENGINE: LazyLock<Result<html::Engine>> = LazyLock::new(|| {
             "feedback.html",
             include_str!("../../templates/feedback.html"),
         ),
+        (
+            "unmarked.html",
+            include_str!("../../templates/unmarked.html"),
+        ),
         ("summary.html", include_str!("../../templates/summary.html")),
     ])
 });

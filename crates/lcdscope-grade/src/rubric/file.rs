@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{Group, RuleId, Settings, TargetSettings};
+use lcdscope_check::{BuildSettings, Group, RuleId, Settings, TargetSettings};
 use lcdscope_core::{Error, Result, Span, did_you_mean};
 use lcdscope_hd44780::{Instruction, Width};
 use serde::Deserialize;
@@ -25,6 +25,7 @@ pub(super) struct File {
     pub lcd: Settings,
     #[serde(default)]
     pub target: TargetSettings,
+    pub build: Option<BuildSettings>,
     pub criterion: Vec<CriterionTable>,
 }
 

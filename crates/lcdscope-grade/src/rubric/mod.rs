@@ -7,7 +7,7 @@ use std::path::Path;
 
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::parse_toml;
-use lcdscope_check::{Settings, TargetSettings};
+use lcdscope_check::{BuildSettings, Settings, TargetSettings};
 use lcdscope_core::{Action, Error, Result, prose, require_version};
 use lcdscope_hd44780::Glass;
 
@@ -26,6 +26,8 @@ pub struct Rubric {
     pub lcd: Settings,
     /// Its `[target]` table.
     pub target: TargetSettings,
+    /// Its `[build]` table.
+    pub build: Option<BuildSettings>,
     /// The share of its points that an inconclusive rule earns.
     pub(crate) inconclusive: f64,
     pub(crate) forgives_consequences: bool,
@@ -60,6 +62,11 @@ impl Rubric {
             let error = Error::invalid("a rubric cannot name `firmware`");
             return Err(error.help("remove it: the firmware is the student's"));
         }
+        let has_output = |word: &String| word.contains(BuildSettings::OUTPUT);
+        if (file.build.as_ref()).is_some_and(|build| !build.command.iter().any(has_output)) {
+            let error = Error::invalid("the build command has no {output}");
+            return Err(error.help("put {output} where it names the ELF or HEX file to make"));
+        }
         if !(1..=MOST_CRITERIA).contains(&file.criterion.len()) {
             let error = Error::invalid(format!("a rubric has 1 to {MOST_CRITERIA} criteria"));
             return Err(error.help(prose![Action::PrintRubric, " prints one to start from"]));
@@ -75,6 +82,7 @@ impl Rubric {
             title: file.title.unwrap_or_else(|| "LCD driver".to_owned()),
             lcd: file.lcd,
             target: file.target,
+            build: file.build,
             inconclusive,
             forgives_consequences: file.consequences != Some(Consequences::Charged),
             criteria,
@@ -134,7 +142,11 @@ mod tests {
     fn the_built_in_rubric_covers_every_error_rule_that_judges_the_driver() {
         let rubric = Rubric::load(None).unwrap();
         let covered: Vec<RuleId> = rubric.criteria.iter().flat_map(Criterion::rules).collect();
-        for id in RuleId::ALL {
+        // Charging for it would change the marks that a stored rubric gives, so it is flagged.
+        for id in RuleId::ALL
+            .into_iter()
+            .filter(|&id| id != RuleId::ReadSample)
+        {
             assert_eq!(
                 covered.contains(&id),
                 id.rule().level == Level::Error && !id.has(Traits::JUDGES_BENCH),

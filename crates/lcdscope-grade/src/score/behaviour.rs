@@ -48,7 +48,7 @@ pub(super) fn custom_characters(wanted: u8, report: &Report, seen: &Observer<'_>
     for (dots, was_shown) in report.screen.custom.iter().zip(seen.custom_shown) {
         let has_a_dot = dots.iter().flatten().any(|&row| row != 0);
         defined += usize::from(has_a_dot);
-        shown += usize::from(has_a_dot && was_shown);
+        shown += usize::from(has_a_dot && was_shown && seen.was_lit);
     }
     Attainment {
         share: (defined.min(wanted) + shown.min(wanted)) as f64 / (2 * wanted) as f64,
@@ -68,13 +68,24 @@ pub(super) fn screen(
     if !seen.has_written_text {
         return blank_screen();
     }
+    if !seen.was_lit {
+        return Attainment {
+            share: 0.0,
+            shortfall: unlit(report).to_owned(),
+        };
+    }
+    let screen = seen.settled_screen(test, report);
     let share = if test.at_any_time {
         seen.best_screens[index]
     } else {
-        test.share(&report.screen)
+        test.share(&screen)
     };
     let wanted = quoted(test.rows.iter().map(|row| &row.text));
-    let shown = quoted(&report.screen.rows);
+    let shown = if screen.is_dark.iter().all(|&is_dark| is_dark) {
+        "with the display off".to_owned()
+    } else {
+        format!("as {}", quoted(&screen.rows))
+    };
     let when = if test.at_any_time {
         "at some time"
     } else {
@@ -82,7 +93,17 @@ pub(super) fn screen(
     };
     Attainment {
         share,
-        shortfall: format!("the screen should show {wanted} {when}; it ends as {shown}"),
+        shortfall: format!("the screen should show {wanted} {when}; it ends {shown}"),
+    }
+}
+
+fn unlit(report: &Report) -> &'static str {
+    if report.screen.display_on == Some(false) {
+        "the display was never switched on, so nothing could be seen"
+    } else if report.module_screen.is_some() {
+        "the module showed nothing: it dropped what came while it was busy"
+    } else {
+        "nothing that the driver wrote was in sight"
     }
 }
 

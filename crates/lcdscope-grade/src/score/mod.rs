@@ -1,6 +1,8 @@
 //! From a report to marks, each with its reasons.
 
 mod behaviour;
+mod display;
+pub(crate) mod edges;
 pub(crate) mod observer;
 
 use lcdscope_check::{Group, Level, Report, RuleId, RuleVerdict, Traits, Verdict};
@@ -43,7 +45,37 @@ pub fn mark(rubric: &Rubric, report: &Report, seen: &Observer<'_>) -> Marks {
     if report.capture.cut_short {
         review.push("the recording was cut short".to_owned());
     }
-    Marks::total(criteria, review)
+    review.extend(uncharged_failures(rubric, report));
+    let mut marks = Marks::total(criteria, review);
+    let last = seen.last_screen(report);
+    let mut settled = rubric.criteria.iter().filter_map(|it| match &it.test {
+        Test::Screen(test) if !test.at_any_time => Some(seen.settled_screen(test, report)),
+        _ => None,
+    });
+    marks.settled_screen = settled.find(|screen| *screen != last);
+    marks
+}
+
+/// A rule that is in no group is charged only by name, and a rubric may be older than the rule.
+fn uncharged_failures(rubric: &Rubric, report: &Report) -> Vec<String> {
+    let listed: Vec<RuleId> = rubric.criteria.iter().flat_map(Criterion::rules).collect();
+    let failing = (report.results.iter()).filter(|it| it.verdict == RuleVerdict::Fail);
+    let is_unknown = |id: &RuleId| {
+        let is_charged_otherwise = *id == RuleId::Screen || id.has(Traits::JUDGES_BENCH);
+        id.rule().group.is_none() && !is_charged_otherwise && !listed.contains(id)
+    };
+    let unknown = failing.map(|result| result.id).filter(is_unknown);
+    let flag = |id| format!("{id} fails, and the rubric does not charge for it");
+    unknown.map(flag).collect()
+}
+
+/// With the student's own line, where that is known.
+fn sentence(worded: Worded<'_>) -> String {
+    let mut lines = (worded.source.iter()).filter_map(|it| it.file.as_ref().zip(it.line));
+    match lines.next() {
+        Some((file, line)) => format!("{} ({file}:{line})", worded.sentence),
+        None => worded.sentence,
+    }
 }
 
 struct Marker<'a> {
@@ -100,7 +132,7 @@ impl Marker<'_> {
     fn rule(&mut self, rule: RuleId, mark: &mut CriterionMark) -> f64 {
         let result = self.report.result(rule);
         let finding = Worded::of_rule(self.report, result)
-            .map(|worded| worded.sentence)
+            .map(sentence)
             .unwrap_or_default();
         // A working driver cannot help it that an error rule does not apply, as those about nibbles
         // do not on 8 bits.

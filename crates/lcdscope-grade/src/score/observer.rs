@@ -1,10 +1,12 @@
 //! Notes what a rubric asks about that the report does not keep.
 
-use lcdscope_core::{Span, Time};
-use lcdscope_hd44780::{Instruction, Listener, Module, Screen, Transfer};
+use lcdscope_check::{CheckOptions, Profile, Report, Shown};
+use lcdscope_core::{Result, Span, Time};
+use lcdscope_hd44780::{Instruction, Listener, Module, PinChange, Pins, Screen, Setup, Transfer};
 
+use super::display::{Display, visible};
 use crate::rubric::Rubric;
-use crate::rubric::criterion::Test;
+use crate::rubric::criterion::{ScreenTest, Test};
 
 /// Listens to the same pass as the rules.
 pub struct Observer<'a> {
@@ -21,11 +23,20 @@ pub struct Observer<'a> {
     first_strobe: Option<Time>,
     last_text: Option<Time>,
     screen_complete: Option<Time>,
+    /// There was a time when the display was on, with text on it.
+    pub(super) was_lit: bool,
+    display: Display,
+    profile: Profile,
+    is_simulated: bool,
+    /// In a simulation: the module that was on the bus.
+    modelled: Option<Shown>,
+    /// A write that the modelled module has yet to hear, with the module as it was sent.
+    unheard: Option<Module>,
 }
 
 impl<'a> Observer<'a> {
     /// Before the capture's first strobe.
-    pub fn new(rubric: &'a Rubric) -> Self {
+    pub fn new(rubric: &'a Rubric, options: &CheckOptions) -> Self {
         Self {
             rubric,
             best_screens: vec![0.0; rubric.criteria.len()],
@@ -36,6 +47,12 @@ impl<'a> Observer<'a> {
             first_strobe: None,
             last_text: None,
             screen_complete: None,
+            was_lit: false,
+            display: Display::default(),
+            profile: options.scaled(&options.profile),
+            is_simulated: false,
+            modelled: None,
+            unheard: None,
         }
     }
 
@@ -54,26 +71,66 @@ impl<'a> Observer<'a> {
         }
     }
 
+    /// What is to be seen at the end.
+    pub(super) fn last_screen(&self, report: &Report) -> Screen {
+        let modelled = self.display.now.clone().filter(|_| self.modelled.is_some());
+        modelled.unwrap_or_else(|| visible(report.screen.clone()))
+    }
+
+    /// The same, unless the run ended while the screen was being redrawn.
+    pub(super) fn settled_screen(&self, test: &ScreenTest, report: &Report) -> Screen {
+        let last = self.last_screen(report);
+        let end = report.capture.end;
+        (self.display.settled(&last, test, end, self.is_simulated)).clone()
+    }
+
     fn look_at_screen(&mut self, at: Time, module: &Module) {
-        // Drawing the screen is slow, so it waits until a criterion needs it.
-        let mut screen = None;
-        for (criterion, best) in self.rubric.criteria.iter().zip(&mut self.best_screens) {
-            let Test::Screen(test) = &criterion.test else {
-                continue;
-            };
-            if *best == 1.0 {
-                continue;
-            }
-            let screen = screen.get_or_insert_with(|| module.screen());
-            *best = best.max(test.share(screen));
-            if *best == 1.0 {
-                self.screen_complete.get_or_insert(at);
+        self.was_lit = self.was_lit || module.may_show_text();
+        let criteria = self.rubric.criteria.iter();
+        // Drawing the screen is slow.
+        if !criteria
+            .clone()
+            .any(|it| matches!(it.test, Test::Screen(_)))
+        {
+            return;
+        }
+        let Some(screen) = self.display.show(at, visible(module.screen())) else {
+            return;
+        };
+        for (criterion, best) in criteria.zip(&mut self.best_screens) {
+            if let Test::Screen(test) = &criterion.test
+                && *best < 1.0
+            {
+                *best = best.max(test.share(screen));
+                if *best == 1.0 {
+                    self.screen_complete.get_or_insert(at);
+                }
             }
         }
     }
 }
 
 impl Listener for Observer<'_> {
+    fn begin(&mut self, setup: &Setup) -> Result<()> {
+        self.is_simulated = setup.is_simulated;
+        Ok(())
+    }
+
+    fn power_on(&mut self, at: Time) {
+        self.modelled = self.is_simulated.then(|| Shown::new(&self.profile, at));
+    }
+
+    fn change(&mut self, change: &PinChange, _: Pins) {
+        let Some(modelled) = &mut self.modelled else {
+            return;
+        };
+        modelled.hear(change);
+        if let Some(sent) = self.unheard.take() {
+            let module = modelled.module(&sent);
+            self.look_at_screen(change.at, &module);
+        }
+    }
+
     fn transfer(&mut self, transfer: &Transfer, module: &Module) {
         if transfer.is_stray || transfer.instruction == Instruction::ReadStatus {
             return;
@@ -89,7 +146,12 @@ impl Listener for Observer<'_> {
         if transfer.instruction == Instruction::WriteData && !transfer.cursor.in_cgram {
             self.note_character(transfer);
         }
-        if self.has_written_text && !transfer.rw {
+        if !self.has_written_text || transfer.rw {
+            return;
+        }
+        if self.modelled.is_some() {
+            self.unheard = Some(module.clone());
+        } else {
             self.look_at_screen(transfer.fall, module);
         }
     }

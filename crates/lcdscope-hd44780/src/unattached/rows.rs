@@ -100,8 +100,8 @@ impl<'a> Rows<'a> {
         let edges = edge_counts(self.changes);
         let inverted = self.known.inverted_lines();
         let mut candidates = Vec::new();
-        for enable in 0..self.known.labels.len() {
-            if edges[enable] < 2 * FEWEST_WRITES || !self.allows(Pin::E, enable) {
+        for (enable, &count) in edges.iter().enumerate().take(self.known.labels.len()) {
+            if count < 2 * FEWEST_WRITES || !self.allows(Pin::E, enable) {
                 continue;
             }
             let readings = match self.known.wire(Pin::Rw) {

@@ -299,7 +299,8 @@ mod tests {
         for part in PARTS.iter().filter(|part| part.core == Some(part.name)) {
             let name = CString::new(part.name).unwrap();
             // SAFETY: the name is terminated, and the core is only looked at.
-            let core = unsafe { ffi::avr_make_mcu_by_name(name.as_ptr()).as_ref() }.unwrap();
+            let core = unsafe { ffi::avr_make_mcu_by_name(name.as_ptr()).as_ref() };
+            let core = core.expect(part.name);
             assert_eq!(core.flashend as usize + 1, part.flash_bytes, "{name:?}");
             assert_eq!(core.ramend, part.ram_end, "{name:?}");
             assert_eq!(

@@ -81,7 +81,6 @@ pub(crate) const PARTS: &[Part] = &[
     part("attiny24", &TINY84, 2, 0xDF, 17),
     part("attiny13", &TINY13, 1, 0x9F, 10),
     part("attiny1634", &TINY1634, 16, 0x4FF, 28),
-    part("atmega169p", &SEVEN_PORTS, 16, 0x4FF, 23),
     part("atmega128rfa1", &SEVEN_PORTS, 128, 0x41FF, 72),
     part("atmega128rfr2", &SEVEN_PORTS, 128, 0x41FF, 77),
     part("atmega16m1", &MEGA64M1, 16, 0x4FF, 31),
@@ -90,6 +89,7 @@ pub(crate) const PARTS: &[Part] = &[
     // These are listed so that their programs are not taken for another part's.
     part("atmega8515", &MEGA8535, 8, 0x25F, 17).on_core(None),
     part("atmega162", &MEGA16, 16, 0x4FF, 28).on_core(None),
+    part("atmega169p", &SEVEN_PORTS, 16, 0x4FF, 23).on_core(None),
 ];
 
 /// The Arduino Uno's.

@@ -7,7 +7,7 @@ use crate::support::{Desk, files_under, greeting};
 
 const LAB: &str = "--rubric captures/rubrics/four-bit.toml";
 
-fn summary(graded: &Value) -> Vec<String> {
+pub fn summary(graded: &Value) -> Vec<String> {
     let row = |row: &Value| {
         format!(
             "{} {} {}",
@@ -291,8 +291,7 @@ fn a_platforms_archive_is_graded_and_its_gradebook_filled() {
             "Student A pass 100.0",
             "Student B fail 94.0",
             "Student C pass 100.0",
-            "Student D pass 100.0",
-            "Student D fail 94.0"
+            "Student D pass 100.0"
         ]
     );
     assert_eq!(
@@ -300,7 +299,8 @@ fn a_platforms_archive_is_graded_and_its_gradebook_filled() {
         sheet(["100", "94", "100", "", "7"])
     );
     assert!(
-        ran.stderr.contains("Student D has 2 submissions")
+        ran.stderr
+            .contains("Student D was not entered: its files earn different marks")
             && ran.stderr.contains("Student E has no submission"),
         "{}",
         ran.stderr
@@ -351,11 +351,11 @@ fn a_bad_submission_costs_its_own_row_and_nothing_else() {
         .json();
     let passed: Vec<String> = summary(&graded)
         .into_iter()
-        .filter(|row| !row.ends_with("error 0.0"))
+        .filter(|row| !row.ends_with("error null"))
         .collect();
     assert_eq!(
         passed,
-        vec!["escape pass 100.0".to_owned(), "good pass 100.0".to_owned()]
+        ["escape pass 100.0", "good pass 100.0", "nested pass 100.0"]
     );
     assert_eq!(summary(&graded).len(), 10);
     let sheet = desk.read("marks/grades.csv");
@@ -363,6 +363,7 @@ fn a_bad_submission_costs_its_own_row_and_nothing_else() {
         [
             "empty.sr: the file is empty",
             "256 MiB",
+            "leaves its archive",
             "nothing was handed in",
             "a picture or a PDF"
         ]

@@ -8,6 +8,7 @@ mod bad_input;
 mod baseline;
 mod browser;
 mod causes;
+mod classes;
 mod decoding;
 mod docs;
 mod driver;

@@ -200,9 +200,7 @@ fn what_cannot_run_is_refused_with_its_cause() {
         .refuses(&["no pin PC7"]);
     desk.run("run --bench captures/benches/faulty.toml --mcu atmega382p --clock 1MHz")
         .refuses(&["atmega328p"]);
-    desk.run("run --bench captures/benches/faulty.toml --mcu attiny13")
-        .refuses(&["--clock"]);
-    desk.run("run --bench captures/benches/faulty.toml --mcu attiny13 --clock 1MHz")
+    desk.run("run --firmware captures/firmware/faulty-tw.hex --mcu attiny13")
         .refuses(&["does not fit"]);
 }
 
@@ -236,11 +234,11 @@ fn firmware_is_graded_with_the_rubrics_target_and_a_crash_costs_one_row() {
     };
     assert_eq!(
         marks("busy-flag"),
-        "crashes error 0.0, hangs error 0.0, polled pass 25.0, timed pass 15.0"
+        "crashes error null, hangs error null, polled pass 25.0, timed pass 15.0"
     );
     assert_eq!(
         marks("custom-characters"),
-        "crashes error 0.0, hangs error 0.0, polled pass 20.0, timed pass 20.0"
+        "crashes error null, hangs error null, polled pass 20.0, timed pass 20.0"
     );
     let endless = desk
         .run("grade class --duration 1h --timeout 2s --format json")

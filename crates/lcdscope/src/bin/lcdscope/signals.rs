@@ -9,7 +9,6 @@ use lcdscope_capture::interrupt;
 use lcdscope_core::{Error, Result};
 
 use crate::console;
-use crate::exit::Exit;
 
 /// Long enough to stop an analyser, and to judge and save what it sent.
 const TIME_TO_FINISH: Duration = Duration::from_secs(20);
@@ -34,7 +33,7 @@ pub fn handle_interrupts(has_work_to_finish: bool) {
     ctrlc::set_handler(handler).ok();
 }
 
-pub fn without_panics(work: impl FnOnce() -> Result<Exit>) -> Result<Exit> {
+pub fn without_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::set_hook(Box::new(remember));
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
         let cause = LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner);

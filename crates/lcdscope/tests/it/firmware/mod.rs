@@ -4,6 +4,7 @@ mod building;
 mod chip;
 mod hookups;
 mod lines;
+mod marking;
 mod targets;
 
 use std::path::Path;

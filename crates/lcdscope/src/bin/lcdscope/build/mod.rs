@@ -71,7 +71,7 @@ impl Builder {
         })
     }
 
-    pub fn makes_output(&self) -> bool {
+    fn makes_output(&self) -> bool {
         (self.arguments.iter()).any(|word| word.contains(BuildSettings::OUTPUT))
     }
 

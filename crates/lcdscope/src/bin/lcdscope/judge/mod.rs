@@ -107,7 +107,7 @@ impl Judge {
     pub fn judge(&self, capture: Capture, simulation: Option<&Simulation>) -> Result<Judged> {
         let options = simulation.map_or(&self.options, |simulation| &simulation.options);
         let mut tables = start_tables(&self.output)?;
-        let mut observer = self.rubric.as_ref().map(Observer::new);
+        let mut observer = self.rubric.as_ref().map(|it| Observer::new(it, options));
         // With no other listener, the hot path makes no dynamic call.
         let has_others = tables.is_some() || observer.is_some();
         let mut others = (tables.as_mut().map(Tables::listener), &mut observer);
@@ -156,7 +156,7 @@ impl Judge {
         if let Some(folder) = &self.output.out {
             bundle.add_report(folder, &report)?;
             if let Some(Grade { rubric, marks }) = grade {
-                let page = feedback_page(rubric, marks, Ok(&report))?;
+                let page = feedback_page(rubric, marks, &report)?;
                 bundle.add(&folder.join("feedback.html"), page)?;
             }
         }

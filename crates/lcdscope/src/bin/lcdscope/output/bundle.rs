@@ -17,7 +17,7 @@ use super::pending::PendingFile;
 #[derive(Default)]
 pub struct Bundle {
     pending: Vec<PendingFile>,
-    /// Plots of an earlier report that this one does not have.
+    /// Files of an earlier run that this one does not have.
     stale: Vec<PathBuf>,
 }
 
@@ -30,6 +30,11 @@ impl Bundle {
 
     pub fn add_pending(&mut self, files: impl IntoIterator<Item = PendingFile>) {
         self.pending.extend(files);
+    }
+
+    /// Once all the rest is in place.
+    pub fn remove(&mut self, path: PathBuf) {
+        self.stale.push(path);
     }
 
     pub fn add_report(&mut self, folder: &Path, report: &Report) -> Result<()> {

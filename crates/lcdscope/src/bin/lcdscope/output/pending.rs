@@ -61,6 +61,11 @@ impl PendingFile {
         file.map_err(|error| cannot_write(&self.destination, error))
     }
 
+    /// What has been written so far.
+    pub fn contents(&self) -> Result<File> {
+        File::open(&self.temporary).map_err(|error| cannot_write(&self.destination, error))
+    }
+
     pub fn commit(self) -> Result<()> {
         self.temporary
             .persist(&self.destination)

@@ -1,29 +1,31 @@
 //! `lcdscope grade`.
 
-mod files;
+mod folder;
+mod judging;
+mod student;
 mod worker;
 
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use lcdscope_capture::interrupt;
-use lcdscope_check::Verdict;
 use lcdscope_core::{Error, Progress, Result, Span};
 use lcdscope_grade::Rubric;
 use lcdscope_grade::class::{self, Student};
 use lcdscope_grade::gradebook::Gradebook;
-use lcdscope_grade::outputs::{self, Row};
+use lcdscope_grade::outputs::{self, Row, names};
 use lcdscope_hd44780::PinMap;
-use lcdscope_report::json;
 use rayon::prelude::*;
 
-use self::worker::{Job, Terms};
+use self::folder::Folder;
+use self::judging::Terms;
+use self::student::Grader;
+use self::worker::Job;
 use crate::args::{InputArgs, JudgeArgs, SimulatorArgs};
+use crate::build::Builder;
 use crate::console;
 use crate::exit::Exit;
 use crate::features::sim;
 use crate::judge::Resolved;
-use crate::output::{Bundle, PendingFile};
 use crate::progress::with_progress;
 
 /// Score a class's submissions against a rubric
@@ -54,6 +56,9 @@ pub struct Args {
     /// The gradebook's column to fill, where it has several
     #[arg(long, value_name = "NAME", requires = "gradebook")]
     column: Option<String>,
+    /// What that column is out of, where the gradebook does not say
+    #[arg(long, value_name = "N", requires = "gradebook")]
+    out_of: Option<f64>,
     /// The whole folder is one student's. Also writes Gradescope's results.json
     #[arg(long)]
     single: bool,
@@ -83,13 +88,6 @@ enum Format {
     Csv,
 }
 
-/// Rows of the sheet, and the files of each.
-#[derive(Default)]
-struct Results {
-    rows: Vec<Row>,
-    files: Vec<PendingFile>,
-}
-
 pub fn run(args: Args) -> Result<Exit> {
     let Some(class) = &args.class else {
         console::print_exactly(Rubric::BUILT_IN.as_bytes())?;
@@ -100,59 +98,52 @@ pub fn run(args: Args) -> Result<Exit> {
         job.run(&terms, &args.input.options())?;
         return Ok(Exit::Pass);
     }
-    if cfg!(feature = "sim") {
+    let rubric = &terms.rubric;
+    if cfg!(feature = "sim") || rubric.build.is_some() {
         sim::validate(&terms.target, &terms.options)?;
     }
-    let gradebook = match &args.gradebook {
-        Some(path) => Some(Gradebook::load(path, args.column.as_deref())?),
-        None => None,
+    let grader = Grader {
+        terms: &terms,
+        builder: builder(rubric, args.rubric.as_deref())?,
+        timeout: args.timeout,
     };
-    if let Some(folder) = &args.out {
-        PendingFile::require_writable(&folder.join(files::SHEET))?;
-    }
+    let load = |path| Gradebook::load(path, args.column.as_deref(), args.out_of);
+    let gradebook = args.gradebook.as_deref().map(load).transpose()?;
     let ours = [&args.rubric, &args.out, &args.gradebook];
     let ours: Vec<&Path> = ours.into_iter().filter_map(Option::as_deref).collect();
     let students = class::students(class, args.single, &ours)?;
-    let Results { rows, files } = grade_class(&students, &terms, &args)?;
+    let open = |path| Folder::open(path, &students, args.gradebook.as_deref(), args.single);
+    let folder = args.out.as_deref().map(open).transpose()?;
 
+    let mut rows = grade_class(&students, &grader, folder.as_ref())?;
     let mut remarks = Vec::new();
-    for Row { student, file, .. } in rows.iter().filter(|row| row.is_one_of_several) {
-        remarks.push(format!(
-            "{student} has more than one submission: {file} has a row of its own"
-        ));
-    }
-    if let Some(folder) = &args.out {
-        let mut bundle = Bundle::default();
-        bundle.add_pending(files);
-        files::add_summaries(&mut bundle, folder, &terms.rubric, &rows)?;
+    if let Some(folder) = folder {
         if let Some(gradebook) = gradebook {
-            let filled = gradebook.fill(&rows, terms.rubric.max_score());
-            bundle.add(&folder.join("gradebook.csv"), &filled.bytes)?;
-            remarks.extend(
-                filled
-                    .remarks
-                    .iter()
-                    .map(|remark| format!("gradebook: {remark}")),
-            );
+            let filled = gradebook.fill(&mut rows, rubric.max_score());
+            folder.add(names::GRADEBOOK, &filled.bytes)?;
+            remarks.extend(filled.remarks.iter().map(|it| format!("gradebook: {it}")));
         }
-        // Gradescope takes one result. Of several submissions it gets the first, with the flag that
-        // says so.
-        if args.single
-            && let Some(row) = rows.first()
-        {
-            bundle.add(&folder.join("results.json"), outputs::gradescope(row)?)?;
+        if let Some(row) = rows.first().filter(|_| args.single) {
+            folder.add(names::RESULTS, outputs::gradescope(row)?)?;
         }
-        bundle.commit()?;
-        remarks.push(format!(
-            "the marks are in {}",
-            folder.join(files::SHEET).display()
-        ));
+        folder.add_summaries(rubric, &rows)?;
+        remarks.extend(folder.commit()?);
     }
-    print(args.format, &terms.rubric, &rows)?;
+    print(args.format, rubric, &rows)?;
     for remark in remarks {
         console::note(remark);
     }
     Ok(Exit::Pass)
+}
+
+fn builder(rubric: &Rubric, path: Option<&Path>) -> Result<Option<Builder>> {
+    let (Some(settings), Some(path)) = (&rubric.build, path) else {
+        return Ok(None);
+    };
+    let builder = Builder::new(settings, &rubric.lcd.folder);
+    builder
+        .map(Some)
+        .map_err(|error: Error| error.in_file(path.display()))
 }
 
 fn terms(args: &Args) -> Result<Terms> {
@@ -160,6 +151,10 @@ fn terms(args: &Args) -> Result<Terms> {
     let mut settings = args.judge.settings();
     let mut target = args.simulator.target(args.judge.target(), args.duration);
     target.map = settings.map.take_if(|map| names_port_pins(&map.0));
+    // Beside --mcu, numbers may be an Arduino's pins as well as an analyser's channels.
+    if target.mcu.is_some() && target.map.is_none() {
+        target.map = settings.map.clone().filter(|map| names_numbers(&map.0));
+    }
     let Resolved { options, target } = Resolved::new(settings, target, Some(&rubric))?;
     Ok(Terms {
         rubric,
@@ -178,67 +173,33 @@ fn names_port_pins(map: &PinMap) -> bool {
         })
 }
 
-fn grade_class(students: &[Student], terms: &Terms, args: &Args) -> Result<Results> {
-    let progress = Progress::of(students.len() as u64);
-    let grade = |student| {
-        let results = grade_student(student, terms, args);
-        progress.advance(1);
-        results
-    };
-    let grade_all = || students.par_iter().map(grade).collect::<Result<Vec<_>>>();
-    let mut all = Results::default();
-    for own in with_progress("grading", progress.clone(), grade_all)? {
-        all.rows.extend(own.rows);
-        all.files.extend(own.files);
-    }
-    Ok(all)
+fn names_numbers(map: &PinMap) -> bool {
+    let mut connections = map.entries().filter_map(|(_, connection)| connection);
+    connections.all(|it| it.channel.trim_start_matches('A').parse::<u8>().is_ok())
 }
 
-/// A row for each of their submissions.
-fn grade_student(student: &Student, terms: &Terms, args: &Args) -> Result<Results> {
-    let scratch = tempfile::tempdir()?;
-    let result_file = scratch.path().join("result");
-    let submissions = student.submissions(scratch.path());
-    let is_one_of_several = submissions.len() > 1;
-    let mut results = Results::default();
-    for (submission, number) in submissions.into_iter().zip(1..) {
-        let graded = worker::grade(&submission, terms, args.timeout, &result_file)?;
-        if interrupt::is_requested() {
-            return Err(Error::interrupted());
+fn grade_class(
+    students: &[Student],
+    grader: &Grader<'_>,
+    folder: Option<&Folder>,
+) -> Result<Vec<Row>> {
+    let progress = Progress::of(students.len() as u64);
+    let grade = |student| {
+        let (row, page) = grader.grade(student)?;
+        if let Some(folder) = folder {
+            folder.add_student(student, &row, &page)?;
         }
-        let slug = match number {
-            1 => student.slug.clone(),
-            _ => format!("{}.file-{number}", student.slug),
-        };
-        let row = Row {
-            student: student.name.clone(),
-            id: student.id.clone(),
-            file: submission.label,
-            verdict: graded.verdict.map_or("error", Verdict::id),
-            error: graded.error,
-            marks: graded.marks,
-            slug,
-            is_one_of_several,
-            digest: submission.copy.ok().map(|copy| copy.digest),
-        };
-        if let Some(folder) = &args.out {
-            results
-                .files
-                .extend(files::of_row(folder, &row, &graded.page)?);
-        }
-        results.rows.push(row);
-    }
-    Ok(results)
+        progress.advance(1);
+        Ok(row)
+    };
+    let grade_all = || students.par_iter().map(grade).collect();
+    with_progress("grading", progress.clone(), grade_all)
 }
 
 fn print(format: Format, rubric: &Rubric, rows: &[Row]) -> Result<()> {
     let plain = match format {
         Format::Text => return console::print(&outputs::summary_text(rows)),
-        Format::Json => json::render(&serde_json::json!({
-            "schema": json::SCHEMA,
-            "submissions": rows,
-            "identical": outputs::identical(rows),
-        }))?,
+        Format::Json => outputs::class_json(rubric, rows)?,
         Format::Markdown => outputs::summary_markdown(rows),
         Format::Csv => outputs::sheet(rubric, rows)?,
     };

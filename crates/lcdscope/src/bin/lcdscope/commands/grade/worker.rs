@@ -8,29 +8,24 @@ use std::env;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 
 use lcdscope_capture::OpenOptions;
-use lcdscope_check::{CheckOptions, Report, TargetSettings, check_with};
-use lcdscope_core::{Capture, Error, Header, Result, Span, Time};
-use lcdscope_grade::class::{HEAD_BYTES, Submission, is_firmware};
+use lcdscope_core::{Error, Result, Span};
+use lcdscope_grade::class::{HEAD_BYTES, is_firmware, is_machines_fault};
 use lcdscope_grade::outputs::Graded;
-use lcdscope_grade::{Observer, Rubric, mark};
 use lcdscope_report::json;
 
-use crate::child;
+use super::judging::{self, Terms};
+use crate::child::{self, Finished};
+use crate::exit::Exit;
 use crate::features::sim;
+use crate::signals;
 
+const OUTPUT_BYTES_SHOWN: u64 = 1 << 10;
 const FILE_VARIABLE: &str = "LCDSCOPE_WORKER_FILE";
 const LABEL_VARIABLE: &str = "LCDSCOPE_WORKER_LABEL";
 const RESULT_VARIABLE: &str = "LCDSCOPE_WORKER_RESULT";
-
-/// The rubric, with the flags laid over it. Nothing in it comes from a submission.
-pub struct Terms {
-    pub rubric: Rubric,
-    pub options: CheckOptions,
-    pub target: TargetSettings,
-}
 
 /// What a worker is to grade, and where its result goes.
 pub struct Job {
@@ -39,55 +34,49 @@ pub struct Job {
     result: PathBuf,
 }
 
-/// An error here is the batch's. A submission's own failure is a [`Graded`].
-pub fn grade(
-    submission: &Submission,
-    terms: &Terms,
-    timeout: Span,
-    result: &Path,
-) -> Result<Graded> {
-    let failed = |error: Error| Graded::failed(&terms.rubric, &error.in_file(&submission.label));
-    let for_review = |error: Error, review: &str| {
-        let mut graded = failed(error)?;
-        graded.marks.review.push(review.to_owned());
-        Ok(graded)
-    };
-    let job = match &submission.copy {
-        Ok(copy) => Job {
-            file: copy.path.clone(),
-            // The environment cannot hold a NUL.
-            label: submission.label.replace('\0', " "),
-            result: result.to_owned(),
-        },
-        Err(error) => return failed(error.clone()),
-    };
-    // A build without the simulator is no fault of the student's, but the rest of the class can
-    // still be graded.
-    if job.is_firmware()
-        && let Err(error) = sim::validate(&terms.target, &terms.options)
-    {
-        return for_review(error, "the firmware was not run");
-    }
-    match child::run(&mut job.command()?, timeout)?.status {
-        Some(status) if status.success() => job.read_result(),
-        Some(_) => {
-            let cause = "the reader or the simulator crashed on it";
-            for_review(
-                Error::invalid(cause).help("export or build it again"),
-                cause,
-            )
-        }
-        None => {
-            let cause = format!("it was still being judged after {timeout}");
-            for_review(
-                Error::invalid(&cause).help("hand in a shorter capture"),
-                &cause,
-            )
-        }
-    }
-}
-
 impl Job {
+    pub fn new(file: &Path, label: &str, scratch: &Path) -> Self {
+        Self {
+            file: file.to_owned(),
+            // The environment cannot hold a NUL.
+            label: label.replace('\0', " "),
+            result: scratch.join("result"),
+        }
+    }
+
+    /// Has a worker do it. An error here is the batch's: a submission's own is a [`Graded`].
+    pub fn delegate(&self, terms: &Terms, timeout: Span) -> Result<Graded> {
+        let failed = |error: Error| Graded::failed(&terms.rubric, &error.in_file(&self.label), "");
+        // In a build without the simulator, the captures of the class can still be graded.
+        if self.is_firmware()
+            && let Err(error) = sim::validate(&terms.target, &terms.options)
+        {
+            return failed(error);
+        }
+        let mut finished = child::run(&mut self.command()?, timeout)?;
+        match finished.status {
+            Some(status) if status.success() => self.read_result(),
+            Some(status) if is_stopped_by_machine(status) => Err(self.stopped(&mut finished)),
+            Some(_) => failed(
+                Error::invalid("the reader or the simulator crashed on it")
+                    .help("export or build it again"),
+            ),
+            None => failed(
+                Error::invalid(format!("it was still being judged after {timeout}"))
+                    .help("hand in a shorter capture"),
+            ),
+        }
+    }
+
+    fn stopped(&self, finished: &mut Finished) -> Error {
+        let said = finished.last_output(OUTPUT_BYTES_SHOWN).unwrap_or_default();
+        let cause = said.lines().find_map(|line| line.strip_prefix("error: "));
+        let cause = cause.unwrap_or("a temporary file could not be written");
+        Error::equipment(format!("this machine could not grade it: {cause}"))
+            .in_file(&self.label)
+            .help("free some disk space and memory, and grade again; no marks were written")
+    }
+
     /// `None` unless this process is a worker.
     pub fn of_this_process() -> Option<Self> {
         Some(Self {
@@ -119,41 +108,30 @@ impl Job {
         read.is_ok() && is_firmware(&head, &self.label)
     }
 
-    /// Does the job in this process.
+    /// Does the job in this process. An error is this machine's.
     pub fn run(&self, terms: &Terms, input: &OpenOptions) -> Result<()> {
-        let graded = match self.grade(terms, input) {
+        let judged = signals::without_panics(|| {
+            if self.is_firmware() {
+                judging::firmware(&self.file, &self.label, terms)
+            } else {
+                judging::capture(&self.file, &self.label, terms, input)
+            }
+        });
+        let graded = match judged {
             Ok(graded) => graded,
-            Err(error) => Graded::failed(&terms.rubric, &error.renamed(&self.label))?,
+            Err(error) if is_machines_fault(&error) => return Err(error),
+            Err(error) => Graded::failed(&terms.rubric, &error.renamed(&self.label), "")?,
         };
         Ok(fs::write(&self.result, json::render(&graded)?)?)
     }
+}
 
-    fn grade(&self, terms: &Terms, input: &OpenOptions) -> Result<Graded> {
-        let mut seen = Observer::new(&terms.rubric);
-        let report = if self.is_firmware() {
-            let simulation = sim::Simulation::new(&self.file, &terms.target, &terms.options)?;
-            let mut report = self.check(simulation.capture(), &simulation.options, &mut seen)?;
-            simulation.complete(&mut report)?;
-            report
-        } else {
-            let capture = lcdscope_capture::open(&self.file, input)?;
-            self.check(capture, &terms.options, &mut seen)?
-        };
-        let marks = mark(&terms.rubric, &report, &seen);
-        Graded::judged(&terms.rubric, &report, marks)
+fn is_stopped_by_machine(status: ExitStatus) -> bool {
+    #[cfg(unix)]
+    if std::os::unix::process::ExitStatusExt::signal(&status)
+        == Some(rustix::process::Signal::XFSZ.as_raw())
+    {
+        return true;
     }
-
-    fn check(
-        &self,
-        mut capture: Capture,
-        options: &CheckOptions,
-        seen: &mut Observer<'_>,
-    ) -> Result<Report> {
-        capture.name.clone_from(&self.label);
-        // A comment in a student's file must not decide when the supply came up.
-        if capture.header.format != Header::SIMULATION {
-            capture.header.power_on.take_if(|at| *at != Time::ZERO);
-        }
-        check_with(capture, options, Some(seen))
-    }
+    status.code() == Some(Exit::CouldNotJudge as i32)
 }

@@ -1,0 +1,142 @@
+//! A class that hands in firmware or source code.
+
+use serde_json::Value;
+
+use super::building::build_table;
+use super::{UNO, compile, desk, wired};
+use crate::grading::summary;
+use crate::support::Desk;
+
+const RUBRIC: &str = "[target]\nclock = '16MHz'\nduration = '200ms'\n\
+    [[criterion]]\nname = 'Screen'\npoints = 10\nscreen = ['Hello, world!', 'Lab 3']\n\
+    [[criterion]]\nname = 'Timing'\npoints = 10\nrules = ['bus', 'waits']\n";
+
+fn hand_in(desk: &Desk, path: &str, program: &str, flags: &str) {
+    compile(desk, program, &format!("{UNO} {flags}"));
+    let built = if path.ends_with("elf") {
+        "a.elf"
+    } else {
+        "a.hex"
+    };
+    desk.write(
+        &format!("class/{path}"),
+        std::fs::read(desk.path(built)).unwrap(),
+    );
+}
+
+fn grade(desk: &Desk, rubric: &str) -> Value {
+    desk.write("lab.toml", rubric);
+    let ran = desk.run("grade class --rubric lab.toml --out out --format json");
+    ran.exits(0).json()
+}
+
+#[test]
+fn each_project_is_one_row_with_its_own_wiring() {
+    let desk = desk();
+    let other = wired("C5 C0 B3 B2 B1 B0");
+    hand_in(&desk, "a/.pio/build/uno/firmware.elf", "hello", &other);
+    hand_in(
+        &desk,
+        "a/.pio/libdeps/uno/lcd/example.hex",
+        "short-strobe",
+        "",
+    );
+    hand_in(&desk, "b/Debug/lab.elf", "hello", "");
+    hand_in(&desk, "b/Release/lab.hex", "hello", "");
+    let graded = grade(&desk, RUBRIC);
+    assert_eq!(summary(&graded), ["a pass 20.0", "b pass 20.0"]);
+    for row in graded["submissions"].as_array().unwrap() {
+        assert_eq!(row["review"].to_string(), "[]");
+    }
+}
+
+#[test]
+fn the_screen_is_the_modules_wherever_a_loop_is_stopped() {
+    let desk = desk();
+    hand_in(&desk, "dark.hex", "hello", "-DDARK");
+    hand_in(&desk, "hasty.hex", "hello", "-DCLEAR_US=0");
+    for pause in [0, 1, 2, 3, 5, 7] {
+        hand_in(
+            &desk,
+            &format!("loop-{pause}.hex"),
+            "hello",
+            &format!("-DREDRAW_MS={pause}"),
+        );
+    }
+    let graded = grade(&desk, RUBRIC);
+    let rows = graded["submissions"].as_array().unwrap();
+    let screens: Vec<f64> = rows
+        .iter()
+        .map(|it| it["criteria"][0]["score"].as_f64().unwrap())
+        .collect();
+    assert_eq!(screens, [0.0, 0.0, 10.0, 10.0, 10.0, 10.0, 10.0, 10.0]);
+    assert!(
+        desk.read("out/feedback/dark.html")
+            .contains("never switched on")
+    );
+}
+
+#[test]
+fn the_rubric_presses_the_keys() {
+    let desk = desk();
+    hand_in(&desk, "a.hex", "keypad", "");
+    let rubric = "[target]\nduration = '200ms'\ninputs = ['PC1=PC4@100ms']\n\
+                  [[criterion]]\nname = 'Key'\npoints = 5\nscreen = ['Key: 1']";
+    assert_eq!(summary(&grade(&desk, rubric)), ["a pass 5.0"]);
+    desk.write("lab.toml", rubric.replace("PC1=", "PC9="));
+    desk.run("grade class --rubric lab.toml").refuses(&["PC9"]);
+}
+
+#[test]
+fn a_rule_that_the_rubric_cannot_know_costs_nothing_and_is_flagged() {
+    let desk = desk();
+    hand_in(&desk, "a.hex", "poll", "-DCYCLES=8 -DLATE");
+    let graded = desk
+        .run("grade class --duration 100ms --format json")
+        .json();
+    assert_eq!(summary(&graded), ["a fail 100.0"]);
+    assert!(
+        graded["submissions"][0]["review"]
+            .to_string()
+            .contains("read-sample")
+    );
+}
+
+#[test]
+fn source_code_is_built_and_its_faults_have_their_lines() {
+    let desk = desk();
+    for (path, source) in [
+        ("a_401_901_main-1.c", "hello.c"),
+        ("a_401_902_lcd-1.h", "lcd.h"),
+        ("b/lab/main.c", "short-strobe.c"),
+        ("b/lab/lcd.h", "lcd.h"),
+    ] {
+        desk.write(
+            &format!("class/{path}"),
+            desk.read(&format!("src/{source}")),
+        );
+    }
+    desk.write("class/c/main.c", "\n#error <b>unfinished</b>\n");
+    let graded = grade(&desk, &(RUBRIC.to_owned() + &build_table()));
+    let rows = summary(&graded);
+    assert_eq!([&rows[0], &rows[2]], ["a pass 20.0", "c error null"]);
+
+    let page = desk.read("out/feedback/b.html");
+    let lead = page
+        .lines()
+        .find(|line| line.contains("Start here"))
+        .unwrap();
+    assert!(
+        lead.contains("E was high") && lead.contains("main.c:9"),
+        "{lead}"
+    );
+    let page = desk.read("out/feedback/c.html");
+    assert!(page.contains("main.c:2:") && !page.contains("<b>unfinished"));
+
+    desk.write(
+        "lab.toml",
+        RUBRIC.to_owned() + &build_table().replace("avr-gcc", "avr-none"),
+    );
+    desk.run("grade class --rubric lab.toml")
+        .refuses(&["lab.toml", "avr-none", "not found"]);
+}
