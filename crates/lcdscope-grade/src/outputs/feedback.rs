@@ -41,9 +41,11 @@ pub(super) fn unmarked_page(rubric: &Rubric, error: &Error, build_output: &str) 
 /// What to mend first: the first failure that no other explains, or else what first cost points.
 fn cause(marks: &Marks, report: &Report) -> Option<Value> {
     if let Some(worded) = Worded::causes(report).find(|it| it.weight() == Verdict::Fail) {
+        // An address alone means little to a student.
+        let has_line = worded.source.iter().any(|place| place.line.is_some());
         return Some(json!({
             "text": worded.sentence,
-            "source": worded.source_line(),
+            "source": worded.source_line().filter(|_| has_line),
             "help": worded.help.first(),
         }));
     }

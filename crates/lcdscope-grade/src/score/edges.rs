@@ -5,16 +5,14 @@ use lcdscope_core::{Resolution, ResolutionSource, Span, Time};
 use lcdscope_hd44780::{Listener, PinChange, Pins};
 use sha2::{Digest, Sha256};
 
-/// How far from a sample an edge may lie, as a share of the period, beyond the file's rounding.
-const SLACK: f64 = 0.25;
+/// As a share of the period. The reader has already undone the file's rounding.
+const SLACK: f64 = 0.1;
 
 /// Listens to the same pass as the rules.
 pub struct Edges {
     /// Of the rate that the file states, in picoseconds.
     stated_period: Option<f64>,
     last: Option<Time>,
-    /// The largest step that every time is a multiple of. The file's own unit is no larger.
-    unit_ps: u64,
     /// The furthest that the time between two edges lies from a whole number of samples.
     worst_miss_ps: f64,
     /// `None` until the first strobe.
@@ -31,7 +29,6 @@ impl Edges {
         Self {
             stated_period: stated.map(|rate| second / rate.hz() as f64),
             last: None,
-            unit_ps: 0,
             worst_miss_ps: 0.0,
             hash: None,
         }
@@ -39,8 +36,7 @@ impl Edges {
 
     /// Whether they cannot have been sampled at the rate that the file states.
     pub fn belie_rate(&self) -> bool {
-        let allowed = |period: f64| period * SLACK + self.unit_ps as f64;
-        (self.stated_period).is_some_and(|period| self.worst_miss_ps > allowed(period))
+        (self.stated_period).is_some_and(|period| self.worst_miss_ps > period * SLACK)
     }
 
     /// The same for two captures of one bus, whatever their formats and whenever they start.
@@ -49,10 +45,6 @@ impl Edges {
     }
 
     fn hold_to_rate(&mut self, gap: Span, period: f64) {
-        let mut other = gap.ps().unsigned_abs();
-        while other != 0 {
-            (self.unit_ps, other) = (other, self.unit_ps % other);
-        }
         let gap = gap.ps() as f64;
         let samples = (gap / period).round().max(1.0);
         self.worst_miss_ps = self.worst_miss_ps.max((gap - samples * period).abs());
