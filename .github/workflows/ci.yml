@@ -27,3 +27,12 @@ jobs:
       - run: go install github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
       - run: rustup component add clippy rustfmt
       - run: .ci/run
+
+  action:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v5
+      - uses: ./
+        with:
+          firmware: captures/firmware/conformance-timed-4bit.hex
+          arguments: --profile=any

@@ -40,6 +40,7 @@ use lcdscope_core::{Capture, Error, Result, Setting, prose};
 use lcdscope_hd44780::{DecodeOptions, Listener, decode};
 
 pub use self::conclude::clocks::SlowerClocks;
+pub use self::conclude::glass::fitting_glass;
 pub use self::measure::advice::{Advice, Extension, Shortening};
 pub use self::measure::busy::Busy;
 pub use self::measure::distribution::{Bucket, Distribution, TimelinePoint};
@@ -64,6 +65,7 @@ pub use self::rule::definition::{Group, Remedy, Rule, Timing, Traits};
 pub use self::rule::limits::Limits;
 pub use self::rules::RuleId;
 pub use self::settings::build::BuildSettings;
+pub use self::settings::expected::{ExpectedRow, RowPattern};
 pub use self::settings::options::CheckOptions;
 pub use self::settings::{Settings, TargetSettings};
 pub use self::verdict::{Bound, Level, RuleVerdict, Verdict};

@@ -13,6 +13,8 @@ use lcdscope_core::{
 
 use crate::device::{Device, OPENING_TIME};
 use crate::feed::{Event, Feed, Request};
+use crate::plan::Plan;
+use crate::spec::Spec;
 use crate::stop::Stop;
 use crate::{backend, diagnose};
 
@@ -26,7 +28,7 @@ const STOPPING_TIME: Span = Span::from_ms(500);
 const BEAGLELOGIC_CLOCK: Rate = Rate::from_khz(100_000);
 
 /// Starts recording `channels`, and returns once the analyser is running. With no `rate`, the
-/// fastest that it accepts.
+/// fastest that it can keep up.
 pub fn arm(
     device: &Device,
     channels: &[usize],
@@ -35,24 +37,10 @@ pub fn arm(
     watchdog: Span,
 ) -> Result<Capture> {
     let refuse = |error: Error| error.in_file(&device.spec);
-    if let Some(rate) = rate
-        && !device.rates.offers(rate)
-    {
-        let error = Error::unsupported(format!("the analyser cannot sample at {rate}"));
-        return Err(refuse(error.help(format!("it offers {}", device.rates))));
-    }
-    if duration <= Span::ZERO {
-        let way_out = prose!["give one such as ", Setting::Duration.example("2s")];
-        return Err(refuse(
-            Error::invalid("the duration is not above zero").help(way_out),
-        ));
-    }
-    let rates = match rate {
-        Some(rate) => vec![rate],
-        None => device.fastest_rates(channels),
-    };
+    let rate = rate.or(Spec(&device.spec).rate()?);
+    let plan = Plan::new(device, channels, rate, duration).map_err(refuse)?;
     let mut first_error = None;
-    for rate in rates {
+    for rate in plan.rates {
         let request = Request {
             device: device.clone(),
             channels: channels.to_vec(),
@@ -76,9 +64,11 @@ pub fn arm(
                     rate: reported,
                     duration,
                     watchdog,
+                    memory: plan.memory,
                     progress: progress.clone(),
                 };
-                let header = header(device, rate, reported);
+                let mut header = header(device, rate, reported);
+                header.notes.extend(plan.note);
                 let capture = Capture::new(&device.spec, header, Box::new(acquisition));
                 return Ok(capture.with_progress(progress));
             }
@@ -148,13 +138,17 @@ impl Worker {
     }
 
     /// Lets the backend stop the device in good order, so that the next run finds it idle.
-    fn wind_down(&self, patience: Span) {
+    /// Only then is it known whether samples were lost.
+    fn wind_down(&self, patience: Span) -> Result<()> {
         let deadline = Instant::now() + patience.to_duration();
         while let Some(remaining) = deadline.checked_duration_since(Instant::now()) {
-            if let Ok(Event::Ended(_)) | Err(_) = self.events.recv_timeout(remaining) {
-                return;
+            match self.events.recv_timeout(remaining) {
+                Ok(Event::Lost(line)) => return Err(diagnose::lost(&line)),
+                Ok(Event::Ended(_)) | Err(_) => break,
+                Ok(_) => {}
             }
         }
+        Ok(())
     }
 }
 
@@ -171,6 +165,7 @@ struct Acquisition {
     rate: Rate,
     duration: Span,
     watchdog: Span,
+    memory: Option<u64>,
     progress: Progress,
 }
 
@@ -199,17 +194,21 @@ impl Source for Acquisition {
                     received = total;
                 }
                 Some(Event::Armed(_)) => {}
+                Some(Event::Lost(line)) => return Err(diagnose::lost(&line)),
+                Some(Event::Ended(_)) if self.memory.is_some_and(|memory| asked > memory) => {
+                    return Err(diagnose::memory_full(received, asked));
+                }
                 Some(Event::Ended(outcome)) => {
                     return Err(diagnose::too_few_samples(received, asked, outcome.err()));
                 }
                 None => {
                     self.worker.stop.request();
-                    self.worker.wind_down(STOPPING_TIME);
+                    self.worker.wind_down(STOPPING_TIME)?;
                     return Ok(Ending::cut_short_at(clock.time_of(received)?));
                 }
             }
         }
-        self.worker.wind_down(self.watchdog);
+        self.worker.wind_down(self.watchdog)?;
         Ok(Ending::at(clock.time_of(asked)?))
     }
 }

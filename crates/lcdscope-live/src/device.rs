@@ -5,15 +5,10 @@ use std::fmt;
 use lcdscope_core::text::joined;
 use lcdscope_core::{Channel, Rate, Span};
 
+use crate::spec::Spec;
+
 /// A device may need its firmware loaded, and then to come back on the bus.
 pub(crate) const OPENING_TIME: Span = Span::from_ms(4_000);
-
-/// An FX2 streams 24 MB/s at most, whatever its driver lists.
-const FX2_CEILING: Rate = Rate::from_khz(24_000);
-/// A ninth channel takes a second byte.
-const WIDE_FX2_CEILING: Rate = Rate::from_khz(12_000);
-/// Of a range of rates, the fastest over each of these is tried.
-const RANGE_DIVISORS: [u64; 4] = [1, 2, 4, 10];
 
 /// An analyser that was found.
 #[derive(Debug, Clone)]
@@ -26,6 +21,8 @@ pub struct Device {
     pub channels: Vec<Channel>,
     /// What its driver lists.
     pub rates: Rates,
+    /// The samples that its driver says it holds, with every channel enabled.
+    pub(crate) memory: Option<u64>,
 }
 
 /// The sample rates of an analyser.
@@ -60,52 +57,6 @@ impl fmt::Display for Rates {
 
 impl Device {
     pub(crate) fn driver(&self) -> &str {
-        driver_of(&self.spec)
-    }
-
-    /// The rates worth trying with `channels` enabled, fastest first.
-    pub fn fastest_rates(&self, channels: &[usize]) -> Vec<Rate> {
-        let mut rates: Vec<Rate> = match &self.rates {
-            Rates::List(rates) => rates.iter().rev().copied().collect(),
-            Rates::Range(_, fastest) => {
-                let divided = |divisor| Rate::try_from(fastest.hz() / divisor).ok();
-                RANGE_DIVISORS.into_iter().filter_map(divided).collect()
-            }
-        };
-        if self.driver() == "fx2lafw" {
-            let is_wide = channels
-                .iter()
-                .any(|&channel| self.channels[channel].number >= u8::BITS);
-            let ceiling = if is_wide {
-                WIDE_FX2_CEILING
-            } else {
-                FX2_CEILING
-            };
-            rates.retain(|&rate| rate <= ceiling);
-        }
-        rates
-    }
-}
-
-pub(crate) fn driver_of(spec: &str) -> &str {
-    spec.split(':').next().unwrap_or(spec)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_ninth_channel_halves_the_rate_of_an_fx2() {
-        let device = Device {
-            spec: "fx2lafw:conn=1.4".to_owned(),
-            description: String::new(),
-            channels: (0..16)
-                .map(|number| Channel::new(format!("D{number}"), number))
-                .collect(),
-            rates: Rates::List([8_000, 12_000, 24_000, 48_000].map(Rate::from_khz).to_vec()),
-        };
-        assert_eq!(device.fastest_rates(&[0, 7])[0].to_string(), "24 MHz");
-        assert_eq!(device.fastest_rates(&[0, 8])[0].to_string(), "12 MHz");
+        Spec(&self.spec).driver()
     }
 }

@@ -67,6 +67,47 @@ pub(crate) fn silent(when: &str, patience: Span) -> Error {
     ])
 }
 
+/// sigrok's USB drivers pass over a failed transfer and go on counting, so that every later time is
+/// wrong. Only their debugging log shows it.
+pub(crate) fn shows_loss(line: &str) -> bool {
+    const LOSSES: [&str; 2] = ["Invalid transfer length", "FIFO overflow"];
+    const HARMLESS: [&str; 4] = ["COMPLETED", "SUCCESS", "TIMED_OUT", "CANCELLED"];
+
+    match line.split_once("receive_transfer(): status ") {
+        Some((_, status)) => !HARMLESS.iter().any(|word| status.contains(word)),
+        None => LOSSES.iter().any(|loss| line.contains(loss)),
+    }
+}
+
+pub(crate) fn lost(log_line: &str) -> Error {
+    let cause = format!("samples were lost on the way from the analyser (sigrok says: {log_line})");
+    Error::equipment(cause).help(prose![
+        "give it a short cable and a USB port of its own, or lower ",
+        Setting::Samplerate
+    ])
+}
+
+pub(crate) fn memory_full(received: u64, asked: u64) -> Error {
+    let cause = format!("the analyser's memory was full after {received} of {asked} samples");
+    Error::equipment(cause).help(prose![
+        "lower ",
+        Setting::Duration,
+        " or ",
+        Setting::Samplerate
+    ])
+}
+
+pub(crate) fn bad_option(option: &str, log: &[String]) -> Error {
+    let mut cause = format!("the analyser does not take `{option}`");
+    if !log.is_empty() {
+        cause += &format!(" (sigrok says: {})", log.join(" "));
+    }
+    Error::invalid(cause).help(
+        "write options as sigrok does, as in DRIVER:voltage_threshold=1.4-1.4; `sigrok-cli \
+         --driver DRIVER --show` lists them",
+    )
+}
+
 /// `trouble` is what the backend ended with.
 pub(crate) fn too_few_samples(received: u64, asked: u64, trouble: Option<Error>) -> Error {
     let mut cause = format!("the analyser gave {received} of the {asked} samples asked for");

@@ -7,6 +7,7 @@ use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Result, Span};
 
 use crate::device::{Device, OPENING_TIME};
+use crate::spec::Spec;
 use crate::stop::Stop;
 use crate::{backend, diagnose};
 
@@ -15,6 +16,9 @@ const FULL_SCAN_TIME: Span = Span::from_ms(32_000);
 
 /// The analysers that `spec` names, or all that can be found.
 pub fn scan(spec: Option<&str>, watchdog: Span) -> Result<Vec<Device>> {
+    if let Some(spec) = spec {
+        Spec(spec).rate().map_err(|error| error.in_file(spec))?;
+    }
     let stop = Arc::new(Stop::default());
     let (sender, answer) = mpsc::channel();
     thread::Builder::new().spawn({

@@ -37,6 +37,8 @@ pub(crate) enum Event {
         /// How many samples have come so far.
         total: u64,
     },
+    /// Samples were lost, as this line of sigrok's log shows.
+    Lost(String),
     Ended(Result<()>),
 }
 
@@ -46,6 +48,8 @@ pub(crate) struct Feed {
     mask: u64,
     /// `None` until the first samples give their width.
     scanner: Option<Scanner>,
+    /// For a device that goes on until it is stopped: the samples to stop after.
+    pub enough: Option<u64>,
     pub stop: Arc<Stop>,
 }
 
@@ -59,6 +63,7 @@ impl Feed {
                 events,
                 mask,
                 scanner: None,
+                enough: None,
                 stop,
             },
             receiver,
@@ -90,7 +95,12 @@ impl Feed {
                 return false;
             }
         }
-        !self.stop.is_requested()
+        let has_enough = self.enough.is_some_and(|it| scanner.samples() >= it);
+        !has_enough && !self.stop.is_requested()
+    }
+
+    pub fn lost(&self, log_line: String) {
+        self.events.send(Event::Lost(log_line)).ok();
     }
 
     pub fn end(self, outcome: Result<()>) {

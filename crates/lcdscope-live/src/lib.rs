@@ -28,8 +28,11 @@ mod discover;
 mod feed;
 #[cfg(feature = "libsigrok")]
 mod library;
+mod model;
+mod plan;
 #[cfg(not(feature = "libsigrok"))]
 mod program;
+mod spec;
 mod stop;
 
 pub use acquire::arm;

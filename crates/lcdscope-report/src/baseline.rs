@@ -11,6 +11,8 @@ use crate::diff;
 
 const OPENING: &str = "lcdscope baseline";
 const VERSION: u32 = 1;
+/// How far a calibrated RC oscillator moves with the room's temperature and the supply.
+const RC_DRIFT: f64 = 0.03;
 
 /// The text of a baseline.
 pub fn render(report: &Report) -> String {
@@ -189,23 +191,60 @@ impl RecordedRule {
         const BROKEN: [RuleVerdict; 2] = [RuleVerdict::Fail, RuleVerdict::Warning];
 
         let was = |verdict: RuleVerdict| self.verdict == verdict.id();
-        let is_newly_broken = BROKEN.contains(&now.verdict) && !BROKEN.into_iter().any(was);
+        let margins = self.margin.zip(now.measured());
+        let has_shrunk =
+            margins.is_some_and(|(margin, after)| has_shrunk(margin, resolution, after));
+        // Drift can carry a margin across the line of a warning.
+        let has_only_drifted = now.level != Level::Error && margins.is_some() && !has_shrunk;
+        let is_newly_broken =
+            BROKEN.contains(&now.verdict) && !BROKEN.into_iter().any(was) && !has_only_drifted;
         let is_no_longer_checked = now.verdict == RuleVerdict::NotChecked
             && now.level == Level::Error
             && !was(now.verdict);
-        let has_shrunk = self
-            .margin
-            .zip(now.measured())
-            .is_some_and(|(margin, after)| {
-                let before = Measured {
-                    margin,
-                    uncertainty: resolution,
-                    ..after
-                };
-                after.margin < margin && diff::has_moved(before, after)
-            });
         is_newly_broken || is_no_longer_checked || has_shrunk
     }
+}
+
+/// `margin` is the recorded one, at `resolution`. Exact times come from no oscillator.
+fn has_shrunk(margin: Span, resolution: Span, after: Measured) -> bool {
+    let is_sampled = resolution + after.uncertainty > Span::ZERO;
+    let drift = after.length.abs().times(RC_DRIFT * f64::from(is_sampled));
+    let before = Measured {
+        margin: margin - drift,
+        uncertainty: resolution,
+        ..after
+    };
+    after.margin < before.margin && diff::has_moved(before, after)
+}
+
+/// Without the characters that go to `rows`, which count from 0, nor a digest that covers them.
+fn without_text_on(rows: &[usize], mut lines: Vec<String>) -> Vec<String> {
+    let places: Vec<String> = rows
+        .iter()
+        .map(|row| format!(" to row {}, ", row + 1))
+        .collect();
+    let is_on_one = |line: &str| places.iter().any(|place| line.contains(place));
+    lines.retain(|line| rows.is_empty() || !(is_on_one(line) || is_digest(line)));
+    lines
+}
+
+fn is_digest(line: &str) -> bool {
+    line.starts_with("digest ")
+}
+
+fn instruction_changes(recorded: Vec<String>, report: &Report, changing: &[usize]) -> Vec<String> {
+    let now = instruction_lines(report);
+    let are_cut_off = [&recorded, &now]
+        .iter()
+        .all(|it| it.iter().any(|line| is_digest(line)));
+    let mut before = without_text_on(changing, recorded);
+    let mut after = without_text_on(changing, now);
+    // Both lists stop at one count, which text of another length reaches at another place.
+    if are_cut_off && !changing.is_empty() {
+        before.truncate(after.len());
+        after.truncate(before.len());
+    }
+    diff::of_instructions(&before, &after)
 }
 
 fn rule_line(sign: char, id: RuleId, verdict: &str, margin: Option<Span>) -> String {
@@ -215,23 +254,28 @@ fn rule_line(sign: char, id: RuleId, verdict: &str, margin: Option<Span>) -> Str
     }
 }
 
-/// How `report` differs from the baseline `text`, as lines of a diff. Empty if it matches.
+/// How `report` differs from the baseline `text`, as lines of a diff. Empty if it matches. The
+/// text of a row that is held to a pattern is not compared.
 pub fn differences(text: &str, report: &Report) -> Result<Vec<String>> {
+    let changing = &report.changing_rows;
     let recorded = Recorded::parse(text)?;
+    let mut screen = screen_lines(report);
+    for &row in changing {
+        if let Some((now, before)) = screen.get_mut(row).zip(recorded.screen.get(row)) {
+            now.clone_from(before);
+        }
+    }
     let profile = joined(printable(&report.profile.name).split_whitespace(), " ");
     let sections = [
         (
             "profile",
             diff::of_lines(std::slice::from_ref(&recorded.profile), &[profile]),
         ),
-        (
-            "screen",
-            diff::of_lines(&recorded.screen, &screen_lines(report)),
-        ),
+        ("screen", diff::of_lines(&recorded.screen, &screen)),
         ("rules", recorded.worsened_rules(report)),
         (
             "instructions",
-            diff::of_instructions(&recorded.instructions, &instruction_lines(report)),
+            instruction_changes(recorded.instructions, report, changing),
         ),
     ];
     let mut lines = Vec::new();

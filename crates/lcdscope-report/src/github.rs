@@ -69,6 +69,15 @@ pub fn render(report: &Report, is_inconclusive_allowed: bool) -> String {
     commands(&all)
 }
 
+pub(crate) fn of_error(title: &str, words: String) -> String {
+    commands(&[Annotation {
+        level: Level::Error,
+        title: title.to_owned(),
+        lines: vec![words],
+        anchor: String::new(),
+    }])
+}
+
 /// The innermost place that is in the project, since a library's lines are not in the pull request.
 fn anchor(source: &[SourcePlace]) -> String {
     let mut lines = source

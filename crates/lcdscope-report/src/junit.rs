@@ -46,6 +46,17 @@ pub fn render(report: &Report, is_inconclusive_allowed: bool) -> Result<String> 
         let lines = ["the recording was cut short".to_owned()];
         suite.add_test_case(case(&name, "whole-capture", status, &lines));
     }
+    document(suite)
+}
+
+pub(crate) fn of_error(title: &str, words: &str) -> Result<String> {
+    let status = TestCaseStatus::non_success(NonSuccessKind::Error);
+    let mut suite = TestSuite::new("lcdscope");
+    suite.add_test_case(case("run", title, status, &[words.to_owned()]));
+    document(suite)
+}
+
+fn document(suite: TestSuite) -> Result<String> {
     let mut document = quick_junit::Report::new("lcdscope");
     document.add_test_suite(suite);
     document

@@ -17,6 +17,7 @@ mod axis;
 pub mod baseline;
 pub mod compare;
 mod diff;
+pub mod failure;
 pub mod flags;
 pub mod github;
 pub mod html;

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use lcdscope_capture::OpenOptions;
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::Parsed;
+use lcdscope_check::{ExpectedRow, RowPattern};
 use lcdscope_check::{Settings, TargetSettings};
 use lcdscope_core::Capture;
 
@@ -105,8 +106,16 @@ impl Checker {
 
     /// The next row of the final screen. Trailing blanks are ignored.
     pub fn expect_row(mut self, text: &str) -> Self {
-        self.settings.expect.push(text.to_owned());
+        let row = ExpectedRow::literal(text.to_owned());
+        self.settings.expect.push(row);
         self
+    }
+
+    /// The same for a row that changes: a regular expression, which must cover the whole row.
+    pub fn expect_pattern(self, pattern: &str) -> Self {
+        self.set(pattern, |this, RowPattern(row)| {
+            this.settings.expect.push(row)
+        })
     }
 
     /// Keeps a rule out of the verdict.

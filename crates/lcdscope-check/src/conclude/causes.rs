@@ -40,7 +40,7 @@ pub(super) fn add_simulated(
     use RuleId::*;
     let is_broken = |rule: &RuleId| seen.tallies[*rule].failed > 0;
     let mut expected = options.expect.iter().enumerate();
-    if seen.dropped > 0 && expected.all(|(row, text)| seen.screen.row_reads(row, text)) {
+    if seen.dropped > 0 && expected.all(|(row, it)| it.is_shown(&seen.screen, row)) {
         let dropped_for = [PowerOn, Exec].into_iter().find(is_broken);
         known[Screen as usize] = known[Screen as usize].or(dropped_for);
     }

@@ -4,12 +4,13 @@ use lcdscope_core::{Prose, Setting, prose};
 use lcdscope_hd44780::{Glass, Instruction, masks};
 
 use crate::measure::listing::Listed;
+use crate::report::Report;
 
 const ADDRESSES_IN_LINE: u8 = 0x40;
 const CELLS_IN_LINE: u8 = 40;
 
-/// A note, if another glass fits the text better.
-pub(super) fn suggestion(listed: &[Listed], glass: Glass) -> Option<Prose> {
+/// Another glass that fits the text better, and an address that shows it.
+fn better_glass(listed: &[Listed], glass: Glass) -> Option<(&'static str, u8)> {
     // A driver that scrolls writes beyond the glass on purpose.
     if glass.rows() > 2 || listed.iter().any(scrolls) {
         return None;
@@ -28,13 +29,24 @@ pub(super) fn suggestion(listed: &[Listed], glass: Glass) -> Option<Prose> {
     // Rows 3 and 4 begin one row's width after rows 1 and 2.
     let starting_at = |column: u8| hidden.iter().find(|&&start| column_of(start) == column);
     let inside_wide_rows = hidden.iter().find(|&&start| column_of(start) > 20);
-    let (size, address) = [
+    [
         ("20x4", starting_at(20)),
         ("16x4", starting_at(16)),
         ("20x4", inside_wide_rows),
     ]
     .into_iter()
-    .find_map(|(size, address)| Some((size, address?)))?;
+    .find_map(|(size, address)| Some((size, *address?)))
+}
+
+/// A glass that fits the text better than the one that it was read with.
+pub fn fitting_glass(report: &Report) -> Option<Glass> {
+    let (size, _) = better_glass(&report.instructions.first, report.setup.glass)?;
+    size.parse().ok()
+}
+
+/// The same as a note.
+pub(super) fn suggestion(listed: &[Listed], glass: Glass) -> Option<Prose> {
+    let (size, address) = better_glass(listed, glass)?;
     let row = 3 + address / ADDRESSES_IN_LINE;
     Some(prose![
         format!(

@@ -6,7 +6,7 @@ pub(crate) mod clocks;
 mod distrust;
 mod dividers;
 mod findings;
-mod glass;
+pub(crate) mod glass;
 mod headroom;
 mod matrix;
 mod pmp;
@@ -121,6 +121,9 @@ pub(crate) fn report(
         instructions: seen.instructions,
         module_screen: seen.module_screen,
         target: None,
+        changing_rows: (0..options.expect.len())
+            .filter(|&row| options.expect[row].literal_text().is_none())
+            .collect(),
         soak: None,
         baseline: None,
     };

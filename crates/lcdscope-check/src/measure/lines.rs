@@ -3,6 +3,8 @@
 use lcdscope_core::Time;
 use lcdscope_hd44780::{Decoded, Outcome, Pin, Pins, Screen, Suspicion, Symptom, Width};
 
+use crate::settings::expected::ExpectedRow;
+
 /// A reason to think that a capture is not the whole bus.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LineFault {
@@ -37,13 +39,13 @@ pub(crate) fn faults(
     decoded: &Decoded,
     outcome: &Outcome,
     screen: &Screen,
-    expect: &[String],
+    expect: &[ExpectedRow],
 ) -> Vec<LineFault> {
     let mut faults = Vec::new();
     if let Some(probes) = &decoded.probes {
         faults.extend(probes.suspected.iter().copied().map(LineFault::Suspect));
         let mut rows = expect.iter().enumerate();
-        if rows.any(|(row, expected)| !screen.row_reads(row, expected)) {
+        if rows.any(|(row, expected)| !expected.is_shown(screen, row)) {
             faults.extend(probes.hinted.iter().copied().map(LineFault::Suspect));
         }
         let explains = |odd: &&Suspicion| explains_screen(odd, outcome.width, screen, expect);
@@ -79,12 +81,14 @@ pub(crate) fn faults(
 
 /// Whether an expected row that is not shown is there after all, but for the bits that an odd line
 /// carries, in its characters and in its address.
-fn explains_screen(odd: &Suspicion, width: Width, screen: &Screen, expect: &[String]) -> bool {
+fn explains_screen(odd: &Suspicion, width: Width, screen: &Screen, expect: &[ExpectedRow]) -> bool {
     let spoilt = SpoiltBits::of(odd, width);
     // DB6 is what tells the address of a row from that of its partner.
     let may_swap_rows = odd.pin == Pin::Db6 && odd.symptom != Symptom::Missing;
-    let is_explained = |(row, expected): (usize, &String)| {
-        let text = expected.trim_end().as_bytes();
+    let is_explained = |(row, expected): (usize, &ExpectedRow)| {
+        let Some(text) = expected.literal_text().map(str::as_bytes) else {
+            return false;
+        };
         let holds_it = |row: usize| {
             screen
                 .codes
@@ -98,7 +102,7 @@ fn explains_screen(odd: &Suspicion, width: Width, screen: &Screen, expect: &[Str
         !is_unspoilt && (holds_it(row) || (may_swap_rows && holds_it(row ^ 1)))
     };
     let rows = expect.iter().enumerate();
-    rows.filter(|(row, expected)| !screen.row_reads(*row, expected))
+    rows.filter(|(row, expected)| !expected.is_shown(screen, *row))
         .any(is_explained)
 }
 

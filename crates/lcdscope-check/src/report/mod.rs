@@ -50,6 +50,8 @@ pub struct Report {
     pub meant_screen: Option<Screen>,
     /// What the simulated module showed, where that is not what was sent.
     pub module_screen: Option<Screen>,
+    /// The rows, counted from 0, that were held to a pattern.
+    pub changing_rows: Vec<usize>,
     /// If it was simulated.
     pub target: Option<SimulatedTarget>,
     /// If this is one of several runs.

@@ -12,6 +12,7 @@ use crate::measure::start_up::StartUp;
 use crate::measure::subject::Subject;
 use crate::measure::tally::Tally;
 use crate::profile::limits::Profile;
+use crate::settings::expected::ExpectedRow;
 
 /// What a check may know beyond the bus itself.
 #[derive(Clone)]
@@ -21,7 +22,7 @@ pub(crate) struct Context {
     /// The lines are the signals of a simulated design.
     pub is_design: bool,
     pub wired: Pins,
-    pub expect: Vec<String>,
+    pub expect: Vec<ExpectedRow>,
     /// Of the capture's samples.
     pub period: Span,
     /// Behind an I²C backpack: how long SCL usually stays at one level.

@@ -1,6 +1,7 @@
 use lcdscope_hd44780::Screen;
 
 use super::prelude::*;
+use crate::settings::expected::ExpectedRow;
 
 pub(super) const RULE: Rule = Rule {
     id: "screen",
@@ -8,9 +9,10 @@ pub(super) const RULE: Rule = Rule {
     group: None,
     traits: Traits::NEEDS_BYTES,
     title: "expected screen",
-    checks: "The final screen against --expect, row by row, with trailing blanks ignored. A \
-             display that is off shows nothing. In simulation it is the modelled module's \
-             screen. Text whose place is a guess, or whose strobes are in doubt, is inconclusive.",
+    checks: "The final screen against --expect and --expect-pattern, row by row, with trailing \
+             blanks ignored. A display that is off shows nothing. In simulation it is the \
+             modelled module's screen. Text whose place is a guess, or whose strobes are in \
+             doubt, is inconclusive.",
     why: "Good timing does not make the text right. This catches wrong addresses, missing \
           characters and firmware that stopped early.",
     fix: "Run `lcdscope decode` to see where each character went, and check --size. The capture \
@@ -36,7 +38,7 @@ impl Check for State {
         let screen = end.module_screen.unwrap_or(end.screen);
         let rows = context.expect.iter().zip(&screen.rows);
         for (row, (expected, _)) in rows.enumerate() {
-            self.judge_row(screen, row, expected.trim_end(), context, tally);
+            self.judge_row(screen, row, expected, context, tally);
         }
     }
 }
@@ -46,23 +48,23 @@ impl State {
         &self,
         screen: &Screen,
         row: usize,
-        expected: &str,
+        expected: &ExpectedRow,
         context: &Context,
         tally: &mut Tally,
     ) {
         let at = self.last_fall;
         let number = row + 1;
         if screen.is_dark[row] {
-            if expected.is_empty() {
+            if expected.allows_blank() {
                 return tally.satisfied();
             }
             return tally.fault(at, None, || {
-                format!("the display is off, so row {number} does not show \"{expected}\"")
+                format!("the display is off, so row {number} does not show {expected}")
             });
         }
         let shown = screen.rows[row].trim_end();
-        let finding = || format!("row {number} reads \"{shown}\", not \"{expected}\"");
-        let differences = screen.differences(row, expected);
+        let finding = || format!("row {number} reads \"{shown}\", not {expected}");
+        let differences = expected.differences(screen, row);
         let is_sure = |&column: &usize| screen.is_sure[row].get(column) != Some(&false);
         if differences.iter().any(is_sure) {
             tally.fault(at, None, finding);

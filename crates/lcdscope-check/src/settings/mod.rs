@@ -2,6 +2,7 @@
 //! override another.
 
 pub(crate) mod build;
+pub(crate) mod expected;
 pub(crate) mod options;
 
 use std::path::{Path, PathBuf};
@@ -10,6 +11,7 @@ use lcdscope_core::{Rate, Result, Span, Time};
 use lcdscope_hd44780::{DecodeOptions, Glass, PinMap, Rom, Via, Width};
 use serde::Deserialize;
 
+use self::expected::{ExpectedRow, RowPattern};
 use self::options::CheckOptions;
 use crate::profile::catalogue::ReadFile;
 use crate::profile::limits::Profile;
@@ -42,7 +44,9 @@ pub struct Settings {
     /// When the supply came up.
     pub power_on: Option<Parsed<Time>>,
     /// The rows of the final screen.
-    pub expect: Vec<String>,
+    pub expect: Vec<ExpectedRow>,
+    /// Patterns for the rows below those.
+    pub expect_pattern: Vec<Parsed<RowPattern>>,
     /// Rules to keep out of the verdict.
     pub allow: Vec<Parsed<RuleId>>,
     /// Warnings to make errors.
@@ -96,6 +100,7 @@ fn merge_rules(
 impl Settings {
     /// These settings, and those of `fallback` where these are silent.
     pub fn or(self, fallback: Self) -> Self {
+        let rows = [self.expected_rows(), fallback.expected_rows()];
         Self {
             folder: if self.profile.is_some() {
                 self.folder
@@ -111,15 +116,20 @@ impl Settings {
             size: self.size.or(fallback.size),
             rom: self.rom.or(fallback.rom),
             power_on: self.power_on.or(fallback.power_on),
-            expect: if self.expect.is_empty() {
-                fallback.expect
-            } else {
-                self.expect
-            },
+            expect: rows
+                .into_iter()
+                .find(|it| !it.is_empty())
+                .unwrap_or_default(),
+            expect_pattern: Vec::new(),
             allow: merge_rules(&self.allow, fallback.allow, &self.deny),
             deny: merge_rules(&self.deny, fallback.deny, &self.allow),
             pmp_clock: self.pmp_clock.or(fallback.pmp_clock),
         }
+    }
+
+    fn expected_rows(&self) -> Vec<ExpectedRow> {
+        let patterns = self.expect_pattern.iter().map(|it| it.clone().value().0);
+        self.expect.iter().cloned().chain(patterns).collect()
     }
 
     /// Those that say how to read the bus.
@@ -143,7 +153,7 @@ impl Settings {
             decode: self.decode_options(),
             profile: Profile::load(profile, &self.folder, read_file)?,
             fosc: self.fosc.map(Parsed::value),
-            expect: self.expect.clone(),
+            expect: self.expected_rows(),
             allow: self.allow.iter().copied().map(Parsed::value).collect(),
             deny: self.deny.iter().copied().map(Parsed::value).collect(),
             clock: target.clock.map(Parsed::value),

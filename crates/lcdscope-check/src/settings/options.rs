@@ -3,6 +3,7 @@
 use lcdscope_core::Rate;
 use lcdscope_hd44780::DecodeOptions;
 
+use super::expected::ExpectedRow;
 use crate::profile::limits::Profile;
 use crate::rules::RuleId;
 use crate::verdict::Level;
@@ -17,7 +18,7 @@ pub struct CheckOptions {
     /// The module's oscillator, where it is not the profile's.
     pub fosc: Option<Rate>,
     /// The rows of the final screen, from the top.
-    pub expect: Vec<String>,
+    pub expect: Vec<ExpectedRow>,
     /// Rules to keep out of the verdict.
     pub allow: Vec<RuleId>,
     /// Warnings to make errors.

@@ -8,6 +8,11 @@ use serde::de::DeserializeOwned;
 
 pub use self::parsed::{Parsed, Written};
 
+/// `text` as a TOML string.
+pub fn quoted(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
 /// Parses a settings file, naming the line of a mistake.
 pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
     // Text pasted from a web page brings no-break spaces.

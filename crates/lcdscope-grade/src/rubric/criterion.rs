@@ -1,9 +1,8 @@
 //! One line of a rubric: some points, and the test that earns them.
 
-use lcdscope_check::{Group, RuleId};
-use lcdscope_core::{Error, Result, Span};
+use lcdscope_check::{ExpectedRow, Group, RuleId};
+use lcdscope_core::Span;
 use lcdscope_hd44780::{Glass, Instruction, Screen, Width};
-use regex_lite::Regex;
 
 use crate::points::Points;
 
@@ -32,13 +31,6 @@ pub(crate) enum Test {
 pub(crate) struct ScreenTest {
     pub rows: Vec<ExpectedRow>,
     pub at_any_time: bool,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct ExpectedRow {
-    /// As the rubric has it.
-    pub text: String,
-    pattern: Option<Regex>,
 }
 
 impl Criterion {
@@ -75,43 +67,9 @@ impl ScreenTest {
 
     pub fn fits(&self, glass: Glass) -> bool {
         let row_fits = |row: &ExpectedRow| {
-            let length = row.text.trim_end().chars().count();
-            row.pattern.is_some() || length <= glass.columns().into()
+            let text = row.literal_text().unwrap_or_default();
+            text.chars().count() <= glass.columns().into()
         };
         self.rows.len() <= glass.rows().into() && self.rows.iter().all(row_fits)
-    }
-}
-
-impl ExpectedRow {
-    pub fn literal(text: String) -> Self {
-        Self {
-            text,
-            pattern: None,
-        }
-    }
-
-    /// A pattern must cover its whole row, trailing blanks aside.
-    pub fn pattern(text: String) -> Result<Self> {
-        let invalid = |error: regex_lite::Error| {
-            Error::invalid(format!("`{text}` is not a regular expression: {error}"))
-                .help("write it in single quotes, and escape ( ) [ ] . * + ? with \\")
-        };
-        // Alone first: the brackets put round it would balance `a)(b`.
-        Regex::new(&text).map_err(invalid)?;
-        let whole_row = Regex::new(&format!("^(?:{text}) *$")).map_err(invalid)?;
-        Ok(Self {
-            text,
-            pattern: Some(whole_row),
-        })
-    }
-
-    fn is_shown(&self, screen: &Screen, row: usize) -> bool {
-        match &self.pattern {
-            Some(pattern) => screen
-                .rows
-                .get(row)
-                .is_some_and(|shown| pattern.is_match(shown)),
-            None => screen.row_reads(row, &self.text),
-        }
     }
 }

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{BuildSettings, Group, RuleId, Settings, TargetSettings};
+use lcdscope_check::{BuildSettings, ExpectedRow, Group, RuleId, Settings, TargetSettings};
 use lcdscope_core::{Error, Result, Span, did_you_mean};
 use lcdscope_hd44780::{Instruction, Width};
 use serde::Deserialize;
 
-use super::criterion::{Criterion, ExpectedRow, ScreenTest, Test};
+use super::criterion::{Criterion, ScreenTest, Test};
 
 pub(super) const VERSION: u32 = 1;
 /// From the least that shows, to far below any overflow.

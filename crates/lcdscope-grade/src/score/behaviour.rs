@@ -80,7 +80,7 @@ pub(super) fn screen(
     } else {
         test.share(&screen)
     };
-    let wanted = quoted(test.rows.iter().map(|row| &row.text));
+    let wanted = joined(test.rows.iter().map(ToString::to_string), " / ");
     let shown = if screen.is_dark.iter().all(|&is_dark| is_dark) {
         "with the display off".to_owned()
     } else {
@@ -107,10 +107,8 @@ fn unlit(report: &Report) -> &'static str {
     }
 }
 
-fn quoted<'a>(rows: impl IntoIterator<Item = &'a String>) -> String {
-    let rows = rows
-        .into_iter()
-        .map(|row| format!("\"{}\"", row.trim_end()));
+fn quoted(rows: &[String]) -> String {
+    let rows = rows.iter().map(|row| format!("\"{}\"", row.trim_end()));
     joined(rows, " / ")
 }
 

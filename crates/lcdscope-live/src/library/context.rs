@@ -9,12 +9,14 @@ use lcdscope_core::{Error, Result};
 use libsigrok_sys::sigrok::*;
 
 use super::variant::{g_vsnprintf, text_at};
-use crate::diagnose::{MOST_LOG_LINES, explain};
+use crate::diagnose::{MOST_LOG_LINES, bad_option, explain, shows_loss};
 
 /// `SR_OK`.
 pub(super) const OK: c_int = 0;
 /// `SR_LOG_WARN`. Errors are lower.
 const WARNINGS: c_int = 2;
+/// `SR_LOG_DBG`, at which alone a lost transfer is told.
+const DEBUGGING: c_int = 4;
 const LOG_LINE_BYTES: usize = 256;
 
 struct Context(*mut sr_context);
@@ -24,6 +26,11 @@ unsafe impl Send for Context {}
 
 static CONTEXT: Mutex<Context> = Mutex::new(Context(null_mut()));
 static LOG: Mutex<Vec<String>> = Mutex::new(Vec::new());
+static LOSS: Mutex<Option<String>> = Mutex::new(None);
+
+fn loss() -> MutexGuard<'static, Option<String>> {
+    LOSS.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 fn log() -> MutexGuard<'static, Vec<String>> {
     LOG.lock().unwrap_or_else(PoisonError::into_inner)
@@ -36,13 +43,15 @@ unsafe extern "C" fn keep_log_line(
     arguments: *mut c_void,
 ) -> c_int {
     let mut buffer = [0 as c_char; LOG_LINE_BYTES];
-    if level <= WARNINGS && log().len() < MOST_LOG_LINES {
-        // SAFETY: libsigrok passes a format with its arguments, and the output is terminated within
-        // the buffer.
-        let line = unsafe {
-            g_vsnprintf(buffer.as_mut_ptr(), buffer.len() as _, format, arguments);
-            text_at(buffer.as_ptr())
-        };
+    // SAFETY: libsigrok passes a format with its arguments, and the output is terminated within the
+    // buffer.
+    let line = unsafe {
+        g_vsnprintf(buffer.as_mut_ptr(), buffer.len() as _, format, arguments);
+        text_at(buffer.as_ptr())
+    };
+    if shows_loss(&line) {
+        loss().get_or_insert(line);
+    } else if level <= WARNINGS && log().len() < MOST_LOG_LINES {
         log().push(line);
     }
     OK
@@ -65,6 +74,7 @@ impl Library {
                     std::mem::transmute::<Logger, sr_log_callback>(keep_log_line),
                     null_mut(),
                 );
+                sr_log_loglevel_set(DEBUGGING);
                 sr_init(&raw mut context.0)
             };
             if status != OK {
@@ -81,6 +91,16 @@ impl Library {
     /// An error that quotes the log.
     pub fn failure(&self, cause: &str) -> Error {
         explain(cause, &log())
+    }
+
+    /// The same for an option that a device has refused.
+    pub fn refusal(&self, option: &str) -> Error {
+        bad_option(option, &log())
+    }
+
+    /// The first line of the log to show lost samples, since this was last asked.
+    pub fn take_loss(&self) -> Option<String> {
+        loss().take()
     }
 
     pub fn has_complained(&self) -> bool {

@@ -1,13 +1,13 @@
 //! One of libsigrok's drivers.
 #![allow(unsafe_code)]
 
-use std::ffi::{CString, c_int};
 use std::ptr::{self, null, null_mut};
 
-use lcdscope_core::{Error, Result};
+use lcdscope_core::Result;
 use libsigrok_sys::sigrok::*;
 
 use super::context::{Library, OK};
+use super::setting::Setting;
 use super::variant::{Variant, g_slist_free, items, text_at};
 
 /// `SR_CONF_DEVICE_OPTIONS`, which the public header leaves out. `sr_dev_options` asks for the same
@@ -66,11 +66,9 @@ impl<'a> Driver<'a> {
 
     /// The devices that it finds, given these keys and values.
     pub fn scan(&self, options: &[(&str, &str)]) -> Result<Vec<*mut sr_dev_inst>> {
-        let options = options
-            .iter()
-            .map(|(key, value)| ScanOption::parse(key, value));
+        let options = options.iter().copied().map(Setting::parse);
         let options = options.collect::<Result<Vec<_>>>()?;
-        let mut configs: Vec<sr_config> = options.iter().map(ScanOption::config).collect();
+        let mut configs: Vec<sr_config> = options.iter().map(Setting::config).collect();
         let node = |config: &mut sr_config| GSList {
             data: ptr::from_mut(config).cast(),
             next: null_mut(),
@@ -94,45 +92,6 @@ impl<'a> Driver<'a> {
             let found = items(list);
             g_slist_free(list);
             Ok(found)
-        }
-    }
-}
-
-struct ScanOption {
-    key: u32,
-    value: Variant,
-}
-
-impl ScanOption {
-    fn parse(key: &str, value: &str) -> Result<Self> {
-        Self::typed(key, value).ok_or_else(|| {
-            let cause = format!("`{key}={value}` is not an option that sigrok takes");
-            Error::invalid(cause).help("write the device as DRIVER or DRIVER:conn=…")
-        })
-    }
-
-    /// With `value` as the type that `key` takes.
-    fn typed(key: &str, value: &str) -> Option<Self> {
-        let name = CString::new(key).ok()?;
-        let table = sr_keytype_SR_KEY_CONFIG as c_int;
-        // SAFETY: the name is terminated, and the answer is null or static.
-        let info = unsafe { sr_key_info_name_get(table, name.as_ptr()).as_ref() }?;
-        let value = match info.datatype as sr_datatype {
-            kind if kind == sr_datatype_SR_T_STRING => Variant::from_text(value)?,
-            kind if kind == sr_datatype_SR_T_INT32 => Variant::from_i32(value.parse().ok()?)?,
-            kind if kind == sr_datatype_SR_T_UINT64 => Variant::from_u64(value.parse().ok()?)?,
-            _ => return None,
-        };
-        Some(Self {
-            key: info.key,
-            value,
-        })
-    }
-
-    fn config(&self) -> sr_config {
-        sr_config {
-            key: self.key,
-            data: self.value.pointer(),
         }
     }
 }

@@ -9,9 +9,11 @@ use libsigrok_sys::sigrok::*;
 
 use super::context::OK;
 use super::driver::Driver;
+use super::setting::Setting;
 use super::variant::{Variant, items, text_at};
 use crate::device::Rates;
 use crate::feed::Feed;
+use crate::spec::{Pair, spelt};
 
 #[derive(Clone, Copy)]
 #[repr(u32)]
@@ -102,6 +104,15 @@ impl<'a> Instance<'a> {
         }
     }
 
+    /// The most samples that it holds, if it does not stream.
+    pub fn memory(&self) -> Option<u64> {
+        // SAFETY: the instance is this driver's.
+        let range = unsafe { self.driver.list(self.raw, ConfigKey::SampleLimit as u32) };
+        // A driver that streams complains of the question.
+        self.driver.library.clear_log();
+        range?.numbers().get(1).copied()
+    }
+
     fn value(&self, key: ConfigKey) -> Option<Variant> {
         let driver = self.driver.pointer();
         let mut value = null_mut();
@@ -126,9 +137,24 @@ impl<'a> Instance<'a> {
 
     /// `None` if the device refuses.
     pub fn set(&self, key: ConfigKey, number: u64) -> Option<()> {
-        let value = Variant::from_u64(number)?;
+        self.set_value(key as u32, &Variant::from_u64(number)?)
+    }
+
+    /// The user's own options, on the open device.
+    pub fn apply(&self, pairs: &[Pair<'_>]) -> Result<()> {
+        let library = self.driver.library;
+        for &pair in pairs {
+            let Setting { key, value } = Setting::parse(pair)?;
+            library.clear_log();
+            let outcome = self.set_value(key, &value);
+            outcome.ok_or_else(|| library.refusal(&spelt(pair)))?;
+        }
+        Ok(())
+    }
+
+    fn set_value(&self, key: u32, value: &Variant) -> Option<()> {
         // SAFETY: the instance is valid, and the library takes a reference of its own to the value.
-        let status = unsafe { sr_config_set(self.raw, null(), key as u32, value.pointer()) };
+        let status = unsafe { sr_config_set(self.raw, null(), key, value.pointer()) };
         (status == OK).then_some(())
     }
 
@@ -152,6 +178,7 @@ impl<'a> Instance<'a> {
                 && sr_session_start(session) == OK;
             if has_started {
                 library.clear_log();
+                library.take_loss();
                 on_start((*delivery).feed);
                 sr_session_run(session);
             }

@@ -9,7 +9,13 @@ use libsigrok_sys::sigrok::{GSList, GVariant};
 #[link(name = "glib-2.0")]
 unsafe extern "C" {
     fn g_variant_new_uint64(value: u64) -> *mut GVariant;
-    fn g_variant_new_int32(value: i32) -> *mut GVariant;
+    fn g_variant_parse(
+        kind: *const c_char,
+        text: *const c_char,
+        limit: *const c_char,
+        end: *mut *const c_char,
+        error: *mut *mut c_void,
+    ) -> *mut GVariant;
     fn g_variant_new_string(value: *const c_char) -> *mut GVariant;
     fn g_variant_ref_sink(value: *mut GVariant) -> *mut GVariant;
     fn g_variant_unref(value: *mut GVariant);
@@ -48,9 +54,20 @@ impl Variant {
         unsafe { Self::adopt(g_variant_ref_sink(g_variant_new_uint64(value))) }
     }
 
-    pub fn from_i32(value: i32) -> Option<Self> {
-        // SAFETY: as in `from_u64`.
-        unsafe { Self::adopt(g_variant_ref_sink(g_variant_new_int32(value))) }
+    /// `text` is in GLib's own notation, and `kind` is its type string.
+    pub fn parse(kind: &CStr, text: &str) -> Option<Self> {
+        let text = std::ffi::CString::new(text).ok()?;
+        let (limit, end, error) = (ptr::null(), ptr::null_mut(), ptr::null_mut());
+        // SAFETY: both strings are terminated, and the answer is null or a full reference.
+        unsafe {
+            Self::adopt(g_variant_parse(
+                kind.as_ptr(),
+                text.as_ptr(),
+                limit,
+                end,
+                error,
+            ))
+        }
     }
 
     pub fn from_text(text: &str) -> Option<Self> {
@@ -105,9 +122,10 @@ impl Variant {
     }
 
     pub fn numbers(&self) -> Vec<u64> {
-        // SAFETY: the value is an array, each index is in range, and each child is a new reference.
+        // SAFETY: the value is a container, each index is in range, and each child is a new
+        // reference.
         unsafe {
-            let count = if self.is(c"a*") {
+            let count = if self.is(c"a*") || self.is(c"r") {
                 g_variant_n_children(self.pointer())
             } else {
                 0

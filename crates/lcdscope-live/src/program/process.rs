@@ -31,7 +31,8 @@ pub(super) fn spawn(arguments: &[&str], stop: &Stop) -> Result<Pipes> {
     let mut command = Command::new("sigrok-cli");
     command
         .args(arguments)
-        .stdin(Stdio::null())
+        // Held open: an endless recording ends at any input, and at the end of it.
+        .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
     // Out of the terminal's reach: Ctrl-C is ours to handle.

@@ -24,6 +24,9 @@ pub(super) fn device(spec: &str, shown: &str) -> Option<Device> {
     if channels.is_empty() || !shown.contains("Logic analyzer") {
         return None;
     }
+    let memory = (shown.lines())
+        .find_map(|line| line.trim().strip_prefix("Maximum number of samples: "))
+        .and_then(|count| count.parse().ok());
     let heading = lines.find(|line| line.starts_with("samplerate"))?;
     let rates = rate_range(heading).unwrap_or_else(|| {
         let listed = lines.map_while(|line| line.trim_end_matches("(current)").parse().ok());
@@ -34,13 +37,16 @@ pub(super) fn device(spec: &str, shown: &str) -> Option<Device> {
         description: description.to_owned(),
         channels,
         rates,
+        memory,
     })
 }
 
 fn logic_channels(names: &str) -> Vec<Channel> {
+    // The listing does not give a channel's kind. A Zeroplus or a Hantek has pods A and B.
+    let has_pods = names.split(' ').any(|name| name == "B0");
     let is_analogue = |name: &str| {
-        name.strip_prefix('A')
-            .is_some_and(|number| number.parse::<u8>().is_ok())
+        let number = name.strip_prefix('A');
+        !has_pods && number.is_some_and(|number| number.parse::<u8>().is_ok())
     };
     let numbered = names.split(' ').take(limits::CHANNELS).zip(0..);
     numbered
@@ -77,5 +83,10 @@ Supported configuration options:
         assert_eq!(device.description, "Saleae Logic");
         assert_eq!(device.channels.len(), 2);
         assert_eq!(device.rates.to_string(), "20 kHz, 24 MHz");
+    }
+
+    #[test]
+    fn a_pod_called_a_is_not_analogue() {
+        assert_eq!(logic_channels("A0 B0 A1 B1").len(), 4);
     }
 }

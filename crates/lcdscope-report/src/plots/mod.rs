@@ -85,6 +85,11 @@ impl Plots {
         drawn.collect::<Result<_>>().map(Self)
     }
 
+    /// The file of every plot that a report can have.
+    pub fn file_names() -> impl Iterator<Item = String> {
+        Plot::all().map(Plot::file_name)
+    }
+
     /// Every plot that a report can have, by the name of its file, with its SVG if this one has it.
     pub fn files(&self) -> impl Iterator<Item = (String, Option<&str>)> {
         self.0

@@ -1,15 +1,13 @@
 //! Standard output and standard error.
 
+use std::fs::OpenOptions;
 use std::io::{self, Write};
 
-use lcdscope_capture::interrupt;
 use lcdscope_check::RuleVerdict;
 use lcdscope_core::text::printable;
 use lcdscope_core::{Error, Prose, Result};
 use lcdscope_report::flags::spell;
 use lcdscope_report::terminal::{BOLD, PLAIN, Page, style_of};
-
-use crate::exit::Exit;
 
 /// Writes to standard output, in colour only on a terminal. A reader that has gone changes no exit
 /// code.
@@ -35,6 +33,17 @@ pub fn quietly_if_closed(outcome: Result<()>) -> Result<()> {
     }
 }
 
+/// To the page that GitHub shows for a job, if this is one.
+pub fn append_step_summary(markdown: &str) -> Result<()> {
+    let path = std::env::var_os("GITHUB_STEP_SUMMARY").unwrap_or_default();
+    if path.is_empty() {
+        return Ok(());
+    }
+    let file = OpenOptions::new().create(true).append(true).open(&path);
+    file.and_then(|mut file| file.write_all(format!("{markdown}\n").as_bytes()))
+        .map_err(|error| Error::from(error).in_file(path.display()))
+}
+
 fn say(page: Page) {
     // With standard error gone there is nowhere left to complain.
     anstream::stderr().write_all(page.finish().as_bytes()).ok();
@@ -55,20 +64,14 @@ pub fn quote(output: &str) {
     say(page);
 }
 
-pub fn fail(error: &Error) -> Exit {
+pub fn error(error: &Error) {
     let mut page = Page::default();
-    let label = (style_of(RuleVerdict::Fail), "error: ");
-    // After Ctrl-C, whatever went wrong followed from that.
-    if interrupt::is_requested() {
-        let message =
-            "interrupted before a verdict; earlier reports and baselines are as they were";
-        page.styled(&[label, (PLAIN, message)]);
-    } else {
-        page.styled(&[label, (PLAIN, &error.message())]);
-        if let Some(way_out) = error.way_out() {
-            page.styled(&[(BOLD, "  help: "), (PLAIN, &spell(way_out))]);
-        }
+    page.styled(&[
+        (style_of(RuleVerdict::Fail), "error: "),
+        (PLAIN, &error.message()),
+    ]);
+    if let Some(way_out) = error.way_out() {
+        page.styled(&[(BOLD, "  help: "), (PLAIN, &spell(way_out))]);
     }
     say(page);
-    Exit::CouldNotJudge
 }

@@ -6,6 +6,7 @@ mod child;
 mod commands;
 mod console;
 mod exit;
+mod failure;
 mod features;
 mod judge;
 mod output;
@@ -43,6 +44,7 @@ enum Command {
     Decode(commands::decode::Args),
     Info(commands::info::Args),
     Run(commands::run::Args),
+    Init(commands::init::Args),
     Grade(commands::grade::Args),
     Compare(commands::compare::Args),
     Explain(commands::explain::Args),
@@ -58,6 +60,7 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Decode(args) => commands::decode::run(&args),
         Command::Info(args) => commands::info::run(&args),
         Command::Run(args) => commands::run::run(args),
+        Command::Init(args) => commands::init::run(&args),
         Command::Grade(args) => commands::grade::run(args),
         Command::Compare(args) => commands::compare::run(&args),
         Command::Explain(args) => commands::explain::run(&args),
@@ -72,12 +75,18 @@ fn main() -> ExitCode {
     if let Some(code) = build::limits::serve().or_else(features::sim::serve) {
         return code;
     }
-    let command = Cli::parse().command;
-    let has_work_to_finish = matches!(command, Command::Run(_) | Command::Grade(_));
+    let command = match Cli::try_parse() {
+        Ok(cli) => cli.command,
+        Err(usage) => return ExitCode::from(failure::of_usage(&usage) as u8),
+    };
+    let has_work_to_finish = matches!(
+        command,
+        Command::Run(_) | Command::Init(_) | Command::Grade(_)
+    );
     signals::handle_interrupts(has_work_to_finish);
     // A library's panic on a damaged file must end as "could not judge", like any other bad input.
     let outcome = signals::without_panics(|| dispatch(command));
-    let exit = outcome.unwrap_or_else(|error| console::fail(&error));
+    let exit = outcome.unwrap_or_else(failure::fail);
     ExitCode::from(exit as u8)
 }
 

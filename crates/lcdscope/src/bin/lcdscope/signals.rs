@@ -8,7 +8,7 @@ use std::{process, thread};
 use lcdscope_capture::interrupt;
 use lcdscope_core::{Error, Result};
 
-use crate::console;
+use crate::failure;
 
 /// Long enough to stop an analyser, and to judge and save what it sent.
 const TIME_TO_FINISH: Duration = Duration::from_secs(20);
@@ -26,7 +26,7 @@ pub fn handle_interrupts(has_work_to_finish: bool) {
     let handler = move || {
         interrupt::request();
         thread::sleep(grace);
-        let exit = console::fail(&Error::interrupted());
+        let exit = failure::fail(Error::interrupted());
         process::exit(exit as i32);
     };
     // Without a handler the signal ends the process, which damages no file either.

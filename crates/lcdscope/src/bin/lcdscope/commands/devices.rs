@@ -82,7 +82,12 @@ fn suitability(device: &Device, lines: usize, profile: &Profile) -> String {
     }
     let channels: Vec<usize> = (0..lines).collect();
     match device.fastest_rates(&channels).first() {
-        Some(&rate) => rules_settled(rate, profile),
+        Some(&rate) => {
+            let held =
+                |samples| format!("; its memory holds {}", rate.period().times(samples as f64));
+            let memory = device.memory_for(&channels).map(held);
+            rules_settled(rate, profile) + &memory.unwrap_or_default()
+        }
         None => "the rate is not known until it records".to_owned(),
     }
 }

@@ -8,6 +8,7 @@ pub mod devices;
 pub mod explain;
 pub mod grade;
 pub mod info;
+pub mod init;
 pub mod man;
 pub mod profiles;
 pub mod run;

@@ -1,10 +1,7 @@
 //! A result on standard output, in the format that was asked for.
 
-use std::fs::OpenOptions;
-use std::io::Write;
-
 use lcdscope_check::Report;
-use lcdscope_core::{Error, Result};
+use lcdscope_core::Result;
 use lcdscope_grade::outputs::feedback_text;
 use lcdscope_grade::{Marks, Rubric};
 use lcdscope_report::json::{self, SavedReport};
@@ -41,7 +38,7 @@ pub fn print(report: &Report, grade: Option<Grade<'_>>, output: &OutputArgs) -> 
         Format::Junit => junit::render(report, output.allow_inconclusive)?,
         Format::Markdown => markdown(report, marks),
         Format::Github => {
-            append_step_summary(&markdown(report, marks))?;
+            console::append_step_summary(&markdown(report, marks))?;
             github::render(report, output.allow_inconclusive)
         }
     };
@@ -70,14 +67,4 @@ fn markdown(report: &Report, marks: Option<&Marks>) -> String {
         page += &format!("\nMarks: {score} of {max_score}\n");
     }
     page
-}
-
-fn append_step_summary(markdown: &str) -> Result<()> {
-    let path = std::env::var_os("GITHUB_STEP_SUMMARY").unwrap_or_default();
-    if path.is_empty() {
-        return Ok(());
-    }
-    let file = OpenOptions::new().create(true).append(true).open(&path);
-    file.and_then(|mut file| file.write_all(format!("{markdown}\n").as_bytes()))
-        .map_err(|error| Error::from(error).in_file(path.display()))
 }

@@ -66,6 +66,12 @@ impl PendingFile {
         File::open(&self.temporary).map_err(|error| cannot_write(&self.destination, error))
     }
 
+    /// Only if nothing is there.
+    pub fn commit_new(self) -> Result<()> {
+        let outcome = self.temporary.persist_noclobber(&self.destination);
+        outcome.map_err(|error| cannot_write(&self.destination, error.error))
+    }
+
     pub fn commit(self) -> Result<()> {
         self.temporary
             .persist(&self.destination)

@@ -36,15 +36,15 @@ pub struct Args {
     /// commands
     #[arg(long, value_name = "FILE")]
     bench: Option<PathBuf>,
-    /// An analyser, as sigrok names it
-    #[arg(long, value_name = "DRIVER[:conn=…]")]
+    /// An analyser, as sigrok names it, with any of its options
+    #[arg(long, value_name = "DRIVER[:KEY=VALUE…]")]
     #[arg(conflicts_with_all = ["firmware", "mcu", "reset_delay", "input"])]
     device: Option<String>,
     /// AVR firmware to simulate, ELF or Intel HEX. Its part, clock and wiring are found. --map
     /// names the AVR's pins, as rs=PB0 or rs=12
     #[arg(long, value_name = "FILE")]
     firmware: Option<PathBuf>,
-    /// The analyser's rate [default: the fastest that it offers for the channels]
+    /// The analyser's rate [default: the fastest that it can keep up]
     #[arg(long, value_name = "24MHz", conflicts_with = "firmware")]
     samplerate: Option<Rate>,
     /// How long to capture or simulate [default: 1s, and up to 5s for firmware that is slow to

@@ -1,5 +1,7 @@
 //! The flags that several subcommands share, and the settings that they resolve to.
 
+mod expected;
+
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -10,6 +12,8 @@ use lcdscope_check::{RuleId, Settings, TargetSettings};
 use lcdscope_core::text::joined;
 use lcdscope_core::{Rate, Span, Time};
 use lcdscope_hd44780::{Glass, PinMap, Rom, Via, Width};
+
+use self::expected::ExpectedRows;
 
 static BRIDGES: LazyLock<String> = LazyLock::new(|| joined(Via::all().map(Via::id), "|"));
 
@@ -105,9 +109,8 @@ struct LimitArgs {
     /// The module's oscillator. Execution times scale by the profile's frequency over this one
     #[arg(long, value_name = "190kHz")]
     fosc: Option<Rate>,
-    /// The next row of the final screen, trailing blanks ignored. Repeat it for each row
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    expect: Vec<String>,
+    #[command(flatten)]
+    expected: ExpectedRows,
     /// Keep a rule out of the verdict
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     allow: Vec<RuleId>,
@@ -128,7 +131,7 @@ impl JudgeArgs {
         Settings {
             profile: self.limits.profile.clone(),
             fosc: self.limits.fosc.map(Parsed),
-            expect: self.limits.expect.clone(),
+            expect: self.limits.expected.0.clone(),
             allow: rules(&self.limits.allow),
             deny: rules(&self.limits.deny),
             pmp_clock: self.limits.pmp_clock.map(Parsed),

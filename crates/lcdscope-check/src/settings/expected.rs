@@ -1,0 +1,124 @@
+//! What a row of the screen should read.
+
+use std::fmt;
+
+use lcdscope_core::{Error, Result};
+use lcdscope_hd44780::Screen;
+use regex_lite::Regex;
+use serde::Deserialize;
+
+/// A row's text, or a pattern for it. Trailing blanks do not count.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "RowText")]
+pub struct ExpectedRow {
+    text: String,
+    pattern: Option<Regex>,
+}
+
+/// In TOML.
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    expecting = "a row is text, or a table such as { pattern = 'T=..' }"
+)]
+enum RowText {
+    Text(String),
+    Pattern { pattern: String },
+}
+
+impl TryFrom<RowText> for ExpectedRow {
+    type Error = Error;
+
+    fn try_from(written: RowText) -> Result<Self> {
+        match written {
+            RowText::Text(text) => Ok(Self::literal(text)),
+            RowText::Pattern { pattern } => Self::pattern(pattern),
+        }
+    }
+}
+
+impl ExpectedRow {
+    /// Just this text.
+    pub fn literal(text: String) -> Self {
+        Self {
+            text,
+            pattern: None,
+        }
+    }
+
+    /// A regular expression, which must cover its whole row.
+    pub fn pattern(text: String) -> Result<Self> {
+        let invalid = |error: regex_lite::Error| {
+            Error::invalid(format!("`{text}` is not a regular expression: {error}"))
+                .help("write it in single quotes, and escape ( ) [ ] . * + ? with \\")
+        };
+        // Alone first: the brackets put round it would balance `a)(b`.
+        Regex::new(&text).map_err(invalid)?;
+        let whole_row = Regex::new(&format!("^(?:{text}) *$")).map_err(invalid)?;
+        Ok(Self {
+            text,
+            pattern: Some(whole_row),
+        })
+    }
+
+    /// `None` for a pattern.
+    pub fn literal_text(&self) -> Option<&str> {
+        self.pattern.is_none().then(|| self.text.trim_end())
+    }
+
+    /// Whether that row of `screen` reads so.
+    pub fn is_shown(&self, screen: &Screen, row: usize) -> bool {
+        match &self.pattern {
+            Some(pattern) => (screen.rows.get(row)).is_some_and(|shown| pattern.is_match(shown)),
+            None => screen.row_reads(row, &self.text),
+        }
+    }
+
+    /// Whether a row with nothing in sight will do.
+    pub(crate) fn allows_blank(&self) -> bool {
+        match &self.pattern {
+            Some(pattern) => pattern.is_match(""),
+            None => self.text.trim_end().is_empty(),
+        }
+    }
+
+    /// The columns at fault. A pattern does not tell which, so any that is in doubt may be.
+    pub(crate) fn differences(&self, screen: &Screen, row: usize) -> Vec<usize> {
+        if self.pattern.is_none() {
+            return screen.differences(row, &self.text);
+        }
+        let is_sure = &screen.is_sure[row];
+        let doubted: Vec<usize> = (0..is_sure.len()).filter(|&it| !is_sure[it]).collect();
+        match doubted[..] {
+            _ if self.is_shown(screen, row) => Vec::new(),
+            [] => (0..is_sure.len()).collect(),
+            _ => doubted,
+        }
+    }
+}
+
+impl fmt::Display for ExpectedRow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.literal_text() {
+            Some(text) => write!(f, "\"{text}\""),
+            None => write!(f, "a match for \"{}\"", self.text),
+        }
+    }
+}
+
+/// A pattern as a flag or a key gives it.
+#[derive(Debug, Clone)]
+pub struct RowPattern(pub ExpectedRow);
+
+impl std::str::FromStr for RowPattern {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        ExpectedRow::pattern(text.to_owned()).map(Self)
+    }
+}
+
+impl crate::toml_text::Written for RowPattern {
+    const KIND: &str = "a regular expression";
+    const EXAMPLE: &str = "T=..";
+}
