@@ -188,7 +188,14 @@ static inline bool lcd_start(void) {
     lcd_write_strobe(LCD_FUNCTION_SET);
     LCD_DELAY_US(150);
 #endif
-    lcd_command(LCD_FUNCTION_SET | (LCD_BUS_BITS == 8 ? LCD_EIGHT_BITS : 0) | (LCD_ROWS > 1 ? LCD_TWO_LINES : 0));
+    unsigned function = LCD_FUNCTION_SET;
+#if LCD_BUS_BITS == 8
+    function |= LCD_EIGHT_BITS;
+#endif
+#if LCD_ROWS > 1
+    function |= LCD_TWO_LINES;
+#endif
+    lcd_command(function);
     lcd_command(LCD_DISPLAY_CONTROL);
     lcd_command(LCD_CLEAR);
     lcd_command(LCD_ENTRY_MODE | LCD_INCREMENT);

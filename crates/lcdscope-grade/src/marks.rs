@@ -19,7 +19,7 @@ pub struct Marks {
     pub review: Vec<String>,
     /// The screen that was marked, if the driver was redrawing it when the run ended.
     #[serde(skip)]
-    pub(crate) settled_screen: Option<Screen>,
+    pub(crate) settled_screen: Option<Box<Screen>>,
 }
 
 /// One criterion's mark. The fields' names are keys of the JSON.

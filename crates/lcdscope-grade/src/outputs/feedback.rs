@@ -70,7 +70,7 @@ fn report_values(marks: &Marks, report: &Report) -> Result<Value> {
         let diagram = plots::timing(report, worded.result)?;
         findings.push(html::finding(&worded, diagram.as_deref()));
     }
-    let shown = (marks.settled_screen.as_ref()).or(report.module_screen.as_ref());
+    let shown = (marks.settled_screen.as_deref()).or(report.module_screen.as_ref());
     let sent = report.module_screen.as_ref().map(|_| &report.screen);
     Ok(json!({
         "verdict": report.verdict,

@@ -52,7 +52,7 @@ pub fn mark(rubric: &Rubric, report: &Report, seen: &Observer<'_>) -> Marks {
         Test::Screen(test) if !test.at_any_time => Some(seen.settled_screen(test, report)),
         _ => None,
     });
-    marks.settled_screen = settled.find(|screen| *screen != last);
+    marks.settled_screen = settled.find(|screen| *screen != last).map(Box::new);
     marks
 }
 
