@@ -62,7 +62,9 @@ pub(crate) fn silent(when: &str, patience: Span) -> Error {
     let cause = format!("the analyser went silent {when}: nothing came for {patience}");
     Error::equipment(cause).help(prose![
         "it may have lost its connection: check the cable or the network; ",
-        "if it is only slow, raise ",
+        "if it has overrun, lower ",
+        Setting::Samplerate,
+        "; if it is only slow, raise ",
         Setting::Watchdog,
     ])
 }

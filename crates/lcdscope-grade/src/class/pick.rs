@@ -10,6 +10,8 @@ const FIRMWARE_EXTENSIONS: [&str; 3] = ["elf", "hex", "ihex"];
 const OTHER_CAPTURE_EXTENSIONS: [&str; 2] = ["gz", "logicdata"];
 /// What measurements and notes are saved as too.
 const DATA_EXTENSIONS: [&str; 5] = ["csv", "tsv", "txt", "json", "dat"];
+/// In the name of a sketch's second HEX.
+const WITH_BOOTLOADER: &str = ".with_bootloader";
 /// Where PlatformIO keeps other people's libraries, with their examples.
 const LIBRARIES: &str = "libdeps";
 /// A build's leftovers, which open as firmware does.
@@ -97,8 +99,10 @@ fn is_duplicate_build(entry: &Entry, files: &[Entry]) -> bool {
         .iter()
         .filter(|other| has_firmware_name(other.name()))
         .map(Entry::label);
-    if let Some(program) = stem(&label).strip_suffix(".with_bootloader") {
-        return programs.any(|other| stem(&other) == program);
+    if let Some(program) =
+        (label.contains(WITH_BOOTLOADER)).then(|| label.replace(WITH_BOOTLOADER, ""))
+    {
+        return programs.any(|other| stem(&other) == stem(&program));
     }
     let is_hex = has_firmware_name(entry.name()) && entry.extension() != "elf";
     is_hex && programs.any(|other| stem(&other) == stem(&label) && extension(&other) == "elf")

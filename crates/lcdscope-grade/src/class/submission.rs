@@ -13,6 +13,7 @@ use super::project;
 use super::scratch::{self, is_machines_fault};
 use super::unpack::{Unpacked, unpack};
 
+/// Of all that is copied for one student.
 const MOST_BYTES: u64 = 256 << 20;
 const MOST_SUBMISSIONS: usize = 8;
 const MOST_NAMES_LISTED: usize = 8;
@@ -111,7 +112,8 @@ fn source_code(files: &[Entry], scratch: &Path) -> Option<Submission> {
     let placed = layout
         .iter()
         .map(|(inner, entry)| (path.join(inner), *entry));
-    let digest = copy(&placed.collect::<Vec<_>>());
+    let mut bytes_left = MOST_BYTES;
+    let digest = copy(&placed.collect::<Vec<_>>(), &mut bytes_left);
     Some(Submission {
         label: main.parts[0].clone(),
         kind: Kind::Source,
@@ -131,8 +133,9 @@ fn captures_and_firmware(files: &[Entry], scratch: &Path) -> Vec<Submission> {
     tables.sort_by_key(|group| std::cmp::Reverse(group[0].size));
     tables.truncate(MOST_SUBMISSIONS);
     let mut found: Vec<Submission> = Vec::new();
+    let mut bytes_left = MOST_BYTES;
     for (index, group) in works.iter().chain(&tables).enumerate() {
-        let next = of_group(group, &scratch.join(index.to_string()));
+        let next = of_group(group, &scratch.join(index.to_string()), &mut bytes_left);
         let is_same = |earlier: &Submission| earlier.digest() == next.digest();
         if next.copy.is_err() || !found.iter().any(is_same) {
             found.push(next);
@@ -142,7 +145,7 @@ fn captures_and_firmware(files: &[Entry], scratch: &Path) -> Vec<Submission> {
 }
 
 /// One file, or the channels of a Saleae export.
-fn of_group(group: &[Entry], folder: &Path) -> Submission {
+fn of_group(group: &[Entry], folder: &Path, bytes_left: &mut u64) -> Submission {
     let first = &group[0];
     let (label, path, placed) = if is_saleae_channel(first) {
         let placed = group.iter().map(|entry| (folder.join(entry.name()), entry));
@@ -159,7 +162,7 @@ fn of_group(group: &[Entry], folder: &Path) -> Submission {
     Submission {
         label,
         kind: if is_table { Kind::Table } else { Kind::Work },
-        copy: copy(&placed).map(|digest| WorkingCopy { path, digest }),
+        copy: copy(&placed, bytes_left).map(|digest| WorkingCopy { path, digest }),
     }
 }
 
@@ -180,12 +183,13 @@ fn nothing_among(files: &[Entry]) -> Error {
 }
 
 /// Copies each file to its place, and returns the digest of them all.
-fn copy(placed: &[(PathBuf, &Entry)]) -> Result<Vec<u8>> {
+fn copy(placed: &[(PathBuf, &Entry)], bytes_left: &mut u64) -> Result<Vec<u8>> {
     let sizes = placed.iter().map(|(_, entry)| entry.size);
-    if sizes.fold(0, u64::saturating_add) > MOST_BYTES {
-        let error = Error::over_size_limit("its size", MOST_BYTES);
-        return Err(error.help("hand in a shorter capture, or fewer files"));
-    }
+    let size = sizes.fold(0, u64::saturating_add);
+    *bytes_left = bytes_left.checked_sub(size).ok_or_else(|| {
+        Error::over_size_limit("the size of the work", MOST_BYTES)
+            .help("hand in a shorter capture, or fewer files")
+    })?;
     let mut hash = Sha256::new();
     for (target, entry) in placed {
         scratch::copy(entry.open()?, target, |piece| {

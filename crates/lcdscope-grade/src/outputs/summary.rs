@@ -7,7 +7,7 @@ use lcdscope_core::Result;
 use lcdscope_core::text::{counted, joined};
 use lcdscope_report::terminal::{BOLD, PLAIN, Page};
 use lcdscope_report::{html, markdown, plots};
-use serde_json::json;
+use serde::Serialize;
 
 use super::names;
 use super::row::{Row, identical};
@@ -151,8 +151,26 @@ pub fn summary_markdown(rows: &[Row]) -> String {
     format!("{table}\n\n{headline}\n{remarks}\n")
 }
 
+/// What the page's template is filled from.
+#[derive(Serialize)]
+struct Values<'a> {
+    title: &'a str,
+    headline: String,
+    spread: &'a str,
+    faults: &'a str,
+    identical: Vec<Vec<&'a str>>,
+    rows: Vec<Line<'a>>,
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    cells: [String; 4],
+    slug: &'a str,
+    reasons: String,
+}
+
 /// The summary's page and plots, by the names of their files.
-pub fn summary_files(rubric: &Rubric, rows: &[Row]) -> Result<[(&'static str, String); 3]> {
+pub fn summary_files<'a>(rubric: &Rubric, rows: &'a [Row]) -> Result<[(&'static str, String); 3]> {
     let spread = plots::bars(
         "Spread of marks",
         "Submissions in each band.",
@@ -163,15 +181,19 @@ pub fn summary_files(rubric: &Rubric, rows: &[Row]) -> Result<[(&'static str, St
         "Submissions that lost points to each.",
         &faults(rows),
     )?;
-    let line = |row| json!({ "cells": cells(row), "slug": row.slug, "reasons": row.reasons() });
-    let values = json!({
-        "title": rubric.title,
-        "headline": headline(rows),
-        "spread": spread,
-        "faults": faults,
-        "identical": identical(rows),
-        "rows": rows.iter().map(line).collect::<Vec<_>>(),
-    });
+    let line = |row: &'a Row| Line {
+        cells: cells(row),
+        slug: &row.slug,
+        reasons: row.reasons(),
+    };
+    let values = Values {
+        title: &rubric.title,
+        headline: headline(rows),
+        spread: &spread,
+        faults: &faults,
+        identical: identical(rows),
+        rows: rows.iter().map(line).collect(),
+    };
     let page = html::fill(&ENGINE, "summary.html", &values)?;
     Ok([
         (names::SUMMARY, page),

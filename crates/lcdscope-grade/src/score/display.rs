@@ -13,6 +13,7 @@ const FRAMES_KEPT: usize = 8;
 const OVERDUE: f64 = 1.5;
 /// A driver that wrote this shortly before the end had not finished.
 const STILL_WRITING: Span = Span::from_ms(10);
+const LATE_SHARE: f64 = 0.25;
 
 /// With nothing in the rows whose display is off.
 pub(super) fn visible(mut screen: Screen) -> Screen {
@@ -44,6 +45,7 @@ pub(super) struct Display {
     frames: VecDeque<Frame>,
     is_filling: bool,
     last_write: Option<Time>,
+    last_growth: Option<Time>,
 }
 
 impl Display {
@@ -64,6 +66,9 @@ impl Display {
         }
         if ink_now != ink_before {
             self.is_filling = ink_now > ink_before;
+        }
+        if ink_now > ink_before {
+            self.last_growth = Some(at);
         }
         self.now = Some(screen);
         self.now.as_ref().filter(|_| has_changed)
@@ -96,6 +101,12 @@ impl Display {
             }
         };
         recurring.into_iter().chain(redrawn).fold(last, better)
+    }
+
+    /// Whether the first screen was still growing in the last quarter of a run that began at 0.
+    pub fn was_unfinished(&self, end: Time) -> bool {
+        let is_late = |at: Time| end - at < end.since_zero().times(LATE_SHARE);
+        self.frames.is_empty() && self.last_growth.is_some_and(is_late)
     }
 
     fn is_looping(&self, end: Time) -> bool {

@@ -45,6 +45,14 @@ pub fn mark(rubric: &Rubric, report: &Report, seen: &Observer<'_>) -> Marks {
     if report.capture.cut_short {
         review.push("the recording was cut short".to_owned());
     }
+    if let Some(target) = &report.target
+        && let Some(passing) = target.passing_clocks.first()
+    {
+        review.push(format!(
+            "the rubric gives no clock, and it passes at {passing}"
+        ));
+    }
+    review.dedup();
     review.extend(uncharged_failures(rubric, report));
     let mut marks = Marks::total(criteria, review);
     let last = seen.last_screen(report);
@@ -99,7 +107,12 @@ impl Marker<'_> {
                     let doubt = "the capture does not show where some text went";
                     self.review.push(doubt.to_owned());
                 }
-                behaviour::screen(index, test, report, seen)
+                let attained = behaviour::screen(index, test, report, seen);
+                if attained.share < 1.0 && seen.was_unfinished(report) {
+                    let doubt = "it was still writing when the simulation ended";
+                    self.review.push(doubt.to_owned());
+                }
+                attained
             }
             Test::BusWidth(wanted) => behaviour::bus_width(*wanted, report),
             Test::BusyFlag => behaviour::busy_flag(seen),

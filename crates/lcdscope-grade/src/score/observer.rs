@@ -84,6 +84,11 @@ impl<'a> Observer<'a> {
         (self.display.settled(&last, test, end, self.is_simulated)).clone()
     }
 
+    /// Whether a longer simulation might have shown more of the screen.
+    pub(super) fn was_unfinished(&self, report: &Report) -> bool {
+        report.target.is_some() && self.display.was_unfinished(report.capture.end)
+    }
+
     fn look_at_screen(&mut self, at: Time, module: &Module) {
         self.was_lit = self.was_lit || module.may_show_text();
         let criteria = self.rubric.criteria.iter();

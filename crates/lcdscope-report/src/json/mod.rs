@@ -21,6 +21,7 @@ pub fn parse_report(json: &str) -> Result<SavedReport> {
     #[derive(Deserialize)]
     struct Version {
         schema: u32,
+        error: Option<serde_json::Value>,
     }
 
     let invalid = |error: serde_json::Error| {
@@ -31,5 +32,9 @@ pub fn parse_report(json: &str) -> Result<SavedReport> {
     };
     let version: Version = serde_json::from_str(json).map_err(invalid)?;
     require_version("schema", version.schema, SCHEMA)?;
+    if version.error.is_some() {
+        let error = Error::invalid("this is the record of a run that could not be judged");
+        return Err(error.help("mend what it names, and run again"));
+    }
     serde_json::from_str(json).map_err(invalid)
 }

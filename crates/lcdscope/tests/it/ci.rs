@@ -55,6 +55,8 @@ fn an_error_takes_the_place_of_the_last_report_and_of_nothing_else() {
         );
         assert!(desk.read("out/report.html").contains("Could not judge"));
     }
+    desk.run("compare out/report.json bus.vcd")
+        .refuses(&["could not be judged"]);
     desk.write("other/report.json", r#"{"tests": 3}"#);
     desk.run("check absent.vcd --out other").exits(2);
     assert_eq!(desk.read("other/report.json"), r#"{"tests": 3}"#);

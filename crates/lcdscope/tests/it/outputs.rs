@@ -147,11 +147,11 @@ fn a_page_does_not_grow_with_its_capture() {
 }
 
 #[test]
-fn a_failed_write_damages_nothing_that_was_there() {
+fn a_failed_write_leaves_the_baseline_whole_and_no_verdict() {
     let desk = Desk::with_captures();
     desk.run("check captures/faulty-tw.vcd --out out --baseline out/base --update-baseline")
         .exits(1);
-    let before = files_under(&desk.path("out"));
+    let before = desk.read("out/base");
     // A cap on the size of files fails a write part-way, as a full disk does.
     let again =
         "check captures/conformance-timed-4bit.vcd --out out --baseline out/base --update-baseline";
@@ -159,7 +159,9 @@ fn a_failed_write_damages_nothing_that_was_there() {
         "trap '' XFSZ; ulimit -f 100; exec lcdscope {again}"
     ))
     .refuses(&["cannot write", "out/report.html"]);
-    assert!(files_under(&desk.path("out")) == before);
+    assert_eq!(desk.read("out/base"), before);
+    assert!(desk.read("out/report.txt").starts_with("ERROR: "));
+    assert_eq!(files_under(&desk.path("out")).len(), 4);
     desk.run("check captures/faulty-tw.vcd --out out/report.txt/inside")
         .refuses(&["cannot write"]);
     desk.run("check captures/conformance-timed-4bit.vcd > /dev/full")

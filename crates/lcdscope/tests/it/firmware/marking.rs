@@ -77,6 +77,28 @@ fn the_screen_is_the_modules_wherever_a_loop_is_stopped() {
 }
 
 #[test]
+fn a_mark_that_hangs_on_the_clock_or_the_length_of_the_run_is_flagged() {
+    let desk = desk();
+    hand_in(
+        &desk,
+        "a.hex",
+        "hello",
+        "-UF_CPU -DF_CPU=8000000 -DCLEAR_US=2200",
+    );
+    hand_in(&desk, "b.hex", "hello", "-DWAIT_US=10000");
+    hand_in(&desk, "c/x.ino.standard.hex", "hello", "");
+    desk.write("class/c/x.ino.with_bootloader.standard.hex", "not this one");
+    let graded = grade(&desk, &RUBRIC.replace("clock = '16MHz'", ""));
+    for (row, words) in ["passes at 8 MHz", "still writing", "[]"]
+        .iter()
+        .enumerate()
+    {
+        let review = graded["submissions"][row]["review"].to_string();
+        assert!(review.contains(words), "{review}");
+    }
+}
+
+#[test]
 fn the_rubric_presses_the_keys() {
     let desk = desk();
     hand_in(&desk, "a.hex", "keypad", "");

@@ -12,8 +12,8 @@ use lcdscope_report::{html, plain};
 
 use super::pending::PendingFile;
 
-/// Files that are all written before any replaces an older one, so a full disk leaves the last
-/// report whole.
+/// Files that are all written before any replaces an older one, so a full disk leaves no mix
+/// of two runs.
 #[derive(Default)]
 pub struct Bundle {
     pending: Vec<PendingFile>,
