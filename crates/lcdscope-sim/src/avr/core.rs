@@ -303,11 +303,10 @@ mod tests {
             let core = core.expect(part.name);
             assert_eq!(core.flashend as usize + 1, part.flash_bytes, "{name:?}");
             assert_eq!(core.ramend, part.ram_end, "{name:?}");
-            assert_eq!(
-                usize::from(core.vector_size),
-                part.vector_bytes(),
-                "{name:?}"
-            );
+            // simavr gives these parts vectors of half their size, and the table overrules it.
+            let is_misdescribed = part.name.ends_with("m1");
+            let agrees = usize::from(core.vector_size) == part.vector_bytes();
+            assert_eq!(agrees, !is_misdescribed, "{name:?}");
         }
     }
 }
