@@ -56,6 +56,11 @@ impl fmt::Display for Rates {
 }
 
 impl Device {
+    /// Whether it is sigrok's pattern generator, which every scan finds.
+    pub fn is_demonstration(&self) -> bool {
+        self.driver() == "demo"
+    }
+
     pub(crate) fn driver(&self) -> &str {
         Spec(&self.spec).driver()
     }

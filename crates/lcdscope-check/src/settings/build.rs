@@ -24,4 +24,9 @@ impl BuildSettings {
     pub const FOLDER: &str = "{folder}";
     /// The firmware to make.
     pub const OUTPUT: &str = "{output}";
+
+    /// Whether the command is told where to put the firmware.
+    pub fn has_output(&self) -> bool {
+        self.command.iter().any(|word| word.contains(Self::OUTPUT))
+    }
 }

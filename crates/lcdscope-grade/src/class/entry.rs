@@ -10,7 +10,7 @@ use lcdscope_core::Result;
 use crate::naming::{extension, is_litter};
 
 /// So many bytes at the start of a file tell firmware and captures from other files.
-pub const HEAD_BYTES: u64 = 32;
+const HEAD_BYTES: u64 = 32;
 
 #[derive(Clone)]
 pub(super) struct Entry {
@@ -104,10 +104,13 @@ impl Entry {
 
     /// Its first bytes, or as many as can be read.
     pub fn head(&self) -> Vec<u8> {
-        let mut head = Vec::new();
-        if let Ok(reader) = self.open() {
-            reader.take(HEAD_BYTES).read_to_end(&mut head).ok();
-        }
-        head
+        self.open().map(head_of).unwrap_or_default()
     }
+}
+
+/// Its first bytes, or as many as can be read.
+pub(super) fn head_of(reader: impl Read) -> Vec<u8> {
+    let mut head = Vec::new();
+    reader.take(HEAD_BYTES).read_to_end(&mut head).ok();
+    head
 }

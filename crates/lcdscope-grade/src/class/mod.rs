@@ -14,8 +14,7 @@ use std::path::Path;
 use lcdscope_core::{Error, Result};
 
 use self::entry::Entry;
-pub use self::entry::HEAD_BYTES;
-pub use self::pick::is_firmware;
+pub use self::pick::holds_firmware;
 pub use self::scratch::is_machines_fault;
 pub use self::submission::{HandedIn, Kind, Submission, WorkingCopy};
 use crate::naming::slug;

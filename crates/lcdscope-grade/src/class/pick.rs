@@ -1,6 +1,9 @@
 //! Which of a student's files are to be graded.
 
-use super::entry::Entry;
+use super::entry::{Entry, head_of};
+use std::fs::File;
+use std::path::Path;
+
 use lcdscope_core::source_code::is_compiled;
 
 use crate::naming::{extension, stem};
@@ -24,8 +27,12 @@ const HEX_RECORD_DIGITS: usize = 10;
 const MOST_TAKEN_BY_NAME: usize = 64;
 const MOST_LOOKED_INTO: usize = 256;
 
-/// Whether a file, by its first bytes or else by its name, is for the simulator.
-pub fn is_firmware(head: &[u8], name: &str) -> bool {
+/// Whether the file at `path`, by its first bytes or else by `name`, is for the simulator.
+pub fn holds_firmware(path: &Path, name: &str) -> bool {
+    is_firmware(&File::open(path).map(head_of).unwrap_or_default(), name)
+}
+
+fn is_firmware(head: &[u8], name: &str) -> bool {
     let is_elf = head.starts_with(b"\x7FELF");
     let record = head
         .strip_prefix(b":")

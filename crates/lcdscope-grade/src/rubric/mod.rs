@@ -62,8 +62,7 @@ impl Rubric {
             let error = Error::invalid("a rubric cannot name `firmware`");
             return Err(error.help("remove it: the firmware is the student's"));
         }
-        let has_output = |word: &String| word.contains(BuildSettings::OUTPUT);
-        if (file.build.as_ref()).is_some_and(|build| !build.command.iter().any(has_output)) {
+        if file.build.as_ref().is_some_and(|build| !build.has_output()) {
             let error = Error::invalid("the build command has no {output}");
             return Err(error.help("put {output} where it names the ELF or HEX file to make"));
         }

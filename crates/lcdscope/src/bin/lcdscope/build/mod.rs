@@ -25,6 +25,7 @@ const OUTPUT_BYTES_KEPT: u64 = 8 << 10;
 pub struct Builder {
     program: PathBuf,
     arguments: Vec<String>,
+    has_output: bool,
     timeout: Span,
     memory_mib: u32,
 }
@@ -66,13 +67,10 @@ impl Builder {
         Ok(Self {
             program: program::find(program, home)?,
             arguments: arguments.to_vec(),
+            has_output: settings.has_output(),
             timeout: settings.timeout.map_or(DEFAULT_TIMEOUT, Parsed::value),
             memory_mib: settings.memory_mib.unwrap_or(DEFAULT_MEMORY_MIB),
         })
-    }
-
-    fn makes_output(&self) -> bool {
-        (self.arguments.iter()).any(|word| word.contains(BuildSettings::OUTPUT))
     }
 
     /// Runs in `folder`. The outer error is this machine's.
@@ -99,7 +97,7 @@ impl Builder {
         }
         let output = finished.first_output(OUTPUT_BYTES_KEPT)?;
         let output = output.replace(&format!("{}/", folder.display()), "");
-        let firmware = self.makes_output().then_some(firmware);
+        let firmware = self.has_output.then_some(firmware);
         let error = match finished.status {
             None => Error::invalid(format!("the build timed out after {}", self.timeout))
                 .help("look for an #include that never ends, or raise `timeout` under [build]"),

@@ -39,7 +39,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     for device in &devices {
         describe(&mut page, device, &profile);
     }
-    if devices.iter().all(|device| device.spec.starts_with("demo")) {
+    if devices.iter().all(Device::is_demonstration) {
         page.line(
             "No physical analyser was found. Check its cable, and that sigrok's udev rules are \
              installed.",

@@ -5,14 +5,13 @@
 //! submission as data.
 
 use std::env;
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
 use lcdscope_capture::OpenOptions;
 use lcdscope_core::{Error, Result, Span};
-use lcdscope_grade::class::{HEAD_BYTES, is_firmware, is_machines_fault};
+use lcdscope_grade::class::{holds_firmware, is_machines_fault};
 use lcdscope_grade::outputs::Graded;
 use lcdscope_report::json;
 
@@ -102,10 +101,7 @@ impl Job {
     }
 
     fn is_firmware(&self) -> bool {
-        let mut head = Vec::new();
-        let read =
-            File::open(&self.file).and_then(|file| file.take(HEAD_BYTES).read_to_end(&mut head));
-        read.is_ok() && is_firmware(&head, &self.label)
+        !self.file.is_dir() && holds_firmware(&self.file, &self.label)
     }
 
     /// Does the job in this process. An error is this machine's.

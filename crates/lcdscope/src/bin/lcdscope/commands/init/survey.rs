@@ -1,7 +1,6 @@
 //! Finds what a bench file should say, by judging the bus once.
 
 use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use lcdscope_capture::OpenOptions;
@@ -11,7 +10,7 @@ use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, check, fitting_glass};
 use lcdscope_core::text::joined;
 use lcdscope_core::{Channel, Error, ErrorKind, Result, Span};
-use lcdscope_grade::class::{HEAD_BYTES, is_firmware};
+use lcdscope_grade::class::holds_firmware;
 use lcdscope_hd44780::choose_channels;
 use lcdscope_live::Device;
 use lcdscope_report::flags::spell_error;
@@ -58,12 +57,7 @@ pub struct Surveyor {
 
 impl Surveyor {
     pub fn file(&self, path: &Path) -> Result<Survey> {
-        let mut head = Vec::new();
-        // Whatever cannot be read is for the readers of captures to explain.
-        if let Ok(file) = File::open(path) {
-            file.take(HEAD_BYTES).read_to_end(&mut head).ok();
-        }
-        if is_firmware(&head, &path.to_string_lossy()) {
+        if holds_firmware(path, &path.to_string_lossy()) {
             return self.firmware(path);
         }
         let survey = self.capture(path, self.device.clone())?;
@@ -145,7 +139,7 @@ fn only_analyser() -> Result<Device> {
         ErrorKind::Missing(_) => error.help(format!("install it, or {way_out}")),
         _ => error,
     })?;
-    devices.retain(|device| !device.spec.starts_with("demo"));
+    devices.retain(|device| !device.is_demonstration());
     if devices.len() > 1 {
         let specs = joined(devices.iter().map(|device| &device.spec), ", ");
         let error = Error::ambiguous(format!("there are several analysers: {specs}"));
