@@ -20,6 +20,7 @@ use lcdscope_core::{Capture, Channel, Error, ResolutionSource, Result, Survey};
 use self::given::Given;
 use self::names::Role;
 use self::reading::Reading;
+use self::search::Found;
 use self::signals::Signals;
 pub(crate) use self::words::{no_bus, no_strobe};
 use crate::bridge::transport::SerialLine;
@@ -55,7 +56,10 @@ pub(crate) fn plan(capture: &mut Capture, options: &DecodeOptions) -> Result<Pla
     let Some(given) = Given::new(&mut signals, &mapped, &options.map) else {
         return by_names();
     };
-    let readings = search::readings(&signals, &given)?;
+    let Found {
+        readings,
+        is_partial,
+    } = search::readings(&signals, &given)?;
     if readings.is_empty() {
         if !is_design || has_i2c(channels, &survey) {
             return by_names();
@@ -77,6 +81,7 @@ pub(crate) fn plan(capture: &mut Capture, options: &DecodeOptions) -> Result<Pla
     plan.direct.is_inferred = chosen.has_unnamed(&signals);
     plan.notes
         .extend(words::rivals(&signals, chosen, &readings, &given));
+    plan.notes.extend(is_partial.then(words::partial_search));
     Ok(plan)
 }
 

@@ -30,8 +30,15 @@ const TRIED_WITH_DIRECTION: usize = 4;
 /// Every pair of readings is compared.
 const MOST_READINGS: usize = 48;
 
-/// The sets that may be the pins. Those with names need less to show for it.
-pub(super) fn readings(signals: &Signals<'_>, given: &Given) -> Result<Vec<Reading>> {
+/// The sets that may be the pins.
+pub(super) struct Found {
+    pub readings: Vec<Reading>,
+    /// A limit on the search left some sets out.
+    pub is_partial: bool,
+}
+
+/// Sets with names need less to show for it.
+pub(super) fn readings(signals: &Signals<'_>, given: &Given) -> Result<Found> {
     let mut search = Search {
         signals,
         given,
@@ -62,11 +69,12 @@ pub(super) fn readings(signals: &Signals<'_>, given: &Given) -> Result<Vec<Readi
             && reading.has_named_control(signals)
             && !reading.may_be_input(signals)
     };
+    let mut is_partial = false;
     if !found.iter().any(is_enough) {
         match search.in_each(&scopes, Naming::None) {
             Ok(unnamed) => found.extend(unnamed),
             Err(error) if found.is_empty() => return Err(error),
-            Err(_) => {}
+            Err(_) => is_partial = true,
         }
     }
     if found.is_empty() {
@@ -77,8 +85,12 @@ pub(super) fn readings(signals: &Signals<'_>, given: &Given) -> Result<Vec<Readi
         let by_names = one.has_unnamed(signals).cmp(&other.has_unnamed(signals));
         by_names.then(other.gain.total_cmp(&one.gain))
     });
+    is_partial |= found.len() > MOST_READINGS;
     found.truncate(MOST_READINGS);
-    Ok(found)
+    Ok(Found {
+        readings: found,
+        is_partial,
+    })
 }
 
 struct Search<'a> {

@@ -45,6 +45,14 @@ pub(crate) fn no_bus(end: Time) -> Error {
     ])
 }
 
+pub(super) fn partial_search() -> Prose {
+    prose![
+        "Too many signals move to try every set as the pins. Check the wiring that was chosen: ",
+        Setting::Map,
+        " overrules it.",
+    ]
+}
+
 pub(super) fn ambiguous(
     channels: &[Channel],
     readings: impl ExactSizeIterator<Item = Vec<Assignment>>,

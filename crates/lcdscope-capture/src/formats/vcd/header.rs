@@ -68,7 +68,8 @@ impl Definitions {
                 continue;
             }
             let text = section_text(window)?;
-            if keyword == b"$enddefinitions" {
+            // Migen and LiteX end theirs with an empty `$dumpvars` instead.
+            if keyword == b"$enddefinitions" || (keyword == b"$dumpvars" && text.is_empty()) {
                 return Ok(definitions);
             }
             definitions.take_section(&keyword, &text)?;

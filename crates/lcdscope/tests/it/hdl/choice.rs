@@ -301,6 +301,25 @@ fn the_pins_are_found_among_thousands_of_signals() {
 }
 
 #[test]
+fn a_search_that_left_sets_out_says_so() {
+    let pins = Pins::of(&greeting(|_| ()));
+    let mut design = pins.design(LCD_NAMES);
+    let is_partial = |design: &Design| {
+        let report = check(&Checker::new(), design.vcd(pins.end));
+        assert_eq!(rows(&report), GREETING);
+        report["notes"].to_string().contains("to try every set")
+    };
+    assert!(!is_partial(&design));
+    for index in 1..60 {
+        design.add(
+            &format!("tb.dut.n{index}x"),
+            &pins.data.shifted(index * 1_000),
+        );
+    }
+    assert!(is_partial(&design));
+}
+
+#[test]
 fn data_lines_are_found_singly_and_in_either_order_of_index() {
     let wave = greeting(|_| ());
     let pins = Pins::of(&wave);

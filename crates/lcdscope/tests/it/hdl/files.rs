@@ -93,6 +93,15 @@ fn values_may_have_pythons_prefix() {
 }
 
 #[test]
+fn declarations_may_end_as_migens_do() {
+    let vcd = dump().0.replace("$enddefinitions $end", "$dumpvars\n$end");
+    assert_eq!(rows(&check(&Checker::new(), vcd.clone())), GREETING);
+    let desk = Desk::new();
+    desk.write("a.vcd", vcd.replace("$timescale 1 ps $end", ""));
+    desk.run("check a.vcd").refuses(&["no $timescale"]);
+}
+
+#[test]
 fn a_glitch_in_a_design_is_not_blamed_on_a_cable() {
     let mut bus = Bus::eight_bit();
     bus.start_up().text("Hel").glitch(9_000.0, 1.0, true);
