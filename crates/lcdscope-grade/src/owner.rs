@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use regex_lite::{Captures, Regex};
+use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::naming::stem;
@@ -12,7 +13,7 @@ use crate::naming::stem;
 const DIGITS_OF_AN_ID: usize = 3;
 
 /// What named a file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Namer {
     /// A person did.
     Person,
@@ -53,7 +54,7 @@ static PATTERNS: LazyLock<Vec<(Namer, Regex)>> = LazyLock::new(|| {
 });
 
 /// Who a file or a folder belongs to.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Owner {
     /// As their files have it.
     pub name: String,

@@ -40,6 +40,10 @@ impl Student {
 
     fn add(&mut self, entry: &Entry) {
         if !entry.is_folder() {
+            // Most hand in one file, and a class may be large.
+            if self.entries.is_empty() {
+                self.entries.reserve_exact(1);
+            }
             self.entries.push(entry.clone());
         }
     }

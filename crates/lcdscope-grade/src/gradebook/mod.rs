@@ -20,7 +20,7 @@ use self::matching::people_of;
 use self::person::Person;
 use self::scale::Scale;
 use crate::naming::folded;
-use crate::outputs::Row;
+use crate::outputs::{Row, Rows};
 use crate::points::Points;
 
 /// What Canvas has in the cell of a student who is excused, folded.
@@ -83,22 +83,23 @@ impl Gradebook {
 
     /// Enters each mark that is sure, and surely someone's. Any other is flagged in its row.
     /// `max_score` is the rubric's.
-    pub fn fill(&self, rows: &mut [Row], max_score: Points) -> Filled {
+    pub fn fill(&self, rows: &Rows, max_score: Points) -> Result<Filled> {
         let mut remarks = Vec::new();
-        let mut leave_out = |row: &mut Row, why: &str| {
+        let mut leave_out = |index: usize, row: &Row, why: &str| {
             remarks.push(format!("{} was not entered: {why}", row.owner.name));
-            row.flags.push(format!("not in the gradebook: {why}"));
+            rows.flag(index, format!("not in the gradebook: {why}"))
         };
         // By the gradebook's row: the rows of the sheet that are that person's.
         let mut claims: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        for (index, row) in rows.iter_mut().enumerate() {
+        for (index, row) in rows.each().enumerate() {
+            let row = row?;
             match people_of(&row.owner, &self.people) {
                 Ok(people) => {
                     for person in people {
                         claims.entry(person.row).or_default().push(index);
                     }
                 }
-                Err(why) => leave_out(row, &why),
+                Err(why) => leave_out(index, &row, &why)?,
             }
         }
         let mut cells = Vec::new();
@@ -112,9 +113,10 @@ impl Gradebook {
                 continue;
             };
             for &index in claimed {
-                match self.score_to_enter(person, &rows[index], claimed.len()) {
+                let row = rows.get(index)?;
+                match self.score_to_enter(person, &row, claimed.len()) {
                     Ok(score) => cells.push((person.row, self.scale.cell(score, max_score))),
-                    Err(why) => leave_out(&mut rows[index], &why),
+                    Err(why) => leave_out(index, &row, &why)?,
                 }
             }
         }
@@ -126,10 +128,10 @@ impl Gradebook {
                  were scaled"
             ));
         }
-        Filled {
+        Ok(Filled {
             bytes: self.grid.with(self.column, cells.into_iter()),
             remarks,
-        }
+        })
     }
 
     /// `claims` counts the rows that are this person's.

@@ -20,9 +20,12 @@ fn fill(book: &[u8], column: Option<&str>, students: &[(&str, f64)]) -> (Vec<u8>
             fingerprint: None,
         }
     };
-    let mut rows: Vec<Row> = students.iter().map(row).collect();
+    let rows = Rows::new(students.len()).unwrap();
+    for (index, student) in students.iter().enumerate() {
+        rows.set(index, &row(student)).unwrap();
+    }
     let book = Gradebook::parse(book, column, None).unwrap();
-    let filled = book.fill(&mut rows, 100.0.into());
+    let filled = book.fill(&rows, 100.0.into()).unwrap();
     (filled.bytes, filled.remarks)
 }
 

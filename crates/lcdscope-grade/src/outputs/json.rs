@@ -1,18 +1,38 @@
 //! The class as JSON.
 
+use std::io::Write;
+
 use lcdscope_core::Result;
 use lcdscope_report::json;
-use serde::Serialize;
+use serde::ser::{Error as _, SerializeSeq};
+use serde::{Serialize, Serializer};
 
-use super::row::{Row, identical};
+use super::overview::Overview;
+use super::row::Row;
+use super::rows::Rows;
 use crate::points::Points;
 use crate::rubric::Rubric;
 
 #[derive(Serialize)]
 struct Class<'a> {
     schema: u32,
-    submissions: Vec<Submission<'a>>,
-    identical: Vec<Vec<&'a str>>,
+    submissions: Submissions<'a>,
+    identical: &'a [Vec<String>],
+}
+
+/// Written a row at a time.
+struct Submissions<'a>(&'a Rubric, &'a Rows);
+
+impl Serialize for Submissions<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(rubric, rows) = self;
+        let mut list = serializer.serialize_seq(None)?;
+        for row in rows.each() {
+            let row = row.map_err(S::Error::custom)?;
+            list.serialize_element(&submission(rubric, &row))?;
+        }
+        list.end()
+    }
 }
 
 #[derive(Serialize)]
@@ -38,12 +58,18 @@ struct Criterion<'a> {
 }
 
 /// Every score of a row that was not judged is null.
-pub fn class_json(rubric: &Rubric, rows: &[Row]) -> Result<String> {
-    json::render(&Class {
+pub fn class_json(
+    rubric: &Rubric,
+    rows: &Rows,
+    overview: &Overview,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let class = Class {
         schema: json::SCHEMA,
-        submissions: rows.iter().map(|row| submission(rubric, row)).collect(),
-        identical: identical(rows),
-    })
+        submissions: Submissions(rubric, rows),
+        identical: &overview.identical,
+    };
+    json::write(&class, out)
 }
 
 fn submission<'a>(rubric: &'a Rubric, row: &'a Row) -> Submission<'a> {

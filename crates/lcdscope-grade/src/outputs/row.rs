@@ -1,9 +1,10 @@
 //! A student's line of the class's sheet.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Result};
+use serde::{Deserialize, Serialize};
 
 use super::graded::{Graded, Outcome};
 use crate::class::{Kind, Student};
@@ -12,7 +13,7 @@ use crate::owner::Owner;
 use crate::points::Points;
 
 /// A student's line of the class's sheet.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Row {
     pub(crate) owner: Owner,
     /// The path, within the class, of the submission that it is about.
@@ -108,19 +109,4 @@ impl Row {
         let unjudged = (self.outcome.error()).map(|error| format!("not judged: {error}"));
         unjudged.into_iter().chain(self.doubts()).collect()
     }
-}
-
-/// The students who handed in copies of one thing, a group to a line. It has no effect on marks.
-pub(super) fn identical(rows: &[Row]) -> Vec<Vec<&str>> {
-    let mut by_fingerprint: BTreeMap<&[u8], Vec<&str>> = BTreeMap::new();
-    for row in rows {
-        if let Some(fingerprint) = &row.fingerprint {
-            let group = by_fingerprint.entry(fingerprint).or_default();
-            group.push(&row.owner.name);
-        }
-    }
-    let groups = by_fingerprint.into_values();
-    let mut groups: Vec<Vec<&str>> = groups.filter(|group| group.len() > 1).collect();
-    groups.sort();
-    groups
 }

@@ -1,5 +1,6 @@
 //! `grades.csv`.
 
+use std::io::Write;
 use std::path::Path;
 
 use lcdscope_core::text::spreadsheet_text;
@@ -7,6 +8,7 @@ use lcdscope_core::{Error, Result};
 
 use super::names;
 use super::row::Row;
+use super::rows::Rows;
 use crate::rubric::Rubric;
 
 /// This is what tells Excel that the file is UTF-8.
@@ -15,24 +17,24 @@ const FIRST_HEADINGS: [&str; 4] = ["student", "score", "max_score", "verdict"];
 const LAST_HEADINGS: [&str; 5] = ["review", "reasons", "id", "file", "feedback"];
 
 /// A line for each student, with a column for each criterion.
-pub fn sheet(rubric: &Rubric, rows: &[Row]) -> Result<String> {
+pub fn sheet(rubric: &Rubric, rows: &Rows, out: &mut dyn Write) -> Result<()> {
+    out.write_all(BYTE_ORDER_MARK.as_bytes())?;
     let mut writer = csv::WriterBuilder::new()
         .terminator(csv::Terminator::CRLF)
-        .from_writer(BYTE_ORDER_MARK.as_bytes().to_vec());
+        .from_writer(out);
     let mut headings = FIRST_HEADINGS.to_vec();
     headings.extend(rubric.criterion_names());
     headings.extend(LAST_HEADINGS);
     writer
         .write_record(headings.into_iter().map(spreadsheet_text))
         .map_err(failed)?;
-    for row in rows {
-        let cells = cells(rubric, row)
+    for row in rows.each() {
+        let cells = cells(rubric, &row?)
             .into_iter()
             .map(|cell| spreadsheet_text(&cell));
         writer.write_record(cells).map_err(failed)?;
     }
-    let bytes = writer.into_inner().map_err(failed)?;
-    String::from_utf8(bytes).map_err(failed)
+    Ok(writer.flush()?)
 }
 
 fn cells(rubric: &Rubric, row: &Row) -> Vec<String> {
@@ -72,6 +74,9 @@ pub(super) fn pages_listed(path: &Path) -> Option<Vec<String>> {
     Some(reader.records().flatten().filter_map(slug).collect())
 }
 
-fn failed(error: impl std::fmt::Display) -> Error {
-    Error::internal(format!("cannot make the sheet: {error}"))
+fn failed(error: csv::Error) -> Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error.into(),
+        other => Error::internal(format!("cannot make the sheet: {other:?}")),
+    }
 }

@@ -15,6 +15,10 @@ pub(super) static ENGINE: LazyLock<Result<html::Engine>> = LazyLock::new(|| {
             "unmarked.html",
             include_str!("../../templates/unmarked.html"),
         ),
+        (
+            "summary_row.html",
+            include_str!("../../templates/summary_row.html"),
+        ),
         ("summary.html", include_str!("../../templates/summary.html")),
     ])
 });

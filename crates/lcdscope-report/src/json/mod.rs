@@ -3,6 +3,8 @@
 mod from_report;
 pub(crate) mod v1;
 
+use std::io::{self, Write};
+
 use lcdscope_core::{Error, Result, Setting, prose, require_version};
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +16,12 @@ pub fn render(value: &impl Serialize) -> Result<String> {
         Ok(json) => Ok(json + "\n"),
         Err(error) => Err(Error::internal(format!("cannot write JSON: {error}"))),
     }
+}
+
+/// The same as [`render`], for what may be long.
+pub fn write(value: &impl Serialize, out: &mut dyn Write) -> Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value).map_err(io::Error::from)?;
+    Ok(out.write_all(b"\n")?)
 }
 
 /// Reads a saved report.

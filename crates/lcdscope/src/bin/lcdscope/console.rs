@@ -20,6 +20,12 @@ pub fn print_exactly(bytes: &[u8]) -> Result<()> {
     quietly_if_closed(write_all(io::stdout().lock(), bytes))
 }
 
+/// The same for what `write` writes, which may be more than memory should hold.
+pub fn print_with(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    quietly_if_closed(write(&mut out).and_then(|()| Ok(out.flush()?)))
+}
+
 fn write_all(mut out: impl Write, bytes: &[u8]) -> Result<()> {
     out.write_all(bytes)?;
     Ok(out.flush()?)

@@ -1,7 +1,7 @@
 //! A file that appears whole or not at all.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use lcdscope_core::{Error, Result};
@@ -47,11 +47,18 @@ impl PendingFile {
     }
 
     pub fn with_contents(destination: &Path, contents: &[u8]) -> Result<Self> {
+        Self::written_by(destination, |out| Ok(out.write_all(contents)?))
+    }
+
+    /// With what `write` writes, which may be more than memory should hold.
+    pub fn written_by(
+        destination: &Path,
+        write: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<Self> {
         let pending = Self::create(destination)?;
-        pending
-            .file()?
-            .write_all(contents)
-            .map_err(|error| cannot_write(destination, error))?;
+        let mut out = BufWriter::new(pending.file()?);
+        let outcome = write(&mut out).and_then(|()| Ok(out.flush()?));
+        outcome.map_err(|error| cannot_write(destination, error))?;
         Ok(pending)
     }
 

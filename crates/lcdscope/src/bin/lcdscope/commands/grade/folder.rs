@@ -1,13 +1,14 @@
 //! The folder that `--out` fills with marks. It may hold an earlier run's, and the teacher's own.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use lcdscope_core::{Error, Result};
 use lcdscope_grade::Rubric;
 use lcdscope_grade::class::Student;
-use lcdscope_grade::outputs::{self, Ledger, Row, names};
+use lcdscope_grade::outputs::{self, ClassPlots, Ledger, Overview, Row, Rows, names};
 use lcdscope_report::json;
 
 use crate::features::tables;
@@ -75,6 +76,10 @@ impl Folder {
         self.add_pending(name, file)
     }
 
+    fn add_with(&self, name: &str, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        self.add_pending(name, PendingFile::written_by(&self.path.join(name), write)?)
+    }
+
     fn add_pending(&self, name: &str, file: PendingFile) -> Result<()> {
         let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
         let (bundle, ledger) = &mut *written;
@@ -90,14 +95,17 @@ impl Folder {
     }
 
     /// Those that are about the whole class.
-    pub fn add_summaries(&self, rubric: &Rubric, rows: &[Row]) -> Result<()> {
-        self.add(names::SHEET, outputs::sheet(rubric, rows)?)?;
-        for (name, contents) in outputs::summary_files(rubric, rows)? {
-            self.add(name, contents)?;
-        }
+    pub fn add_summaries(&self, rubric: &Rubric, rows: &Rows, overview: &Overview) -> Result<()> {
+        self.add_with(names::SHEET, |out| outputs::sheet(rubric, rows, out))?;
+        let plots = ClassPlots::of(overview)?;
+        self.add(names::SPREAD, &plots.spread)?;
+        self.add(names::FAULTS, &plots.faults)?;
+        self.add_with(names::SUMMARY, |out| {
+            outputs::summary_page(rubric, rows, overview, &plots, out)
+        })?;
         if tables::IS_BUILT {
             let path = self.path.join(names::STATISTICS);
-            let file = tables::statistics(&path, &scores(rubric, rows))?;
+            let file = tables::statistics(&path, &scores(rubric, rows)?)?;
             self.add_pending(names::STATISTICS, file)?;
         }
         Ok(())
@@ -123,7 +131,11 @@ impl Folder {
                 ));
             }
         }
-        bundle.add(&self.path.join(names::LEDGER), json::render(&ledger)?)?;
+        let write = |out: &mut dyn Write| json::write(&ledger, out);
+        bundle.add_pending([PendingFile::written_by(
+            &self.path.join(names::LEDGER),
+            write,
+        )?]);
         bundle.commit()?;
         let sheet = self.path.join(names::SHEET);
         remarks.push(format!("the marks are in {}", sheet.display()));
@@ -132,13 +144,19 @@ impl Folder {
 }
 
 /// Everyone's total, and then everyone's score in each criterion. Only the judged count.
-fn scores(rubric: &Rubric, rows: &[Row]) -> Vec<(String, Vec<f64>)> {
-    let all = || rows.iter().filter_map(Row::marks);
-    let totals = all().map(|marks| marks.score.into());
-    let mut lists = vec![("score".to_owned(), totals.collect())];
-    for (index, name) in rubric.criterion_names().enumerate() {
-        let scores = all().map(|marks| marks.criteria[index].score.into());
-        lists.push((name.to_owned(), scores.collect()));
+fn scores(rubric: &Rubric, rows: &Rows) -> Result<Vec<(String, Vec<f64>)>> {
+    let names = ["score"].into_iter().chain(rubric.criterion_names());
+    let mut lists: Vec<_> = names.map(|name| (name.to_owned(), Vec::new())).collect();
+    for row in rows.each() {
+        let row = row?;
+        let Some(marks) = row.marks() else {
+            continue;
+        };
+        let of_criteria = marks.criteria.iter().map(|mark| mark.score);
+        let scores = [marks.score].into_iter().chain(of_criteria);
+        for ((_, list), score) in lists.iter_mut().zip(scores) {
+            list.push(score.into());
+        }
     }
-    lists
+    Ok(lists)
 }

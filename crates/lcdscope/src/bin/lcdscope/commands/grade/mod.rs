@@ -12,7 +12,7 @@ use lcdscope_core::{Error, Progress, Result, Span};
 use lcdscope_grade::Rubric;
 use lcdscope_grade::class::{self, Student};
 use lcdscope_grade::gradebook::Gradebook;
-use lcdscope_grade::outputs::{self, Row, names};
+use lcdscope_grade::outputs::{self, Overview, Rows, names};
 use lcdscope_hd44780::PinMap;
 use rayon::prelude::*;
 
@@ -115,21 +115,22 @@ pub fn run(args: Args) -> Result<Exit> {
     let open = |path| Folder::open(path, &students, args.gradebook.as_deref(), args.single);
     let folder = args.out.as_deref().map(open).transpose()?;
 
-    let mut rows = grade_class(&students, &grader, folder.as_ref())?;
+    let rows = grade_class(students, &grader, folder.as_ref())?;
     let mut remarks = Vec::new();
+    if let (Some(folder), Some(gradebook)) = (&folder, gradebook) {
+        let filled = gradebook.fill(&rows, rubric.max_score())?;
+        folder.add(names::GRADEBOOK, &filled.bytes)?;
+        remarks.extend(filled.remarks.iter().map(|it| format!("gradebook: {it}")));
+    }
+    let overview = Overview::of(&rows)?;
     if let Some(folder) = folder {
-        if let Some(gradebook) = gradebook {
-            let filled = gradebook.fill(&mut rows, rubric.max_score());
-            folder.add(names::GRADEBOOK, &filled.bytes)?;
-            remarks.extend(filled.remarks.iter().map(|it| format!("gradebook: {it}")));
+        if args.single {
+            folder.add(names::RESULTS, outputs::gradescope(&rows.get(0)?)?)?;
         }
-        if let Some(row) = rows.first().filter(|_| args.single) {
-            folder.add(names::RESULTS, outputs::gradescope(row)?)?;
-        }
-        folder.add_summaries(rubric, &rows)?;
+        folder.add_summaries(rubric, &rows, &overview)?;
         remarks.extend(folder.commit()?);
     }
-    print(args.format, rubric, &rows)?;
+    print(args.format, rubric, &rows, &overview)?;
     for remark in remarks {
         console::note(remark);
     }
@@ -179,29 +180,32 @@ fn names_numbers(map: &PinMap) -> bool {
 }
 
 fn grade_class(
-    students: &[Student],
+    students: Vec<Student>,
     grader: &Grader<'_>,
     folder: Option<&Folder>,
-) -> Result<Vec<Row>> {
+) -> Result<Rows> {
     let progress = Progress::of(students.len() as u64);
-    let grade = |student| {
-        let (row, page) = grader.grade(student)?;
+    let rows = Rows::new(students.len())?;
+    let grade = |(index, student): (usize, Student)| {
+        let (row, page) = grader.grade(&student)?;
         if let Some(folder) = folder {
-            folder.add_student(student, &row, &page)?;
+            folder.add_student(&student, &row, &page)?;
         }
         progress.advance(1);
-        Ok(row)
+        rows.set(index, &row)
     };
-    let grade_all = || students.par_iter().map(grade).collect();
-    with_progress("grading", progress.clone(), grade_all)
+    let grade_all = || students.into_par_iter().enumerate().try_for_each(grade);
+    with_progress("grading", progress.clone(), grade_all)?;
+    Ok(rows)
 }
 
-fn print(format: Format, rubric: &Rubric, rows: &[Row]) -> Result<()> {
-    let plain = match format {
-        Format::Text => return console::print(&outputs::summary_text(rows)),
-        Format::Json => outputs::class_json(rubric, rows)?,
-        Format::Markdown => outputs::summary_markdown(rows),
-        Format::Csv => outputs::sheet(rubric, rows)?,
-    };
-    console::print_exactly(plain.as_bytes())
+fn print(format: Format, rubric: &Rubric, rows: &Rows, overview: &Overview) -> Result<()> {
+    match format {
+        Format::Text => console::print(&outputs::summary_text(rows, overview)?),
+        Format::Markdown => {
+            console::print_exactly(outputs::summary_markdown(rows, overview)?.as_bytes())
+        }
+        Format::Json => console::print_with(|out| outputs::class_json(rubric, rows, overview, out)),
+        Format::Csv => console::print_with(|out| outputs::sheet(rubric, rows, out)),
+    }
 }

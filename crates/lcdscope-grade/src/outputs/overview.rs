@@ -1,0 +1,147 @@
+//! What can be said of the class as a whole.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use lcdscope_core::Result;
+use lcdscope_core::text::{counted, joined};
+
+use super::row::Row;
+use super::rows::Rows;
+use crate::marks::Marks;
+use crate::points::Points;
+
+const MOST_FAULTS_PLOTTED: usize = 15;
+const MOST_FAULTS_LISTED: usize = 5;
+/// What fits beside a bar.
+const LONGEST_FAULT_NAME: usize = 26;
+/// Keeps a score that lies on the edge of a band from rounding down into the one below.
+const ROUNDING_ALLOWANCE: f64 = 1e-9;
+const FULL_MARKS: usize = 10;
+
+/// Counted in one pass over the rows.
+#[derive(Default)]
+pub struct Overview {
+    /// Of those that were judged, lowest first.
+    scores: Vec<Points>,
+    /// Why each of the others was not.
+    errors: Vec<String>,
+    flagged: usize,
+    /// How many lost points to each rule, or to each criterion that is not made of rules.
+    faults: BTreeMap<String, u64>,
+    /// How many fall in each tenth of the marks.
+    bands: [u64; FULL_MARKS + 1],
+    /// The students who handed in copies of one thing, a group to a line.
+    pub(super) identical: Vec<Vec<String>>,
+}
+
+impl Overview {
+    /// Reads every row once, and those of copies twice.
+    pub fn of(rows: &Rows) -> Result<Self> {
+        let mut overview = Self::default();
+        let mut fingerprints = Vec::new();
+        for (index, row) in rows.each().enumerate() {
+            let row = row?;
+            overview.count(&row);
+            fingerprints.extend(row.fingerprint.map(|it| (it.into_boxed_slice(), index)));
+        }
+        overview.scores.sort_unstable();
+        fingerprints.sort_unstable();
+        let groups = fingerprints.chunk_by(|one, other| one.0 == other.0);
+        for group in groups.filter(|group| group.len() > 1) {
+            let name = |&(_, index): &(_, usize)| Ok(rows.get(index)?.owner.name);
+            let names = group.iter().map(name).collect::<Result<_>>()?;
+            overview.identical.push(names);
+        }
+        overview.identical.sort();
+        Ok(overview)
+    }
+
+    fn count(&mut self, row: &Row) {
+        self.flagged += usize::from(!row.review().is_empty());
+        self.errors.extend(row.outcome.error().map(str::to_owned));
+        let Some(marks) = row.marks() else {
+            return;
+        };
+        self.scores.push(marks.score);
+        self.bands[band_of(marks)] += 1;
+        for mark in marks.shortfalls() {
+            let own_name = mark.broken_rules.is_empty().then_some(&mark.name);
+            for name in mark.broken_rules.iter().chain(own_name) {
+                *self.faults.entry(name.clone()).or_default() += 1;
+            }
+        }
+    }
+
+    pub(super) fn headline(&self) -> String {
+        let scores = &self.scores;
+        let averages = match scores.len() {
+            0 => "no marks".to_owned(),
+            _ => format!("mean {}, median {}", mean(scores), median(scores)),
+        };
+        let unjudged = match self.errors.len() {
+            0 => String::new(),
+            count => format!(" That leaves out {count} that could not be judged."),
+        };
+        let submissions = counted((scores.len() + self.errors.len()) as u64, "submission");
+        let flagged = self.flagged;
+        format!("{submissions}: {averages}.{unjudged} {flagged} flagged for review.")
+    }
+
+    /// What cost points, commonest first.
+    pub(super) fn faults(&self) -> Vec<(String, u64)> {
+        let shorten = |name: &str| name.chars().take(LONGEST_FAULT_NAME).collect();
+        let bar = |(name, &count): (&String, &u64)| (shorten(name), count);
+        let mut faults: Vec<(String, u64)> = self.faults.iter().map(bar).collect();
+        faults.sort_by_key(|(_, count)| Reverse(*count));
+        faults.truncate(MOST_FAULTS_PLOTTED);
+        faults
+    }
+
+    /// How many submissions fall in each tenth of the marks, best first.
+    pub(super) fn spread(&self) -> Vec<(String, u64)> {
+        let bar = |band: usize| {
+            let label = match band {
+                FULL_MARKS => "full marks".to_owned(),
+                _ => format!("{}–{} %", band * 10, band * 10 + 9),
+            };
+            (label, self.bands[band])
+        };
+        (0..=FULL_MARKS).rev().map(bar).collect()
+    }
+
+    /// Each with its label.
+    pub(super) fn remarks(&self) -> Vec<(&'static str, String)> {
+        let mut remarks = Vec::new();
+        let faults = self.faults();
+        if !faults.is_empty() {
+            let commonest = faults
+                .iter()
+                .take(MOST_FAULTS_LISTED)
+                .map(|(name, count)| format!("{name} ({count})"));
+            remarks.push(("commonest faults", joined(commonest, ", ")));
+        }
+        for error in &self.errors {
+            remarks.push(("not judged", error.clone()));
+        }
+        for group in &self.identical {
+            remarks.push(("copies", group.join(", ")));
+        }
+        remarks
+    }
+}
+
+fn band_of(marks: &Marks) -> usize {
+    let tenths = f64::from(marks.score) * 10.0 / f64::from(marks.max_score);
+    ((tenths + ROUNDING_ALLOWANCE) as usize).min(FULL_MARKS)
+}
+
+fn mean(scores: &[Points]) -> Points {
+    let total: Points = scores.iter().copied().sum();
+    total.times(1.0 / scores.len().max(1) as f64)
+}
+
+fn median(sorted: &[Points]) -> Points {
+    let middle = sorted.len().saturating_sub(1) / 2..=sorted.len() / 2;
+    mean(sorted.get(middle).unwrap_or_default())
+}
