@@ -19,6 +19,7 @@
 
 mod again;
 pub mod archive;
+mod folder;
 mod formats;
 mod grid;
 mod input;

@@ -1,18 +1,21 @@
 //! Unwraps a file, tells its format by its content, and hands it to that format's reader.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
-use lcdscope_core::{Capture, Error, Progress, Rate, ResolutionSource, Result, Setting, prose};
+use lcdscope_core::{
+    Capture, Channel, Error, Progress, Rate, ResolutionSource, Result, Setting, prose,
+};
 
 use crate::again::{Original, Spool};
 use crate::archive::Archive;
 use crate::formats::{self, InputFormat, Opened, ReadOptions, Reader, Threads};
 use crate::input::{SharedBytes, Stream, peek};
 use crate::on_thread::OnThread;
-use crate::{limits, text, unreadable};
+use crate::{folder, limits, text, unreadable};
 
 /// What a file may not say of itself, and how to read it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,7 +31,7 @@ pub struct OpenOptions {
 /// How much of a file is looked at to tell its format.
 const HEAD_BYTES: usize = 16 << 10;
 
-/// Opens a capture file, or the folder of a Saleae binary export. `-` is standard input.
+/// Opens a capture file, or the folder of an export that has several. `-` is standard input.
 pub fn open(path: &Path, options: &OpenOptions) -> Result<Capture> {
     if path == Path::new("-") {
         return open_stream("standard input", Box::new(io::stdin()), options);
@@ -78,9 +81,20 @@ impl Opener {
         }
     }
 
+    fn of_another_file(&self) -> Self {
+        Self {
+            asked: self.asked,
+            options: self.options.clone(),
+            gzip_layers: 0,
+            progress: Progress::default(),
+        }
+    }
+
     fn open_path(&mut self, path: &Path) -> Result<Opened> {
         if path.is_dir() {
-            return formats::open_folder(path, &self.options);
+            let open_file = |path: &Path| self.of_another_file().open_path(path);
+            let export = formats::open_folder(path, &self.options)?;
+            return export.map_or_else(|| folder::open(path, open_file), Ok);
         }
         let file = File::open(path)?;
         let is_pipe_or_device = !file.metadata()?.is_file();
@@ -163,10 +177,15 @@ impl Opener {
             mut header,
             mut source,
             is_heavy,
+            mut traces,
         } = opened.map_err(|error| error.in_file(name))?;
-        if header.channels.is_empty() {
-            let error = Error::nothing_to_judge("it holds no digital channel");
-            return Err(error.in_file(name).help("export the logic channels"));
+        traces.take_if(|traces| traces.channels.is_empty());
+        if header.channels.is_empty() && traces.is_none() {
+            let error = Error::nothing_to_judge("it holds no channel of levels or of volts");
+            return Err(error.in_file(name).help("export the channels themselves"));
+        }
+        if let Some(traces) = &mut traces {
+            number_traces(&mut traces.channels, &header.channels);
         }
         if header.resolution.source == ResolutionSource::File
             && let Some(used) = header.resolution.rate
@@ -182,7 +201,30 @@ impl Opener {
         if is_heavy && self.options.threads == Threads::Allowed {
             source = Box::new(OnThread(source));
         }
-        Ok(Capture::new(name, header, source).with_progress(self.progress))
+        let mut capture = Capture::new(name, header, source).with_progress(self.progress);
+        capture.traces = traces;
+        Ok(capture)
+    }
+}
+
+/// After the digital channels, or with none, as the scope's own panel numbers them.
+fn number_traces(traces: &mut [Channel], digital: &[Channel]) {
+    let own_number = |trace: &Channel| -> Option<u32> {
+        let name = trace.name.to_lowercase();
+        let digits = ["channel", "ch", "c", ""]
+            .iter()
+            .find_map(|stem| name.strip_prefix(stem))?;
+        digits.trim().parse().ok()
+    };
+    let own: BTreeSet<u32> = traces.iter().filter_map(own_number).collect();
+    let keeps_own = digital.is_empty() && own.len() == traces.len();
+    let taken = digital.iter().flat_map(|it| [it.number, it.wire]).max();
+    let first = taken.map_or(0, |last| last.saturating_add(1));
+    for (trace, place) in traces.iter_mut().zip(0..) {
+        trace.wire = first.saturating_add(place);
+        trace.number = own_number(trace)
+            .filter(|_| keeps_own)
+            .unwrap_or(trace.wire);
     }
 }
 

@@ -37,11 +37,11 @@ mod verdict;
 mod watch;
 
 use lcdscope_core::{Capture, Error, Result, Setting, prose};
-use lcdscope_hd44780::{DecodeOptions, Listener, decode};
+use lcdscope_hd44780::{DecodeOptions, Listener, decode, join_traces};
 
 pub use self::conclude::clocks::SlowerClocks;
 pub use self::conclude::glass::fitting_glass;
-pub use self::measure::advice::{Advice, Extension, Shortening};
+pub use self::measure::advice::{Advice, Cure, Extension, Shortening};
 pub use self::measure::busy::Busy;
 pub use self::measure::distribution::{Bucket, Distribution, TimelinePoint};
 pub use self::measure::estimate::Estimate;
@@ -50,7 +50,9 @@ pub use self::measure::lines::LineFault;
 pub use self::measure::listing::{Instructions, Listed};
 pub use self::measure::shown::Shown;
 pub use self::measure::tally::{CaseLimit, Occurrence};
+pub use self::measure::volts::{Drawn, DrawnEdge, Edges, PinLevels, TraceSummary};
 pub use self::profile::catalogue::ReadFile;
+pub use self::profile::levels::{Levels, Threshold};
 pub use self::profile::limits::{ExecutionClass, OscillatorRange, Procedure, Profile};
 pub use self::report::finding::{Finding, Observed, SourcePlace};
 pub use self::report::headroom::{
@@ -59,7 +61,6 @@ pub use self::report::headroom::{
 pub use self::report::result::{Measured, NotChecked, RuleResult, WorstCase};
 pub use self::report::{
     BaselineOutcome, CaptureSummary, Margins, MatrixRow, Report, SimulatedTarget, Soak, SoakWorst,
-    Unmeasurable,
 };
 pub use self::rule::definition::{Group, Remedy, Rule, Timing, Traits};
 pub use self::rule::limits::Limits;
@@ -78,7 +79,7 @@ pub fn check(capture: Capture, options: &CheckOptions) -> Result<Report> {
 
 /// Judges a capture, and lets another listener hear the same pass.
 pub fn check_with(
-    capture: Capture,
+    mut capture: Capture,
     options: &CheckOptions,
     other: Option<&mut dyn Listener>,
 ) -> Result<Report> {
@@ -92,6 +93,7 @@ pub fn check_with(
                 .help("drop one of the two"),
         );
     }
+    join_traces(&mut capture, &options.decode);
     let name = capture.name.clone();
     let header = capture.header.clone();
     let mut runner = RuleRunner::new(options, header.resolution.period);

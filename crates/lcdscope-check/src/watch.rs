@@ -5,8 +5,8 @@ use std::ops::Index;
 
 use lcdscope_core::{Error, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::{
-    Decoded, Doubt, Hold, Instruction, Listener, Loss, Module, Outcome, PinChange, Pins, Screen,
-    Setup, Strobe, Transfer,
+    Decoded, Doubt, Hold, Instruction, Listener, Loss, Module, Outcome, Pin, PinChange, Pins,
+    Screen, Setup, Strobe, Transfer,
 };
 
 use crate::measure::busy::{Busy, BusyTimes};
@@ -18,6 +18,7 @@ use crate::measure::shown::Shown;
 use crate::measure::start_up::{StartUp, StartUpWatcher};
 use crate::measure::subject::Subject;
 use crate::measure::tally::{Tally, WorstKind};
+use crate::measure::volts::TraceSummary;
 use crate::profile::limits::Profile;
 use crate::rule::check::{Context, End};
 use crate::rule::definition::Traits;
@@ -44,6 +45,7 @@ pub(crate) struct Observations {
     pub mends: Mends,
     /// Behind a bridge: the least time between two changes of its outputs.
     pub write_time: Option<Span>,
+    pub traces: Option<TraceSummary>,
 }
 
 /// What was seen in each reading of the bus.
@@ -83,6 +85,9 @@ pub(crate) struct RuleRunner {
     write_time: Option<Span>,
     is_simulated: bool,
     shown: Option<Shown>,
+    traces: Option<TraceSummary>,
+    /// By controller: the rises of its last two strobes, the earlier first.
+    recent_rises: [[Option<Time>; 2]; 2],
     second_reading: Option<Box<Self>>,
 }
 
@@ -99,6 +104,7 @@ impl RuleRunner {
                 behind_bridge: false,
                 is_design: false,
                 wired: Pins::empty(),
+                scope: None,
                 expect: options.expect.clone(),
                 period,
                 i2c_clock_pulse: None,
@@ -117,6 +123,8 @@ impl RuleRunner {
             write_time: None,
             is_simulated: false,
             shown: None,
+            traces: None,
+            recent_rises: Default::default(),
             second_reading: None,
         }
     }
@@ -165,6 +173,7 @@ impl RuleRunner {
             start: self.start.unwrap_or_default(),
             mends: self.mends,
             write_time: self.write_time,
+            traces: self.traces,
         }
     }
 
@@ -196,6 +205,32 @@ impl RuleRunner {
                 ));
             }
             worst.has_waited = true;
+        }
+    }
+
+    #[cold]
+    fn follow_traces(&mut self, strobe: &Strobe) {
+        let Some((scope, traces)) = self.context.scope.as_ref().zip(self.traces.as_mut()) else {
+            return;
+        };
+        let rises = &mut self.recent_rises[usize::from(strobe.controller)];
+        *rises = [rises[1], Some(strobe.rise)];
+        if strobe.stray.is_none() {
+            traces.strobe(strobe, scope);
+        }
+        // Where the steps are uneven, a wait is known no better than the steps at its two ends.
+        let phases = scope.phases_around(Pin::enable(strobe.controller), strobe.fall);
+        let step = phases.iter().flatten().map(|phase| phase.step).max();
+        let step = step
+            .filter(|_| self.context.period == Span::ZERO)
+            .unwrap_or_default();
+        for tally in self
+            .rules
+            .tallies
+            .iter_mut()
+            .filter(|tally| !tally.is_traced)
+        {
+            tally.widen(step + step);
         }
     }
 
@@ -268,6 +303,12 @@ impl Listener for RuleRunner {
         }
         self.is_simulated = setup.is_simulated;
         self.context.wired = setup.wired;
+        self.context.scope = setup.scope.clone();
+        let thresholds = self.context.profile.yardstick().thresholds;
+        self.traces = setup
+            .scope
+            .as_ref()
+            .map(|scope| TraceSummary::new(scope, thresholds));
         self.context.is_design = setup.is_design;
         self.context.i2c_clock_pulse = setup.i2c_clock_pulse;
         self.context.behind_bridge = setup.via.is_some();
@@ -298,6 +339,9 @@ impl Listener for RuleRunner {
         let follows_gap = strobe.loss == Some(Loss::Unrecorded);
         if std::mem::replace(&mut self.follows_gap, follows_gap) != follows_gap {
             self.tell_tallies(self.doubt);
+        }
+        if self.context.scope.is_some() {
+            self.follow_traces(strobe);
         }
         self.set_doubt(strobe.doubt_in_context());
         self.rules.strobe(strobe, &self.context);
@@ -340,6 +384,15 @@ impl Listener for RuleRunner {
         if self.recent.change(change) {
             self.sweep();
         }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        // Both readings have heard these strobes by now.
+        let oldest = self.recent_rises.iter().flatten().flatten().min();
+        if let Some((scope, &oldest)) = self.context.scope.as_ref().zip(oldest) {
+            scope.forget_before(oldest);
+        }
+        Ok(())
     }
 
     fn fork(&mut self) {

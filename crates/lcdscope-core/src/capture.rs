@@ -6,6 +6,7 @@ use crate::limits;
 use crate::progress::Progress;
 use crate::stream::{Sink, Source, drain};
 use crate::survey::Survey;
+use crate::traces::Traces;
 
 /// An opened source, ready to be read once.
 pub struct Capture {
@@ -15,6 +16,8 @@ pub struct Capture {
     pub header: Header,
     /// Advances as it is read.
     pub progress: Progress,
+    /// Its channels in volts, which are read apart from those of the header.
+    pub traces: Option<Traces>,
     source: Box<dyn Source>,
 }
 
@@ -25,6 +28,7 @@ impl Capture {
             name: name.into(),
             header,
             progress: Progress::default(),
+            traces: None,
             source,
         }
     }

@@ -94,6 +94,20 @@ impl Decimal {
         Some(if self.negative { -magnitude } else { magnitude })
     }
 
+    /// The value × 10^`power`, as nearly as a float holds it.
+    #[inline]
+    pub fn to_f64(self, power: i32) -> f64 {
+        let shift = self.exponent + power;
+        let digits = self.digits as f64;
+        let magnitude = match POWERS_OF_TEN.get(shift.unsigned_abs() as usize) {
+            Some(&factor) if shift >= 0 => digits * factor as f64,
+            Some(&divisor) => digits / divisor as f64,
+            None if self.digits == 0 => 0.0,
+            None => digits * 10f64.powi(shift),
+        };
+        if self.negative { -magnitude } else { magnitude }
+    }
+
     /// Not counting leading zeros.
     #[inline]
     pub fn significant_digits(self) -> i32 {

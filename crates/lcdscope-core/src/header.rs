@@ -54,6 +54,8 @@ pub struct Header {
     pub format: &'static str,
     /// In the source's own order.
     pub channels: Vec<Channel>,
+    /// Which of the capture's traces the last few of those are, once some have joined them.
+    pub traces: Vec<usize>,
     /// How finely it tells time.
     pub resolution: Resolution,
     /// When the supply came up, where the source knows.
@@ -75,6 +77,7 @@ impl Header {
         Self {
             format,
             channels,
+            traces: Vec::new(),
             resolution,
             power_on: None,
             is_design: false,

@@ -32,7 +32,9 @@ mod stream;
 mod survey;
 pub mod text;
 mod time;
+mod traces;
 pub mod units;
+mod volts;
 
 pub use capture::Capture;
 pub use change::Change;
@@ -46,3 +48,5 @@ pub use resolution::{Resolution, ResolutionSource};
 pub use stream::{Emitter, Sink, Source, drain};
 pub use survey::{Step, Survey, SurveyedLine};
 pub use time::{Interval, Span, Time};
+pub use traces::{Samples, TraceSource, Traces};
+pub use volts::Volts;

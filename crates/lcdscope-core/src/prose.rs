@@ -42,6 +42,8 @@ pub enum Setting {
     Size,
     /// Whether to write the baseline.
     UpdateBaseline,
+    /// The module's supply.
+    Vcc,
     /// Whether a report gives its whole table.
     Verbose,
     /// The chip in front of the module.

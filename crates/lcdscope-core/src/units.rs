@@ -29,6 +29,16 @@ pub fn picosecond_power(unit: &str) -> Option<i32> {
     }
 }
 
+/// The power of ten that turns this unit, in lower case, into volts.
+pub fn volt_power(unit: &str) -> Option<i32> {
+    match unit {
+        "v" | "volt" | "volts" | "v dc" => Some(0),
+        "mv" | "millivolt" | "millivolts" => Some(-3),
+        "uv" | "\u{b5}v" | "\u{3bc}v" => Some(-6),
+        _ => None,
+    }
+}
+
 /// `value` to at most `decimals` places, without trailing zeros.
 pub(crate) fn trimmed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");

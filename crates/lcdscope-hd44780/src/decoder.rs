@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use lcdscope_analogue::Log;
 use lcdscope_core::text::counted;
 use lcdscope_core::{
     Capture, Change, Ending, Error, ErrorKind, Header, Result, Setting, Sink, Span, Time, prose,
@@ -20,12 +21,15 @@ use crate::probes::{self, Probes};
 use crate::running::Running;
 use crate::settle::{Origin, Settled, settle};
 use crate::setup::Setup;
+use crate::traces::{self, Joined, Traced, join_traces};
 use crate::wiring::plan::Plan;
 
 /// Changes held back between looks at whether they are enough.
 const CHANGES_BETWEEN_LOOKS: usize = 4 << 10;
 /// Bounds the memory that is held back.
 const MOST_CHANGES: usize = 200_000;
+/// The log of a trace takes far more for each change.
+const MOST_TRACED_CHANGES: usize = 20_000;
 /// Where the wiring is known, this many edges of E show where the controller stood.
 const ENOUGH_ENABLE_EDGES: usize = 1_000;
 /// A line with two fifths of all changes is a clock, and crowds the LCD out of those held.
@@ -83,11 +87,19 @@ pub fn decode(
     listener: impl Listener,
 ) -> Result<Decoded> {
     let name = capture.name.clone();
+    join_traces(&mut capture, options);
     let run = || {
         let plan = dump::plan(&mut capture, options)?;
+        let wanted = plan.wanted.clone();
+        let joined = traces::inputs(&capture, &plan, &options.yardstick);
         let mut decoder = Decoder::new(&capture.header, plan, options, listener);
-        let wanted = decoder.plan.wanted.clone();
-        let ending = capture.read(&wanted, &mut decoder)?;
+        let Some(Joined { inputs, names }) = joined else {
+            let ending = capture.read(&wanted, &mut decoder)?;
+            return decoder.finish(ending);
+        };
+        let log = Log::default();
+        decoder.traced = Some(Traced::new(log.clone(), names));
+        let ending = lcdscope_analogue::read(capture, &inputs, &log, &mut decoder)?;
         decoder.finish(ending)
     };
     run().map_err(|error| error.in_file(name))
@@ -104,6 +116,7 @@ struct Decoder<L> {
     /// The last change before each gap among those held, if any.
     gaps: Vec<Option<Time>>,
     running: Option<Running>,
+    traced: Option<Traced>,
 }
 
 impl<L: Listener> Decoder<L> {
@@ -125,6 +138,7 @@ impl<L: Listener> Decoder<L> {
             },
             gaps: Vec::new(),
             running: None,
+            traced: None,
         }
     }
 
@@ -133,9 +147,13 @@ impl<L: Listener> Decoder<L> {
             Some(running) => running,
             None => {
                 let settled = self.settle();
+                if settled.is_err() {
+                    self.require_sound_traces(None)?;
+                }
                 self.start(settled.map_err(|error| self.in_own_terms(error, ending.at))?)?
             }
         };
+        self.require_sound_traces(Some(&running.settled))?;
         running.finish(ending.at, &mut self.listener)?;
         let Running {
             settled,
@@ -158,7 +176,8 @@ impl<L: Listener> Decoder<L> {
             let note = format!("{pulses} of E came while VDD was low, and went unheard.");
             setup.notes.push(note.into());
         }
-        let has_probes = !setup.is_simulated && !setup.is_design && setup.via.is_none();
+        let has_probes =
+            !setup.is_simulated && !setup.is_design && setup.via.is_none() && !setup.lacks_bytes;
         let mut probes = Probes::default();
         if has_probes {
             let is_power_on = self.options.power_on.is_some();
@@ -203,6 +222,18 @@ impl<L: Listener> Decoder<L> {
         })
     }
 
+    /// Where the wiring is known, only the traces that it uses count.
+    fn require_sound_traces(&self, settled: Option<&Settled>) -> Result<()> {
+        let is_used = |line: usize| match settled {
+            Some(settled) if settled.bridge.is_none() => !settled.wiring.is_spare(line),
+            Some(_) => !self.plan.is_spare(line),
+            None => true,
+        };
+        self.traced
+            .iter()
+            .try_for_each(|traced| traced.require_sound(is_used))
+    }
+
     fn settle(&self) -> Result<Settled> {
         settle(&self.plan, &self.held, &self.options, self.origin)
     }
@@ -219,7 +250,11 @@ impl<L: Listener> Decoder<L> {
     }
 
     /// Replays what was held.
-    fn start(&mut self, settled: Settled) -> Result<Running> {
+    fn start(&mut self, mut settled: Settled) -> Result<Running> {
+        // The thresholds are the module's, and not a bridge's.
+        if let Some(traced) = self.traced.as_ref().filter(|_| settled.bridge.is_none()) {
+            settled.setup.scope = traced.scope(&settled.wiring, self.plan.period);
+        }
         self.listener.begin(&settled.setup)?;
         if let Some(at) = self.options.power_on {
             self.listener.power_on(at);
@@ -255,7 +290,12 @@ impl<L: Listener> Decoder<L> {
     }
 
     fn is_full(&self) -> bool {
-        self.held.len() >= MOST_CHANGES
+        let most = if self.traced.is_some() {
+            MOST_TRACED_CHANGES
+        } else {
+            MOST_CHANGES
+        };
+        self.held.len() >= most
     }
 
     /// Starts if enough is held, or makes room to hold on.
@@ -345,6 +385,15 @@ fn no_strobe(counts: PulseCounts, setup: &Setup, period: Span) -> Error {
     } else {
         "E never pulses"
     };
+    if let Some(peak) = setup.scope.as_ref().and_then(|scope| scope.peak(Pin::E)) {
+        let cause = format!(
+            "the trace holds no whole strobe: E reaches {peak} (wiring {})",
+            setup.map
+        );
+        return Error::nothing_to_judge(cause).help(
+            "trigger on E's rise, and set the time base so that its fall is on the screen too",
+        );
+    }
     let sample_faster = if period > COARSE_PERIOD {
         ", or sample faster: a pulse may be shorter than a sample"
     } else {

@@ -1,6 +1,7 @@
 //! What the user may say about the bus.
 
-use lcdscope_core::{Span, Time};
+use lcdscope_analogue::Thresholds;
+use lcdscope_core::{Span, Time, Volts};
 
 use crate::bridge::Via;
 use crate::instruction::{Instruction, Width};
@@ -39,6 +40,10 @@ pub struct Yardstick {
     pub shortest_set_up: Span,
     /// By [`Instruction`]: how long the module takes.
     pub execution: [Span; Instruction::COUNT],
+    /// Where the edges of a trace are timed.
+    pub thresholds: Thresholds,
+    /// The module's supply.
+    pub supply: Volts,
 }
 
 /// For a caller that has no limits, and only lists the traffic: an HD44780U at 5 V that is never
@@ -49,6 +54,11 @@ impl Default for Yardstick {
             shortest_pulse: Span::from_ns(230),
             shortest_set_up: Span::from_ns(80),
             execution: [Span::ZERO; Instruction::COUNT],
+            thresholds: Thresholds {
+                low: Volts(0.6),
+                high: Volts(2.2),
+            },
+            supply: Volts(5.0),
         }
     }
 }

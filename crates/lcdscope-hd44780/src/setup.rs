@@ -8,12 +8,17 @@ use crate::interpreter::Start;
 use crate::lcd::glass::Glass;
 use crate::lcd::rom::Rom;
 use crate::pin::Pins;
+use crate::traces::Scope;
 
 /// How a capture is being read.
 #[derive(Debug, Clone)]
 pub struct Setup {
     /// The pins that are in the capture.
     pub wired: Pins,
+    /// A scope has too few channels to show what was sent, so only the edges are followed.
+    pub lacks_bytes: bool,
+    /// Where some of the pins were recorded in volts.
+    pub scope: Option<Scope>,
     /// The wiring, as the text of a [`PinMap`](crate::PinMap).
     pub map: String,
     /// Whether any of it came from the traffic.

@@ -102,6 +102,7 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
             "caption": summary::MODULE_SCREEN,
         },
         "margins": plots.get(Plot::Margins),
+        "edges": plots.get(Plot::Edges),
         "timeline": plots.get(Plot::Timeline),
         "busy": plots.get(Plot::Busy),
         "rule_headings": rules::RULE_HEADINGS,

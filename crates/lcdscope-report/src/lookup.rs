@@ -1,6 +1,6 @@
 //! The text of `explain` and `profiles`, and the manual's pages that are made from the same words.
 
-use lcdscope_check::{CaseLimit, ExecutionClass, Limits, Profile, Rule, RuleId};
+use lcdscope_check::{CaseLimit, ExecutionClass, Limits, Profile, Rule, RuleId, Traits};
 use lcdscope_core::Span;
 use lcdscope_core::text::joined;
 use lcdscope_hd44780::BusInterval;
@@ -28,6 +28,9 @@ pub fn explain(id: RuleId) -> String {
     if let Some(timing) = &rule.timing {
         page.gap();
         limit_table(&mut page, timing.limits);
+    } else if id.has(Traits::NEEDS_VOLTS) {
+        page.gap();
+        page.plain_table(&LEVEL_HEADINGS, 1, level_rows());
     }
     page.finish()
 }
@@ -103,9 +106,34 @@ pub fn rules_page() -> String {
     blocks.push("# Limits".to_owned());
     blocks.push("Bus figures are in ns. A profile marked † has second-hand figures.".to_owned());
     blocks.push(markdown::table(&profile_headings(), profile_rows()));
+    blocks.push(
+        "For [traces in volts](scope.md). A share is of the supply, which `--vcc` overrules."
+            .to_owned(),
+    );
+    blocks.push(markdown::table(&LEVEL_HEADINGS, level_rows()));
     let source = |profile: &Profile| format!("- `{}`: {}", profile.name, profile.provenance());
     blocks.push(joined(Profile::built_in().iter().map(source), "\n"));
     blocks.join("\n\n") + "\n"
+}
+
+const LEVEL_HEADINGS: [&str; 6] = ["profile", "supply", "vil", "vih", "tr", "tf"];
+
+fn level_rows() -> impl Iterator<Item = [String; 6]> {
+    let row = |profile: &Profile| {
+        let levels = profile.levels.as_ref()?;
+        let [tr, tf] =
+            [levels.tr, levels.tf].map(|it| it.map_or("–".to_owned(), |it| it.to_string()));
+        let [vil, vih] = [levels.vil, levels.vih].map(|it| it.to_string());
+        Some([
+            profile.name.clone(),
+            levels.supply.to_string(),
+            vil,
+            vih,
+            tr,
+            tf,
+        ])
+    };
+    Profile::built_in().iter().filter_map(row)
 }
 
 fn profile_headings() -> Vec<&'static str> {

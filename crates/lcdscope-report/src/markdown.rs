@@ -10,7 +10,9 @@ use crate::waveform;
 
 /// The whole report.
 pub fn render(report: &Report) -> String {
-    let facts = summary::facts(report).map(|(label, fact)| format!("{label}: {fact}"));
+    let facts = summary::facts(report)
+        .into_iter()
+        .map(|(label, fact)| format!("{label}: {fact}"));
     let mut blocks = vec![
         format!("## lcdscope: {}", report.verdict.id()),
         escape(&summary::reasons(report)),

@@ -3,62 +3,45 @@
 
 use lcdscope_capture::text::read_file;
 use lcdscope_capture::{OpenOptions, open_bytes};
-use lcdscope_check::{Report, Settings, TargetSettings, Unmeasurable, check};
-use lcdscope_report::json::{self, SavedReport};
+use lcdscope_check::{Report, Settings, TargetSettings, check};
 use lcdscope_report::plots::Plots;
 use lcdscope_report::{html, markdown, plain, text};
+use lcdscope_testkit::{Bus, Scope, Wires};
 
-fn report() -> Report {
-    let vcd = lcdscope_testkit::Bus::four_bit()
-        .start_up()
-        .text("Hi")
-        .wave()
-        .vcd();
-    let capture = open_bytes("bus.vcd", vcd.into(), &OpenOptions::default()).unwrap();
+fn report(text: String) -> Report {
+    let capture = open_bytes("bus", text.into(), &OpenOptions::default()).unwrap();
     let options = Settings::default().resolve(&TargetSettings::default(), read_file);
     check(capture, &options.unwrap()).unwrap()
 }
 
-fn pages(report: &Report) -> [String; 3] {
+fn pages(report: &Report) -> [String; 4] {
     let plots = Plots::of(report).unwrap();
     let page = html::render(report, &plots).unwrap();
     [
         plain(&text::render(report, text::Detail::Brief)),
+        plain(&text::render(report, text::Detail::Full)),
         markdown::render(report),
         page,
     ]
     .map(|page| page.split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
-fn saved(report: &Report) -> serde_json::Value {
-    let saved = json::render(&SavedReport::from(report)).unwrap();
-    serde_json::from_str::<serde_json::Value>(&saved).unwrap()["not_measurable"].take()
+#[test]
+fn a_digital_capture_shows_neither_edges_nor_levels() {
+    let report = report(Bus::four_bit().start_up().text("Hi").wave().vcd());
+    for page in pages(&report) {
+        assert!(
+            page.contains("tr, tf, level, which need an analogue trace"),
+            "{page}"
+        );
+    }
 }
 
 #[test]
-fn a_digital_capture_shows_neither_edges_time() {
-    let report = report();
-    for page in pages(&report) {
-        assert!(page.contains("rise and fall times"), "{page}");
-    }
-    assert_eq!(
-        saved(&report),
-        serde_json::json!(["E rise time", "E fall time"])
-    );
-}
-
-#[test]
-fn a_limit_that_was_measured_is_left_out() {
-    let mut report = report();
-    report.not_measurable = vec![Unmeasurable::FallTime];
-    for page in pages(&report) {
-        assert!(page.contains("s fall time, which needs"), "{page}");
-    }
-    assert_eq!(saved(&report), serde_json::json!(["E fall time"]));
-
-    report.not_measurable.clear();
-    for page in pages(&report) {
+fn a_trace_shows_them() {
+    let wave = Bus::four_bit().text("H").wave();
+    let recording = Scope::over(19e3, 6e3).record(&wave, &["E"], &Wires::SOUND);
+    for page in pages(&report(recording.rigol_csv())) {
         assert!(!page.to_lowercase().contains("not measurable"), "{page}");
     }
-    assert_eq!(saved(&report), serde_json::json!([]));
 }

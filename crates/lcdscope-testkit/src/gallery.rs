@@ -1,6 +1,7 @@
 //! The files of `captures/` that are synthesised, as opposed to simulated from firmware.
 
 use crate::bus::{Bus, Timing};
+use crate::scope::{Scope, Wires};
 use crate::serial::{Backpack, Upset};
 use crate::wave::Wave;
 
@@ -12,7 +13,12 @@ pub fn files() -> Vec<(String, Vec<u8>)> {
             files.push((format!("{folder}/{name}.vcd"), wave.vcd().into_bytes()));
         }
     }
-    for (path, bytes) in sampled().into_iter().chain(doubts()).chain(class()) {
+    for (path, bytes) in sampled()
+        .into_iter()
+        .chain(doubts())
+        .chain(class())
+        .chain(traces())
+    {
         files.push((path.to_owned(), bytes));
     }
     files
@@ -224,6 +230,47 @@ fn doubts() -> Vec<(&'static str, Vec<u8>)> {
     vec![
         ("doubts/loose-probe.vcd", loose.vcd().into_bytes()),
         ("doubts/lost-strobes.sr", session(&brisk, 2)),
+    ]
+}
+
+/// E and RS on a two-channel scope, for the two strobes of one character.
+fn traces() -> Vec<(&'static str, Vec<u8>)> {
+    let mut bus = Bus::four_bit();
+    bus.with(|it| (it.set_up, it.high, it.low) = (250.0, 500.0, 750.0));
+    let wave = bus.text("A").wave();
+    let csv = |wires: Wires| {
+        let mut recording = Scope::over(19_500.0, 2_800.0).record(&wave, &["E", "RS"], &wires);
+        recording.start = -500.0;
+        recording.unnamed().rigol_csv().into_bytes()
+    };
+    let host = Wires {
+        high: 3.3,
+        ..Wires::SOUND
+    };
+    vec![
+        ("scope/host-3v3.csv", csv(host)),
+        (
+            "scope/level-shifter.csv",
+            csv(Wires {
+                rise: 100.0,
+                ..Wires::SOUND
+            }),
+        ),
+        (
+            "scope/long-cable.csv",
+            csv(Wires {
+                rise: 28.0,
+                fall: 28.0,
+                ..Wires::SOUND
+            }),
+        ),
+        (
+            "scope/ringing.csv",
+            csv(Wires {
+                echo: 1.3,
+                ..Wires::SOUND
+            }),
+        ),
     ]
 }
 

@@ -15,11 +15,13 @@ mod bus;
 mod design;
 mod files;
 pub mod gallery;
+mod scope;
 mod serial;
 mod wave;
 
 pub use bus::{Bus, Timing};
 pub use design::{Design, Signal};
 pub use files::zip;
+pub use scope::{Recording, Scope, Shape, Wires};
 pub use serial::{Backpack, Upset};
 pub use wave::{Change, Sampled, Wave};

@@ -64,6 +64,11 @@ impl Checker {
         })
     }
 
+    /// The module's supply, for traces in volts, as in `"3.3V"`.
+    pub fn vcc(self, supply: &str) -> Self {
+        self.set(supply, |this, vcc| this.settings.vcc = Some(Parsed(vcc)))
+    }
+
     /// The wiring, as in `"rs=D0,rw=D1,e=!D2"`.
     pub fn map(self, wiring: &str) -> Self {
         self.set(wiring, |this, map| this.settings.map = Some(Parsed(map)))

@@ -7,8 +7,11 @@ mod pico;
 mod raw;
 mod saleae_binary;
 mod saleae_session;
+mod saleae_volts;
 mod shared;
 mod sigrok;
+mod sigrok_volts;
+mod spice;
 mod vcd;
 
 use std::str::FromStr;
@@ -33,6 +36,7 @@ const FORMATS: &[Format] = &[
     saleae_session::FORMAT,
     dsview::FORMAT,
     saleae_binary::FORMAT,
+    spice::FORMAT,
 ];
 
 /// A format that the user asked for by name.

@@ -6,8 +6,9 @@ use std::path::Path;
 
 use byteorder::{LE, ReadBytesExt};
 use lcdscope_core::units::PS_PER_SECOND;
-use lcdscope_core::{Action, Channel, Error, Header, Rate, Result, Span, Time, limits, prose};
+use lcdscope_core::{Channel, Error, Header, Rate, Result, Span, Time, limits};
 
+use super::saleae_volts;
 use super::shared::errors::too_many_channels;
 use super::shared::format::{Format, Opened, ReadOptions, Reader};
 use super::shared::tracks::{Step, Track, Tracks};
@@ -23,6 +24,7 @@ pub(super) const FORMAT: Format = Format {
     },
 };
 
+const NAME: &str = "Saleae binary export";
 const MAGIC: &[u8; 8] = b"<SALEAE>";
 /// The type of a digital channel's file.
 const DIGITAL: u32 = 0;
@@ -40,44 +42,52 @@ fn recognises(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
 }
 
-fn channel_number(file_name: &str) -> Option<u32> {
-    let name = file_name.to_lowercase();
-    name.strip_prefix("digital_")?
-        .strip_suffix(".bin")?
-        .parse()
-        .ok()
-}
-
-pub(crate) fn open_folder(folder: &Path, options: &ReadOptions) -> Result<Opened> {
+/// Those named `stem` and a number, in order.
+fn numbered_files(folder: &Path, stem: &str) -> Result<Vec<(u32, SharedBytes)>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        let Some(number) = channel_number(&entry.file_name().to_string_lossy()) else {
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        let digits = name
+            .strip_prefix(stem)
+            .and_then(|it| it.strip_suffix(".bin"));
+        let Some(number) = digits.and_then(|digits| digits.parse().ok()) else {
             continue;
         };
         if files.len() == limits::CHANNELS {
             return Err(too_many_channels());
         }
-        let bytes = SharedBytes::of_file(File::open(entry.path())?)?;
-        files.push(ChannelFile { number, bytes });
+        files.push((number, SharedBytes::of_file(File::open(entry.path())?)?));
     }
-    if files.is_empty() {
-        let way_out = prose![
-            "name a capture file; ",
-            Action::Grade,
-            " takes a folder of them"
-        ];
-        return Err(Error::unsupported(
-            "this is a folder, and holds no `digital_N.bin` of a Saleae binary export",
-        )
-        .help(way_out));
+    files.sort_by_key(|(number, _)| *number);
+    Ok(files)
+}
+
+/// `None` if it holds no such export.
+pub(crate) fn open_folder(folder: &Path, options: &ReadOptions) -> Result<Option<Opened>> {
+    let digital = numbered_files(folder, "digital_")?;
+    open_both(digital, &numbered_files(folder, "analog_")?, options)
+}
+
+fn open_both(
+    digital: Vec<(u32, SharedBytes)>,
+    analogue: &[(u32, SharedBytes)],
+    options: &ReadOptions,
+) -> Result<Option<Opened>> {
+    let traces = saleae_volts::traces(analogue)?;
+    if digital.is_empty() {
+        return Ok(traces.map(|traces| Opened::of_traces(NAME, traces)));
     }
-    files.sort_by_key(|file| file.number);
-    open_files(&files, options)
+    let file = |(number, bytes)| ChannelFile { number, bytes };
+    let files: Vec<ChannelFile> = digital.into_iter().map(file).collect();
+    Ok(Some(open_files(&files, options)?.with_traces(traces)))
 }
 
 fn open_one(bytes: SharedBytes, options: &ReadOptions) -> Result<Opened> {
-    let mut opened = open_files(&[ChannelFile { number: 0, bytes }], options)?;
+    let is_analogue = |(_, bytes): &(u32, SharedBytes)| saleae_volts::is_analogue(bytes);
+    let (analogue, digital): (Vec<_>, Vec<_>) = [(0, bytes)].into_iter().partition(is_analogue);
+    let opened = open_both(digital, &analogue, options)?;
+    let mut opened = opened.ok_or_else(|| Error::internal("a file was neither kind of export"))?;
     let note = "This is one channel of a Saleae binary export. Name its folder to read them all.";
     opened.header.notes.push(note.into());
     Ok(opened)
@@ -90,7 +100,7 @@ fn open_files(files: &[ChannelFile], options: &ReadOptions) -> Result<Opened> {
         .map(|file| Channel::new(format!("Channel {}", file.number), file.number))
         .collect();
     let tracks = files.iter().map(Flips::open).collect::<Result<_>>()?;
-    let header = Header::new("Saleae binary export", channels, timebase.resolution);
+    let header = Header::new(NAME, channels, timebase.resolution);
     Ok(Opened::heavy(header, Tracks { tracks, timebase }))
 }
 

@@ -5,11 +5,14 @@ use std::io::Read;
 use std::sync::mpsc::{self, SyncSender};
 use std::{mem, thread};
 
-use lcdscope_core::{Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Source};
+use lcdscope_core::{
+    Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Source, Traces,
+};
 
 use super::shared::errors::too_many_channels;
 use super::shared::format::{Format, Opened, ReadOptions, Reader, Sampling, Threads};
 use super::shared::ini::Ini;
+use super::sigrok_volts;
 use crate::archive::{Archive, Member};
 use crate::saved_keys;
 use crate::scan::{Sample, Scanner};
@@ -23,6 +26,7 @@ pub(super) const FORMAT: Format = Format {
     },
 };
 
+const NAME: &str = "sigrok session";
 /// Small enough that the scan finds the inflated bytes still in the processor's cache.
 const PIECE_BYTES: usize = 128 << 10;
 /// With the piece's size, these bound the changes waiting in each worker's queue.
@@ -66,29 +70,47 @@ impl Metadata {
                 beyond.name
             )));
         }
-        let stated = match ini.optional("samplerate") {
-            // The user's rate stands in for one that cannot be read.
-            Err(_) if options.samplerate.is_some() => None,
-            stated => stated?,
-        };
         Ok(Self {
             channels,
             unit,
-            sampling: options.sampling(stated)?,
+            sampling: sampling(ini, options)?,
         })
+    }
+}
+
+fn sampling(ini: &Ini<'_>, options: &ReadOptions) -> Result<Sampling> {
+    match ini.optional("samplerate") {
+        // The user's rate stands in for one that cannot be read.
+        Err(_) if options.samplerate.is_some() => options.sampling(None),
+        stated => options.sampling(stated?),
+    }
+}
+
+fn traces(archive: &Archive, ini: &Ini<'_>, options: &ReadOptions) -> Result<Option<Traces>> {
+    match ini.channels("analog", 1)? {
+        none if none.is_empty() => Ok(None),
+        channels => sigrok_volts::traces(archive, channels, sampling(ini, options)?),
     }
 }
 
 fn open(archive: &Archive, member: &Member, options: &ReadOptions) -> Result<Opened> {
     let text = member.text()?;
     let ini = Ini::parse(&text);
+    let mut traces = traces(archive, &ini, options).map_err(|error| member.locate(error))?;
+    let stem = ini.text("capturefile").unwrap_or("logic-1");
+    let has_levels = archive
+        .find(stem)
+        .or(archive.find(&format!("{stem}-1")))
+        .is_some();
+    if let Some(traces) = traces.take_if(|_| !has_levels) {
+        return Ok(Opened::of_traces(NAME, traces));
+    }
     let Metadata {
         channels,
         unit,
         sampling,
     } = Metadata::read(&ini, options).map_err(|error| member.locate(error))?;
 
-    let stem = ini.text("capturefile").unwrap_or("logic-1");
     let members = match archive.find(stem) {
         Some(single) => vec![single.clone()],
         None => archive.numbered(&format!("{stem}-"), 1)?,
@@ -102,8 +124,8 @@ fn open(archive: &Archive, member: &Member, options: &ReadOptions) -> Result<Ope
         cut_short: ini.text(saved_keys::CUT_SHORT).is_some(),
         threads: options.threads,
     };
-    let header = Header::new("sigrok session", channels, sampling.resolution);
-    Ok(Opened::light(header, session))
+    let header = Header::new(NAME, channels, sampling.resolution);
+    Ok(Opened::light(header, session).with_traces(traces))
 }
 
 fn count_samples(members: &[Member], unit: u64) -> Result<u64> {

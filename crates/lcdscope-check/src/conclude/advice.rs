@@ -9,6 +9,7 @@ use crate::measure::tally::{Tally, WorstKind};
 use crate::profile::limits::Profile;
 use crate::report::finding::Observed;
 use crate::report::result::{Measured, RuleResult};
+use crate::rule::definition::Traits;
 use crate::rules::RuleId;
 use crate::verdict::{Bound, Verdict};
 
@@ -75,7 +76,11 @@ impl Adviser<'_> {
         let is_broken = result.failed > 0;
         if !is_broken {
             let likely = estimate.map_or(measured.length, |estimate| estimate.value);
-            advice.push(faster_rate(likely, limit, measured.uncertainty));
+            advice.push(if tally.is_traced {
+                self.sharper_trace(result.id, measured, limit)
+            } else {
+                faster_rate(likely, limit, measured.uncertainty)
+            });
         }
         let mut shortfalls = self.shortfalls(result, tally).into_iter();
         match shortfalls.next() {
@@ -88,6 +93,19 @@ impl Adviser<'_> {
             shortfalls.map(|Shortfall { case, extension }| Advice::ExtendToo { case, extension }),
         );
         advice
+    }
+
+    fn sharper_trace(&self, rule: RuleId, measured: Measured, limit: Span) -> Advice {
+        /// The samples alone leave no more doubt than so many of them.
+        const SAMPLES_OF_DOUBT: f64 = 4.0;
+
+        if measured.uncertainty > self.period.times(SAMPLES_OF_DOUBT) {
+            return Advice::LowerNoise;
+        }
+        match rates::for_edges(self.period).filter(|_| rule.has(Traits::NEEDS_VOLTS)) {
+            Some(rate) => Advice::SampleEdges(rate),
+            None => faster_rate(measured.length, limit, self.period),
+        }
     }
 
     /// One for each name among the cases, that of the worst first.
@@ -109,7 +127,7 @@ impl Adviser<'_> {
             let tightest = case.tightest?;
             let uncertainty = tally.uncertainty(tightest);
             let passes = Bound::Minimum.judge(tightest, uncertainty, case.limit?) == Verdict::Pass;
-            let wanted = sure_to_pass(goals[index].limit?, self.period);
+            let wanted = sure_to_pass(goals[index].limit?, tally.period());
             (!passes).then(|| Shortfall {
                 case: case.name,
                 extension: self.extension(tightest - uncertainty, wanted),

@@ -4,7 +4,7 @@ use lcdscope_core::BoardFacts;
 
 use super::dividers;
 use super::readings::Causes;
-use crate::measure::advice::{Advice, Shortening};
+use crate::measure::advice::{Advice, Cure, Shortening};
 use crate::measure::tally::Tally;
 use crate::rule::definition::Traits;
 use crate::rules::RuleId;
@@ -74,6 +74,10 @@ fn in_capture(effect: RuleId, tallies: &Tallies) -> Option<RuleId> {
     let cause = match tallies[effect].worst.as_ref()?.way_out? {
         Advice::MendProbeFirst => RuleId::Probe,
         Advice::SampleToBeSure(_) | Advice::MendI2c | Advice::KeepDumping => RuleId::Sampling,
+        Advice::MendLevelFirst => {
+            let is_off = tallies[RuleId::Level].verdict() > Some(Verdict::Pass);
+            return is_off.then_some(RuleId::Level);
+        }
         _ => return None,
     };
     let is_in_doubt = tallies[cause].verdict() == Some(Verdict::Inconclusive);
@@ -90,6 +94,10 @@ fn on_bus(effect: RuleId, tallies: &Tallies) -> Option<RuleId> {
         causes.find(|&cause| tallies[cause].failed > 0 && explains(&tallies[cause], own))
     };
     match effect {
+        Tw | Tr | Tf if has_weak_highs(&tallies[Level]) => Some(Level),
+        Tw => any_of(&[Tr], |rise, width| {
+            rise.least_margin() <= width.least_margin()
+        }),
         Tsu2 => any_of(&[Tw], is_mended_by_longer_pulse),
         Tc => any_of(&[Tw, TwLow], is_mended_by_longer_pulse),
         NibbleSync => any_of(&[ControlStable, Nack], comes_first)
@@ -98,6 +106,12 @@ fn on_bus(effect: RuleId, tallies: &Tallies) -> Option<RuleId> {
         Readback => any_of(&[Contention, PowerOn, NibbleSync, Exec], comes_first),
         _ => None,
     }
+}
+
+/// A line that only overshoots to its threshold is timed by the overshoot.
+fn has_weak_highs(level: &Tally) -> bool {
+    let way_out = level.worst.as_ref().and_then(|worst| worst.way_out);
+    matches!(way_out, Some(Advice::MendBoard(Cure::RaiseHighs)))
 }
 
 /// The longer pulse that the cause needs must mend the effect too.

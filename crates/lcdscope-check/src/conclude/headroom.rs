@@ -9,7 +9,7 @@ use crate::measure::advice::{rounded_up, sure_to_pass};
 use crate::measure::busy::Busy;
 use crate::profile::limits::ExecutionClass;
 use crate::report::headroom::{BusHeadroom, Headroom, Oscillator, Wait, WaitHeadroom};
-use crate::rule::definition::Group;
+use crate::rule::definition::{Group, Traits};
 use crate::rules::RuleId;
 use crate::settings::options::CheckOptions;
 use crate::watch::{Observations, Tallies};
@@ -21,7 +21,7 @@ const DIGITS: u32 = 2;
 
 pub(super) fn of(seen: &Observations, period: Span, options: &CheckOptions) -> Headroom {
     Headroom {
-        bus: bus(&seen.tallies, period),
+        bus: bus(&seen.tallies),
         waits: waits(seen, period),
         module_fosc: module_oscillator(seen),
         pmp: options
@@ -30,7 +30,14 @@ pub(super) fn of(seen: &Observations, period: Span, options: &CheckOptions) -> H
     }
 }
 
-fn bus(tallies: &Tallies, period: Span) -> Option<BusHeadroom> {
+fn bus(tallies: &Tallies) -> Option<BusHeadroom> {
+    // No change of speed mends an edge or a level.
+    let is_board_faulty = |rule: RuleId| rule.has(Traits::NEEDS_VOLTS) && tallies[rule].failed > 0;
+    let is_untimed = |rule: RuleId| tallies[rule].is_traced && tallies[rule].has_untimed();
+    if RuleId::ALL.into_iter().any(is_board_faulty) || RuleId::in_group(Group::Bus).any(is_untimed)
+    {
+        return None;
+    }
     let of_rule = |rule: RuleId| {
         let tally = &tallies[rule];
         let limit = tally.cases[0].limit.filter(|&limit| limit > Span::ZERO)?;
@@ -38,7 +45,7 @@ fn bus(tallies: &Tallies, period: Span) -> Option<BusHeadroom> {
         let least = (tightest - tally.uncertainty(tightest)).max(Span::ZERO);
         Some(BusHeadroom {
             rule,
-            speed_to_pass: least.ratio(sure_to_pass(limit, period)),
+            speed_to_pass: least.ratio(sure_to_pass(limit, tally.period())),
             ratio: tightest.ratio(limit),
             is_certain: (tightest - limit).abs() >= tally.uncertainty(tightest),
         })

@@ -1,7 +1,11 @@
 //! The same measurements under every built-in profile.
 
+use lcdscope_analogue::Thresholds;
+use lcdscope_hd44780::Pin;
+
 use crate::profile::limits::Profile;
 use crate::report::MatrixRow;
+use crate::rule::definition::Traits;
 use crate::rules::RuleId;
 use crate::settings::options::CheckOptions;
 use crate::verdict::{Level, Verdict};
@@ -24,11 +28,21 @@ fn row(
         failed: Vec::new(),
         inconclusive: Vec::new(),
     };
+    let own = options.scaled(&options.profile);
     for id in RuleId::ALL {
         if options.level_of(id) != Level::Error || options.allow.contains(&id) {
             continue;
         }
+        let tally = &tallies[id];
+        let is_in_volts = tally.checked > 0 && (tally.is_traced || id.has(Traits::NEEDS_VOLTS));
         let verdict = match &id.rule().timing {
+            _ if is_in_volts && profile.name == own.name => tally.verdict(),
+            _ if id.has(Traits::NEEDS_VOLTS) && profile.levels.is_none() => None,
+            // The crossings of other thresholds were not looked for.
+            _ if is_in_volts && thresholds(profile) != thresholds(&own) => {
+                Some(Verdict::Inconclusive)
+            }
+            Some(_) if is_in_volts && tally.has_untimed() => Some(Verdict::Inconclusive),
             Some(timing) => tallies[id].verdict_under(&timing.limits.under(profile)),
             None => tallies[id].verdict_with(profile.start_up),
         };
@@ -41,4 +55,11 @@ fn row(
         }
     }
     row
+}
+
+fn thresholds(profile: &Profile) -> [Thresholds; 3] {
+    match &profile.levels {
+        Some(levels) => [levels.for_timing(), levels.of(Pin::E), levels.of(Pin::Rs)],
+        None => [profile.yardstick().thresholds; 3],
+    }
 }

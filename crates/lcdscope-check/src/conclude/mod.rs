@@ -20,7 +20,7 @@ use lcdscope_hd44780::Decoded;
 
 use self::advice::Adviser;
 use crate::report::result::RuleResult;
-use crate::report::{CaptureSummary, Report, Unmeasurable};
+use crate::report::{CaptureSummary, Report};
 use crate::rules::RuleId;
 use crate::settings::options::CheckOptions;
 use crate::verdict::Verdict;
@@ -63,7 +63,8 @@ pub(crate) fn report(
         reads_own_lines: seen.hosts_own_polls > 0,
         is_dark: seen.screen.is_dark.iter().all(|&is_dark| is_dark),
     };
-    let results = RuleId::ALL.map(|id| results::of_rule(id, &seen.tallies[id], options));
+    let results =
+        RuleId::ALL.map(|id| results::of_rule(id, &seen.tallies[id], &decoded.setup, options));
     let ending = &decoded.ending;
     // What was not recorded may have failed.
     let at_best = if ending.cut_short {
@@ -99,8 +100,7 @@ pub(crate) fn report(
         },
         findings: findings::in_order(&results, &seen.tallies, &causes, &adviser),
         results,
-        // Every source gives levels, not volts.
-        not_measurable: vec![Unmeasurable::RiseTime, Unmeasurable::FallTime],
+        traces: seen.traces,
         headroom,
         matrix: matrix::rows(&seen.tallies, options, at_best),
         notes: [

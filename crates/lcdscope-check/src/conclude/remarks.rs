@@ -1,10 +1,11 @@
 //! Things that break no rule, and that the capture's owner would want to know.
 
 use lcdscope_core::text::counted;
-use lcdscope_core::{Prose, Span};
-use lcdscope_hd44780::{BusInterval, Decoded, Instruction};
+use lcdscope_core::{Prose, Setting, Span, prose};
+use lcdscope_hd44780::{BusInterval, Decoded, Instruction, Scope};
 
 use super::glass;
+use crate::profile::limits::Profile;
 use crate::watch::Observations;
 
 /// `dropped` counts the transfers that a simulated module ignored.
@@ -58,6 +59,38 @@ pub(super) fn on_capture(
     if has_data && !two_lines && setup.glass.rows() > 1 {
         remark("The controller ends in one-line mode, in which row 2 shows nothing.");
     }
+    if let Some(scope) = &setup.scope {
+        remarks.extend(on_volts(scope, &seen.profile));
+    }
     remarks.extend(glass::suggestion(&seen.instructions.first, setup.glass));
     remarks
+}
+
+fn on_volts(scope: &Scope, profile: &Profile) -> Option<Prose> {
+    /// A scope's gain and a supply are each out by a few per cent.
+    const OVER_SUPPLY: f32 = 1.15;
+
+    let Some(levels) = &profile.levels else {
+        let usual = profile.yardstick().thresholds;
+        return Some(prose![format!(
+            "The profile has no thresholds, so intervals run between the HD44780U's, {} and {}.",
+            usual.low, usual.high
+        )]);
+    };
+    let supply = levels.supply;
+    let ceilings = scope
+        .pins
+        .pins()
+        .filter_map(|pin| Some((pin, scope.ceiling(pin)?)));
+    let mut too_high = ceilings.filter(|(_, ceiling)| ceiling.0 > supply.0 * OVER_SUPPLY);
+    let (pin, ceiling) = too_high.next()?;
+    Some(prose![
+        format!(
+            "{} rests at {ceiling}, above the module's supply of {supply}, which no input may be. \
+             If the supply is another, give it with ",
+            pin.label()
+        ),
+        Setting::Vcc,
+        ".",
+    ])
 }

@@ -1,14 +1,21 @@
 //! From a rule's tally to its result.
 
+use lcdscope_hd44780::{Pins, Setup};
+
 use crate::measure::tally::{MOST_CASES, Tally, Worst, WorstKind};
 use crate::report::finding::Observed;
 use crate::report::result::{Measured, NotChecked, RuleResult, WorstCase};
-use crate::rule::definition::Rule;
+use crate::rule::definition::{Rule, Traits};
 use crate::rules::RuleId;
 use crate::settings::options::CheckOptions;
 use crate::verdict::{Level, RuleVerdict, Verdict};
 
-pub(super) fn of_rule(id: RuleId, tally: &Tally, options: &CheckOptions) -> RuleResult {
+pub(super) fn of_rule(
+    id: RuleId,
+    tally: &Tally,
+    setup: &Setup,
+    options: &CheckOptions,
+) -> RuleResult {
     let rule = id.rule();
     let level = options.level_of(id);
     let verdict = match tally.verdict() {
@@ -20,8 +27,25 @@ pub(super) fn of_rule(id: RuleId, tally: &Tally, options: &CheckOptions) -> Rule
         Some(verdict) => verdict.into(),
     };
     let limits: Vec<_> = tally.cases.iter().filter_map(|case| case.limit).collect();
-    let why_not = if rule.timing.is_some() && limits.is_empty() {
+    let traced = setup
+        .scope
+        .as_ref()
+        .map(|scope| scope.pins)
+        .unwrap_or_default();
+    let has_volts =
+        traced.intersects(Pins::ENABLES) || (rule.timing.is_none() && !traced.is_empty());
+    let lacks_thresholds = id.has(Traits::NEEDS_VOLTS) && options.profile.levels.is_none();
+    let needs_bytes = rule
+        .traits
+        .intersects(Traits::NEEDS_BYTES | Traits::NEEDS_EVERY_STROBE);
+    let why_not = if id.has(Traits::NEEDS_VOLTS) && !has_volts {
+        NotChecked::NoVolts
+    } else if (rule.timing.is_some() && limits.is_empty()) || lacks_thresholds {
         NotChecked::NoLimit
+    } else if setup.lacks_bytes
+        && (needs_bytes || !(rule.pins.is_empty() || setup.wired.intersects(rule.pins)))
+    {
+        NotChecked::TooFewLines
     } else {
         NotChecked::Unexercised
     };
@@ -62,7 +86,7 @@ fn worst_case(worst: &Worst, rule: &Rule, tally: &Tally) -> WorstCase {
     let measured = match worst.kind {
         WorstKind::Measurement { limit, .. } => rule.bound().map(|bound| Measured {
             length,
-            uncertainty: tally.uncertainty(length),
+            uncertainty: worst.doubt.unwrap_or(tally.uncertainty(length)),
             margin: bound.margin(length, limit),
         }),
         WorstKind::Event(_) => None,
@@ -72,6 +96,7 @@ fn worst_case(worst: &Worst, rule: &Rule, tally: &Tally) -> WorstCase {
         measured,
         strobe: worst.subject.map(|subject| subject.strobe.number),
         evidence: worst.evidence.clone(),
+        drawn: worst.drawn.clone(),
     }
 }
 

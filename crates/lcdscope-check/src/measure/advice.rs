@@ -61,8 +61,35 @@ pub enum Advice {
     MendProbe(LineFault),
     /// It rests on a line that is in doubt.
     MendProbeFirst,
+    /// No delay mends it, and this change to the board would.
+    MendBoard(Cure),
+    /// It is timed at a threshold that a line does not surely reach.
+    MendLevelFirst,
+    /// The trace is too coarse to show an edge, and would not be at this rate.
+    SampleEdges(Rate),
+    /// It is the trace's noise that leaves the time in doubt, or a simulator's steps.
+    LowerNoise,
+    /// A voltage lies within the noise of its threshold, or has too few samples.
+    LookCloserAtLevel,
     /// The target's clock is assumed, and it is broken at this one, which is faster.
     GiveClock(Rate),
+}
+
+/// What to change on a board.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cure {
+    /// A resistor pulls E up, and too weakly.
+    PullUpHarder,
+    /// E's driver is too weak for its load.
+    LightenLoad,
+    /// E rings.
+    Damp,
+    /// A line's highs are too low.
+    RaiseHighs,
+    /// A line's lows are too high.
+    LowerLows,
+    /// A line is on its way when it is latched.
+    LetSettle,
 }
 
 /// How many times too short the waits are.

@@ -21,6 +21,8 @@ pub enum LineFault {
     },
     /// The traffic makes far more sense with the lines in another order.
     Swapped,
+    /// A scope has too few channels to decode, and lacks these.
+    TooFew(Pins),
 }
 
 impl LineFault {
@@ -29,7 +31,7 @@ impl LineFault {
         match self {
             Self::Suspect(suspicion) => suspicion.since,
             Self::LowLinesMissing { since, .. } => Some(since),
-            Self::Swapped => None,
+            Self::Swapped | Self::TooFew(_) => None,
         }
     }
 }
@@ -41,6 +43,10 @@ pub(crate) fn faults(
     screen: &Screen,
     expect: &[ExpectedRow],
 ) -> Vec<LineFault> {
+    if decoded.setup.lacks_bytes {
+        let needed = Pins::HIGH_DATA | Pin::Rs.mask();
+        return vec![LineFault::TooFew(needed - decoded.setup.wired)];
+    }
     let mut faults = Vec::new();
     if let Some(probes) = &decoded.probes {
         faults.extend(probes.suspected.iter().copied().map(LineFault::Suspect));

@@ -13,3 +13,4 @@ pub(crate) mod shown;
 pub(crate) mod start_up;
 pub(crate) mod subject;
 pub(crate) mod tally;
+pub(crate) mod volts;

@@ -49,3 +49,10 @@ pub(crate) fn for_i2c(clock_pulse: Span, period: Span) -> Option<Rate> {
         .times(1.0 / SAMPLES_PER_CLOCK_PULSE);
     (period > longest).then(|| at_most(longest, period))
 }
+
+/// A rate that puts several samples in an edge at its limit. `None` if the capture's own does.
+pub(crate) fn for_edges(period: Span) -> Option<Rate> {
+    const LONGEST: Span = Span::from_ns(1);
+
+    (period > LONGEST).then(|| at_most(LONGEST, period))
+}

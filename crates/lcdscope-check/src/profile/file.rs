@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use lcdscope_core::{Error, Rate, Result, Span, require_version};
+use lcdscope_core::{Error, Rate, Result, Span, Volts, require_version};
 use lcdscope_hd44780::BusInterval;
 use serde::{Deserialize, Deserializer, de};
 
+use super::levels::{Levels, Threshold};
 use super::limits::{ExecutionClass, OscillatorRange, Procedure, Profile};
 use crate::toml_text::{Parsed, parse_toml};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// What every version 1 file has. A later limit must be optional, so that those still open.
 const REQUIRED: [BusInterval; 6] = [
     BusInterval::Tc,
@@ -33,6 +34,7 @@ struct File {
     power_on: Parsed<Span>,
     start_up: Procedure,
     bus: BusTable,
+    levels: Option<LevelsTable>,
     execution: ExecutionTable,
 }
 
@@ -102,6 +104,36 @@ impl ExecutionTable {
     }
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct LevelsTable {
+    supply: Parsed<Volts>,
+    vih: Parsed<Threshold>,
+    vil: Parsed<Threshold>,
+    e_vih: Option<Parsed<Threshold>>,
+    e_vil: Option<Parsed<Threshold>>,
+    timed_high: Option<Parsed<Threshold>>,
+    timed_low: Option<Parsed<Threshold>>,
+    tr: Option<Parsed<Span>>,
+    tf: Option<Parsed<Span>>,
+}
+
+impl From<LevelsTable> for Levels {
+    fn from(table: LevelsTable) -> Self {
+        Self {
+            supply: table.supply.value(),
+            vih: table.vih.value(),
+            vil: table.vil.value(),
+            e_vih: table.e_vih.map(Parsed::value),
+            e_vil: table.e_vil.map(Parsed::value),
+            timed_high: table.timed_high.map(Parsed::value),
+            timed_low: table.timed_low.map(Parsed::value),
+            tr: table.tr.map(Parsed::value),
+            tf: table.tf.map(Parsed::value),
+        }
+    }
+}
+
 /// A key of the file that holds a time.
 struct Entry {
     key: &'static str,
@@ -113,6 +145,8 @@ impl Profile {
     pub fn parse(toml: &str) -> Result<Self> {
         let file: File = parse_toml(toml)?;
         require_version("version", file.version.unwrap_or(1), VERSION)?;
+        let levels = file.levels.map(Levels::from);
+        levels.iter().try_for_each(Levels::validate)?;
         let table = &file.execution;
         let times = [
             table.clear.unwrap_or(table.clear_home),
@@ -129,12 +163,14 @@ impl Profile {
             start_up: file.start_up,
             fosc: table.fosc.value(),
             oscillator: table.oscillator()?,
+            levels,
             bus: file.bus.0,
             execution: times.map(Parsed::value),
         };
         let entries = [
             profile.top_entries(),
             profile.bus_entries(),
+            profile.edge_entries(),
             profile.execution_entries(),
         ];
         match entries
@@ -170,6 +206,9 @@ impl Profile {
         text += &lines(self.top_entries());
         text += &format!("start-up = \"{}\"\n", self.start_up.key());
         text += &format!("\n[bus]\n{}", lines(self.bus_entries()));
+        if let Some(levels) = &self.levels {
+            text += &format!("\n[levels]\n{}", levels.to_toml());
+        }
         text += &format!("\n[execution]\nfosc = \"{}\"\n", self.fosc);
         text += &lines(self.execution_entries());
         if self.oscillator != OscillatorRange::USUAL {
@@ -194,6 +233,15 @@ impl Profile {
             })
         };
         BusInterval::all().filter_map(entry).collect()
+    }
+
+    fn edge_entries(&self) -> Vec<Entry> {
+        let edges = self
+            .levels
+            .iter()
+            .flat_map(|it| [("tr", it.tr), ("tf", it.tf)]);
+        let entry = |(key, time): (_, Option<Span>)| Some(Entry { key, time: time? });
+        edges.filter_map(entry).collect()
     }
 
     fn execution_entries(&self) -> Vec<Entry> {
@@ -228,7 +276,14 @@ mod tests {
             ("tw =", "# tw =", "line 8: missing field `tw`"),
             ("230ns", "230", "line 10: `230` is not a time"),
             ("230ns", "-230ns", "`tw` is out of range"),
-            ("version = 1", "version = 2", "`version` is 2"),
+            ("version = 2", "version = 3", "`version` is 3"),
+            ("2.2V", "high", "line 20: `high` is not a threshold"),
+            (
+                "2.2V",
+                "10%",
+                "on a supply of 5 V, the thresholds would be 0.6 V and 0.5 V",
+            ),
+            ("\"20ns", "\"-20ns", "`tr` is out of range"),
             (
                 "fosc =",
                 "clear = \"11s\"\nfosc =",

@@ -5,6 +5,7 @@ use lcdscope_hd44780::{BusInterval, Instruction, ModuleTimes, Yardstick};
 use serde::Deserialize;
 use strum::{IntoStaticStr, VariantArray};
 
+use super::levels::Levels;
 use crate::verdict::Bound;
 
 /// One module's datasheet.
@@ -26,6 +27,8 @@ pub struct Profile {
     pub fosc: Rate,
     /// The oscillators that modules of its kind have.
     pub oscillator: OscillatorRange,
+    /// Its thresholds, if the datasheet gives any.
+    pub levels: Option<Levels>,
     /// By [`BusInterval`].
     pub(super) bus: [Option<Span>; BusInterval::COUNT],
     /// By [`ExecutionClass`].
@@ -152,7 +155,11 @@ impl Profile {
 
     /// What the decoder may count on, in telling how far a capture can be believed.
     pub(crate) fn yardstick(&self) -> Yardstick {
+        let usual = Yardstick::default();
+        let levels = self.levels.as_ref();
         Yardstick {
+            thresholds: levels.map_or(usual.thresholds, Levels::for_timing),
+            supply: levels.map_or(usual.supply, |levels| levels.supply),
             shortest_pulse: self.minimum(BusInterval::Tw),
             shortest_set_up: self.minimum(BusInterval::Tsu2),
             execution: self.execution_times(),
@@ -188,6 +195,9 @@ impl Profile {
     /// Takes each figure of `other` that is stricter than its own.
     pub(super) fn tightened_by(mut self, other: Self) -> Self {
         self.power_on = self.power_on.max(other.power_on);
+        if let Some(theirs) = &other.levels {
+            self.levels = self.levels.map(|own| own.tightened_by(theirs));
+        }
         for interval in BusInterval::all() {
             let limits = self
                 .limit(interval)

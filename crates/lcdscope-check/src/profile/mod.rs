@@ -2,4 +2,5 @@
 
 pub(crate) mod catalogue;
 mod file;
+pub(crate) mod levels;
 pub(crate) mod limits;

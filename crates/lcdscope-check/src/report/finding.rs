@@ -58,6 +58,7 @@ impl Finding {
             Advice::SampleFaster { rate, .. }
             | Advice::SampleToNarrow(rate)
             | Advice::SampleToBeSure(rate)
+            | Advice::SampleEdges(rate)
             | Advice::LookCloser(rate) => Some(rate),
             _ => None,
         })

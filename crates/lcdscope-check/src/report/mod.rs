@@ -11,9 +11,10 @@ use lcdscope_hd44780::{Instruction, Screen, Setup, Width};
 
 use self::finding::Finding;
 use self::headroom::Headroom;
-use self::result::{Measured, RuleResult};
+use self::result::{Measured, NotChecked, RuleResult};
 use crate::measure::busy::Busy;
 use crate::measure::listing::Instructions;
+use crate::measure::volts::TraceSummary;
 use crate::profile::limits::Profile;
 use crate::rules::RuleId;
 use crate::verdict::Verdict;
@@ -36,8 +37,8 @@ pub struct Report {
     /// Those that decide the verdict first, and the allowed ones last. Consequences follow their
     /// cause.
     pub findings: Vec<Finding>,
-    /// Limits of the datasheet that this capture cannot show.
-    pub not_measurable: Vec<Unmeasurable>,
+    /// Where some of the pins were recorded in volts.
+    pub traces: Option<TraceSummary>,
     /// For each instruction that was polled.
     pub busy: BTreeMap<Instruction, Busy>,
     /// How far the board is from trouble.
@@ -95,15 +96,6 @@ pub struct SimulatedTarget {
     /// Where it fails at some of the usual clocks, and the real one is not known: the others,
     /// fastest first.
     pub passing_clocks: Vec<Rate>,
-}
-
-/// A limit that only an analogue trace can show.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Unmeasurable {
-    /// How long E takes to rise.
-    RiseTime,
-    /// How long E takes to fall.
-    FallTime,
 }
 
 /// The same capture under another profile.
@@ -167,6 +159,15 @@ impl Report {
     pub fn consequences(&self, cause: RuleId) -> impl Iterator<Item = &Finding> {
         let follows = move |finding: &&Finding| finding.caused_by == Some(cause);
         self.findings.iter().filter(follows)
+    }
+
+    /// The rules that only an analogue trace could show.
+    pub fn not_measurable(&self) -> impl Iterator<Item = RuleId> {
+        let lacks_volts = |result: &&RuleResult| result.not_checked == Some(NotChecked::NoVolts);
+        self.results
+            .iter()
+            .filter(lacks_volts)
+            .map(|result| result.id)
     }
 
     /// The baseline, if the capture differs from it.

@@ -6,6 +6,7 @@ use crate::measure::distribution::{Distribution, TimelinePoint};
 use crate::measure::estimate::Estimate;
 use crate::measure::evidence::Evidence;
 use crate::measure::tally::Occurrence;
+use crate::measure::volts::Drawn;
 use crate::rule::definition::{Rule, Traits};
 use crate::rules::RuleId;
 use crate::verdict::{Level, RuleVerdict, Verdict};
@@ -50,6 +51,10 @@ pub enum NotChecked {
     Unexercised,
     /// The dump has no unit, so its times mean nothing.
     NoUnit,
+    /// Its line was not recorded in volts.
+    NoVolts,
+    /// A scope has no channel on the lines that it needs.
+    TooFewLines,
 }
 
 /// See [`RuleResult::worst`].
@@ -63,6 +68,8 @@ pub struct WorstCase {
     pub strobe: Option<u64>,
     /// The bus around that strobe.
     pub evidence: Option<Evidence>,
+    /// The trace there, for a rule about volts.
+    pub drawn: Option<Drawn>,
 }
 
 /// One interval against its limit.

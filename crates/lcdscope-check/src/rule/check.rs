@@ -2,9 +2,11 @@
 
 use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{
-    BusInterval, Decoded, Doubt, Hold, Module, Outcome, PinChange, Pins, Screen, Strobe, Transfer,
+    BusInterval, Decoded, Doubt, Hold, Module, Outcome, PinChange, Pins, Scope, Screen, Strobe,
+    Transfer,
 };
 
+use super::traced::measure_interval;
 use crate::measure::advice::Advice;
 use crate::measure::lines::LineFault;
 use crate::measure::rates;
@@ -22,6 +24,8 @@ pub(crate) struct Context {
     /// The lines are the signals of a simulated design.
     pub is_design: bool,
     pub wired: Pins,
+    /// Where some of the pins were recorded in volts.
+    pub scope: Option<Scope>,
     pub expect: Vec<ExpectedRow>,
     /// Of the capture's samples.
     pub period: Span,
@@ -30,6 +34,11 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    /// How to make a trace that shows its edges.
+    pub fn advice_on_edges(&self) -> Advice {
+        rates::for_edges(self.period).map_or(Advice::LookCloserAtLevel, Advice::SampleEdges)
+    }
+
     /// How to make a capture that does not raise `doubt`.
     #[cold]
     pub fn advice_against(&self, doubt: Doubt) -> Advice {
@@ -97,16 +106,34 @@ pub(crate) trait Check: Clone + Default {
 
 /// Measures one of a strobe's intervals, if it has it.
 #[inline(always)]
-pub(crate) fn measure_strobe(kind: BusInterval, strobe: &Strobe, tally: &mut Tally) {
-    if let Some(interval) = strobe.interval(kind) {
-        tally.measure(interval, || strobe.into());
+pub(crate) fn measure_strobe(
+    kind: BusInterval,
+    strobe: &Strobe,
+    context: &Context,
+    tally: &mut Tally,
+) {
+    match (strobe.interval(kind), &context.scope) {
+        (None, _) => {}
+        (Some(interval), None) => tally.measure(interval, || strobe.into()),
+        (Some(interval), Some(scope)) => {
+            measure_interval(kind, &strobe.summary(), interval, scope, tally)
+        }
     }
 }
 
 /// Measures a hold, if it is of this kind.
 #[inline(always)]
-pub(crate) fn measure_hold(kind: BusInterval, hold: &Hold<'_>, tally: &mut Tally) {
-    if hold.kind == kind {
-        tally.measure(hold.interval, || hold.strobe.into());
+pub(crate) fn measure_hold(
+    kind: BusInterval,
+    hold: &Hold<'_>,
+    context: &Context,
+    tally: &mut Tally,
+) {
+    if hold.kind != kind {
+        return;
+    }
+    match &context.scope {
+        None => tally.measure(hold.interval, || hold.strobe.into()),
+        Some(scope) => measure_interval(kind, hold.strobe, hold.interval, scope, tally),
     }
 }

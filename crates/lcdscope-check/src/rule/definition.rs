@@ -48,7 +48,8 @@ impl Rule {
 
     /// Whether a waveform helps, as it does not with a wrong address.
     pub fn is_about_edges(&self) -> bool {
-        self.timing.is_some() || !self.pins.is_empty()
+        let has_edges = self.timing.is_some() || !self.pins.is_empty();
+        has_edges && !self.traits.contains(Traits::NEEDS_VOLTS)
     }
 
     /// Which side of its limits is safe.
@@ -109,6 +110,8 @@ bitflags! {
         const GARBLES_SCREEN = 1 << 4;
         /// It judges the capture or the wires, and not the driver, so it is for a person to review.
         const JUDGES_BENCH = 1 << 5;
+        /// Only a trace in volts can exercise it.
+        const NEEDS_VOLTS = 1 << 6;
     }
 }
 

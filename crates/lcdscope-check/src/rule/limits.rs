@@ -15,6 +15,10 @@ pub enum Limits {
     Bus(BusInterval),
     /// The profile's output delay, which the host must wait out.
     OutputDelay,
+    /// The longest that the profile lets E take to rise.
+    RiseTime,
+    /// And to fall.
+    FallTime,
     /// The profile's wait after power-on.
     PowerOn,
     /// The profile's execution times: a case for each [`ExecutionClass`].
@@ -32,11 +36,12 @@ impl Limits {
             name,
             limit: Some(limit),
         };
+        let only = |limit| vec![CaseLimit { name: "", limit }];
+        let levels = profile.levels.as_ref();
         match self {
-            Self::Bus(interval) => vec![CaseLimit {
-                name: "",
-                limit: profile.limit(interval),
-            }],
+            Self::Bus(interval) => only(profile.limit(interval)),
+            Self::RiseTime => only(levels.and_then(|it| it.tr)),
+            Self::FallTime => only(levels.and_then(|it| it.tf)),
             Self::OutputDelay => Self::Bus(BusInterval::Td).under(profile),
             Self::PowerOn => vec![case("", profile.power_on)],
             Self::Execution => ExecutionClass::VARIANTS

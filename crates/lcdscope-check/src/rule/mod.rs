@@ -4,3 +4,4 @@
 pub(crate) mod check;
 pub(crate) mod definition;
 pub(crate) mod limits;
+pub(crate) mod traced;

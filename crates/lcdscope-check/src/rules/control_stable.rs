@@ -24,8 +24,9 @@ pub(super) struct State;
 
 impl Check for State {
     #[inline]
-    fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
+    fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         match strobe.control_moved {
+            None if !context.wired.intersects(Pins::CONTROL) && context.scope.is_some() => {}
             None => tally.satisfied(),
             Some(ControlChange { at, pins }) => tally.fault(at, Some(strobe.into()), || {
                 format!("{} changed while E was high", pins.labels())

@@ -12,6 +12,7 @@ mod generate;
 mod glitch;
 mod init_sequence;
 mod init_wait;
+mod level;
 mod nack;
 mod nibble_sync;
 mod pin_conflict;
@@ -28,8 +29,10 @@ mod stray_strobe;
 mod tc;
 mod td;
 mod tdh;
+mod tf;
 mod th1;
 mod th2;
+mod tr;
 mod tsu1;
 mod tsu2;
 mod tw;
@@ -66,6 +69,9 @@ generate::rules! {
     Screen => screen,
     Contention => contention,
     ReadSample => read_sample,
+    Tr => tr,
+    Tf => tf,
+    Level => level,
     Td => td,
     Tdh => tdh,
     BusyTime => busy_time,

@@ -11,8 +11,9 @@ pub(super) const RULE: Rule = Rule {
     title: "lines probed",
     checks: "That the capture is the whole bus. It is inconclusive if a line is stuck, follows \
              another or is missing where the traffic needs it to move, if the lines seem swapped, \
-             if characters are written in 8-bit mode and DB0–3 are not in the capture, or if the \
-             traffic looks like polling and R/W never rises. It never fails.",
+             if characters are written in 8-bit mode and DB0–3 are not in the capture, if the \
+             traffic looks like polling and R/W never rises, or if a scope has too few channels \
+             to decode. It never fails.",
     why: "A loose probe changes every byte, so a missing wait after Clear can go unseen and a \
           sound driver can seem to send nonsense. A broken wire or a pin that was never made an \
           output looks just the same. While this is in doubt, no rule that rests on that line can \
@@ -53,6 +54,10 @@ fn finding(fault: LineFault) -> String {
         LineFault::Suspect(suspicion) => on_line(suspicion),
         LineFault::LowLinesMissing { missing, .. } => format!(
             "characters are written in 8-bit mode, and the capture lacks {}",
+            missing.labels()
+        ),
+        LineFault::TooFew(missing) => format!(
+            "the capture lacks {}, so its edges are judged, and not what was sent",
             missing.labels()
         ),
         LineFault::Swapped => "the traffic reads as nonsense, and reads well with the lines in \

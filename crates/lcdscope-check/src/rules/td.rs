@@ -32,7 +32,7 @@ impl Check for State {
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         // A bridge shows the data only when the host asks for them.
         if !context.behind_bridge {
-            measure_strobe(BusInterval::Td, strobe, tally);
+            measure_strobe(BusInterval::Td, strobe, context, tally);
         }
     }
 }

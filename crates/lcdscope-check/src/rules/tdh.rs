@@ -29,7 +29,7 @@ impl Check for State {
     fn hold(&mut self, hold: &Hold<'_>, context: &Context, tally: &mut Tally) {
         // A bridge shows the data only when the host asks for them.
         if !context.behind_bridge {
-            measure_hold(BusInterval::Tdh, hold, tally);
+            measure_hold(BusInterval::Tdh, hold, context, tally);
         }
     }
 }

@@ -29,7 +29,7 @@ pub(super) struct State;
 
 impl Check for State {
     #[inline(always)]
-    fn hold(&mut self, hold: &Hold<'_>, _: &Context, tally: &mut Tally) {
-        measure_hold(BusInterval::Th2, hold, tally);
+    fn hold(&mut self, hold: &Hold<'_>, context: &Context, tally: &mut Tally) {
+        measure_hold(BusInterval::Th2, hold, context, tally);
     }
 }

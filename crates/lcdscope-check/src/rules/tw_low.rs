@@ -28,7 +28,7 @@ pub(super) struct State;
 
 impl Check for State {
     #[inline]
-    fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
-        measure_strobe(BusInterval::TwLow, strobe, tally);
+    fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
+        measure_strobe(BusInterval::TwLow, strobe, context, tally);
     }
 }

@@ -7,13 +7,14 @@ pub(crate) mod options;
 
 use std::path::{Path, PathBuf};
 
-use lcdscope_core::{Rate, Result, Span, Time};
+use lcdscope_core::{Rate, Result, Span, Time, Volts};
 use lcdscope_hd44780::{DecodeOptions, Glass, PinMap, Rom, Via, Width};
 use serde::Deserialize;
 
 use self::expected::{ExpectedRow, RowPattern};
 use self::options::CheckOptions;
 use crate::profile::catalogue::ReadFile;
+use crate::profile::levels::Levels;
 use crate::profile::limits::Profile;
 use crate::rules::RuleId;
 use crate::toml_text::Parsed;
@@ -29,6 +30,8 @@ pub struct Settings {
     pub folder: PathBuf,
     /// The module's oscillator.
     pub fosc: Option<Parsed<Rate>>,
+    /// The module's supply.
+    pub vcc: Option<Parsed<Volts>>,
     /// Any part of the wiring.
     pub map: Option<Parsed<PinMap>>,
     /// The chip in front of the module.
@@ -109,6 +112,7 @@ impl Settings {
             },
             profile: self.profile.or(fallback.profile),
             fosc: self.fosc.or(fallback.fosc),
+            vcc: self.vcc.or(fallback.vcc),
             map: merge_maps(self.map, fallback.map),
             via: self.via.or(fallback.via),
             i2c_address: self.i2c_address.or(fallback.i2c_address),
@@ -149,16 +153,20 @@ impl Settings {
     /// Fills in the defaults, and loads the profile.
     pub fn resolve(&self, target: &TargetSettings, read_file: ReadFile) -> Result<CheckOptions> {
         let profile = self.profile.as_deref().unwrap_or(Profile::DEFAULT);
-        Ok(CheckOptions {
+        let options = CheckOptions {
             decode: self.decode_options(),
             profile: Profile::load(profile, &self.folder, read_file)?,
             fosc: self.fosc.map(Parsed::value),
+            vcc: self.vcc.map(Parsed::value),
             expect: self.expected_rows(),
             allow: self.allow.iter().copied().map(Parsed::value).collect(),
             deny: self.deny.iter().copied().map(Parsed::value).collect(),
             clock: target.clock.map(Parsed::value),
             pmp_clock: self.pmp_clock.map(Parsed::value),
-        })
+        };
+        let levels = options.scaled(&options.profile).levels;
+        levels.iter().try_for_each(Levels::validate)?;
+        Ok(options)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the user has said about judging, resolved.
 
-use lcdscope_core::Rate;
+use lcdscope_core::{Rate, Volts};
 use lcdscope_hd44780::DecodeOptions;
 
 use super::expected::ExpectedRow;
@@ -17,6 +17,8 @@ pub struct CheckOptions {
     pub profile: Profile,
     /// The module's oscillator, where it is not the profile's.
     pub fosc: Option<Rate>,
+    /// The module's supply, where it is not the profile's.
+    pub vcc: Option<Volts>,
     /// The rows of the final screen, from the top.
     pub expect: Vec<ExpectedRow>,
     /// Rules to keep out of the verdict.
@@ -39,8 +41,12 @@ impl CheckOptions {
         }
     }
 
-    /// `profile`, on the user's oscillator.
+    /// `profile`, on the user's oscillator and supply.
     pub fn scaled(&self, profile: &Profile) -> Profile {
-        profile.at_fosc(self.fosc.unwrap_or(profile.fosc))
+        let mut profile = profile.at_fosc(self.fosc.unwrap_or(profile.fosc));
+        if let Some((levels, vcc)) = profile.levels.as_mut().zip(self.vcc) {
+            levels.supply = vcc;
+        }
+        profile
     }
 }

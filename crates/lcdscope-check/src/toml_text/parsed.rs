@@ -4,11 +4,12 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::str::FromStr;
 
-use lcdscope_core::{Error, Rate, Span, Time};
+use lcdscope_core::{Error, Rate, Span, Time, Volts};
 use lcdscope_hd44780::{Instruction, PinMap, Rom, Via};
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer};
 
+use crate::profile::levels::Threshold;
 use crate::rules::RuleId;
 
 /// A setting written as text, such as `"24MHz"`.
@@ -43,6 +44,8 @@ written! {
     Span: "a time with its unit", "230ns";
     Time: "a time with its unit", "0ms";
     Rate: "a frequency with its unit", "16MHz";
+    Volts: "a voltage with its unit", "3.3V";
+    Threshold: "a voltage or a share of the supply", "70%";
     PinMap: "a wiring", "rs=D0,e=D2";
     Via: "a chip's name", "pcf8574";
     Rom: "a ROM's name", "a02";

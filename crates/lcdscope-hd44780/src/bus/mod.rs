@@ -49,6 +49,7 @@ struct Receiver {
     lanes: [Lane; 2],
     holds: Holds,
     behind_bridge: bool,
+    lacks_bytes: bool,
     yardstick: Yardstick,
     writes: Writes,
     /// A bit for each printable code that was read from a cell known to hold another.
@@ -102,6 +103,7 @@ impl Bus {
                 lanes: setup.starts.map(Lane::new),
                 holds: Holds::default(),
                 behind_bridge: setup.via.is_some(),
+                lacks_bytes: setup.lacks_bytes,
                 yardstick: options.yardstick,
                 writes: Writes::default(),
                 unwritten_text: 0,
@@ -225,6 +227,9 @@ impl Receiver {
             self.holds.start(&strobe);
         }
         listener.strobe(&strobe);
+        if self.lacks_bytes {
+            return;
+        }
 
         let Some(mut paired) = lane
             .interpreter

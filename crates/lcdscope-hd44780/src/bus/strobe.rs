@@ -132,6 +132,14 @@ impl Strobe {
         }
     }
 
+    /// The lines that count, and were high.
+    pub fn levels(&self) -> Pins {
+        let mut levels = Pins::of_data(self.data);
+        levels.set(Pin::Rs.mask(), self.rs);
+        levels.set(Pin::Rw.mask(), self.rw);
+        levels
+    }
+
     /// Enough to find it again.
     #[inline]
     pub fn summary(&self) -> StrobeSummary {

@@ -37,6 +37,10 @@ use crate::wiring::vectors;
 pub(crate) fn plan(capture: &mut Capture, options: &DecodeOptions) -> Result<Plan> {
     let period = capture.header.resolution.period;
     let by_names = Plan::new(&capture.header.channels, options, period);
+    if !capture.header.traces.is_empty() {
+        let has_traces = true;
+        return by_names.map(|plan| Plan { has_traces, ..plan });
+    }
     if !needs_survey(capture, options, by_names.is_ok()) {
         return by_names;
     }

@@ -29,7 +29,12 @@ impl PulseFinder {
     pub fn new(setup: &Setup) -> Self {
         Self {
             follows_loss: None,
-            floatable: setup.wired & (Pins::HIGH_DATA | Pin::Rs.mask()),
+            // Too few lines cannot show a float, and those that are missing never rise.
+            floatable: if setup.lacks_bytes {
+                Pins::HIGH_DATA | Pin::Rs.mask()
+            } else {
+                setup.wired & (Pins::HIGH_DATA | Pin::Rs.mask())
+            },
             watches_supply: setup.wired.has(Pin::Vdd),
             behind_bridge: setup.via.is_some(),
             now: None,

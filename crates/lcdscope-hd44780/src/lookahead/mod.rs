@@ -34,6 +34,7 @@ pub(crate) struct Lookahead {
     finder: PulseFinder,
     losses: LossFinder,
     intent: Intent,
+    lacks_bytes: bool,
     power_on: Option<Time>,
     waiting: Vec<PinChange>,
     /// The last few that were released, and all that are not.
@@ -57,6 +58,7 @@ impl Lookahead {
             finder: PulseFinder::new(setup),
             losses: LossFinder::new(setup, period, yardstick),
             intent: Intent::new(setup, period, yardstick),
+            lacks_bytes: setup.lacks_bytes,
             power_on,
             waiting: Vec::new(),
             pulses: Vec::new(),
@@ -110,7 +112,7 @@ impl Lookahead {
         }
         self.follow_up_to(self.pulses.len());
         self.intent.finish(&mut self.pulses);
-        if !self.losses.is_coarse() && !self.intent.has_left_out {
+        if !self.losses.is_coarse() && !self.intent.has_left_out && !self.lacks_bytes {
             self.losses.finish(&mut self.pulses, end);
         }
         self.release_pulses(self.pulses.len(), marks);
@@ -131,7 +133,9 @@ impl Lookahead {
     }
 
     fn follow_up_to(&mut self, end: usize) {
-        for index in self.followed..end {
+        // Nothing shows what the driver meant.
+        let first = if self.lacks_bytes { end } else { self.followed };
+        for index in first..end {
             self.intent.follow(&mut self.pulses, index);
         }
         self.followed = self.followed.max(end);

@@ -7,7 +7,7 @@ mod registers;
 mod window;
 
 use lcdscope_core::text::joined;
-use lcdscope_core::{Change, Error, Prose, Result, Setting, prose};
+use lcdscope_core::{Change, Error, ErrorKind, Prose, Result, Setting, prose};
 
 use self::window::{Found, Window};
 use crate::bridge::Via;
@@ -82,11 +82,12 @@ pub(crate) fn settle(
     let first = best_reading(&first_latches, known_start, has_low_lines);
     let may_be_half_probed =
         first.reason == StartReason::BestFit && !has_low_lines && bridge.is_none();
-    let first_start = if may_be_half_probed && lacks_low_halves(&first_latches) {
-        Start::EightBit
-    } else {
-        first.start
-    };
+    let first_start =
+        if wiring.lacks_bytes || (may_be_half_probed && lacks_low_halves(&first_latches)) {
+            Start::EightBit
+        } else {
+            first.start
+        };
     // A second controller that has not been strobed yet is most likely in the first one's mode.
     let second_start = match (&second_latches[..], first_start) {
         ([], Start::EightBit) => Start::EightBit,
@@ -98,7 +99,7 @@ pub(crate) fn settle(
         let serial = bridge.iter().flat_map(|bridge| bridge.entries.clone());
         joined(serial.chain(wiring.entries()), ",")
     };
-    let better = if wiring.is_inferred {
+    let better = if wiring.is_inferred || wiring.lacks_bytes {
         None
     } else {
         better_order(&wiring, &changes, known_start)
@@ -106,6 +107,8 @@ pub(crate) fn settle(
     let better_map = better.as_ref().map(map_of);
     let setup = Setup {
         wired,
+        lacks_bytes: wiring.lacks_bytes,
+        scope: None,
         map: map_of(&wiring),
         is_inferred: wiring.is_inferred,
         is_design: origin == Origin::Design,
@@ -162,6 +165,9 @@ fn find_wiring(window: &Window<'_>) -> Result<Found> {
         changes: window.held.to_vec(),
         bridge: None,
     };
+    if plan.has_traces && plan.direct.wire(Pin::E).is_some() && !plan.has_lines_for_bytes() {
+        return Ok(direct(plan.direct.clone().for_edges_alone()));
+    }
     if !plan.by_default.is_empty() {
         return confirm_defaults(
             &plan.direct,
@@ -187,8 +193,31 @@ fn find_wiring(window: &Window<'_>) -> Result<Found> {
     }
     match infer(&plan.direct, window.held, window.known_start) {
         Ok(wiring) => Ok(direct(wiring)),
+        Err(error) if plan.has_traces && matches!(error.kind(), ErrorKind::Missing(_)) => {
+            if plan.direct.wire(Pin::E).is_some() {
+                return Ok(direct(plan.direct.clone().for_edges_alone()));
+            }
+            if !plan.has_lines_for_bytes() {
+                return Err(backpack_error.unwrap_or_else(|| no_enable(&plan.direct.labels)));
+            }
+            Err(backpack_error.unwrap_or(error))
+        }
         Err(error) => Err(backpack_error.unwrap_or(error)),
     }
+}
+
+/// A scope's few channels are too few to find a bus by its traffic.
+fn no_enable(labels: &[String]) -> Error {
+    let example = ["e", "rs"].into_iter().zip(labels);
+    let example = joined(example.map(|(key, label)| format!("{key}={label}")), ",");
+    Error::missing(format!(
+        "no channel is named as E; the channels are {}",
+        labels.join(", ")
+    ))
+    .help(prose![
+        "say which pin each is on, in the form ",
+        Setting::Map.value(example)
+    ])
 }
 
 fn choose_glass(given: Option<Glass>, wired: Pins) -> Result<Glass> {

@@ -7,21 +7,28 @@ use lcdscope_core::{Channel, Error, Result, Setting, prose};
 const MOST_LISTED: usize = 40;
 
 /// A channel by its full name, its own name, the end of its full name or its number, in that order.
-pub(super) fn find(channels: &[Channel], typed: &str) -> Result<usize> {
+pub(crate) fn find(channels: &[Channel], typed: &str) -> Result<usize> {
     let squashed = |name: &str| name.to_lowercase().replace(' ', "");
     let wanted = squashed(typed);
     // Only these need their full names built.
     let may_end_it = |channel: &&Channel| wanted.ends_with(&squashed(&channel.name));
     let full = |channel: &Channel| squashed(&channel.full_name());
     let has_number = |channel: &Channel| typed.parse() == Ok(channel.number);
+    // As a scope's panel, its file's heading or a simulator's netlist has it.
+    let is_alias = |channel: &Channel| {
+        let name = Some(squashed(&channel.name));
+        let bare = [wanted.strip_prefix("ch"), wanted.strip_suffix("(v)")];
+        bare.contains(&name.as_deref())
+            || channel.role.as_deref().map(squashed).as_ref() == Some(&wanted)
+    };
     let near: Vec<(usize, &Channel)> = (channels.iter().enumerate())
-        .filter(|(_, channel)| may_end_it(channel) || has_number(channel))
+        .filter(|(_, channel)| may_end_it(channel) || has_number(channel) || is_alias(channel))
         .collect();
     let dotted = format!(".{wanted}");
     // GHDL leaves the top scope out of an FST.
     let below_top = wanted.split_once('.').map(|(_, rest)| rest);
     let has_no_top = channels.iter().any(|channel| channel.scope.is_empty());
-    let tests: [&dyn Fn(&Channel) -> bool; 7] = [
+    let tests: [&dyn Fn(&Channel) -> bool; 8] = [
         &|channel| channel.full_name() == typed,
         &|channel| channel.name == typed,
         &|channel| full(channel) == wanted,
@@ -29,6 +36,7 @@ pub(super) fn find(channels: &[Channel], typed: &str) -> Result<usize> {
         &|channel| full(channel).ends_with(&dotted),
         &has_number,
         &|channel| has_no_top && Some(full(channel).as_str()) == below_top,
+        &is_alias,
     ];
     for test in tests {
         let mut found = near.iter().filter(|(_, channel)| test(channel));

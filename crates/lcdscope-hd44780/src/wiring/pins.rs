@@ -16,6 +16,8 @@ pub(crate) struct Wiring {
     /// Lines that are known to carry something else.
     pub taken: u64,
     pub is_inferred: bool,
+    /// It is meant to go without some of the lines that decoding needs.
+    pub lacks_bytes: bool,
 }
 
 impl Wiring {
@@ -57,6 +59,13 @@ impl Wiring {
 
     pub fn is_complete(&self) -> bool {
         self.missing().is_empty()
+    }
+
+    pub fn for_edges_alone(self) -> Self {
+        Self {
+            lacks_bytes: true,
+            ..self
+        }
     }
 
     pub fn is_spare(&self, line: usize) -> bool {

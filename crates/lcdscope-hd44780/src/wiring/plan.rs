@@ -24,6 +24,8 @@ pub(crate) struct Plan {
     /// The chip that the user named, or those that the map may mean. They share a transport.
     pub bridges: Vec<Via>,
     pub period: Span,
+    /// Some of the channels were recorded in volts.
+    pub has_traces: bool,
     /// What the user should be told of how the pins were chosen.
     pub notes: Vec<Prose>,
 }
@@ -118,6 +120,7 @@ impl Plan {
             serial,
             bridges: Vec::new(),
             period,
+            has_traces: false,
             notes: Vec::new(),
         }
     }
@@ -130,6 +133,13 @@ impl Plan {
     /// Whether the pins are all on known lines of the capture.
     pub fn is_wired(&self) -> bool {
         self.bridges.is_empty() && self.direct.is_complete()
+    }
+
+    /// Whether each line that decoding needs is wired, or may be among the spare ones.
+    pub fn has_lines_for_bytes(&self) -> bool {
+        let direct = &self.direct;
+        let lacks_none = !direct.absent.intersects(Wiring::REQUIRED);
+        lacks_none && direct.missing().count() <= direct.spare_lines().count()
     }
 
     pub fn serial_wire(&self, line: SerialLine) -> Option<Wire> {

@@ -1,10 +1,10 @@
 //! From a report to its saved form.
 
 use lcdscope_check::{
-    Busy, Estimate, Finding, Instructions, Listed, MatrixRow, Measured, Occurrence, Pmp, Report,
-    RuleId, RuleResult, Soak, SourcePlace, WaitStates,
+    Busy, Estimate, Finding, Instructions, Listed, MatrixRow, Measured, Occurrence, PinLevels, Pmp,
+    Profile, Report, RuleId, RuleResult, Soak, SourcePlace, TraceSummary, WaitStates,
 };
-use lcdscope_core::Resolution;
+use lcdscope_core::{Resolution, Volts};
 use lcdscope_hd44780::Screen;
 
 use super::v1::{self, SCHEMA, SavedReport, SavedResolution};
@@ -13,6 +13,7 @@ use crate::phrases::headroom::rounded;
 use crate::phrases::{self, rules, summary};
 
 const KHZ_DECIMALS: i32 = 2;
+const VOLT_DECIMALS: i32 = 3;
 const RATIO_DECIMALS: i32 = 4;
 
 impl From<&Report> for SavedReport {
@@ -69,10 +70,10 @@ impl From<&Report> for SavedReport {
                 .map(|each| finding(report, each))
                 .collect(),
             not_measurable: report
-                .not_measurable
-                .iter()
-                .map(|&limit| format!("E {} time", rules::edge_name(limit)))
+                .not_measurable()
+                .map(|rule| rule.rule().title.to_owned())
                 .collect(),
+            analogue: report.traces.as_ref().map(|it| analogue(it, profile)),
             busy: report
                 .busy
                 .iter()
@@ -143,6 +144,23 @@ fn rule(report: &Report, result: &RuleResult) -> v1::Rule {
         }),
         estimate: result.estimate.map(estimate),
         failures: result.failures.iter().map(failure).collect(),
+    }
+}
+
+fn analogue(traces: &TraceSummary, profile: &Profile) -> v1::Analogue {
+    let to_the_millivolt = |volts: Volts| rounded(volts.0.into(), VOLT_DECIMALS);
+    let levels = |it: &PinLevels| {
+        let saved = v1::PinLevels {
+            highest_low_v: it.highest_low.map(to_the_millivolt),
+            lowest_high_v: it.lowest_high.map(to_the_millivolt),
+        };
+        (it.pin.key().to_owned(), saved)
+    };
+    v1::Analogue {
+        vcc_v: profile.levels.as_ref().map(|it| it.supply.rounded()),
+        low_v: to_the_millivolt(traces.thresholds.low),
+        high_v: to_the_millivolt(traces.thresholds.high),
+        pins: traces.pins.iter().map(levels).collect(),
     }
 }
 

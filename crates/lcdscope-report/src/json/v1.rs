@@ -26,6 +26,8 @@ pub struct SavedReport {
     #[serde(default)]
     pub(crate) findings: Vec<Finding>,
     pub(crate) not_measurable: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) analogue: Option<Analogue>,
     pub(crate) busy: BTreeMap<Instruction, Busy>,
     pub(crate) headroom: Headroom,
     pub(crate) matrix: Vec<MatrixRow>,
@@ -81,6 +83,20 @@ pub(crate) struct Bus {
     pub i2c_address: Option<u8>,
     pub start: Start,
     pub start_reason: StartReason,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Analogue {
+    pub vcc_v: Option<f64>,
+    pub low_v: f64,
+    pub high_v: f64,
+    pub pins: BTreeMap<String, PinLevels>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct PinLevels {
+    pub highest_low_v: Option<f64>,
+    pub lowest_high_v: Option<f64>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

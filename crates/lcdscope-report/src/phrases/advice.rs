@@ -5,6 +5,8 @@ use lcdscope_core::Span;
 use lcdscope_core::text::counted;
 use lcdscope_hd44780::{Suspicion, Symptom, Via};
 
+use super::board;
+
 /// `via` is the bridge, if there is one.
 pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String {
     let remedy = |extension| remedy(rule, extension, via);
@@ -63,6 +65,22 @@ pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String 
         Advice::GiveClock(clock) => {
             format!("That is at {clock}. Nothing shows the real clock, so give it with --clock.")
         }
+        Advice::MendBoard(cure) => board::sentence(cure).to_owned(),
+        Advice::MendLevelFirst => "It is timed at the datasheet's thresholds, so the line must \
+                                   pass them by more than the trace's noise."
+            .to_owned(),
+        Advice::SampleEdges(rate) => format!(
+            "The trace is too coarse to show the edge. Sample at {rate} or faster, with a ×10 \
+             probe and the scope's bandwidth limit off."
+        ),
+        Advice::LowerNoise => "Noise leaves the crossings in doubt. Spread the swing over the \
+                               whole screen, and shorten the probe's ground lead. In a simulator, \
+                               shorten the longest time step."
+            .to_owned(),
+        Advice::LookCloserAtLevel => "It is too near the threshold, or too brief, for this trace \
+                                      to settle. Spread the swing over the whole screen, and \
+                                      sample faster."
+            .to_owned(),
         Advice::MendProbe(fault) => mend_probe(fault),
         Advice::MendProbeFirst => "It rests on a line that is in doubt, so this may be the \
                                    capture's fault. Mend the probes first."
@@ -103,6 +121,11 @@ fn mend_probe(fault: LineFault) -> String {
         LineFault::LowLinesMissing { .. } => {
             return "The bus has four data lines, so the switch to 4-bit mode went wrong: send 3, \
                     3, 3 and 2 as single nibbles."
+                .to_owned();
+        }
+        LineFault::TooFew(_) => {
+            return "To gate on what these channels do show, give --allow probe. For the waits and \
+                    the screen, capture the whole bus with a logic analyser."
                 .to_owned();
         }
         LineFault::Swapped => {

@@ -2,7 +2,7 @@
 
 use lcdscope_check::{
     Bound, Finding, Level, Limits, Observed, Profile, Report, Rule, RuleId, RuleResult,
-    RuleVerdict, SourcePlace, Verdict,
+    RuleVerdict, SourcePlace, Traits, Verdict,
 };
 use lcdscope_core::Span;
 use lcdscope_core::text::{counted, joined};
@@ -142,7 +142,9 @@ fn sentence(rule: &Rule, observed: &Observed, profile: &Profile) -> String {
         uncertainty => format!("{} (±{uncertainty})", measured.length),
     };
     let template = rule.timing.as_ref().map_or("{}", |timing| timing.finding);
-    let wants = if rule.bound() == Some(Bound::Maximum) {
+    let wants = if rule.traits.contains(Traits::NEEDS_VOLTS) {
+        "allows at most"
+    } else if rule.bound() == Some(Bound::Maximum) {
         "should take at most"
     } else {
         "needs"

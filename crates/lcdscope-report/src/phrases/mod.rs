@@ -1,6 +1,7 @@
 //! The wording that every renderer shares. It is plain text, not yet escaped for any medium.
 
 mod advice;
+mod board;
 pub mod finding;
 pub mod headroom;
 pub mod rules;

@@ -1,8 +1,6 @@
 //! Words on all the rules: the report's tables, and what was not checked.
 
-use lcdscope_check::{
-    Bound, MatrixRow, NotChecked, Report, RuleResult, RuleVerdict, Soak, Unmeasurable,
-};
+use lcdscope_check::{Bound, MatrixRow, NotChecked, Report, RuleId, RuleResult, RuleVerdict, Soak};
 use lcdscope_core::text::{counted, joined};
 
 pub(crate) const RULE_HEADINGS: [&str; 7] =
@@ -52,37 +50,26 @@ pub fn why_not_checked(result: &RuleResult) -> Option<&'static str> {
     Some(match result.not_checked? {
         NotChecked::NoLimit => "the profile sets no limit",
         NotChecked::NoUnit => "the dump has no unit of time",
+        NotChecked::NoVolts => "not measurable: it needs an analogue trace",
+        NotChecked::TooFewLines => "the lines that it needs are not in the capture",
         NotChecked::Unexercised => result.rule().unexercised,
     })
 }
 
-/// Each rule that was not checked, by its id, with the reason.
+/// Each rule that was not checked, by its id, with the reason. Those that are
+/// [`not_measurable`] are left out.
 pub(crate) fn unchecked(report: &Report) -> impl Iterator<Item = (&'static str, &'static str)> {
     report
         .results
         .iter()
+        .filter(|result| result.not_checked != Some(NotChecked::NoVolts))
         .filter_map(|result| Some((result.id.id(), why_not_checked(result)?)))
 }
 
-/// "rise" or "fall".
-pub(crate) fn edge_name(limit: Unmeasurable) -> &'static str {
-    match limit {
-        Unmeasurable::RiseTime => "rise",
-        Unmeasurable::FallTime => "fall",
-    }
-}
-
-/// The limits that the capture cannot show, if there are any.
+/// The rules that the capture cannot show, if there are any.
 pub(crate) fn not_measurable(report: &Report) -> Option<String> {
-    let edges = joined(
-        report.not_measurable.iter().copied().map(edge_name),
-        " and ",
-    );
-    match report.not_measurable.len() {
-        0 => None,
-        1 => Some(format!("E's {edges} time, which needs an analogue trace")),
-        _ => Some(format!("E's {edges} times, which need an analogue trace")),
-    }
+    let rules = joined(report.not_measurable().map(RuleId::id), ", ");
+    (!rules.is_empty()).then(|| format!("{rules}, which need an analogue trace"))
 }
 
 /// Under [`BUSY_HEADINGS`].

@@ -1,6 +1,6 @@
 //! Words on the capture as a whole.
 
-use lcdscope_check::{Report, RuleResult, RuleVerdict, Verdict};
+use lcdscope_check::{PinLevels, Profile, Report, RuleResult, RuleVerdict, TraceSummary, Verdict};
 use lcdscope_core::text::{counted, joined};
 use lcdscope_core::{Prose, Rate, Resolution, ResolutionSource, Setting, prose};
 use lcdscope_hd44780::{Pin, Screen, Setup, Start, StartReason};
@@ -18,6 +18,9 @@ pub const MEANT_SCREEN: &str = "As the driver meant it";
 
 /// Each of a report's screens, with any caption.
 pub(crate) fn screens(report: &Report) -> Vec<(Option<&'static str>, &Screen)> {
+    if report.setup.lacks_bytes {
+        return Vec::new();
+    }
     let meant = report.meant_screen.as_ref();
     let mut screens = vec![(meant.map(|_| TAKEN_SCREEN), &report.screen)];
     screens.extend(meant.map(|screen| (Some(MEANT_SCREEN), screen)));
@@ -135,7 +138,7 @@ pub fn reasons(report: &Report) -> String {
 }
 
 /// What was read, and how: each fact under its label.
-pub fn facts(report: &Report) -> [(&'static str, String); 5] {
+pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
     let Report {
         capture,
         setup,
@@ -149,22 +152,24 @@ pub fn facts(report: &Report) -> [(&'static str, String); 5] {
     } else {
         ""
     };
-    [
+    let bus = if setup.lacks_bytes {
+        "not decoded: there are too few lines".to_owned()
+    } else {
+        format!(
+            "{}{}, {}",
+            report.width,
+            bridge(setup),
+            how_it_started(setup)
+        )
+    };
+    let mut facts = vec![
         (
             "capture",
             format!("{} ({}, {length}, {strobes})", capture.name, capture.format),
         ),
         ("resolution", resolution(&capture.resolution)),
         ("wiring", wiring(setup)),
-        (
-            "bus",
-            format!(
-                "{}{}, {}",
-                report.width,
-                bridge(setup),
-                how_it_started(setup)
-            ),
-        ),
+        ("bus", bus),
         (
             "profile",
             format!(
@@ -172,7 +177,34 @@ pub fn facts(report: &Report) -> [(&'static str, String); 5] {
                 profile.name, profile.title, profile.fosc
             ),
         ),
-    ]
+    ];
+    facts.extend(report.traces.iter().map(|it| ("volts", volts(it, profile))));
+    facts
+}
+
+/// The thresholds, and the levels that came nearest them.
+fn volts(traces: &TraceSummary, profile: &Profile) -> String {
+    let of_pin = |levels: &PinLevels| {
+        let low = levels
+            .highest_low
+            .map(|volts| format!("low at most {volts}"));
+        let high = levels
+            .lowest_high
+            .map(|volts| format!("high at least {volts}"));
+        let both = joined(low.into_iter().chain(high), ", ");
+        (!both.is_empty()).then(|| format!("; {} {both}", levels.pin.label()))
+    };
+    let supply = profile
+        .levels
+        .as_ref()
+        .map(|it| format!(", on a supply of {}", it.supply));
+    format!(
+        "timed at {} and {}{}{}",
+        traces.thresholds.low,
+        traces.thresholds.high,
+        supply.unwrap_or_default(),
+        String::from_iter(traces.pins.iter().filter_map(of_pin)),
+    )
 }
 
 /// How finely a capture tells time, and how that is known.
@@ -206,7 +238,7 @@ fn wiring(setup: &Setup) -> String {
     } else {
         setup.map.clone()
     };
-    let tied = if setup.wired.has(Pin::Rw) {
+    let tied = if setup.wired.has(Pin::Rw) || setup.lacks_bytes {
         ""
     } else {
         " (R/W tied low)"

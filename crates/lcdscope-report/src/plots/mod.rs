@@ -10,6 +10,7 @@ mod margins;
 mod scale;
 mod timeline;
 mod timing;
+mod volts;
 
 use lcdscope_check::{Report, RuleId};
 use lcdscope_core::Result;
@@ -27,6 +28,7 @@ pub(crate) enum Plot {
     Margins,
     Busy,
     Timeline,
+    Edges,
     Timing(RuleId),
     Histogram(RuleId),
 }
@@ -43,6 +45,7 @@ impl Plot {
             Self::Margins,
             Self::Busy,
             Self::Timeline,
+            Self::Edges,
         ]
         .into_iter()
         .chain(of_rules)
@@ -56,6 +59,7 @@ impl Plot {
             Self::Margins => "margins.svg".to_owned(),
             Self::Busy => "busy.svg".to_owned(),
             Self::Timeline => "timeline.svg".to_owned(),
+            Self::Edges => "edges.svg".to_owned(),
             Self::Timing(rule) => format!("timing-{rule}.svg"),
             Self::Histogram(rule) => format!("histogram-{rule}.svg"),
         }
@@ -63,12 +67,14 @@ impl Plot {
 
     fn draw(self, report: &Report) -> Result<Option<String>> {
         match self {
+            Self::Screen if report.setup.lacks_bytes => Ok(None),
             Self::Screen => lcd(&report.screen).map(Some),
             Self::MeantScreen => report.meant_screen.as_ref().map(lcd).transpose(),
             Self::ModuleScreen => report.module_screen.as_ref().map(lcd).transpose(),
             Self::Margins => margins::margins(report).map(Some),
             Self::Busy => busy::busy(report),
             Self::Timeline => timeline::timeline(report),
+            Self::Edges => report.traces.as_ref().map_or(Ok(None), volts::edges),
             Self::Timing(rule) => timing(report, report.result(rule)),
             Self::Histogram(rule) => histogram::histogram(report, report.result(rule)),
         }

@@ -8,6 +8,7 @@ use plotters::style::{RGBColor, WHITE};
 use super::canvas::{
     self, Align, BAND, Canvas, FAINT, INK, MUTED, Point, WIDTH, colour_of, colour_of_rule, size,
 };
+use super::volts;
 use crate::axis::{Diagram, Row, Stretch};
 use crate::phrases::finding::{Worded, location, margin};
 
@@ -50,7 +51,12 @@ impl Arrow {
 /// The diagram of a rule's worst case, where it has one.
 pub fn timing(report: &Report, result: &RuleResult) -> Result<Option<String>> {
     let rule = result.rule();
-    let others = other_dimensions(result);
+    if let Some(drawn) = result.worst.as_ref().and_then(|worst| worst.drawn.as_ref()) {
+        return volts::worst(report, result, drawn);
+    }
+    let mut others = other_dimensions(result);
+    // These run between the changes that were decoded, and not between the thresholds.
+    others.retain(|_| report.traces.is_none());
     let times: Vec<Time> = others
         .iter()
         .flat_map(|other| [other.interval.from, other.interval.to])
@@ -84,6 +90,9 @@ pub fn timing(report: &Report, result: &RuleResult) -> Result<Option<String>> {
         let title = format!("{} ({}): {}", rule.id, rule.title, result.verdict.id());
         canvas.title(&title, &location(report, result));
         let mut footnote = "Not to scale.".to_owned();
+        if report.traces.is_some() && rule.bus_interval().is_some() {
+            footnote.insert_str(0, "It is timed at the thresholds. ");
+        }
         if uncertainty > Span::ZERO {
             let right = x_of(worst.interval.to + uncertainty);
             let left = x_of(worst.interval.to - uncertainty).min(right - 2.0);

@@ -37,7 +37,7 @@ pub(super) fn lines(page: &mut Page, report: &Report) {
     };
     let held = counted(rules_with(RuleVerdict::Pass).count() as u64, "rule");
     let held = prose![held, " (", Setting::Verbose, " gives the whole table)"];
-    let unchecked = rules_with(RuleVerdict::NotChecked).map(|result| result.id.id());
+    let unchecked = rules::unchecked(report).map(|(id, _)| id);
     let mut unchecked = joined(unchecked, ", ");
     if let Some(limits) = rules::not_measurable(report) {
         unchecked += &format!("; not measurable: {limits}");

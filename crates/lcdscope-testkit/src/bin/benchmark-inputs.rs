@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::{env, fs, io};
 
-use lcdscope_testkit::{Bus, Design, Signal, Timing, Wave};
+use lcdscope_testkit::{Bus, Design, Scope, Signal, Timing, Wave, Wires};
 
 const RATE: u64 = 24_000_000;
 
@@ -93,6 +93,16 @@ fn main() -> io::Result<()> {
         folder.join("large.design.vcd"),
         design_dump(&refreshing(Bus::four_bit(), sound, 2_000, false)),
     )?;
+    for (name, samples) in [("scope.csv", 2_400_000), ("large.scope.csv", 24_000_000)] {
+        let wave = refreshing(Bus::four_bit(), sound, 1_700, false);
+        let scope = Scope {
+            samples,
+            step: 4.0,
+            ..Scope::over(0.0, 0.0)
+        };
+        let recording = scope.record(&wave, &["E", "RS"], &Wires::SOUND);
+        fs::write(folder.join(name), recording.rigol_csv())?;
+    }
     for student in 0..300 {
         let timing = Timing {
             high: 100.0 + 3.0 * f64::from(student),

@@ -1,6 +1,7 @@
 //! A sampled bus, as each program would save it.
 
 mod saleae;
+mod scopes;
 mod sigrok;
 
 use std::fmt::Write as _;

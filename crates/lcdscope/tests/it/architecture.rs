@@ -116,7 +116,7 @@ fn no_modules_import_each_other_in_a_circle() {
 
 #[test]
 fn judging_and_rendering_need_no_files_and_no_command_line() {
-    for name in ["core", "hd44780", "check", "report"] {
+    for name in ["core", "analogue", "hd44780", "check", "report"] {
         let needed = dependencies(&format!("lcdscope-{name}"));
         assert!(needed.contains("lcdscope-core"), "{needed:?}");
         for barred in [
@@ -142,7 +142,15 @@ fn the_driver_shares_nothing_with_the_checker() {
 #[test]
 fn only_a_rules_own_file_spells_its_id() {
     // Also a key of JSON, of a profile or of a sigrok session, or a word for a part of the module.
-    let other_meanings = ["screen", "contention", "power-on", "probe"];
+    let other_meanings = [
+        "screen",
+        "contention",
+        "power-on",
+        "probe",
+        "level",
+        "tr",
+        "tf",
+    ];
     let exempt = ["/rules/", "/tests/", "-testkit/", "-firmware/"];
     for SourceFile { path, text } in source_files() {
         if exempt.iter().any(|part| path.contains(part)) {

@@ -128,6 +128,9 @@ fn generate() -> Desk {
         "reports/timing-diagram-sampled.svg",
         desk.read("marginal/timing-tw.svg"),
     );
+    desk.run("check captures/scope/level-shifter.csv --map e=CH1,rs=CH2 --out shifter")
+        .exits(1);
+    desk.write("reports/slow-rise.svg", desk.read("shifter/timing-tr.svg"));
     desk.write(
         "docs/rules.md",
         desk.run("explain --markdown").exits(0).stdout,

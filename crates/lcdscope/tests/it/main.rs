@@ -34,4 +34,5 @@ mod stand_ins;
 mod stored;
 mod support;
 mod trust;
+mod volts;
 mod wiring;

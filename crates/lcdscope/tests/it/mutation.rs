@@ -6,7 +6,7 @@
 use std::io::Cursor;
 
 use lcdscope::{Checker, Verdict};
-use lcdscope_testkit::{Bus, Design, Sampled, Signal, Wave, zip};
+use lcdscope_testkit::{Bus, Design, Sampled, Scope, Signal, Wave, Wires, zip};
 
 use crate::support::{Desk, fixture, root};
 
@@ -133,12 +133,31 @@ fn damaged_captures_never_panic() {
         std::fs::read(fixture("bench.vcd")).unwrap(),
         sampled.saleae_binary(1).swap_remove(2).1,
     ];
+    let scope = Scope {
+        step: 10.0,
+        samples: 300,
+        ..Scope::over(19_200.0, 0.0)
+    };
+    let recording = scope.record(
+        &Bus::four_bit().text("H").wave(),
+        &["E", "RS"],
+        &Wires::SOUND,
+    );
+    let traces = recording
+        .in_every_format()
+        .into_iter()
+        .map(|(_, bytes)| bytes);
+    let traces = traces.chain([
+        recording.tektronix_csv(0).into(),
+        recording.saleae_binary(0),
+    ]);
     let mut judged = 0;
     for seed in texts
         .map(String::into_bytes)
         .into_iter()
         .chain(archives)
         .chain(others)
+        .chain(traces)
     {
         for _ in 0..rounds(120) {
             let bytes = if seed.starts_with(b"PK") && random.u8(..4) > 0 {

@@ -27,6 +27,11 @@ fn every_rule_failing_and_passing() {
         .run("check captures/sampled/backpack-4mhz.sr -v")
         .exits(0)
         .stdout;
+    let scope = "--map e=CH1,rs=CH2";
+    let traced = desk
+        .run(&format!("check captures/scope/host-3v3.csv {scope} -v"))
+        .exits(3)
+        .stdout;
     let all = desk
         .run("check captures/faulty-tw.vcd --format json")
         .json();
@@ -40,6 +45,9 @@ fn every_rule_failing_and_passing() {
             ("sampling", _) => ("doubts/lost-strobes.sr".to_owned(), 3),
             ("nack", _) => ("sampled/backpack-nack.sr".to_owned(), 1),
             ("glitch", _) => ("sampled/echo-100mhz.sr".to_owned(), 1),
+            ("tr", _) => (format!("scope/level-shifter.csv {scope}"), 1),
+            ("tf", _) => (format!("scope/long-cable.csv {scope}"), 1),
+            ("level", _) => (format!("scope/ringing.csv {scope}"), 1),
             (_, true) => (format!("faulty-{rule}.vcd"), 1),
             (_, false) => (format!("warnings/{rule}.vcd"), 0),
         };
@@ -47,7 +55,11 @@ fn every_rule_failing_and_passing() {
             .run(&format!("check captures/{arguments} --verbose"))
             .exits(code);
         let failing = excerpt(&failing.stdout, rule);
-        let passing = excerpt(if rule == "nack" { &backpack } else { &passing }, rule);
+        let passing = match rule.as_str() {
+            "nack" => excerpt(&backpack, rule),
+            "tr" | "tf" | "level" => excerpt(&traced, rule),
+            _ => excerpt(&passing, rule),
+        };
         assert!(
             failing.contains("help:") && passing.contains("| pass |"),
             "{rule}"

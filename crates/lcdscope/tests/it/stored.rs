@@ -105,7 +105,7 @@ fn a_later_version_is_refused_by_name() {
         desk.write(
             file,
             desk.read(file)
-                .replacen(&format!("{from}1"), &format!("{from}2"), 1),
+                .replacen(&format!("{from}1"), &format!("{from}9"), 1),
         );
         desk.run(arguments).refuses(&[file, "upgrade"]);
     }

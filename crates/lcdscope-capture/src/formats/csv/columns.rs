@@ -47,6 +47,11 @@ impl Columns {
             }
         }
         let mut kinds: Vec<Kind> = surveys.iter().map(Survey::kind).collect();
+        for (column, kind) in kinds.iter_mut().enumerate() {
+            if preamble.volt_columns.contains(&column) {
+                *kind = Kind::Ignored;
+            }
+        }
         if let Some(kind) = preamble
             .time_or_index_column()
             .and_then(|column| kinds.get_mut(column))

@@ -2,12 +2,13 @@
 //! column.
 //!
 //! A bounded stretch at the start is held back to tell what each column holds and how finely time
-//! is told.
+//! is told. Columns of volts have a reader of their own, in [`scope`].
 
 mod cells;
 mod columns;
 mod preamble;
 mod rows;
+mod scope;
 mod stamp;
 mod survey;
 mod timing;
@@ -19,10 +20,11 @@ use lcdscope_core::{Change, Emitter, Ending, Error, Gather, Header, Result, Sour
 use self::columns::Columns;
 use self::preamble::Preamble;
 use self::rows::{HeldRow, Place, Rows};
+use self::scope::Layout;
 use self::timing::Timing;
 use super::shared::errors::runs_backwards;
 use super::shared::format::{Confidence, Format, Opened, ReadOptions, Reader};
-use crate::input::Stream;
+use crate::input::{Stream, peek};
 use crate::window::{NO_LINE_END, Window};
 
 pub(super) const FORMAT: Format = Format {
@@ -35,8 +37,39 @@ pub(super) const FORMAT: Format = Format {
 };
 
 fn open(stream: Stream, options: &ReadOptions) -> Result<Opened> {
+    let (head, stream) = peek(stream, scope::HEAD_BYTES)?;
     let mut window = Window::new(stream);
-    let preamble = Preamble::read(&mut window)?;
+    let Some(layout) = Layout::of(&head, options)? else {
+        return open_levels(window, Vec::new(), options);
+    };
+    let format = layout.format;
+    if !layout.has_levels {
+        let mut opened = Opened::of_traces(format, scope::traces(layout, window)?);
+        if format.starts_with("Tektronix") && opened.traces.iter().all(|it| it.channels.len() == 1)
+        {
+            let note =
+                "If the scope saved a file for each channel, name their folder to read them all.";
+            opened.header.notes.push(note.into());
+        }
+        return Ok(opened);
+    }
+    let second_window = match &options.original {
+        Some(original) => Window::new(original.text()?),
+        None => window.split(options.spool)?,
+    };
+    let opened = open_levels(window, layout.volt_columns(), options)?;
+    // Beside levels, numbers that come at uneven times, or at none, are a decoder's.
+    let traces = scope::traces(layout, second_window).ok();
+    Ok(opened.with_traces(traces.filter(|traces| !traces.resolution.is_exact())))
+}
+
+fn open_levels(
+    mut window: Window,
+    volt_columns: Vec<usize>,
+    options: &ReadOptions,
+) -> Result<Opened> {
+    let mut preamble = Preamble::read(&mut window)?;
+    preamble.volt_columns = volt_columns;
     // An idle bus may be read far before enough is held, so a file past the limits is refused on
     // its first row.
     Columns::survey(&preamble, std::iter::once(preamble.first_row.as_slice()))?;

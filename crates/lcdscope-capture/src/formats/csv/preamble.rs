@@ -55,6 +55,7 @@ pub(super) struct Preamble {
     pub time_column: Option<TimeColumn>,
     /// The first column counts samples.
     pub has_index: bool,
+    pub volt_columns: Vec<usize>,
     pub first_row: Vec<u8>,
     /// Up to and with the first row.
     pub lines: u64,

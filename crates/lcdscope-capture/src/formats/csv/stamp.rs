@@ -13,6 +13,9 @@ use crate::text::decode;
 /// Dates count from here, so that no real one is mistaken for a time since the trigger.
 const EPOCH: Date = date(0, 1, 1);
 
+/// Times beyond a day are dates, and are counted from the first row.
+pub(super) const DAY_PS: i128 = 86_400 * PS_PER_SECOND as i128;
+
 /// A time as written, in picoseconds. Wide enough for a date.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Stamp {
@@ -109,11 +112,32 @@ impl Precision {
         }
     }
 
+    /// That of the largest time.
     pub fn rounding(self) -> Span {
+        self.rounding_below(self.magnitude)
+    }
+
+    #[inline]
+    pub fn rounding_of(self, stamp: Stamp) -> Span {
+        match stamp.digits {
+            0 => self.rounding_below(i32::MIN),
+            digits => self.rounding_below(stamp.last_place + digits),
+        }
+    }
+
+    /// Whether the times have about as many digits as an `f32` is printed with.
+    #[inline]
+    pub fn may_be_of_floats(self) -> bool {
+        (7..=9).contains(&self.most_digits)
+    }
+
+    /// That of a time just below ten to the power `magnitude`.
+    #[inline]
+    fn rounding_below(self, magnitude: i32) -> Span {
         /// A thousand seconds, which keeps the power in range.
         const COARSEST_PLACE: i32 = 15;
 
-        let last_significant_place = self.magnitude.saturating_sub(self.most_digits);
+        let last_significant_place = magnitude.saturating_sub(self.most_digits);
         let place = self.finest_place.max(last_significant_place);
         Span::from_ps(10i64.pow(place.clamp(0, COARSEST_PLACE) as u32))
     }

@@ -7,13 +7,10 @@ use lcdscope_core::{Error, Rate, Resolution, Result, SampleClock, Setting, Span,
 use super::columns::{Columns, Row};
 use super::preamble::{Preamble, Program};
 use super::rows::{HeldRow, Place};
-use super::stamp::{Precision, Stamp};
+use super::stamp::{DAY_PS, Precision, Stamp};
 use crate::formats::shared::format::ReadOptions;
 use crate::grid::Timebase;
 use crate::text::quote;
-
-/// Times beyond a day are dates, and are counted from the first row.
-const DAY_PS: i128 = 86_400 * PS_PER_SECOND as i128;
 
 pub(super) enum Timing {
     /// No time column: each row is a sample.

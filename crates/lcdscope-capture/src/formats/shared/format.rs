@@ -1,9 +1,10 @@
 //! What a format declares of itself.
 
 use lcdscope_core::{
-    Error, Header, Rate, Resolution, ResolutionSource, Result, Setting, Source, prose,
+    Error, Header, Rate, Resolution, ResolutionSource, Result, Setting, Source, Traces, prose,
 };
 
+use super::volts::NoLines;
 use crate::again::{Original, Spool};
 use crate::archive::{Archive, Member};
 use crate::input::{SharedBytes, Stream};
@@ -104,6 +105,7 @@ pub(crate) struct Opened {
     pub source: Box<dyn Source>,
     /// Whether reading is work enough to earn a thread of its own.
     pub is_heavy: bool,
+    pub traces: Option<Traces>,
 }
 
 impl Opened {
@@ -112,7 +114,18 @@ impl Opened {
             header,
             source: Box::new(source),
             is_heavy: false,
+            traces: None,
         }
+    }
+
+    /// For a file that has no digital channel.
+    pub fn of_traces(format: &'static str, traces: Traces) -> Self {
+        let header = Header::new(format, Vec::new(), traces.resolution);
+        Self::light(header, NoLines).with_traces(Some(traces))
+    }
+
+    pub fn with_traces(self, traces: Option<Traces>) -> Self {
+        Self { traces, ..self }
     }
 
     pub fn heavy(header: Header, source: impl Source + 'static) -> Self {

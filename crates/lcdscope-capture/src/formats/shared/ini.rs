@@ -52,8 +52,13 @@ impl<'a> Ini<'a> {
 
     /// The `probeN` keys in order, numbered from 0 where the file counts from `first`.
     pub fn probes(&self, first: u32) -> Result<Vec<Channel>> {
+        self.channels("probe", first)
+    }
+
+    /// The same for keys that open with another `stem`.
+    pub fn channels(&self, stem: &str, first: u32) -> Result<Vec<Channel>> {
         let channel_of = |entry: &Entry<'_>| {
-            let number: u32 = entry.key.strip_prefix("probe")?.parse().ok()?;
+            let number: u32 = entry.key.strip_prefix(stem)?.parse().ok()?;
             Some(Channel::new(
                 entry.value.replace("\\s", " "),
                 number.checked_sub(first)?,
@@ -74,7 +79,7 @@ impl<'a> Ini<'a> {
             .find(|pair| pair[0].number == pair[1].number)
         {
             Some(pair) => Err(Error::corrupt(format_args!(
-                "`probe{}` is given twice",
+                "`{stem}{}` is given twice",
                 pair[0].number + first
             ))),
             None => Ok(channels),

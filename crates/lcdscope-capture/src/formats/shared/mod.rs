@@ -8,3 +8,4 @@ pub(super) mod levels;
 pub(super) mod surveyor;
 pub(super) mod tracks;
 pub(super) mod values;
+pub(super) mod volts;

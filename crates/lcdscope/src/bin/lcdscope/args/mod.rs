@@ -10,7 +10,7 @@ use lcdscope_capture::{InputFormat, OpenOptions, Threads};
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{RuleId, Settings, TargetSettings};
 use lcdscope_core::text::joined;
-use lcdscope_core::{Rate, Span, Time};
+use lcdscope_core::{Rate, Span, Time, Volts};
 use lcdscope_hd44780::{Glass, PinMap, Rom, Via, Width};
 
 use self::expected::ExpectedRows;
@@ -109,6 +109,9 @@ struct LimitArgs {
     /// The module's oscillator. Execution times scale by the profile's frequency over this one
     #[arg(long, value_name = "190kHz")]
     fosc: Option<Rate>,
+    /// The module's supply, for traces in volts [default: the profile's]
+    #[arg(long, value_name = "5V")]
+    vcc: Option<Volts>,
     #[command(flatten)]
     expected: ExpectedRows,
     /// Keep a rule out of the verdict
@@ -131,6 +134,7 @@ impl JudgeArgs {
         Settings {
             profile: self.limits.profile.clone(),
             fosc: self.limits.fosc.map(Parsed),
+            vcc: self.limits.vcc.map(Parsed),
             expect: self.limits.expected.0.clone(),
             allow: rules(&self.limits.allow),
             deny: rules(&self.limits.deny),

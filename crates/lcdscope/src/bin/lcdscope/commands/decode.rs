@@ -4,7 +4,7 @@ use std::io::{self, BufWriter};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use lcdscope_core::Result;
+use lcdscope_core::{Action, Error, Result, prose};
 use lcdscope_hd44780::decode;
 use lcdscope_report::phrases::summary::{MEANT_SCREEN, inferences};
 use lcdscope_report::terminal::Page;
@@ -57,6 +57,11 @@ pub fn run(args: &Args) -> Result<Exit> {
         Err(error) if error.is_closed_pipe() => return Ok(Exit::Pass),
         outcome => outcome?,
     };
+    if decoded.setup.lacks_bytes {
+        let way_out = prose![Action::Check, " judges the edges that it does show"];
+        let error = Error::missing("it has too few lines to decode: that takes RS, E and DB4–7");
+        return Err(error.in_file(args.capture.display()).help(way_out));
+    }
     console::quietly_if_closed(lister.finish())?;
     if args.format == Format::Text {
         let mut page = Page::default();

@@ -1,5 +1,7 @@
 //! What one rule has found so far, in constant space.
 
+mod traced;
+
 use std::ops::Range;
 
 use lcdscope_core::{Interval, Span, Time};
@@ -9,6 +11,7 @@ use super::distribution::{Distribution, Histogram, Timeline};
 use super::estimate::{Estimate, Estimator};
 use super::evidence::Evidence;
 use super::subject::Subject;
+use super::volts::Drawn;
 use crate::profile::limits::Procedure;
 use crate::verdict::{Bound, Verdict};
 
@@ -41,6 +44,8 @@ pub struct CaseLimit {
 pub(crate) struct Tally {
     bound: Bound,
     period: Span,
+    /// It has measured between thresholds. The period is then the widest doubt of any measurement.
+    pub is_traced: bool,
     /// Behind a bridge, lines that change together are exactly 0 apart.
     pub zero_is_exact: bool,
     /// While the strobes at hand are in doubt: the way out of that. A failure then counts as
@@ -101,6 +106,9 @@ pub(crate) struct Worst {
     pub has_waited: bool,
     /// Where it is the capture that leaves it in doubt: what to do about that.
     pub way_out: Option<Advice>,
+    /// Where it has one of its own.
+    pub doubt: Option<Span>,
+    pub drawn: Option<Drawn>,
 }
 
 #[derive(Clone)]
@@ -133,6 +141,7 @@ impl Tally {
         Self {
             bound,
             period,
+            is_traced: false,
             zero_is_exact: false,
             excuse: None,
             has_excused: false,
@@ -150,6 +159,10 @@ impl Tally {
             listed: Vec::new(),
             timeline: Timeline::default(),
         }
+    }
+
+    pub fn period(&self) -> Span {
+        self.period
     }
 
     #[inline]
@@ -197,9 +210,10 @@ impl Tally {
         way_out: Advice,
         finding: impl FnOnce() -> String,
     ) {
+        let hides_a_pass = self.is_traced && self.verdict() == Some(Verdict::Pass);
         self.checked += 1;
         self.inconclusive += 1;
-        if self.worst.is_none() {
+        if self.worst.is_none() || hides_a_pass {
             let until = subject.map_or(at, |subject| subject.strobe.fall);
             self.set_worst(at.until(until), subject, WorstKind::Event(finding()));
             self.set_way_out(way_out);
@@ -363,6 +377,8 @@ impl Tally {
             evidence: None,
             has_waited: false,
             way_out: None,
+            doubt: None,
+            drawn: None,
         });
     }
 

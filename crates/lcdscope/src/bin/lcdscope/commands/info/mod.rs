@@ -1,5 +1,7 @@
 //! `lcdscope info`.
 
+mod traces;
+
 use std::path::PathBuf;
 
 use lcdscope_core::{Capture, Change, Ending, Resolution, Result, Sink, Span, Time, bits, limits};
@@ -9,6 +11,7 @@ use lcdscope_report::phrases::summary;
 use lcdscope_report::terminal::{BOLD, Page};
 use serde::Serialize;
 
+use self::traces::{TraceInfo, describe};
 use crate::args::{InputArgs, TextOrJson};
 use crate::console;
 use crate::exit::Exit;
@@ -18,7 +21,7 @@ use crate::progress::with_progress;
 /// times.
 const MOST_PASSES: usize = 16;
 
-/// Describe any capture, LCD or not: format, resolution, length, channels and their edges
+/// Describe any capture, LCD or not: format, resolution, length, channels, and their edges or volts
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -46,6 +49,7 @@ struct Info {
     length_ns: Span,
     cut_short: bool,
     channels: Vec<ChannelInfo>,
+    analogue: Vec<TraceInfo>,
     notes: Vec<String>,
 }
 
@@ -60,7 +64,12 @@ struct ChannelInfo {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let open = || lcdscope_capture::open(&args.capture, &args.input.options());
-    let capture = open()?;
+    let mut capture = open()?;
+    let traces = capture
+        .traces
+        .take()
+        .map(|it| describe(it, &capture))
+        .transpose()?;
     let name = capture.name.clone();
     let header = capture.header.clone();
     let all: Vec<usize> = (0..header.channels.len()).collect();
@@ -89,15 +98,21 @@ pub fn run(args: &Args) -> Result<Exit> {
             number: channel.number,
             edges: edges.get(index).copied(),
         });
+    let has_levels = !all.is_empty();
+    let (analogue, recorded) = traces.unzip();
+    let recorded = recorded
+        .filter(|_| !has_levels)
+        .unwrap_or(start.until(ending.at));
     let info = Info {
         schema: json::SCHEMA,
         name,
         format: header.format,
         resolution: header.resolution.into(),
-        start_ns: start,
-        length_ns: ending.at - start,
+        start_ns: recorded.from,
+        length_ns: recorded.length(),
         cut_short: ending.cut_short,
         channels: channels.collect(),
+        analogue: analogue.unwrap_or_default(),
         notes: header
             .notes
             .iter()
@@ -180,11 +195,18 @@ fn render(info: &Info, resolution: &Resolution) -> String {
         .iter()
         .any(|channel| !channel.scope.is_empty());
     let scope = if has_scopes { "scope" } else { "" };
-    page.plain_table(
-        &["number", "channel", scope, "edges"],
-        3,
-        info.channels.iter().map(row),
-    );
+    if !info.channels.is_empty() {
+        let headings = ["number", "channel", scope, "edges"];
+        page.plain_table(&headings, 3, info.channels.iter().map(row));
+    }
+    if !info.analogue.is_empty() {
+        page.gap();
+        page.plain_table(
+            &TraceInfo::HEADINGS,
+            2,
+            info.analogue.iter().map(TraceInfo::cells),
+        );
+    }
     for note in &info.notes {
         page.labelled(BOLD, "note: ", note);
     }

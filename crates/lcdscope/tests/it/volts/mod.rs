@@ -1,0 +1,8 @@
+//! Traces from scopes and circuit simulators.
+
+mod bad_input;
+mod bench;
+mod formats;
+mod rules;
+mod soundness;
+mod spice;
