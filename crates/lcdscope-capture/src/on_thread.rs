@@ -1,9 +1,11 @@
 //! Runs a reader on a thread of its own, so that parsing and judging overlap.
 
-use std::sync::mpsc::{self, SyncSender};
+use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 
-use lcdscope_core::{Change, Emitter, Ending, Error, Result, Sink, Source, Survey, drain};
+use lcdscope_core::{
+    Change, Emitter, Ending, Error, Result, Samples, Sink, Source, Survey, TraceSource, drain,
+};
 
 /// Bounds the memory between the two threads.
 const QUEUED_BATCHES: usize = 8;
@@ -53,5 +55,53 @@ impl Source for OnThread {
         reader
             .join()
             .map_err(|_| Error::corrupt("its reader gave up"))?
+    }
+}
+
+/// The same for traces. The thread starts with the first read.
+pub(crate) struct TracesOnThread {
+    unstarted: Option<Box<dyn TraceSource>>,
+    batches: Option<Receiver<Result<Samples>>>,
+}
+
+impl TracesOnThread {
+    pub fn new(source: Box<dyn TraceSource>) -> Self {
+        Self {
+            unstarted: Some(source),
+            batches: None,
+        }
+    }
+}
+
+impl TraceSource for TracesOnThread {
+    fn read(&mut self, wanted: &[usize], samples: &mut Samples) -> Result<()> {
+        if let Some(source) = self.unstarted.take() {
+            let (sender, batches) = mpsc::sync_channel(QUEUED_BATCHES);
+            let wanted = wanted.to_vec();
+            thread::Builder::new().spawn(move || read_ahead(source, &wanted, &sender))?;
+            self.batches = Some(batches);
+        }
+        let batch = self
+            .batches
+            .as_ref()
+            .and_then(|batches| batches.recv().ok());
+        samples.append(batch.ok_or_else(|| Error::corrupt("its reader gave up"))??);
+        Ok(())
+    }
+}
+
+/// Until nobody is listening. Past the end, each batch is empty.
+fn read_ahead(
+    mut source: Box<dyn TraceSource>,
+    wanted: &[usize],
+    sender: &SyncSender<Result<Samples>>,
+) {
+    loop {
+        let mut batch = Samples::of(wanted.len());
+        let outcome = source.read(wanted, &mut batch).map(|()| batch);
+        let has_failed = outcome.is_err();
+        if sender.send(outcome).is_err() || has_failed {
+            return;
+        }
     }
 }

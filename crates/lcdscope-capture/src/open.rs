@@ -7,14 +7,14 @@ use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 use lcdscope_core::{
-    Capture, Channel, Error, Progress, Rate, ResolutionSource, Result, Setting, prose,
+    Capture, Channel, Error, Progress, Rate, ResolutionSource, Result, Setting, Traces, prose,
 };
 
 use crate::again::{Original, Spool};
 use crate::archive::Archive;
 use crate::formats::{self, InputFormat, Opened, ReadOptions, Reader, Threads};
 use crate::input::{SharedBytes, Stream, peek};
-use crate::on_thread::OnThread;
+use crate::on_thread::{OnThread, TracesOnThread};
 use crate::{folder, limits, text, unreadable};
 
 /// What a file may not say of itself, and how to read it.
@@ -202,7 +202,13 @@ impl Opener {
             source = Box::new(OnThread(source));
         }
         let mut capture = Capture::new(name, header, source).with_progress(self.progress);
-        capture.traces = traces;
+        capture.traces = traces.map(|traces| match self.options.threads {
+            Threads::Allowed => Traces {
+                source: Box::new(TracesOnThread::new(traces.source)),
+                ..traces
+            },
+            Threads::Forbidden => traces,
+        });
         Ok(capture)
     }
 }

@@ -39,6 +39,15 @@ impl Samples {
         }
     }
 
+    /// Adds those that come next.
+    pub fn append(&mut self, next: Self) {
+        self.times.extend(next.times);
+        for (volts, next) in self.volts.iter_mut().zip(next.volts) {
+            volts.extend(next);
+        }
+        self.rounding = self.rounding.max(next.rounding);
+    }
+
     /// Drops the first `count`.
     pub fn forget(&mut self, count: usize) {
         self.times.drain(..count);

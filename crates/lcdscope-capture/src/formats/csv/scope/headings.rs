@@ -37,8 +37,8 @@ impl Heading {
             name: name.trim().to_owned(),
             unit: unit.trim().to_lowercase(),
         };
-        let bracketed = cell.strip_suffix([')', ']']);
-        let bracketed = bracketed.and_then(|rest| rest.rsplit_once(['(', '[']));
+        let bracketed = cell.strip_suffix([')', ']', '）']);
+        let bracketed = bracketed.and_then(|rest| rest.rsplit_once(['(', '[', '（']));
         let spelt_out = cell.rsplit_once("in ");
         let run_on = cell.strip_suffix('V').filter(|name| name.starts_with("CH"));
         let splits = [bracketed, spelt_out, run_on.map(|name| (name, "v"))];
@@ -88,8 +88,9 @@ pub(super) fn headings(table: &Table<'_>) -> Vec<Heading> {
     let is_row = |line: &&&[u8]| !is_comment(line) || line.starts_with(&[b'#', table.separator]);
     let mut rows = table.above.iter().rev().filter(is_row).map(parse_row);
     let mut lowest = rows.next().unwrap_or_default();
-    // A title is no heading.
-    if lowest.len() < table.first_column + 2 {
+    // A title is no heading, and nor are settings that stand beside the numbers.
+    let is_over_times = lowest.get(table.first_column).is_some_and(Heading::is_time);
+    if lowest.len() < table.first_column + 2 || (table.first_column > 0 && !is_over_times) {
         return Vec::new();
     }
     let opening = &lowest[table.first_column..][..2];
