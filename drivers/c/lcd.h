@@ -16,6 +16,7 @@
  *   LCD_SET_RW(level)
  *   LCD_RELEASE()        make the data lines inputs, with pull-ups if there are any
  *   LCD_SENSE()          their levels, with DBn in bit n
+ *   LCD_FIRST_POLL_US    if defined, a wait before the first poll; the ST7066U's datasheet asks for 80
  *
  * A 4-bit bus is DB4-7, so it uses bits 4 to 7.
  *
@@ -116,6 +117,9 @@ static inline unsigned lcd_read(bool is_data) {
 
 /* False after a time-out. */
 static inline bool lcd_wait_until_ready(void) {
+#ifdef LCD_FIRST_POLL_US
+    LCD_DELAY_US(LCD_FIRST_POLL_US);
+#endif
     for (unsigned polls = 0; polls < LCD_MOST_POLLS && !lcd_has_timed_out; polls++) {
         if (!(lcd_read(false) & LCD_BUSY_FLAG)) {
             return true;

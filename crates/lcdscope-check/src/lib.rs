@@ -53,7 +53,8 @@ pub use self::measure::tally::{CaseLimit, Occurrence};
 pub use self::measure::volts::{Drawn, DrawnEdge, Edges, PinLevels, TraceSummary};
 pub use self::profile::catalogue::ReadFile;
 pub use self::profile::levels::{Levels, Threshold};
-pub use self::profile::limits::{ExecutionClass, OscillatorRange, Procedure, Profile};
+pub use self::profile::limits::{ExecutionClass, OscillatorRange, Profile};
+pub use self::profile::start_up::Procedure;
 pub use self::report::finding::{Finding, Observed, SourcePlace};
 pub use self::report::headroom::{
     BusHeadroom, Headroom, Oscillator, Pmp, Wait, WaitHeadroom, WaitStates,
@@ -99,6 +100,7 @@ pub fn check_with(
     let mut runner = RuleRunner::new(options, header.resolution.period);
     let decode_options = DecodeOptions {
         yardstick: options.scaled(&options.profile).yardstick(),
+        dialect: options.profile.dialect,
         ..options.decode.clone()
     };
     let decoded = decode(capture, &decode_options, (&mut runner, other))?;

@@ -5,8 +5,8 @@ use std::ops::Index;
 
 use lcdscope_core::{Error, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::{
-    Decoded, Doubt, Hold, Instruction, Listener, Loss, Module, Outcome, Pin, PinChange, Pins,
-    Screen, Setup, Strobe, Transfer,
+    Decoded, Doubt, Hold, Instruction, Listener, Loss, Manner, Module, Outcome, Pin, PinChange,
+    Pins, Screen, Setup, Strobe, Transfer,
 };
 
 use crate::measure::busy::{Busy, BusyTimes};
@@ -84,6 +84,7 @@ pub(crate) struct RuleRunner {
     last_change: Option<Time>,
     write_time: Option<Span>,
     is_simulated: bool,
+    manner: Manner,
     shown: Option<Shown>,
     traces: Option<TraceSummary>,
     /// By controller: the rises of its last two strobes, the earlier first.
@@ -122,6 +123,7 @@ impl RuleRunner {
             last_change: None,
             write_time: None,
             is_simulated: false,
+            manner: Manner::default(),
             shown: None,
             traces: None,
             recent_rises: Default::default(),
@@ -158,6 +160,9 @@ impl RuleRunner {
             line_faults: &line_faults,
         };
         self.rules.finish(&end, &self.context);
+        if decoded.setup.manner.is_bytewise {
+            self.forget_pins();
+        }
         self.recent.is_over = true;
         self.sweep();
         Observations {
@@ -174,6 +179,13 @@ impl RuleRunner {
             mends: self.mends,
             write_time: self.write_time,
             traces: self.traces,
+        }
+    }
+
+    /// A serial port's bytes are read as strobes, whose edges no pin ever made.
+    fn forget_pins(&mut self) {
+        for id in RuleId::ALL.into_iter().filter(|id| id.rule().needs_pins()) {
+            self.rules.tallies[id as usize] = Tally::new(Bound::Minimum, &[], self.context.period);
         }
     }
 
@@ -302,6 +314,7 @@ impl Listener for RuleRunner {
             .help(prose!["give the size of the glass with ", Setting::Size]));
         }
         self.is_simulated = setup.is_simulated;
+        self.manner = setup.manner;
         self.context.wired = setup.wired;
         self.context.scope = setup.scope.clone();
         let thresholds = self.context.profile.yardstick().thresholds;
@@ -324,7 +337,7 @@ impl Listener for RuleRunner {
         self.rules.power_on(at);
         self.shown = self
             .is_simulated
-            .then(|| Shown::new(&self.context.profile, at));
+            .then(|| Shown::new(&self.context.profile, self.manner, at));
     }
 
     #[inline]
@@ -374,7 +387,7 @@ impl Listener for RuleRunner {
     #[inline]
     fn change(&mut self, change: &PinChange, moved: Pins) {
         self.start.get_or_insert(change.at);
-        if self.context.behind_bridge && !moved.is_empty() {
+        if self.context.behind_bridge && !self.manner.is_bytewise && !moved.is_empty() {
             self.time_write(change.at);
         }
         if let Some(shown) = &mut self.shown {

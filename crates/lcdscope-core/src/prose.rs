@@ -34,6 +34,8 @@ pub enum Setting {
     OutOf,
     /// When the supply came up.
     PowerOn,
+    /// The limits.
+    Profile,
     /// How long a simulated microcontroller stays in reset.
     ResetDelay,
     /// The sample rate.

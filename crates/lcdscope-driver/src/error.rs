@@ -2,10 +2,10 @@
 
 use core::fmt;
 
-use embedded_hal::digital;
+use embedded_hal::{digital, i2c};
 
-/// Why an operation failed. After a pin error or a timeout, call [`Lcd::start`](crate::Lcd::start)
-/// again.
+/// Why an operation failed. After a pin or bus error or a timeout, call
+/// [`Lcd::start`](crate::Lcd::start) again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -15,6 +15,8 @@ pub enum Error {
     Timeout,
     /// A row, column, address or character slot does not exist.
     OutOfRange,
+    /// A write to the backpack failed.
+    I2c(i2c::ErrorKind),
 }
 
 impl Error {
@@ -27,6 +29,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Pin(kind) => write!(f, "a pin failed: {kind}"),
+            Self::I2c(kind) => write!(f, "the I²C bus failed: {kind}"),
             Self::Timeout => f.write_str("the LCD stayed busy"),
             Self::OutOfRange => f.write_str("no such place on the LCD"),
         }

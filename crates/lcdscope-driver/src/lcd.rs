@@ -4,10 +4,11 @@ use core::fmt;
 
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::OutputPin;
+use embedded_hal::i2c::I2c;
 
 use crate::link::BUSY_FLAG;
 use crate::link::sealed::Sealed;
-use crate::{Error, Link, Polled, ReadableBus, Size, opcode};
+use crate::{Backpack, Error, Link, Polled, ReadableBus, Size, opcode};
 
 const POWER_ON_US: u32 = 45_000;
 /// After each step of the wake-up. The first may complete a slow instruction that was half sent.
@@ -277,6 +278,13 @@ fn code_of(character: char) -> u8 {
         'ü' => 0xF5,
         '█' => 0xFF,
         _ => b'?',
+    }
+}
+
+impl<I: I2c, D: DelayNs> Lcd<Backpack<I, D>> {
+    /// Switches the backpack's backlight, which is on at first.
+    pub fn set_backlight(&mut self, is_on: bool) -> Result<(), Error> {
+        self.link.set_backlight(is_on)
     }
 }
 

@@ -4,7 +4,7 @@
 //!
 //! It is `no_std`, allocates nothing, and needs only embedded-hal 1.0 pins and a delay. Use
 //! [`Timed`] where R/W is tied low, and [`Polled`] where it is wired, for reads and for speed.
-//! Either takes a 4-bit or an 8-bit bus.
+//! Either takes a 4-bit or an 8-bit bus. [`Backpack`] goes through a PCF8574 on I²C.
 //!
 //! ```
 //! use core::fmt::Write;
@@ -34,6 +34,7 @@
 //! ```
 #![no_std]
 
+mod backpack;
 mod bus;
 mod error;
 mod lcd;
@@ -41,6 +42,7 @@ mod link;
 mod opcode;
 mod size;
 
+pub use backpack::Backpack;
 pub use bus::{DataBus, OpenDrain, ReadableBus};
 pub use error::Error;
 pub use lcd::{Cursor, Direction, Font, Lcd, Status};

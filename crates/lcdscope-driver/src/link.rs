@@ -23,7 +23,8 @@ const CLEAR_US: u32 = 2_200;
 const MOST_POLLS: u16 = 18_000;
 pub(crate) const BUSY_FLAG: u8 = 0x80;
 
-/// The pins and delay that an [`Lcd`](crate::Lcd) talks through: [`Timed`] or [`Polled`].
+/// The pins and delay that an [`Lcd`](crate::Lcd) talks through: [`Timed`], [`Polled`] or
+/// [`Backpack`](crate::Backpack).
 pub trait Link: Sealed {}
 
 pub(crate) mod sealed {
@@ -42,6 +43,16 @@ pub(crate) mod sealed {
 
         /// A whole byte, leaving the module time for it and for the one before.
         fn send(&mut self, is_data: bool, byte: u8) -> Result<(), Error>;
+    }
+}
+
+/// How long the slowest module takes over a byte.
+pub(crate) fn execution_us(is_data: bool, byte: u8) -> u32 {
+    let is_clear_or_home = !is_data && byte < opcode::ENTRY_MODE;
+    if is_clear_or_home {
+        CLEAR_US
+    } else {
+        INSTRUCTION_US
     }
 }
 
@@ -122,12 +133,7 @@ impl<RS: OutputPin, E: OutputPin, B: DataBus, D: DelayNs> Sealed for Timed<RS, E
 
     fn send(&mut self, is_data: bool, byte: u8) -> Result<(), Error> {
         self.write(is_data, byte)?;
-        let is_clear_or_home = !is_data && byte < opcode::ENTRY_MODE;
-        self.wait_us(if is_clear_or_home {
-            CLEAR_US
-        } else {
-            INSTRUCTION_US
-        });
+        self.wait_us(execution_us(is_data, byte));
         Ok(())
     }
 }
@@ -138,6 +144,7 @@ impl<RS: OutputPin, E: OutputPin, B: DataBus, D: DelayNs> Sealed for Timed<RS, E
 pub struct Polled<RS, RW, E, B, D> {
     rw: RW,
     lines: Timed<RS, E, B, D>,
+    first_poll_us: u8,
 }
 
 impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs>
@@ -148,6 +155,15 @@ impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs>
         Self {
             rw,
             lines: Timed::new(rs, e, bus, delay),
+            first_poll_us: 0,
+        }
+    }
+
+    /// Waits this long before it first reads the busy flag. The ST7066U's datasheet asks for 80.
+    pub fn with_first_poll_after_us(self, first_poll_us: u8) -> Self {
+        Self {
+            first_poll_us,
+            ..self
         }
     }
 
@@ -180,6 +196,9 @@ impl<RS: OutputPin, RW: OutputPin, E: OutputPin, B: ReadableBus, D: DelayNs>
 
     pub(crate) fn wait_until_ready(&mut self) -> Result<(), Error> {
         self.turn_to_read(false)?;
+        if self.first_poll_us > 0 {
+            self.lines.wait_us(self.first_poll_us.into());
+        }
         for _ in 0..MOST_POLLS {
             if self.read()? & BUSY_FLAG == 0 {
                 return Ok(());

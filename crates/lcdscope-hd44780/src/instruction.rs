@@ -1,4 +1,4 @@
-//! The eleven instructions.
+//! The instructions.
 
 use std::fmt;
 use std::str::FromStr;
@@ -83,6 +83,8 @@ pub enum Instruction {
     WriteData,
     /// Reads the byte at the address.
     ReadData,
+    /// A byte that a dialect takes for something of its own, and that leaves the text alone.
+    Extended,
 }
 
 impl Instruction {
@@ -152,9 +154,12 @@ impl Instruction {
                 pick(BUSY, "busy", "ready"),
                 byte & ADDRESS
             ),
-            Self::Nop | Self::Clear | Self::Home | Self::WriteData | Self::ReadData => {
-                String::new()
-            }
+            Self::Nop
+            | Self::Clear
+            | Self::Home
+            | Self::WriteData
+            | Self::ReadData
+            | Self::Extended => String::new(),
         }
     }
 }

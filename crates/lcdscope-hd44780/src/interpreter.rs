@@ -5,6 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::dialect::{Manner, Meaning, Modes};
 use crate::instruction::{Instruction, Width};
 use crate::pin::{Pin, Pins};
 
@@ -49,6 +50,8 @@ pub struct Interpreter<T> {
     next: Part,
     /// `None` before a low nibble if the capture began after the high one.
     high_nibble: Option<Latched<T>>,
+    manner: Manner,
+    modes: Modes,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -61,13 +64,15 @@ struct Latched<T> {
 #[derive(Debug, Clone, Copy)]
 pub struct PairedByte<T> {
     /// By RS and R/W in its first strobe.
-    pub instruction: Instruction,
+    pub meaning: Meaning,
     /// Its value.
     pub byte: u8,
     /// The control lines on which its two halves disagree.
     pub halves_differ: Pins,
     /// What came with its first strobe.
     pub first: T,
+    /// As it leaves them.
+    modes: Modes,
 }
 
 /// The byte whose halves stood on DB4–7 in two strobes.
@@ -77,8 +82,13 @@ pub(crate) fn join_nibbles(high: Pins, low: Pins) -> u8 {
 }
 
 impl<T: Copy> Interpreter<T> {
-    /// Before its first strobe.
+    /// An HD44780, before its first strobe.
     pub fn new(start: Start) -> Self {
+        Self::with_manner(start, Manner::default())
+    }
+
+    /// Any controller, before its first strobe.
+    pub fn with_manner(start: Start, manner: Manner) -> Self {
         let next = match start {
             Start::EightBit => Part::Whole,
             Start::HighNibble => Part::High,
@@ -87,7 +97,25 @@ impl<T: Copy> Interpreter<T> {
         Self {
             next,
             high_nibble: None,
+            manner,
+            modes: Modes::default(),
         }
+    }
+
+    /// The same controller, as its supply comes up.
+    pub fn after_power_on(&self) -> Self {
+        Self::with_manner(Start::EightBit, self.manner)
+    }
+
+    /// Takes the next strobe for the first half of a byte.
+    pub fn open_byte(&mut self) {
+        self.next = Part::High;
+        self.high_nibble = None;
+    }
+
+    /// Whether it has instructions of its own.
+    pub fn has_dialect(&self) -> bool {
+        self.manner.dialect.is_some()
     }
 
     /// The width that the controller is in.
@@ -116,7 +144,7 @@ impl<T: Copy> Interpreter<T> {
     pub fn latch(&mut self, levels: Pins, tag: T) -> Option<PairedByte<T>> {
         let this = Latched { levels, tag };
         match self.next {
-            Part::Whole => Some(this.opening(levels.data(), levels)),
+            Part::Whole => Some(self.pair(this, levels.data(), levels)),
             Part::High => {
                 self.next = Part::Low;
                 self.high_nibble = Some(this);
@@ -125,7 +153,7 @@ impl<T: Copy> Interpreter<T> {
             Part::Low => {
                 self.next = Part::High;
                 let first = self.high_nibble.take()?;
-                Some(first.opening(join_nibbles(first.levels, levels), levels))
+                Some(self.pair(first, join_nibbles(first.levels, levels), levels))
             }
         }
     }
@@ -133,24 +161,36 @@ impl<T: Copy> Interpreter<T> {
     /// Lets a byte take effect on the bus. A busy module drops bytes, so this is a step of its own.
     #[inline]
     pub fn execute(&mut self, paired: &PairedByte<T>) {
-        if paired.instruction == Instruction::FunctionSet {
-            self.next = match Width::set_by(paired.byte) {
+        self.take_modes(paired);
+        if paired.meaning.instruction == Instruction::FunctionSet {
+            self.next = match Width::set_by(paired.meaning.acts_as) {
                 Width::Eight => Part::Whole,
                 Width::Four => Part::High,
             };
         }
     }
-}
 
-impl<T> Latched<T> {
-    /// The byte that this strobe opened, and that one with the levels `last` closed.
+    /// Lets a byte choose among a dialect's tables, and do no more.
     #[inline(always)]
-    fn opening(self, byte: u8, last: Pins) -> PairedByte<T> {
+    pub fn take_modes(&mut self, paired: &PairedByte<T>) {
+        self.modes = paired.modes;
+    }
+
+    /// The byte that `first` opened, and that a strobe with the levels `last` closed.
+    #[inline(always)]
+    fn pair(&self, first: Latched<T>, byte: u8, last: Pins) -> PairedByte<T> {
+        let levels = first.levels;
+        let mut meaning = Meaning::usual(levels.has(Pin::Rs), levels.has(Pin::Rw), byte);
+        let mut modes = self.modes;
+        if !self.manner.is_usual() {
+            meaning = self.manner.meaning(&mut modes, meaning);
+        }
         PairedByte {
-            instruction: Instruction::of(self.levels.has(Pin::Rs), self.levels.has(Pin::Rw), byte),
+            meaning,
             byte,
-            halves_differ: (self.levels ^ last) & Pins::CONTROL,
-            first: self.tag,
+            halves_differ: (levels ^ last) & Pins::CONTROL,
+            first: first.tag,
+            modes,
         }
     }
 }

@@ -22,6 +22,7 @@
 mod bridge;
 mod bus;
 mod decoder;
+mod dialect;
 mod doubt;
 mod dump;
 mod inference;
@@ -43,6 +44,8 @@ mod wire;
 mod wiring;
 
 pub use bridge::health::LinkHealth;
+pub use bridge::kind::Outputs;
+pub use bridge::transport::shift::ShiftLevels;
 pub use bridge::transport::{SerialEvent, SerialLine};
 pub use bridge::{BridgeChip, Via};
 pub use bus::hold::Hold;
@@ -52,6 +55,7 @@ pub use bus::replay::intervals_of;
 pub use bus::strobe::{ControlChange, Executing, Stray, Strobe, StrobeSummary};
 pub use bus::transfer::Transfer;
 pub use decoder::{Decoded, Outcome, decode};
+pub use dialect::{Dialect, Manner, Meaning};
 pub use doubt::{Doubt, Loss};
 pub use instruction::{Instruction, Width, masks};
 pub use interpreter::{Interpreter, PairedByte, Part, Start};

@@ -53,7 +53,10 @@ impl MapKey {
             short if short.len() == 2 && short.starts_with('d') => short.replacen('d', "db", 1),
             _ => lower,
         };
-        Self::all().find(|known| known.key() == key).ok_or_else(|| {
+        let is_it = |known: &Self| {
+            known.key() == key || matches!(known, Self::Serial(line) if line.spi_key() == key)
+        };
+        Self::all().find(is_it).ok_or_else(|| {
             let keys = Self::all()
                 .filter(|key| !Pin::SIMULATED.map(Self::Pin).contains(key))
                 .map(Self::key)

@@ -4,6 +4,7 @@ use lcdscope_analogue::Thresholds;
 use lcdscope_core::{Span, Time, Volts};
 
 use crate::bridge::Via;
+use crate::dialect::Dialect;
 use crate::instruction::{Instruction, Width};
 use crate::lcd::glass::Glass;
 use crate::lcd::rom::Rom;
@@ -24,6 +25,8 @@ pub struct DecodeOptions {
     pub glass: Option<Glass>,
     /// The character ROM.
     pub rom: Rom,
+    /// The controller's instructions, if they are not an HD44780's.
+    pub dialect: Option<Dialect>,
     /// When the supply came up.
     pub power_on: Option<Time>,
     /// What to expect of the driver and the module.

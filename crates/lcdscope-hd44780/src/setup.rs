@@ -4,7 +4,8 @@ use lcdscope_core::{Prose, Span};
 use serde::{Deserialize, Serialize};
 
 use crate::bridge::Via;
-use crate::interpreter::Start;
+use crate::dialect::Manner;
+use crate::interpreter::{Interpreter, Start};
 use crate::lcd::glass::Glass;
 use crate::lcd::rom::Rom;
 use crate::pin::Pins;
@@ -29,10 +30,16 @@ pub struct Setup {
     pub is_simulated: bool,
     /// The chip in front of the module.
     pub via: Option<Via>,
+    /// The capture shows the driver starting, and not that it made that chip's pins outputs.
+    pub lacks_directions: bool,
+    /// The module is read through a chip on SPI, whose output is not in the capture.
+    pub lacks_answers: bool,
     /// That chip's address, if it is on I²C.
     pub i2c_address: Option<u8>,
     /// How long its clock usually stays at one level, if it is.
     pub i2c_clock_pulse: Option<Span>,
+    /// How the controller takes its bytes.
+    pub manner: Manner,
     /// For each controller.
     pub starts: [Start; 2],
     /// How the first controller's start is known.
@@ -45,6 +52,14 @@ pub struct Setup {
     pub better_map: Option<String>,
     /// What the user should be told about it.
     pub notes: Vec<Prose>,
+}
+
+impl Setup {
+    /// For each controller, before its first strobe.
+    pub(crate) fn interpreters<T: Copy>(&self) -> [Interpreter<T>; 2] {
+        self.starts
+            .map(|start| Interpreter::with_manner(start, self.manner))
+    }
 }
 
 /// How a [`Start`] is known.
@@ -60,4 +75,6 @@ pub enum StartReason {
     User,
     /// It makes the most sense of the traffic.
     BestFit,
+    /// The controller has its own serial port, which takes whole bytes.
+    OwnPort,
 }

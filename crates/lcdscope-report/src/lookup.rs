@@ -157,14 +157,12 @@ fn profile_row(profile: &Profile) -> Vec<String> {
     };
     let in_ns =
         |limit: Option<Span>| limit.map_or_else(|| "–".to_owned(), |limit| limit.ns().to_string());
-    let time = |class| profile.class_time(class).to_string();
+    let or_dash = |limit: Option<Span>| limit.map_or_else(|| "–".to_owned(), |it| it.to_string());
+    let time = |class| or_dash(profile.class_limit(class));
     let mut clear_home = vec![time(ExecutionClass::Clear), time(ExecutionClass::Home)];
     clear_home.dedup();
 
-    let mut row = vec![
-        format!("{}{mark}", profile.name),
-        profile.power_on.to_string(),
-    ];
+    let mut row = vec![format!("{}{mark}", profile.name), or_dash(profile.power_on)];
     row.extend(BusInterval::all().map(|interval| in_ns(profile.limit(interval))));
     row.extend([
         clear_home.join(", "),

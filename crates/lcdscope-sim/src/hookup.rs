@@ -25,11 +25,52 @@ pub(crate) enum Hookup {
         bridge: Bridge,
     },
     Shift {
-        /// Data, clock and latch.
-        pins: [PortPin; 3],
+        pins: ShiftPins,
         bridge: Bridge,
     },
     Memory(MemoryMapping),
+}
+
+/// The AVR's pins that go to a shift register, or to a chip on SPI.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct ShiftPins {
+    pub data: PortPin,
+    pub clock: PortPin,
+    /// Or the select line.
+    pub latch: Option<PortPin>,
+    /// From the chip.
+    pub answer: Option<PortPin>,
+}
+
+impl ShiftPins {
+    /// Those of `map`. An SPI chip's others are taken to be those of the part's own SPI.
+    pub fn of(map: &PinMap, part: &Part, via: Via) -> Option<Self> {
+        let on = |line| serial_pin(map, line);
+        let own = part.family.spi.filter(|_| via.is_on_spi());
+        let data = on(SerialLine::Ser).or(own.map(|spi| spi.mosi))?;
+        let own_answer = own.filter(|spi| spi.mosi == data).map(|spi| spi.miso);
+        let latch = on(SerialLine::Rclk);
+        Some(Self {
+            data,
+            clock: on(SerialLine::Srclk).or(own.map(|spi| spi.sck))?,
+            latch,
+            answer: on(SerialLine::Miso)
+                .or(own_answer)
+                .filter(|&pin| Some(pin) != latch),
+        })
+    }
+
+    pub fn lines(self) -> impl Iterator<Item = (SerialLine, PortPin)> {
+        let lines = [
+            (SerialLine::Ser, Some(self.data)),
+            (SerialLine::Srclk, Some(self.clock)),
+            (SerialLine::Rclk, self.latch),
+            (SerialLine::Miso, self.answer),
+        ];
+        lines
+            .into_iter()
+            .filter_map(|(line, pin)| Some((line, pin?)))
+    }
 }
 
 /// A wire to a pin of the module.
@@ -184,6 +225,11 @@ impl Bridge {
         let wires = wires(map, |name| via.output(name))?;
         Some(Self { via, wires })
     }
+
+    /// Wired as on the commonest board that has it.
+    pub fn usual(via: Via) -> Option<Self> {
+        Self::of(via, &via.usual_map().parse().ok()?)
+    }
 }
 
 impl Hookup {
@@ -195,12 +241,16 @@ impl Hookup {
         let Some(via) = via else {
             return wires(map, PortPin::parse).map(Self::Direct);
         };
-        let bridge = Bridge::of(via, map)?;
+        let bridge = if via.is_own_port() {
+            Bridge::usual(via)?
+        } else {
+            Bridge::of(via, map)?
+        };
         let on = |line| serial_pin(map, line);
         if !via.is_on_i2c() {
-            use SerialLine::{Rclk, Ser, Srclk};
-            let pins = [on(Ser)?, on(Srclk)?, on(Rclk)?];
-            return Some(Self::Shift { pins, bridge });
+            let pins = ShiftPins::of(map, part, via)?;
+            let is_whole = pins.latch.is_some() == via.has_third_wire();
+            return is_whole.then_some(Self::Shift { pins, bridge });
         }
         Some(Self::I2c {
             pins: TwiPins {
@@ -217,7 +267,7 @@ impl Hookup {
         match self {
             Self::Direct(wires) => wires.iter().map(|wire| wire.from).collect(),
             Self::I2c { pins, .. } => pins.sda.mask() | pins.scl.mask(),
-            Self::Shift { pins, .. } => pins.iter().copied().collect(),
+            Self::Shift { pins, .. } => pins.lines().map(|(_, pin)| pin).collect(),
             Self::Memory(_) => PortPins::NONE,
         }
     }
@@ -250,22 +300,20 @@ impl Hookup {
             role: Some(key.key().to_uppercase()),
             ..Channel::new(name, bit)
         };
-        let serial = |pins: &[PortPin], lines: &[SerialLine]| {
-            let numbered = pins.iter().zip(lines).zip(0..);
+        let serial = |lines: Vec<(SerialLine, PortPin)>| {
+            let numbered = lines.into_iter().zip(0..);
             numbered
-                .map(|((pin, &line), bit)| channel(pin.to_string(), MapKey::Serial(line), bit))
+                .map(|((line, pin), bit)| channel(pin.to_string(), MapKey::Serial(line), bit))
                 .collect()
         };
         let mut named: Vec<(String, Pin)> = match self {
             Self::I2c { pins, .. } => {
-                return serial(&[pins.sda, pins.scl], &[SerialLine::Sda, SerialLine::Scl]);
+                return serial(vec![
+                    (SerialLine::Sda, pins.sda),
+                    (SerialLine::Scl, pins.scl),
+                ]);
             }
-            Self::Shift { pins, .. } => {
-                return serial(
-                    pins,
-                    &[SerialLine::Ser, SerialLine::Srclk, SerialLine::Rclk],
-                );
-            }
+            Self::Shift { pins, .. } => return serial(pins.lines().collect()),
             Self::Direct(wires) => {
                 let name = |wire: &Wire<PortPin>| (wire.from.to_string(), wire.pin);
                 wires.iter().map(name).collect()

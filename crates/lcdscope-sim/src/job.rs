@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use lcdscope_core::{Rate, Span, Time};
-use lcdscope_hd44780::ModuleTimes;
+use lcdscope_hd44780::{ModuleTimes, Via};
 use serde::{Deserialize, Serialize};
 
-use crate::hookup::{Hookup, MemoryMapping};
+use crate::hookup::{Hookup, MemoryMapping, ShiftPins};
 use crate::input::Input;
 use crate::part::family::{SleepMode, TwiPins};
 use crate::part::pin::{PortPin, PortPins};
@@ -58,6 +58,10 @@ pub(crate) struct Guesses {
     pub is_never_busy: bool,
     /// Pins with a backpack on them, beside the TWI's.
     pub backpack: Option<TwiPins>,
+    /// The chip that the user named.
+    pub via: Option<Via>,
+    /// Its pins, if it is on SPI.
+    pub spi: Option<ShiftPins>,
 }
 
 /// The lines from `at` on. In a survey they are the ports' pins, and otherwise the hookup's.

@@ -108,8 +108,8 @@ impl Simulation {
             }
             .find()?,
         };
-        let (log, moved) = match found {
-            Found::Nothing(log, moved) => (log, moved),
+        let (log, moved, blockage) = match found {
+            Found::Nothing(log, moved, blockage) => (log, moved, blockage),
             Found::Hookup(hookup) => {
                 return Ok(Self {
                     target,
@@ -124,6 +124,9 @@ impl Simulation {
         let likelier = likelier_part(&firmware, &target);
         if let Some(crash) = remarks::crash(&log, &target, likelier) {
             return Err(crash);
+        }
+        if let Some(blockage) = blockage {
+            return Err(blockage);
         }
         let seen = if moved.is_empty() {
             "no pin moves".to_owned()

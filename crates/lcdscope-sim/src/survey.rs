@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use lcdscope_core::{Change, Channel, Error, ErrorKind, Result, Span, Time, limits};
 use lcdscope_hd44780::{DecodeOptions, PinMap, SerialLine, Via, find_bus, find_i2c_lines};
 
-use crate::hookup::{Hookup, USUAL_MAP, serial_pin};
+use crate::hookup::{Hookup, ShiftPins, USUAL_MAP, serial_pin};
 use crate::job::{Guesses, Job, Levels, Log, Stop, Task};
 use crate::part::arduino::Arduino;
 use crate::part::family::TwiPins;
@@ -20,7 +20,7 @@ const FEWEST_PULSES: usize = 8;
 pub(crate) enum Found {
     Hookup(Hookup),
     /// With the last run, and the pins that moved in it.
-    Nothing(Box<Log>, PortPins),
+    Nothing(Box<Log>, PortPins, Option<Error>),
 }
 
 pub(crate) struct Surveyor<'a> {
@@ -37,6 +37,8 @@ struct Leads {
     without_text: Option<Hookup>,
     usual: Option<Hookup>,
     ambiguity: Option<Error>,
+    /// Why nothing gets through a chip that the program does talk to.
+    blockage: Option<Error>,
 }
 
 /// One run, as a capture.
@@ -53,14 +55,14 @@ impl Surveyor<'_> {
         let mut leads = Leads::default();
         let mut durations = vec![self.job.duration, self.job.longest];
         durations.dedup();
-        let mut nothing = Found::Nothing(Box::default(), PortPins::NONE);
+        let mut last = (Box::default(), PortPins::NONE);
         for duration in durations {
             let survey = match self.find_within(duration, &mut leads)? {
                 ControlFlow::Break(hookup) => return Ok(Found::Hookup(hookup)),
                 ControlFlow::Continue(survey) => survey,
             };
             let has_ended = !matches!(survey.log.stop, Stop::Running | Stop::Idle);
-            nothing = Found::Nothing(Box::new(survey.log), survey.moved);
+            last = (Box::new(survey.log), survey.moved);
             if has_ended {
                 break;
             }
@@ -68,7 +70,7 @@ impl Surveyor<'_> {
         match (leads.without_text.or(leads.usual), leads.ambiguity) {
             (Some(hookup), _) => Ok(Found::Hookup(hookup)),
             (None, Some(error)) => Err(error),
-            (None, None) => Ok(nothing),
+            (None, None) => Ok(Found::Nothing(last.0, last.1, leads.blockage)),
         }
     }
 
@@ -82,12 +84,20 @@ impl Surveyor<'_> {
         let given = |line| serial_pin(&self.options.map, line);
         let given_backpack = given(SerialLine::Sda).zip(given(SerialLine::Scl));
         let mut backpack = given_backpack.map(|(sda, scl)| TwiPins { sda, scl });
+        let via = self.options.via;
+        let on_spi = via.filter(|via| via.is_on_spi());
+        let is_blockage = |error: &Error, survey: &Survey| {
+            let has_chip = via.is_some() || survey.i2c_pins().is_some();
+            has_chip && matches!(error.kind(), ErrorKind::NothingToJudge(_))
+        };
         let mut is_never_busy = true;
         let mut first = None;
         loop {
             let guesses = Guesses {
                 is_never_busy,
                 backpack,
+                via,
+                spi: on_spi.and_then(|via| ShiftPins::of(&self.options.map, self.target.part, via)),
             };
             let survey = self.survey(guesses, duration)?;
             match self.read(&survey) {
@@ -96,6 +106,7 @@ impl Surveyor<'_> {
                 Err(error) if matches!(error.kind(), ErrorKind::Ambiguous(_)) => {
                     leads.ambiguity = Some(error);
                 }
+                Err(error) if is_blockage(&error, &survey) => leads.blockage = Some(error),
                 Err(_) => leads.usual = self.usual_hookup(&survey),
             }
             let by_hand = backpack.is_none().then(|| survey.i2c_pins()).flatten();
@@ -174,25 +185,16 @@ impl Surveyor<'_> {
         // An Arduino's pins go by their numbers, whatever their ports.
         let port_of = |pin: &PortPin| pin.port().letter() as u8 * u8::from(!self.target.is_sketch);
         let ports: Vec<u8> = survey.pins.iter().map(port_of).collect();
-        let read_as = |via: Option<Via>| {
-            let options = DecodeOptions {
-                via,
-                ..self.options.clone()
-            };
-            let bus = find_bus(&channels, &ports, &survey.changes, &options)?;
+        let outcome = find_bus(&channels, &ports, &survey.changes, &self.options).and_then(|bus| {
             let map: PinMap = bus.map.parse()?;
             Hookup::of(&map, self.target.part, bus.via, bus.i2c_address)
                 .map(|hookup| (hookup, bus.has_text))
                 .ok_or_else(|| Error::missing("the wiring is not whole"))
-        };
-        let mut outcome = read_as(self.options.via);
-        if outcome.is_err() && is_open {
-            let mut shifted = Via::all().filter(|via| !via.is_on_i2c());
-            let mapped = || Some((Hookup::Memory(survey.log.memory_mapping?), true));
-            let other = shifted.find_map(|via| read_as(Some(via)).ok());
-            outcome = other.or_else(mapped).map_or(outcome, Ok);
+        });
+        match survey.log.memory_mapping {
+            Some(mapping) if outcome.is_err() && is_open => Ok((Hookup::Memory(mapping), true)),
+            _ => outcome,
         }
-        outcome
     }
 
     /// The conformance firmware's wiring, if the traffic is too little or too wrong to show one

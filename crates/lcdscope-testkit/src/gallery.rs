@@ -2,7 +2,7 @@
 
 use crate::bus::{Bus, Timing};
 use crate::scope::{Scope, Wires};
-use crate::serial::{Backpack, Upset};
+use crate::serial::{Backpack, Chip, Upset};
 use crate::wave::Wave;
 
 /// Each by its path under `captures/`.
@@ -107,6 +107,7 @@ fn warnings() -> Vec<(&'static str, Wave)> {
             started(|bus| bus.with(|t| t.output_delay = 400.0).poll(30e3, 2)),
         ),
         ("tdh", started(|bus| bus.poll(30e3, 2).then_data(2.0, 0xFF))),
+        ("early-poll", started(|bus| bus.poll(30e3, 2))),
         ("busy-time", started(|bus| bus.poll(55e3, 2))),
         (
             "readback",
@@ -202,6 +203,7 @@ fn sampled() -> Vec<(&'static str, Vec<u8>)> {
     let unnamed = clean.unnamed(&[2, 6, 5, 4, 3, 0, 1]);
     let backpack = clean.over_i2c(&[0x27], Wave::USUAL_BACKPACK, false);
     let refusing = clean.through(Backpack {
+        chip: Chip::Pcf8574,
         address: 0x27,
         layout: Wave::USUAL_BACKPACK,
         has_neighbours: false,

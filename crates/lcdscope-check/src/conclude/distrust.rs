@@ -14,7 +14,7 @@ pub(super) fn spoilt_rules(tallies: &mut Tallies, faults: &[LineFault]) {
     for &fault in faults {
         let since = match fault {
             LineFault::Suspect(suspicion) => suspicion.since,
-            LineFault::LowLinesMissing { .. } | LineFault::Swapped | LineFault::TooFew(_) => None,
+            _ => None,
         };
         for (id, tally) in RuleId::ALL.into_iter().zip(&mut tallies.0) {
             if spoils(fault, id.rule()) {
@@ -45,6 +45,8 @@ fn spoils(fault: LineFault, rule: &Rule) -> bool {
             may_be_wired && needs_reading && !rule.traits.contains(Traits::NEEDS_EVERY_STROBE)
         }
         LineFault::Swapped => needs_reading,
+        LineFault::NoDirections => false,
+        LineFault::NoAnswers => rule.traits.contains(Traits::NEEDS_EVERY_STROBE),
         LineFault::TooFew(_) => rule.traits.contains(Traits::NEEDS_BYTES),
     }
 }

@@ -108,9 +108,10 @@ fn module_oscillator(seen: &Observations) -> Option<Oscillator> {
     let closest = seen
         .busy
         .values()
-        .filter(|busy| busy.at_least > Span::ZERO)
+        .filter(|busy| busy.at_least > Span::ZERO && busy.limit.is_some())
         .min_by(|a, b| spread(a).total_cmp(&spread(b)))?;
-    let khz = |time: Span| seen.profile.fosc.khz() * closest.limit.ratio(time);
+    let limit = closest.limit?;
+    let khz = |time: Span| seen.profile.fosc.khz() * limit.ratio(time);
     Some(Oscillator {
         low_khz: khz(closest.at_most),
         high_khz: khz(closest.at_least),

@@ -1,4 +1,4 @@
-//! The same measurements under every built-in profile.
+//! The same measurements under each profile that can stand in for the one chosen.
 
 use lcdscope_analogue::Thresholds;
 use lcdscope_hd44780::Pin;
@@ -13,7 +13,10 @@ use crate::watch::Tallies;
 
 pub(super) fn rows(tallies: &Tallies, options: &CheckOptions, at_best: Verdict) -> Vec<MatrixRow> {
     let row = |profile: &Profile| row(tallies, &options.scaled(profile), options, at_best);
-    Profile::built_in().iter().map(row).collect()
+    let mut profiles: Vec<&Profile> = Profile::interchangeable().collect();
+    let own = Profile::named(&options.profile.name).filter(|own| !profiles.contains(own));
+    profiles.extend(own);
+    profiles.into_iter().map(row).collect()
 }
 
 fn row(

@@ -3,6 +3,7 @@
 mod advice;
 mod causes;
 pub(crate) mod clocks;
+mod controller;
 mod distrust;
 mod dividers;
 mod findings;
@@ -72,7 +73,7 @@ pub(crate) fn report(
     } else {
         Verdict::Pass
     };
-    let remarks = remarks::on_capture(&decoded, drivers_own, seen.dropped, period);
+    let remarks = remarks::on_capture(&decoded, drivers_own, &seen, period);
     let busy = drivers_own.busy.clone();
     let is_captures_fault = |rule: RuleId| {
         matches!(

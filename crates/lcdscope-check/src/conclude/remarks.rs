@@ -4,18 +4,19 @@ use lcdscope_core::text::counted;
 use lcdscope_core::{Prose, Setting, Span, prose};
 use lcdscope_hd44780::{BusInterval, Decoded, Instruction, Scope};
 
-use super::glass;
+use super::{controller, glass};
 use crate::profile::limits::Profile;
 use crate::watch::Observations;
 
-/// `dropped` counts the transfers that a simulated module ignored.
+/// `seen` is the bus as the driver meant it, and `as_taken` as the module took it.
 pub(super) fn on_capture(
     decoded: &Decoded,
     seen: &Observations,
-    dropped: u64,
+    as_taken: &Observations,
     period: Span,
 ) -> Vec<Prose> {
     let setup = &decoded.setup;
+    let dropped = as_taken.dropped;
     let has_data = seen
         .instructions
         .counts
@@ -62,6 +63,8 @@ pub(super) fn on_capture(
     if let Some(scope) = &setup.scope {
         remarks.extend(on_volts(scope, &seen.profile));
     }
+    let sent = &as_taken.instructions.first;
+    remarks.extend(controller::remarks(setup, &seen.profile, sent));
     remarks.extend(glass::suggestion(&seen.instructions.first, setup.glass));
     remarks
 }

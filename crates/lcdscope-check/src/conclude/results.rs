@@ -3,6 +3,7 @@
 use lcdscope_hd44780::{Pins, Setup};
 
 use crate::measure::tally::{MOST_CASES, Tally, Worst, WorstKind};
+use crate::profile::start_up::Procedure;
 use crate::report::finding::Observed;
 use crate::report::result::{Measured, NotChecked, RuleResult, WorstCase};
 use crate::rule::definition::{Rule, Traits};
@@ -38,9 +39,13 @@ pub(super) fn of_rule(
     let needs_bytes = rule
         .traits
         .intersects(Traits::NEEDS_BYTES | Traits::NEEDS_EVERY_STROBE);
-    let why_not = if id.has(Traits::NEEDS_VOLTS) && !has_volts {
+    let lacks_procedure =
+        id == RuleId::InitSequence && options.profile.start_up == Procedure::Unstated;
+    let why_not = if setup.manner.is_bytewise && rule.needs_pins() {
+        NotChecked::NoBus
+    } else if id.has(Traits::NEEDS_VOLTS) && !has_volts {
         NotChecked::NoVolts
-    } else if (rule.timing.is_some() && limits.is_empty()) || lacks_thresholds {
+    } else if (rule.timing.is_some() && limits.is_empty()) || lacks_thresholds || lacks_procedure {
         NotChecked::NoLimit
     } else if setup.lacks_bytes
         && (needs_bytes || !(rule.pins.is_empty() || setup.wired.intersects(rule.pins)))

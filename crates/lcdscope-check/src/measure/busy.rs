@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{Instruction, Strobe, Transfer};
 
-use crate::profile::limits::Profile;
+use crate::profile::limits::{ExecutionClass, Profile};
 
 /// Bounds on the longest time that the module took over one kind of instruction.
 #[derive(Debug, Clone, Copy)]
@@ -17,7 +17,7 @@ pub struct Busy {
     /// It was always ready this long after.
     pub at_most: Span,
     /// The profile's figure.
-    pub limit: Span,
+    pub limit: Option<Span>,
 }
 
 #[derive(Clone)]
@@ -65,7 +65,7 @@ impl BusyTimes {
                 count: 0,
                 at_least: Span::ZERO,
                 at_most: Span::ZERO,
-                limit: profile.execution_time(executing.instruction),
+                limit: profile.class_limit(ExecutionClass::of(executing.instruction)),
             });
         busy.count += 1;
         if let Some(seen_busy) = executing.last_seen_busy {

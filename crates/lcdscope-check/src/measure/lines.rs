@@ -23,6 +23,10 @@ pub enum LineFault {
     Swapped,
     /// A scope has too few channels to decode, and lacks these.
     TooFew(Pins),
+    /// The driver starts, and is not seen to make its port expander's pins outputs.
+    NoDirections,
+    /// The module is read through a chip on SPI, whose output is not in the capture.
+    NoAnswers,
 }
 
 impl LineFault {
@@ -31,7 +35,7 @@ impl LineFault {
         match self {
             Self::Suspect(suspicion) => suspicion.since,
             Self::LowLinesMissing { since, .. } => Some(since),
-            Self::Swapped | Self::TooFew(_) => None,
+            Self::Swapped | Self::TooFew(_) | Self::NoDirections | Self::NoAnswers => None,
         }
     }
 }
@@ -48,6 +52,13 @@ pub(crate) fn faults(
         return vec![LineFault::TooFew(needed - decoded.setup.wired)];
     }
     let mut faults = Vec::new();
+    faults.extend(
+        decoded
+            .setup
+            .lacks_directions
+            .then_some(LineFault::NoDirections),
+    );
+    faults.extend(decoded.setup.lacks_answers.then_some(LineFault::NoAnswers));
     if let Some(probes) = &decoded.probes {
         faults.extend(probes.suspected.iter().copied().map(LineFault::Suspect));
         let mut rows = expect.iter().enumerate();

@@ -1,7 +1,7 @@
 //! What a module really shows, having dropped what came while it was busy.
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{ModelledModule, Module, PinChange, Pins};
+use lcdscope_hd44780::{Manner, ModelledModule, Module, ModuleTimes, PinChange, Pins};
 
 use crate::profile::limits::Profile;
 
@@ -14,9 +14,13 @@ pub struct Shown {
 
 impl Shown {
     /// For a module as slow as `profile` says, whose supply came up at `power_on`.
-    pub fn new(profile: &Profile, power_on: Time) -> Self {
+    pub fn new(profile: &Profile, manner: Manner, power_on: Time) -> Self {
+        let times = ModuleTimes {
+            manner,
+            ..profile.module_times()
+        };
         Self {
-            module: ModelledModule::new(profile.module_times(), power_on),
+            module: ModelledModule::new(times, power_on),
             high: Pins::empty(),
         }
     }

@@ -10,19 +10,36 @@ const MOST_STEPS: usize = 24;
 /// What stands on DB4–7 in each step of a wake-up.
 const WAKE_UP_NIBBLE: u8 = 3;
 
+/// The commands that power an ST7032's glass, by their high halves.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum PowerStep {
+    Bias = 1,
+    Power = 5,
+    Follower = 6,
+    Contrast = 7,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Step {
     pub instruction: Instruction,
+    /// As an HD44780 would have it.
     pub byte: u8,
     pub width: Width,
     pub rise: Time,
-    last: Subject,
+    pub last: Subject,
+    /// A poll had shown that the step before it was done.
+    pub follows_poll: bool,
 }
 
 impl Step {
     /// A function set that asks for 8 bits.
     pub fn is_wake_up(&self) -> bool {
         self.instruction == Instruction::FunctionSet && Width::set_by(self.byte) == Width::Eight
+    }
+
+    /// Whether it is this command of an ST7032's second table.
+    pub fn is(&self, step: PowerStep) -> bool {
+        self.instruction == Instruction::Extended && self.byte >> 4 == step as u8
     }
 }
 
@@ -117,7 +134,7 @@ impl StartUpWatcher {
     pub fn transfer(&mut self, transfer: &Transfer, last: &Subject) -> Option<StartUp> {
         let Transfer {
             instruction,
-            byte,
+            acts_as: byte,
             width,
             rise,
             ..
@@ -136,6 +153,7 @@ impl StartUpWatcher {
             width,
             rise,
             last: *last,
+            follows_poll: transfer.executing.is_some_and(|it| it.seen_ready.is_some()),
         });
         start_up.doubt = start_up.doubt.max(transfer.doubt);
         if self.opening == Opening::Capture && instruction == Instruction::FunctionSet {

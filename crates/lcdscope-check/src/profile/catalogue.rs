@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 
 use lcdscope_core::{Error, ErrorKind, Result, did_you_mean};
 
-use super::limits::{Procedure, Profile};
+use super::limits::Profile;
+use super::start_up::Procedure;
 
 /// The caller's way to get a file's text, with errors that name the file.
 pub type ReadFile = fn(&Path) -> Result<String>;
@@ -38,6 +39,19 @@ const FILES: &[BuiltIn] = &[
     built_in!("st7066u-3v", in_any: true),
     built_in!("generic-1602", in_any: true),
     built_in!("hd44780-classic", in_any: true),
+    // Of two with one dialect, the first is the one that a report suggests.
+    built_in!("aip31068-5v", in_any: false),
+    built_in!("aip31068-3v", in_any: false),
+    built_in!("st7032-3v", in_any: false),
+    built_in!("st7032-5v", in_any: false),
+    built_in!("st7036-3v", in_any: false),
+    built_in!("st7036-5v", in_any: false),
+    built_in!("st7920-5v", in_any: false),
+    built_in!("st7920-3v", in_any: false),
+    built_in!("us2066-3v", in_any: false),
+    built_in!("us2066-5v", in_any: false),
+    built_in!("pt6314", in_any: false),
+    built_in!("ws0010", in_any: false),
 ];
 
 static PROFILES: LazyLock<Vec<Profile>> = LazyLock::new(|| {
@@ -67,10 +81,10 @@ fn named_any(strictest: Profile) -> Profile {
         name: "any".to_owned(),
         title: "the most demanding module".to_owned(),
         source: format!(
-            "The strictest figure of every other built-in profile, with execution times at {}.",
+            "The strictest figure of the first ten built-in profiles, with execution times at {}.",
             strictest.fosc
         ),
-        second_hand: Some("Those that come from the ST7066U and the original HD44780.".to_owned()),
+        second_hand: Some("Those that come from the original HD44780.".to_owned()),
         start_up: Procedure::Any,
         ..strictest
     }
@@ -83,6 +97,17 @@ impl Profile {
     /// With `any` last.
     pub fn built_in() -> &'static [Self] {
         &PROFILES
+    }
+
+    /// The ten that stand in for one another, and `any`. One reading of a capture suits them all.
+    pub fn interchangeable() -> impl Iterator<Item = &'static Self> {
+        let is_in_any = |index: usize| FILES.get(index).is_none_or(|file| file.in_any);
+        let numbered = Self::built_in().iter().enumerate();
+        numbered.filter_map(move |(index, profile)| is_in_any(index).then_some(profile))
+    }
+
+    pub(crate) fn is_built_in(&self) -> bool {
+        Self::named(&self.name).is_some()
     }
 
     /// A built-in profile.
@@ -146,7 +171,12 @@ mod tests {
     /// What is wrong with a profile's citation.
     fn citation_fault(profile: &Profile) -> Option<&'static str> {
         let part = profile.name.split('-').next().unwrap().to_uppercase();
-        if !profile.source.contains(&format!(" {part} datasheet")) {
+        let names = |suffix| {
+            profile
+                .source
+                .contains(&format!(" {part}{suffix} datasheet"))
+        };
+        if !names("") && !names("L") {
             return Some("it does not name the maker's datasheet of this part");
         }
         let is_second_hand = profile
@@ -218,6 +248,7 @@ mod tests {
             .map(|&class| any.class_time(class).to_string())
             .collect();
         assert_eq!(times, ["2.174 ms", "2.174 ms", "55.421 µs", "61.105 µs"]);
-        assert_eq!(any.power_on.to_string(), "40 ms");
+        assert_eq!(any.power_on.unwrap().to_string(), "40 ms");
+        assert_eq!(any.first_poll, None);
     }
 }

@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 
 use lcdscope_core::{Error, Rate, Result, Span, Volts, require_version};
-use lcdscope_hd44780::BusInterval;
+use lcdscope_hd44780::{BusInterval, Dialect};
 use serde::{Deserialize, Deserializer, de};
+use strum::VariantArray;
 
+use super::figure::Figure;
 use super::levels::{Levels, Threshold};
-use super::limits::{ExecutionClass, OscillatorRange, Procedure, Profile};
+use super::limits::{ExecutionClass, OscillatorRange, Profile};
+use super::start_up::{Procedure, StartUpWait, StartUpWaits};
 use crate::toml_text::{Parsed, parse_toml};
 
 const VERSION: u32 = 2;
@@ -31,9 +34,11 @@ struct File {
     title: Option<String>,
     source: String,
     second_hand: Option<String>,
-    power_on: Parsed<Span>,
+    power_on: Parsed<Figure>,
     start_up: Procedure,
+    dialect: Option<Parsed<Dialect>>,
     bus: BusTable,
+    waits: Option<BTreeMap<StartUpWait, Parsed<Figure>>>,
     levels: Option<LevelsTable>,
     execution: ExecutionTable,
 }
@@ -56,7 +61,7 @@ impl<'de> Deserialize<'de> for BusKey {
 
 impl<'de> Deserialize<'de> for BusTable {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let mut limits = [None; BusInterval::COUNT];
+        let mut limits: [Option<Figure>; BusInterval::COUNT] = Default::default();
         for (BusKey(interval), Parsed(limit)) in BTreeMap::deserialize(deserializer)? {
             limits[interval as usize] = Some(limit);
         }
@@ -65,7 +70,7 @@ impl<'de> Deserialize<'de> for BusTable {
             .find(|&&interval| limits[interval as usize].is_none())
         {
             Some(missing) => Err(de::Error::missing_field(missing.key())),
-            None => Ok(Self(limits)),
+            None => Ok(Self(limits.map(|figure| figure?.0))),
         }
     }
 }
@@ -74,11 +79,12 @@ impl<'de> Deserialize<'de> for BusTable {
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct ExecutionTable {
     fosc: Parsed<Rate>,
-    clear_home: Parsed<Span>,
-    other: Parsed<Span>,
-    data: Parsed<Span>,
+    clear_home: Parsed<Figure>,
+    other: Parsed<Figure>,
+    data: Parsed<Figure>,
+    first_poll: Option<Parsed<Span>>,
     /// Where Clear's time is not that of Home.
-    clear: Option<Parsed<Span>>,
+    clear: Option<Parsed<Figure>>,
     slowest_fosc: Option<Parsed<Rate>>,
     fastest_fosc: Option<Parsed<Rate>>,
 }
@@ -137,7 +143,16 @@ impl From<LevelsTable> for Levels {
 /// A key of the file that holds a time.
 struct Entry {
     key: &'static str,
-    time: Span,
+    time: Option<Span>,
+}
+
+/// A table of waits holds all that there are.
+fn start_up_waits(table: BTreeMap<StartUpWait, Parsed<Figure>>) -> StartUpWaits {
+    let mut waits = StartUpWaits::default();
+    for (wait, Parsed(Figure(time))) in table {
+        waits[wait as usize] = time;
+    }
+    waits
 }
 
 impl Profile {
@@ -159,24 +174,28 @@ impl Profile {
             name: file.name,
             source: file.source,
             second_hand: file.second_hand,
-            power_on: file.power_on.value(),
+            power_on: file.power_on.value().0,
             start_up: file.start_up,
+            start_up_waits: file.waits.map_or(StartUpWait::USUAL, start_up_waits),
+            dialect: file.dialect.map(Parsed::value),
+            first_poll: table.first_poll.map(Parsed::value),
             fosc: table.fosc.value(),
             oscillator: table.oscillator()?,
             levels,
             bus: file.bus.0,
-            execution: times.map(Parsed::value),
+            execution: times.map(|figure| figure.value().0),
         };
         let entries = [
             profile.top_entries(),
             profile.bus_entries(),
             profile.edge_entries(),
+            profile.wait_entries(),
             profile.execution_entries(),
         ];
         match entries
             .iter()
             .flatten()
-            .find(|entry| !(Span::ZERO..=LONGEST).contains(&entry.time))
+            .find(|entry| !(Span::ZERO..=LONGEST).contains(&entry.time.unwrap_or_default()))
         {
             Some(entry) => Err(Error::invalid(format!("`{}` is out of range", entry.key))
                 .help(format!("give a time from 0 to {LONGEST}"))),
@@ -197,7 +216,7 @@ impl Profile {
         let lines = |entries: Vec<Entry>| -> String {
             entries
                 .iter()
-                .map(|Entry { key, time }| format!("{key} = \"{}ns\"\n", time.ns()))
+                .map(|Entry { key, time }| format!("{key} = \"{}\"\n", Figure(*time)))
                 .collect()
         };
         let mut text = format!("version = {VERSION}\n");
@@ -205,9 +224,15 @@ impl Profile {
         text += &format!("source = {:?}\n", self.provenance());
         text += &lines(self.top_entries());
         text += &format!("start-up = \"{}\"\n", self.start_up.key());
+        if let Some(dialect) = self.dialect {
+            text += &format!("dialect = \"{}\"\n", dialect.id());
+        }
         text += &format!("\n[bus]\n{}", lines(self.bus_entries()));
         if let Some(levels) = &self.levels {
             text += &format!("\n[levels]\n{}", levels.to_toml());
+        }
+        if self.start_up_waits != StartUpWait::USUAL {
+            text += &format!("\n[waits]\n{}", lines(self.wait_entries()));
         }
         text += &format!("\n[execution]\nfosc = \"{}\"\n", self.fosc);
         text += &lines(self.execution_entries());
@@ -227,9 +252,11 @@ impl Profile {
 
     fn bus_entries(&self) -> Vec<Entry> {
         let entry = |interval: BusInterval| {
-            Some(Entry {
+            let time = self.limit(interval);
+            let is_written = time.is_some() || REQUIRED.contains(&interval);
+            is_written.then_some(Entry {
                 key: interval.key(),
-                time: self.limit(interval)?,
+                time,
             })
         };
         BusInterval::all().filter_map(entry).collect()
@@ -240,22 +267,37 @@ impl Profile {
             .levels
             .iter()
             .flat_map(|it| [("tr", it.tr), ("tf", it.tf)]);
-        let entry = |(key, time): (_, Option<Span>)| Some(Entry { key, time: time? });
+        let entry = |(key, time): (_, Option<Span>)| time.is_some().then_some(Entry { key, time });
         edges.filter_map(entry).collect()
+    }
+
+    fn wait_entries(&self) -> Vec<Entry> {
+        let waits = StartUpWait::VARIANTS.iter().zip(self.start_up_waits);
+        let entries = waits.map(|(wait, time)| Entry {
+            key: wait.key(),
+            time,
+        });
+        entries.filter(|entry| entry.time.is_some()).collect()
     }
 
     fn execution_entries(&self) -> Vec<Entry> {
         let entry = |key, class| Entry {
             key,
-            time: self.class_time(class),
+            time: self.class_limit(class),
         };
         let mut entries = vec![
             entry("clear-home", ExecutionClass::Home),
             entry("other", ExecutionClass::Other),
             entry("data", ExecutionClass::Data),
         ];
-        if self.class_time(ExecutionClass::Clear) != self.class_time(ExecutionClass::Home) {
+        if self.class_limit(ExecutionClass::Clear) != self.class_limit(ExecutionClass::Home) {
             entries.push(entry("clear", ExecutionClass::Clear));
+        }
+        if self.first_poll.is_some() {
+            entries.push(Entry {
+                key: "first-poll",
+                time: self.first_poll,
+            });
         }
         entries
     }
@@ -297,6 +339,18 @@ mod tests {
         ] {
             let error = Profile::parse(&FILE.replace(from, to)).unwrap_err();
             assert!(error.message().starts_with(message), "{error}");
+        }
+    }
+
+    #[test]
+    fn every_built_in_profile_is_written_back_whole() {
+        for profile in Profile::built_in() {
+            let expected = Profile {
+                source: profile.provenance(),
+                second_hand: None,
+                ..profile.clone()
+            };
+            assert_eq!(Profile::parse(&profile.to_toml()).unwrap(), expected);
         }
     }
 

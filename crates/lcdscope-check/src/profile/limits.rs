@@ -1,11 +1,11 @@
 //! A module's limits.
 
 use lcdscope_core::{Rate, Span};
-use lcdscope_hd44780::{BusInterval, Instruction, ModuleTimes, Yardstick};
-use serde::Deserialize;
-use strum::{IntoStaticStr, VariantArray};
+use lcdscope_hd44780::{BusInterval, Dialect, Instruction, Manner, ModuleTimes, Yardstick};
+use strum::VariantArray;
 
 use super::levels::Levels;
+use super::start_up::{Procedure, StartUpWaits};
 use crate::verdict::Bound;
 
 /// One module's datasheet.
@@ -20,9 +20,13 @@ pub struct Profile {
     /// The figures that were not taken from the maker's own document.
     pub second_hand: Option<String>,
     /// The wait from the supply coming up to the first strobe.
-    pub power_on: Span,
+    pub power_on: Option<Span>,
     /// How it wants to be started.
     pub start_up: Procedure,
+    /// Its instructions, if they are not an HD44780's.
+    pub dialect: Option<Dialect>,
+    /// The wait from an instruction to the first read of the busy flag.
+    pub first_poll: Option<Span>,
     /// The oscillator that the execution times hold for.
     pub fosc: Rate,
     /// The oscillators that modules of its kind have.
@@ -32,7 +36,8 @@ pub struct Profile {
     /// By [`BusInterval`].
     pub(super) bus: [Option<Span>; BusInterval::COUNT],
     /// By [`ExecutionClass`].
-    pub(super) execution: [Span; ExecutionClass::COUNT],
+    pub(super) execution: [Option<Span>; ExecutionClass::COUNT],
+    pub(crate) start_up_waits: StartUpWaits,
 }
 
 /// The spread of a controller's RC oscillator.
@@ -50,28 +55,6 @@ impl OscillatorRange {
         slowest: Rate::from_khz(190),
         fastest: Rate::from_khz(350),
     };
-}
-
-/// How a controller wants to be started.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, IntoStaticStr, VariantArray)]
-#[serde(rename_all = "kebab-case")]
-#[strum(serialize_all = "kebab-case")]
-pub enum Procedure {
-    /// 3, 3, 3, and then a function set.
-    WakeUp,
-    /// One function set.
-    FunctionSet,
-    /// Two function sets.
-    RepeatedFunctionSet,
-    /// Any of those.
-    Any,
-}
-
-impl Procedure {
-    /// As in a profile's file.
-    pub fn key(self) -> &'static str {
-        self.into()
-    }
 }
 
 /// The instructions that share an execution time.
@@ -118,9 +101,13 @@ impl Profile {
 
         ModuleTimes {
             execution: self.execution_times(),
-            reset: self.power_on,
+            reset: self.power_on.unwrap_or_default(),
             output_delay: self.limit(BusInterval::Td).unwrap_or(USUAL_OUTPUT_DELAY),
             output_hold: self.limit(BusInterval::Tdh).unwrap_or(USUAL_OUTPUT_HOLD),
+            manner: Manner {
+                dialect: self.dialect,
+                is_bytewise: false,
+            },
         }
     }
 
@@ -134,9 +121,19 @@ impl Profile {
         self.limit(interval).unwrap_or_default()
     }
 
-    /// How long a class of instructions takes.
-    pub fn class_time(&self, class: ExecutionClass) -> Span {
+    /// Whether it limits a parallel bus at all.
+    pub fn has_bus(&self) -> bool {
+        self.bus.iter().any(Option::is_some)
+    }
+
+    /// How long a class of instructions takes, if the datasheet says.
+    pub fn class_limit(&self, class: ExecutionClass) -> Option<Span> {
         self.execution[class as usize]
+    }
+
+    /// The same, where none is as good as zero.
+    pub fn class_time(&self, class: ExecutionClass) -> Span {
+        self.class_limit(class).unwrap_or_default()
     }
 
     /// How long an instruction takes.
@@ -177,7 +174,7 @@ impl Profile {
         };
         Self {
             fosc,
-            execution: self.execution.map(scale),
+            execution: self.execution.map(|time| time.map(scale)),
             ..self.clone()
         }
     }
@@ -192,7 +189,8 @@ impl Profile {
         self.at_fosc(self.slowest_fosc())
     }
 
-    /// Takes each figure of `other` that is stricter than its own.
+    /// Takes each figure of `other` that is stricter than its own. No fast poller could meet a
+    /// wait before the first poll, so that one is left out.
     pub(super) fn tightened_by(mut self, other: Self) -> Self {
         self.power_on = self.power_on.max(other.power_on);
         if let Some(theirs) = &other.levels {

@@ -55,6 +55,8 @@ pub enum NotChecked {
     NoVolts,
     /// A scope has no channel on the lines that it needs.
     TooFewLines,
+    /// The controller has its own serial port, and no such pins.
+    NoBus,
 }
 
 /// See [`RuleResult::worst`].

@@ -52,6 +52,12 @@ impl Rule {
         has_edges && !self.traits.contains(Traits::NEEDS_VOLTS)
     }
 
+    /// Whether it means nothing for a controller that has its own serial port.
+    pub(crate) fn needs_pins(&self) -> bool {
+        let traits = Traits::NEEDS_PINS | Traits::NEEDS_VOLTS | Traits::NEEDS_READS;
+        self.bus_interval().is_some() || self.traits.intersects(traits)
+    }
+
     /// Which side of its limits is safe.
     pub fn bound(&self) -> Option<Bound> {
         Some(self.timing.as_ref()?.bound)
@@ -112,6 +118,9 @@ bitflags! {
         const JUDGES_BENCH = 1 << 5;
         /// Only a trace in volts can exercise it.
         const NEEDS_VOLTS = 1 << 6;
+        /// It is about the lines of a parallel bus, though it holds none of its intervals to a
+        /// limit.
+        const NEEDS_PINS = 1 << 7;
     }
 }
 

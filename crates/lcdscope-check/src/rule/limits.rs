@@ -1,12 +1,12 @@
 //! Where a rule's limits come from.
 
-use lcdscope_core::Span;
 use lcdscope_hd44780::BusInterval;
 use strum::VariantArray;
 
 use crate::measure::advice::rounded_up;
 use crate::measure::tally::CaseLimit;
 use crate::profile::limits::{ExecutionClass, Profile};
+use crate::profile::start_up::StartUpWait;
 
 /// Where a rule's limits come from.
 #[derive(Debug, Clone, Copy)]
@@ -25,17 +25,16 @@ pub enum Limits {
     Execution,
     /// The same on the slowest oscillator that applies.
     SlowestExecution,
-    /// The same in every profile: each case's name and limit.
-    Fixed(&'static [(&'static str, Span)]),
+    /// The profile's waits in a start-up.
+    StartUp,
+    /// The profile's wait before the busy flag is read.
+    FirstPoll,
 }
 
 impl Limits {
     /// The limit of each case under `profile`.
     pub fn under(self, profile: &Profile) -> Vec<CaseLimit> {
-        let case = |name, limit| CaseLimit {
-            name,
-            limit: Some(limit),
-        };
+        let case = |name, limit| CaseLimit { name, limit };
         let only = |limit| vec![CaseLimit { name: "", limit }];
         let levels = profile.levels.as_ref();
         match self {
@@ -43,15 +42,16 @@ impl Limits {
             Self::RiseTime => only(levels.and_then(|it| it.tr)),
             Self::FallTime => only(levels.and_then(|it| it.tf)),
             Self::OutputDelay => Self::Bus(BusInterval::Td).under(profile),
-            Self::PowerOn => vec![case("", profile.power_on)],
+            Self::PowerOn => only(profile.power_on),
+            Self::FirstPoll => only(profile.first_poll),
             Self::Execution => ExecutionClass::VARIANTS
                 .iter()
-                .map(|&class| case(class_name(class, profile), profile.class_time(class)))
+                .map(|&class| case(class_name(class, profile), profile.class_limit(class)))
                 .collect(),
             Self::SlowestExecution => Self::Execution.under(&profile.at_slowest()),
-            Self::Fixed(cases) => cases
+            Self::StartUp => StartUpWait::VARIANTS
                 .iter()
-                .map(|&(name, limit)| case(name, limit))
+                .map(|&wait| case(wait.name(), profile.start_up_waits[wait as usize]))
                 .collect(),
         }
     }
@@ -61,13 +61,11 @@ impl Limits {
         self.under(&profile.at_slowest())
     }
 
-    /// In words, and rounded up: what meets them under every built-in profile.
+    /// In words, and rounded up: what meets them on every module that `any` stands for.
     pub(crate) fn for_any_module(self) -> String {
         const DIGITS: u32 = 2;
 
-        let limits = Profile::built_in()
-            .iter()
-            .map(|profile| self.at_worst(profile));
+        let limits = Profile::interchangeable().map(|profile| self.at_worst(profile));
         let limits: Vec<Vec<CaseLimit>> = limits.collect();
         let longest = |cases: &[usize]| {
             let of_cases = limits

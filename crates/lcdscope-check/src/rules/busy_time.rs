@@ -43,7 +43,7 @@ pub(super) struct State {
 
 impl Check for State {
     #[inline]
-    fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
+    fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         let still_busy = &mut self.by_controller[usize::from(strobe.controller)];
         let unfinished = strobe
             .executing
@@ -57,7 +57,15 @@ impl Check for State {
                     read: Subject::following(executing, strobe),
                 });
             }
-            (Some(_), Some(false)) if still_busy.is_none() => tally.satisfied(),
+            (Some(executing), Some(false)) if still_busy.is_none() => {
+                if context
+                    .profile
+                    .class_limit(ExecutionClass::of(executing.instruction))
+                    .is_some()
+                {
+                    tally.satisfied();
+                }
+            }
             // The second nibble of a poll.
             (_, None) if strobe.is_status_read() => {}
             _ => measure(still_busy, tally),

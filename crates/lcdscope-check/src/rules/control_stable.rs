@@ -6,7 +6,7 @@ pub(super) const RULE: Rule = Rule {
     id: "control-stable",
     level: Level::Error,
     group: Some(Group::Protocol),
-    traits: Traits::NEEDS_EVERY_STROBE,
+    traits: Traits::NEEDS_EVERY_STROBE.union(Traits::NEEDS_PINS),
     title: "RS, R/W steady",
     checks: "That RS and R/W do not change while E is high.",
     why: "The controller uses them for the whole pulse. A change inside it can make one strobe \

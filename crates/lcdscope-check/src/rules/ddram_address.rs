@@ -26,8 +26,9 @@ impl Check for State {
     #[inline]
     fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
         let address = transfer.byte & masks::ADDRESS;
+        let modelled = transfer.acts_as & masks::ADDRESS;
         match transfer.instruction {
-            Instruction::SetDdramAddress if transfer.cursor.is_valid_ddram_address(address) => {
+            Instruction::SetDdramAddress if transfer.cursor.is_valid_ddram_address(modelled) => {
                 tally.satisfied()
             }
             Instruction::SetDdramAddress => tally.fault(transfer.rise, Some(*last), || {

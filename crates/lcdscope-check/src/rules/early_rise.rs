@@ -5,7 +5,9 @@ pub(super) const RULE: Rule = Rule {
     id: "early-rise",
     level: Level::Warning,
     group: None,
-    traits: Traits::NEEDS_EVERY_STROBE.union(Traits::NEEDS_BYTES),
+    traits: Traits::NEEDS_EVERY_STROBE
+        .union(Traits::NEEDS_BYTES)
+        .union(Traits::NEEDS_PINS),
     title: "waits with E low",
     checks: "Whether the driver spends a wait with E high: E rises before the last instruction is \
              over, but the strobe alone lasts the whole execution time. `exec` then holds.",

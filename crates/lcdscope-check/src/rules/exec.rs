@@ -74,7 +74,15 @@ impl Check for State {
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         match wait_before(strobe, context) {
             None => {}
-            Some((_, Wait::Polled)) => tally.satisfied(),
+            Some((executing, Wait::Polled)) => {
+                if context
+                    .profile
+                    .class_limit(ExecutionClass::of(executing.instruction))
+                    .is_some()
+                {
+                    tally.satisfied();
+                }
+            }
             Some((executing, Wait::Timed(wait) | Wait::WithEnableHigh(wait))) => {
                 let class = ExecutionClass::of(executing.instruction);
                 tally.measure_case(class as usize, wait, || {

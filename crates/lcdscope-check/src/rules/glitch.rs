@@ -7,7 +7,7 @@ pub(super) const RULE: Rule = Rule {
     id: "glitch",
     level: Level::Error,
     group: None,
-    traits: Traits::JUDGES_BENCH,
+    traits: Traits::JUDGES_BENCH.union(Traits::NEEDS_PINS),
     title: "E clean",
     checks: "That E has no pulse or gap that the driver did not mean: one that is far shorter than \
              its strobes, and without which the traffic reads better. No other bus rule counts \

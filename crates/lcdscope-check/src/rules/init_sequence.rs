@@ -2,8 +2,8 @@ use lcdscope_hd44780::Width;
 use strum::VariantArray;
 
 use super::prelude::*;
-use crate::measure::start_up::{StartUp, Step};
-use crate::profile::limits::Procedure;
+use crate::measure::start_up::{PowerStep, StartUp, Step};
+use crate::profile::start_up::Procedure;
 
 pub(super) const RULE: Rule = Rule {
     id: "init-sequence",
@@ -15,11 +15,13 @@ pub(super) const RULE: Rule = Rule {
              HD44780U and SPLC780D want 3, 3, 3 (then 2 for a 4-bit bus; as the bytes 33 32 or 03 \
              03 03 02 too) and a function set; the KS0066U wants one function set (2, 2, NF on a \
              4-bit bus); the ST7066U wants it twice. All then want display control, clear and \
-             entry mode before any data, which are accepted in any order.",
+             entry mode before any data, which are accepted in any order. The ST7032 and ST7036 \
+             want two function sets, the bias, contrast, power and follower, and display control.",
     why: "Anything less leans on the controller's internal reset, which works only if the supply \
           rises cleanly and does not happen at all when only the microcontroller is reset.",
     fix: "Send 3, wait 4.1 ms, send 3, wait 100 µs, send 3, and for a 4-bit bus 2. Then function \
-          set, display control, clear and entry mode. Every listed controller accepts that.",
+          set, display control, clear and entry mode. Every listed controller accepts that, but an \
+          ST7032 or ST7036 also needs its glass powered.",
     unexercised: "no whole start-up is in the capture",
     unit: "start-up",
     pins: Pins::empty(),
@@ -60,8 +62,15 @@ impl Check for State {
 
 /// What a start-up is sure to lack. `None` if it is whole.
 fn missing(start_up: &StartUp, procedure: Procedure) -> Option<Vec<&'static str>> {
+    if procedure == Procedure::Unstated {
+        return Some(Vec::new());
+    }
     let opening = missing_opening(start_up, procedure);
-    let set_up = missing_set_up(start_up);
+    let set_up = if procedure == Procedure::PowerSteps {
+        missing_power_steps(start_up)
+    } else {
+        missing_set_up(start_up)
+    };
     if opening.is_none() && set_up.is_empty() {
         return None;
     }
@@ -80,6 +89,19 @@ fn missing(start_up: &StartUp, procedure: Procedure) -> Option<Vec<&'static str>
         missing.extend(set_up);
     }
     Some(missing)
+}
+
+fn missing_power_steps(start_up: &StartUp) -> Vec<&'static str> {
+    let was_sent = |wanted| start_up.steps.iter().any(|step| step.is(wanted));
+    let steps = [
+        (was_sent(PowerStep::Bias), "the bias"),
+        (was_sent(PowerStep::Contrast), "the contrast"),
+        (was_sent(PowerStep::Power), "the power"),
+        (was_sent(PowerStep::Follower), "the follower"),
+        (start_up.has(Instruction::DisplayControl), "display control"),
+    ];
+    let missing = steps.into_iter().filter(|&(was_sent, _)| !was_sent);
+    missing.map(|(_, name)| name).collect()
 }
 
 fn missing_set_up(start_up: &StartUp) -> Vec<&'static str> {
@@ -120,6 +142,9 @@ fn missing_opening(start_up: &StartUp, procedure: Procedure) -> Option<&'static 
         return Some("a whole function set");
     }
     let whole_sets = sets.filter(|set| is_whole(set)).count();
-    (procedure == Procedure::RepeatedFunctionSet && whole_sets < 2)
-        .then_some("a second function set")
+    let wants_two = matches!(
+        procedure,
+        Procedure::RepeatedFunctionSet | Procedure::PowerSteps
+    );
+    (wants_two && whole_sets < 2).then_some("a second function set")
 }

@@ -6,6 +6,7 @@ mod cgram_text;
 mod contention;
 mod control_stable;
 mod ddram_address;
+mod early_poll;
 mod early_rise;
 mod exec;
 mod generate;
@@ -87,6 +88,7 @@ generate::rules! {
     WidthChange => width_change,
     Blank => blank,
     PinConflict => pin_conflict,
+    EarlyPoll => early_poll,
 }
 
 impl RuleId {

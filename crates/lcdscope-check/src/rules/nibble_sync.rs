@@ -6,7 +6,9 @@ pub(super) const RULE: Rule = Rule {
     id: "nibble-sync",
     level: Level::Error,
     group: Some(Group::Protocol),
-    traits: Traits::NEEDS_EVERY_STROBE.union(Traits::GARBLES_SCREEN),
+    traits: Traits::NEEDS_EVERY_STROBE
+        .union(Traits::GARBLES_SCREEN)
+        .union(Traits::NEEDS_PINS),
     title: "nibbles paired",
     checks: "On a 4-bit bus, that the module pairs the nibbles as the driver means them. The two \
              halves of a byte must agree in RS and R/W, and neither the driver's pauses nor the \

@@ -12,8 +12,9 @@ pub(super) const RULE: Rule = Rule {
     checks: "That the capture is the whole bus. It is inconclusive if a line is stuck, follows \
              another or is missing where the traffic needs it to move, if the lines seem swapped, \
              if characters are written in 8-bit mode and DB0–3 are not in the capture, if the \
-             traffic looks like polling and R/W never rises, or if a scope has too few channels \
-             to decode. It never fails.",
+             traffic looks like polling and R/W never rises, if a start-up behind a port expander \
+             does not set its pins' direction, or if a scope has too few channels to decode. It \
+             never fails.",
     why: "A loose probe changes every byte, so a missing wait after Clear can go unseen and a \
           sound driver can seem to send nonsense. A broken wire or a pin that was never made an \
           output looks just the same. While this is in doubt, no rule that rests on that line can \
@@ -60,6 +61,12 @@ fn finding(fault: LineFault) -> String {
             "the capture lacks {}, so its edges are judged, and not what was sent",
             missing.labels()
         ),
+        LineFault::NoDirections => "the capture holds the driver's start-up, and not the write \
+            that makes the expander's pins outputs"
+            .to_owned(),
+        LineFault::NoAnswers => "the driver reads the module, and no channel is named as \
+            MISO"
+            .to_owned(),
         LineFault::Swapped => "the traffic reads as nonsense, and reads well with the lines in \
                                another order"
             .to_owned(),

@@ -50,7 +50,7 @@ impl Check for State {
             Instruction::SetDdramAddress => {
                 *is_adrift = !transfer
                     .cursor
-                    .is_valid_ddram_address(transfer.byte & masks::ADDRESS);
+                    .is_valid_ddram_address(transfer.acts_as & masks::ADDRESS);
             }
             Instruction::Clear | Instruction::Home | Instruction::SetCgramAddress => {
                 *is_adrift = false

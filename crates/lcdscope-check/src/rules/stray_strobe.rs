@@ -6,7 +6,7 @@ pub(super) const RULE: Rule = Rule {
     id: "stray-strobe",
     level: Level::Warning,
     group: None,
-    traits: Traits::VARIES_BETWEEN_RUNS,
+    traits: Traits::VARIES_BETWEEN_RUNS.union(Traits::NEEDS_PINS),
     title: "no stray pulse",
     checks: "Whether a pulse is from before the driver had the pins, at power-up or a reset: E \
              was already high when the capture began, or the other lines float with it. The \

@@ -6,7 +6,7 @@ pub(super) const RULE: Rule = Rule {
     id: "unknown-level",
     level: Level::Error,
     group: Some(Group::Protocol),
-    traits: Traits::GARBLES_SCREEN,
+    traits: Traits::GARBLES_SCREEN.union(Traits::NEEDS_PINS),
     title: "levels known",
     checks: "That no strobe latches an x or a z on RS, R/W or a data line that counts, and \
              that a design leaves E with a level from the first strobe on.",
@@ -33,7 +33,7 @@ impl Check for State {
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         self.is_watching = context.is_design;
         // Behind a bridge, the data of a read are seen only if the host reads the port.
-        let unknown = if context.behind_bridge {
+        let unknown = if context.behind_bridge && strobe.rw {
             strobe.unknown - Pins::DATA
         } else {
             strobe.unknown

@@ -7,7 +7,7 @@ pub(super) const RULE: Rule = Rule {
     id: "width-change",
     level: Level::Warning,
     group: None,
-    traits: Traits::NEEDS_BYTES,
+    traits: Traits::NEEDS_BYTES.union(Traits::NEEDS_PINS),
     title: "bus width kept",
     checks: "That no function set changes the width of the bus outside a start-up.",
     why: "The driver seldom means it, and goes on in the old width, so all that follows is \
@@ -95,7 +95,7 @@ impl Check for State {
 impl State {
     #[cold]
     fn set_function(&mut self, transfer: &Transfer, last: &Subject, tally: &mut Tally) {
-        if Width::set_by(transfer.byte) == transfer.width || transfer.doubt.is_some() {
+        if Width::set_by(transfer.acts_as) == transfer.width || transfer.doubt.is_some() {
             return tally.satisfied();
         }
         let change = Change {

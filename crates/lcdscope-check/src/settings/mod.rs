@@ -146,6 +146,7 @@ impl Settings {
             glass: self.size,
             rom: self.rom.map(Parsed::value).unwrap_or_default(),
             power_on: self.power_on.map(Parsed::value),
+            dialect: None,
             yardstick: Default::default(),
         }
     }

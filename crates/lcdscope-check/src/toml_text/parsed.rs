@@ -5,10 +5,11 @@ use std::marker::PhantomData;
 use std::str::FromStr;
 
 use lcdscope_core::{Error, Rate, Span, Time, Volts};
-use lcdscope_hd44780::{Instruction, PinMap, Rom, Via};
+use lcdscope_hd44780::{Dialect, Instruction, PinMap, Rom, Via};
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer};
 
+use crate::profile::figure::Figure;
 use crate::profile::levels::Threshold;
 use crate::rules::RuleId;
 
@@ -42,6 +43,8 @@ macro_rules! written {
 
 written! {
     Span: "a time with its unit", "230ns";
+    Figure: "a time with its unit", "230ns";
+    Dialect: "a dialect's name", "st7032";
     Time: "a time with its unit", "0ms";
     Rate: "a frequency with its unit", "16MHz";
     Volts: "a voltage with its unit", "3.3V";

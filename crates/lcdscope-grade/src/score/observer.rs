@@ -2,7 +2,9 @@
 
 use lcdscope_check::{CheckOptions, Profile, Report, Shown};
 use lcdscope_core::{Result, Span, Time};
-use lcdscope_hd44780::{Instruction, Listener, Module, PinChange, Pins, Screen, Setup, Transfer};
+use lcdscope_hd44780::{
+    Instruction, Listener, Manner, Module, PinChange, Pins, Screen, Setup, Transfer,
+};
 
 use super::display::{Display, visible};
 use crate::rubric::Rubric;
@@ -28,6 +30,7 @@ pub struct Observer<'a> {
     display: Display,
     profile: Profile,
     is_simulated: bool,
+    manner: Manner,
     /// In a simulation: the module that was on the bus.
     modelled: Option<Shown>,
     /// A write that the modelled module has yet to hear, with the module as it was sent.
@@ -51,6 +54,7 @@ impl<'a> Observer<'a> {
             display: Display::default(),
             profile: options.scaled(&options.profile),
             is_simulated: false,
+            manner: Manner::default(),
             modelled: None,
             unheard: None,
         }
@@ -118,11 +122,14 @@ impl<'a> Observer<'a> {
 impl Listener for Observer<'_> {
     fn begin(&mut self, setup: &Setup) -> Result<()> {
         self.is_simulated = setup.is_simulated;
+        self.manner = setup.manner;
         Ok(())
     }
 
     fn power_on(&mut self, at: Time) {
-        self.modelled = self.is_simulated.then(|| Shown::new(&self.profile, at));
+        self.modelled = self
+            .is_simulated
+            .then(|| Shown::new(&self.profile, self.manner, at));
     }
 
     fn change(&mut self, change: &PinChange, _: Pins) {

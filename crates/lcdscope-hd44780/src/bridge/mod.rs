@@ -1,11 +1,22 @@
 //! Chips between the host and the module. A [`transport`] turns the serial lines into events, and a
 //! [`Bridge`](kind::Bridge) turns those into the levels of its outputs.
 
+mod expander;
+mod hc164;
 mod hc595;
 pub(crate) mod health;
 pub(crate) mod kind;
+mod mcp23008;
+mod mcp23017;
+mod mcp23s08;
+mod mcp23s17;
+pub(crate) mod mcp23sx;
+mod mcp23x;
+mod own_port;
 mod pcf8574;
+mod ports;
 pub(crate) mod stage;
+mod tca9534;
 pub(crate) mod transport;
 
 use std::str::FromStr;
@@ -14,10 +25,21 @@ use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use self::kind::{Bridge, BridgeKind, Layout};
+use self::kind::{Bridge, BridgeKind, Enable, Layout, Moment, Onset, Outputs, Transport};
 use self::transport::{SerialEvent, TransportKind};
 
-const BRIDGES: &[BridgeKind] = &[pcf8574::KIND, hc595::KIND];
+/// Of two that read the traffic as well, the earlier is chosen.
+const BRIDGES: &[BridgeKind] = &[
+    pcf8574::KIND,
+    mcp23008::KIND,
+    mcp23017::KIND,
+    tca9534::KIND,
+    own_port::KIND,
+    hc595::KIND,
+    hc164::KIND,
+    mcp23s08::KIND,
+    mcp23s17::KIND,
+];
 
 /// One of the chips that a module can sit behind. In JSON it is its id.
 #[derive(Debug, Clone, Copy)]
@@ -39,9 +61,40 @@ impl Via {
         self.0.name
     }
 
-    /// If not, it is a shift register.
+    /// If not, it is a shift register or on SPI.
     pub fn is_on_i2c(self) -> bool {
         self.0.transport_kind() == TransportKind::I2c
+    }
+
+    /// Whether it has a select line, and can be read.
+    pub fn is_on_spi(self) -> bool {
+        self.0.transport == Transport::Spi
+    }
+
+    /// Whether it has a latch or a select line.
+    pub fn has_third_wire(self) -> bool {
+        matches!(self.0.transport, Transport::Latched | Transport::Spi)
+    }
+
+    /// Whether it is no chip in front of the controller, but the controller's own port.
+    pub fn is_own_port(self) -> bool {
+        self.0.enable == Enable::Inside
+    }
+
+    /// Whether it has no registers, and so takes any byte.
+    pub(crate) fn is_plain_port(self) -> bool {
+        (self.0.create)(Onset::default()).account().is_none()
+    }
+
+    /// Whether a byte on I²C takes effect as its last bit ends, and not at its acknowledge.
+    pub(crate) fn acts_on_last_bit(self) -> bool {
+        matches!(
+            self.0.transport,
+            Transport::I2c {
+                acts: Moment::LastBit,
+                ..
+            }
+        )
     }
 
     /// Whether its address pins can give it `address`.
@@ -51,8 +104,7 @@ impl Via {
 
     /// The number of the output that has this name.
     pub fn output(self, name: &str) -> Option<usize> {
-        let mut names = self.0.outputs.iter();
-        names.position(|own| own.eq_ignore_ascii_case(name))
+        self.0.output(name)
     }
 
     /// The name of the output that has this number.
@@ -62,7 +114,7 @@ impl Via {
 
     /// The text of a map, for the commonest board that it is sold on.
     pub fn usual_map(self) -> String {
-        let pins = self.0.layouts().iter().take(1).flat_map(Layout::pins);
+        let pins = self.0.layouts.iter().take(1).flat_map(Layout::pins);
         let entries = pins.map(|(pin, output)| format!("{}={}", pin.key(), self.0.outputs[output]));
         joined(entries, ",")
     }
@@ -78,13 +130,26 @@ pub struct BridgeChip(Box<dyn Bridge>);
 impl BridgeChip {
     /// As it is at power-on.
     pub fn new(via: Via) -> Self {
-        Self((via.0.create)())
+        let onset = Onset {
+            is_reset: true,
+            ..Onset::default()
+        };
+        Self((via.0.create)(onset))
     }
 
-    /// Returns the levels of all its outputs, if `event` sets them.
-    pub fn take(&mut self, event: SerialEvent) -> Option<u16> {
-        let levels = self.0.take(event);
-        levels.filter(|_| !matches!(event, SerialEvent::Read(_)))
+    /// Tells `set` each time that `event` sets its outputs.
+    pub fn take(&mut self, event: SerialEvent, mut set: impl FnMut(Outputs)) {
+        let only_shows_them = matches!(event, SerialEvent::Read(_));
+        self.0.take(event, &mut |outputs| {
+            if !only_shows_them {
+                set(outputs);
+            }
+        });
+    }
+
+    /// On SPI, the next bit that it sends. `None` while it is not being read.
+    pub fn bit_to_send(&self, outside: u16) -> Option<bool> {
+        self.0.bit_to_send(outside)
     }
 
     /// The next byte that it sends, while its pins are pulled low wherever `outside` has a 0.
@@ -101,9 +166,9 @@ impl FromStr for Via {
         let found =
             Self::all().find(|via| via.id() == typed || via.0.aliases.contains(&typed.as_str()));
         found.ok_or_else(|| {
-            let ids = joined(Self::all().map(Self::id), " or ");
+            let ids = joined(Self::all().map(Self::id), ", ");
             Error::invalid(format!("`{text}` is not a chip that lcdscope knows"))
-                .help(format!("give {ids}"))
+                .help(format!("give one of {ids}"))
         })
     }
 }
@@ -124,7 +189,6 @@ impl<'de> Deserialize<'de> for Via {
 
 #[cfg(test)]
 mod tests {
-    use super::kind::Transport;
     use super::*;
 
     #[test]
@@ -140,10 +204,7 @@ mod tests {
     fn every_layout_fits_its_outputs() {
         for kind in BRIDGES {
             assert!(kind.outputs.len() <= 16, "{}", kind.id);
-            let Transport::I2c { layouts, .. } = kind.transport else {
-                continue;
-            };
-            for layout in layouts {
+            for layout in kind.layouts {
                 let mut outputs: Vec<usize> = layout.pins().map(|(_, output)| output).collect();
                 outputs.sort_unstable();
                 assert!(

@@ -1,6 +1,6 @@
 //! The PCF8574: each byte written to it is its outputs.
 
-use super::kind::{Bridge, BridgeKind, Layout, Transport};
+use super::kind::{Bridge, BridgeKind, Enable, Layout, Moment, Outputs, Transport};
 use super::transport::SerialEvent;
 
 pub(super) const KIND: BridgeKind = BridgeKind {
@@ -10,36 +10,38 @@ pub(super) const KIND: BridgeKind = BridgeKind {
     transport: Transport::I2c {
         // The second range is the PCF8574A's.
         addresses: &[0x20..=0x27, 0x38..=0x3F],
-        layouts: &[
-            // Nearly every backpack.
-            Layout {
-                rs: 0,
-                rw: Some(1),
-                e: 2,
-                data: [4, 5, 6, 7],
-            },
-            Layout {
-                rs: 6,
-                rw: Some(5),
-                e: 4,
-                data: [0, 1, 2, 3],
-            },
-            Layout {
-                rs: 4,
-                rw: Some(5),
-                e: 6,
-                data: [0, 1, 2, 3],
-            },
-            Layout {
-                rs: 4,
-                rw: Some(5),
-                e: 7,
-                data: [0, 1, 2, 3],
-            },
-        ],
+        acts: Moment::Acknowledge,
     },
+    enable: Enable::Pin,
+    layouts: &[
+        // Nearly every backpack.
+        Layout {
+            rs: 0,
+            rw: Some(1),
+            e: 2,
+            data: &[4, 5, 6, 7],
+        },
+        Layout {
+            rs: 6,
+            rw: Some(5),
+            e: 4,
+            data: &[0, 1, 2, 3],
+        },
+        Layout {
+            rs: 4,
+            rw: Some(5),
+            e: 6,
+            data: &[0, 1, 2, 3],
+        },
+        Layout {
+            rs: 4,
+            rw: Some(5),
+            e: 7,
+            data: &[0, 1, 2, 3],
+        },
+    ],
     outputs: &["P0", "P1", "P2", "P3", "P4", "P5", "P6", "P7"],
-    create: || Box::new(Pcf8574::default()),
+    create: |_| Box::new(Pcf8574::default()),
 };
 
 #[derive(Default)]
@@ -48,16 +50,19 @@ struct Pcf8574 {
 }
 
 impl Bridge for Pcf8574 {
-    fn take(&mut self, event: SerialEvent) -> Option<u16> {
-        match event {
+    fn take(&mut self, event: SerialEvent, set: &mut dyn FnMut(Outputs)) {
+        let levels = match event {
             SerialEvent::Written(byte) => {
                 self.written = Some(byte);
-                Some(byte.into())
+                Some(byte)
             }
             // An output that is written high is only pulled up, so a read shows what the module
             // puts on it.
-            SerialEvent::Read(byte) => Some((self.written? & byte).into()),
+            SerialEvent::Read(byte) => self.written.map(|written| written & byte),
             _ => None,
+        };
+        if let Some(levels) = levels {
+            set(Outputs::driven(levels.into()));
         }
     }
 

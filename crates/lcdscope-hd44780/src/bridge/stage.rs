@@ -3,7 +3,7 @@
 use lcdscope_core::{Change, Span, Time, bits};
 
 use super::health::LinkHealth;
-use super::kind::{Bridge, BridgeKind};
+use super::kind::{Account, Bridge, BridgeKind, Onset, Outputs};
 use super::transport::{Link, LinkEvent, SerialEvent};
 use crate::wire::Wire;
 
@@ -24,21 +24,48 @@ pub(crate) struct BridgeStage {
     link: Link,
     chip: Box<dyn Bridge>,
     supply: Option<Wire>,
-    outputs: Outputs,
+    onset: Onset,
+    pins: ChipPins,
 }
 
-struct Outputs {
+struct ChipPins {
     kind: &'static BridgeKind,
     /// They are unknown until they are first set, and that is where the module's capture begins.
-    levels: Option<u16>,
+    levels: Option<Outputs>,
+    /// A byte takes effect some time before it is known to have come.
+    latest: Option<Time>,
     is_powered: Option<bool>,
 }
 
-impl Outputs {
-    fn change(&self, at: Time) -> Change {
+/// What a chip makes of the start of a capture.
+pub(crate) struct Preview {
+    pub changes: Vec<Change>,
+    /// For each change: the pins that were only taken to be outputs.
+    assumed: Vec<u16>,
+    pub account: Option<Account>,
+    pub lost_frames: u32,
+}
+
+impl Preview {
+    /// Whether the capture had not shown that `line` is an output by its first fall.
+    pub fn first_falls_assumed(&self, line: usize) -> bool {
+        let mut pairs = self.changes.array_windows();
+        let fall = pairs.position(|[before, after]| before.is_high(line) && !after.is_high(line));
+        fall.is_some_and(|index| bits::is_set(self.assumed[index], line))
+    }
+}
+
+impl ChipPins {
+    fn change(&mut self, at: Time) -> Change {
+        let at = self.latest.map_or(at, |latest| latest.max(at));
+        self.latest = Some(at);
         let supply = u64::from(self.is_powered == Some(true)) << supply_line(self.kind);
         match self.levels {
-            Some(levels) => Change::known(at, u64::from(levels) | supply),
+            Some(levels) => Change {
+                at,
+                high: u64::from(levels.high) | supply,
+                unknown: levels.floating.into(),
+            },
             None => Change {
                 at,
                 high: supply,
@@ -49,13 +76,15 @@ impl Outputs {
 }
 
 impl BridgeStage {
-    pub fn new(kind: &'static BridgeKind, link: Link, supply: Option<Wire>) -> Self {
+    pub fn new(kind: &'static BridgeKind, onset: Onset, link: Link, supply: Option<Wire>) -> Self {
         Self {
             health: LinkHealth::default(),
             link,
-            chip: (kind.create)(),
+            chip: (kind.create)(onset),
+            onset,
             supply,
-            outputs: Outputs {
+            pins: ChipPins {
+                latest: None,
                 kind,
                 levels: None,
                 is_powered: None,
@@ -74,9 +103,9 @@ impl BridgeStage {
     pub fn step(&mut self, change: &Change, mut emit: impl FnMut(Output)) {
         self.hear(Some(change), &mut emit);
         let is_powered = self.supply.map(|wire| wire.is_high(change));
-        if self.outputs.is_powered != is_powered {
-            self.outputs.is_powered = is_powered;
-            emit(Output::Levels(self.outputs.change(change.at)));
+        if self.pins.is_powered != is_powered {
+            self.pins.is_powered = is_powered;
+            emit(Output::Levels(self.pins.change(change.at)));
         }
     }
 
@@ -89,10 +118,10 @@ impl BridgeStage {
         self.link.step(change, |at, event| match event {
             LinkEvent::Serial(event) => {
                 self.health.acknowledged += u64::from(matches!(event, SerialEvent::Written(_)));
-                if let Some(levels) = self.chip.take(event) {
-                    self.outputs.levels = Some(levels);
-                    emit(Output::Levels(self.outputs.change(at)));
-                }
+                self.chip.take(event, &mut |levels| {
+                    self.pins.levels = Some(levels);
+                    emit(Output::Levels(self.pins.change(at)));
+                });
             }
             LinkEvent::Refused => self.health.refuse(at),
             LinkEvent::Broken => emit(Output::LostFrame),
@@ -100,18 +129,27 @@ impl BridgeStage {
     }
 
     /// The outputs over `held`, from a stage that has not started, which is left so.
-    pub fn preview(&self, held: &[Change]) -> Vec<Change> {
-        let mut copy = Self::new(self.outputs.kind, self.link.clone(), self.supply);
-        let mut outputs = Vec::new();
-        let mut keep = |output| {
-            if let Output::Levels(change) = output {
-                outputs.push(change);
+    pub fn preview(&self, held: &[Change]) -> Preview {
+        let mut copy = Self::new(self.pins.kind, self.onset, self.link.clone(), self.supply);
+        let mut changes = Vec::new();
+        let mut assumed = Vec::new();
+        let mut lost_frames = 0;
+        for change in held.iter().map(Some).chain([None]) {
+            let keep = |output| match output {
+                Output::Levels(change) => changes.push(change),
+                Output::LostFrame => lost_frames += 1,
+            };
+            match change {
+                Some(change) => copy.step(change, keep),
+                None => copy.finish(keep),
             }
-        };
-        for change in held {
-            copy.step(change, &mut keep);
+            assumed.resize(changes.len(), copy.pins.levels.unwrap_or_default().assumed);
         }
-        copy.finish(keep);
-        outputs
+        Preview {
+            changes,
+            assumed,
+            account: copy.chip.account(),
+            lost_frames,
+        }
     }
 }

@@ -23,9 +23,10 @@ use self::listener::Listener;
 use self::pulse::Pulse;
 use self::strobe::{Executing, Stray, Strobe};
 use self::transfer::Transfer;
+use crate::dialect::Meaning;
 use crate::doubt::Doubt;
 use crate::instruction::{Instruction, Width, masks};
-use crate::interpreter::{Interpreter, PairedByte, Part, Start, join_nibbles};
+use crate::interpreter::{Interpreter, PairedByte, Part, join_nibbles};
 use crate::lcd::controller::Controller;
 use crate::lcd::module::Module;
 use crate::lookahead::seen::Marked;
@@ -100,7 +101,7 @@ impl Bus {
             receiver: Receiver {
                 is_second_reading: false,
                 module: Module::new(setup.glass, setup.rom, controller),
-                lanes: setup.starts.map(Lane::new),
+                lanes: setup.interpreters().map(Lane::new),
                 holds: Holds::default(),
                 behind_bridge: setup.via.is_some(),
                 lacks_bytes: setup.lacks_bytes,
@@ -179,7 +180,9 @@ impl Receiver {
     #[cold]
     fn reset(&mut self) {
         self.module.controllers.fill(Controller::after_power_on());
-        self.lanes.fill(Lane::new(Start::EightBit));
+        self.lanes = self
+            .lanes
+            .map(|lane| Lane::new(lane.interpreter.after_power_on()));
     }
 
     #[inline(always)]
@@ -187,7 +190,7 @@ impl Receiver {
         let index = usize::from(pulse.controller);
         let lane = &mut self.lanes[index];
         if pulse.marks.opens_byte {
-            lane.interpreter = Interpreter::new(Start::HighNibble);
+            lane.interpreter.open_byte();
             lane.doubt_executing(Doubt::Sequence);
             self.module.controllers[index].doubt_everything();
         }
@@ -242,11 +245,11 @@ impl Receiver {
             take_as_meant(mend, &mut paired, lane.interpreter.width(), controller);
         }
         let mut transfer = transfer_of(&paired, &strobe, lane.interpreter.width(), controller);
-        controller.execute(paired.instruction, paired.byte);
+        controller.execute(paired.meaning.instruction, paired.meaning.acts_as);
         if let Some(doubt) = transfer.doubt {
-            controller.doubt(doubt, paired.instruction, transfer.cursor);
+            controller.doubt(doubt, paired.meaning.instruction, transfer.cursor);
         }
-        if paired.instruction == Instruction::WriteData
+        if paired.meaning.instruction == Instruction::WriteData
             && transfer.width == Width::Eight
             && !transfer.is_stray
         {
@@ -260,13 +263,15 @@ impl Receiver {
             self.unwritten_text |= 1 << transfer.byte;
         }
         lane.interpreter.execute(&paired);
-        if paired.instruction == Instruction::ReadStatus {
+        if paired.meaning.instruction == Instruction::ReadStatus {
             transfer.is_hosts_own =
                 status::is_hosts_own(&transfer, lane.last_written, &self.yardstick);
+            // Its address counter also counts places that are not modelled.
+            transfer.cursor.is_known &= !lane.interpreter.has_dialect();
             lane.end_poll(&transfer);
         } else {
             lane.executing = strobe.stray.is_none().then_some(Executing {
-                instruction: paired.instruction,
+                instruction: paired.meaning.instruction,
                 byte: paired.byte,
                 since: strobe.fall,
                 last_seen_busy: None,
@@ -283,9 +288,9 @@ impl Receiver {
 }
 
 impl Lane {
-    fn new(start: Start) -> Self {
+    fn new(interpreter: Interpreter<FirstStrobe>) -> Self {
         Self {
-            interpreter: Interpreter::new(start),
+            interpreter,
             executing: None,
             high_doubt: None,
             last_written: 0,
@@ -357,9 +362,12 @@ fn take_as_meant(
     controller: &mut Controller,
 ) {
     match mend {
-        Mend::KeepWidth if Width::set_by(paired.byte) != width => paired.byte ^= masks::EIGHT_BITS,
+        Mend::KeepWidth if Width::set_by(paired.byte) != width => {
+            paired.byte ^= masks::EIGHT_BITS;
+            paired.meaning.acts_as ^= masks::EIGHT_BITS;
+        }
         Mend::Character => {
-            paired.instruction = Instruction::WriteData;
+            paired.meaning = Meaning::usual(true, false, paired.byte);
             paired.first.rs = true;
         }
         Mend::Text { lacks_db7 } => controller.return_to_text(lacks_db7),
@@ -387,7 +395,9 @@ fn transfer_of(
             Part::Whole => last.unknown.data(),
             Part::High | Part::Low => join_nibbles(first.unknown, last.unknown),
         },
-        instruction: paired.instruction,
+        instruction: paired.meaning.instruction,
+        acts_as: paired.meaning.acts_as,
+        own: paired.meaning.own,
         width,
         is_stray: first.is_stray || last.stray.is_some(),
         doubt: last.doubt,
@@ -395,7 +405,7 @@ fn transfer_of(
         is_hosts_own: false,
         halves_differ: paired.halves_differ,
         cursor: controller.cursor(),
-        expected: match paired.instruction {
+        expected: match paired.meaning.instruction {
             Instruction::ReadData => controller.known_byte(),
             _ => None,
         },

@@ -29,6 +29,10 @@ pub struct Transfer {
     pub unknown: u8,
     /// What the controller took it for.
     pub instruction: Instruction,
+    /// The byte that does the same to an HD44780.
+    pub acts_as: u8,
+    /// What it does in a dialect, and not on an HD44780.
+    pub own: Option<&'static &'static str>,
     /// The width that it came in.
     pub width: Width,
     /// Whether either of its strobes was.
@@ -57,7 +61,7 @@ impl Transfer {
         let towards = match self.instruction {
             Instruction::WriteData => "to",
             Instruction::ReadData => "from",
-            other => return other.settings(self.byte),
+            _ => return self.settings(),
         };
         let Cursor {
             address,
@@ -82,6 +86,21 @@ impl Transfer {
             None => format!("address 0x{address:02X}, off the glass"),
         };
         format!("'{}' {towards} {place}", rom.char(self.byte))
+    }
+
+    fn settings(&self) -> String {
+        // A serial port ignores the width that is asked for, which is still the one to show.
+        let shown = match self.instruction {
+            Instruction::FunctionSet => self.acts_as & 0x0F | self.byte & 0xF0,
+            Instruction::SetDdramAddress => self.byte,
+            _ => self.acts_as,
+        };
+        let usual = self.instruction.settings(shown);
+        match self.own {
+            None => usual,
+            Some(&own) if usual.is_empty() => own.to_owned(),
+            Some(own) => format!("{usual}, {own}"),
+        }
     }
 
     /// "write-data 0x48 ('H' to row 1, column 1)".

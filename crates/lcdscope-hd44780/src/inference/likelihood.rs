@@ -115,17 +115,17 @@ impl Reader {
         if part == Part::Low && latch.gap.ps() / 2 > gap_before.ps() {
             total += bits::PAUSE_INSIDE_BYTE;
         }
-        total += self.traffic.hurry(paired.instruction, gap_before);
+        total += self.traffic.hurry(paired.meaning.instruction, gap_before);
         if latch.is_stray {
             return total + bits::STRAY;
         }
         // A wake-up needs only the high lines.
         let needs_low_lines =
-            width == Width::Eight && paired.instruction != Instruction::FunctionSet;
+            width == Width::Eight && paired.meaning.instruction != Instruction::FunctionSet;
         if needs_low_lines && !self.has_low_lines {
             total += bits::BYTE_WITHOUT_LOW_LINES;
         }
-        total + self.traffic.next(paired.instruction, paired.byte)
+        total + self.traffic.next(paired.meaning.instruction, paired.byte)
     }
 
     /// The surprise of there being no more.

@@ -78,11 +78,11 @@ pub(super) fn order_weight(last: Option<Instruction>, next: Instruction) -> f32 
     const RARE_COMMAND: f32 = 1.0;
     const READ_WITHOUT_ADDRESS: f32 = 0.2;
     const NO_INSTRUCTION: f32 = 0.1;
-    /// Polls are scored by their rhythm, so this is only kept above zero.
+    /// Polls are scored by their rhythm, and dialects not at all, so this is only kept above zero.
     const NOT_SCORED_HERE: f32 = 0.001;
 
     match (last, next) {
-        (_, ReadStatus) => NOT_SCORED_HERE,
+        (_, ReadStatus | Extended) => NOT_SCORED_HERE,
         (_, Nop) => NO_INSTRUCTION,
         (None | Some(FunctionSet), FunctionSet) => WAKE_UP,
         (Some(FunctionSet), DisplayControl) => WAKE_UP_ENDS,

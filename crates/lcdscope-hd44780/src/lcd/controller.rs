@@ -173,7 +173,7 @@ impl Controller {
     pub fn execute(&mut self, instruction: Instruction, byte: u8) {
         let is_set = |mask: u8| byte & mask != 0;
         match instruction {
-            Instruction::Nop | Instruction::ReadStatus => {}
+            Instruction::Nop | Instruction::ReadStatus | Instruction::Extended => {}
             Instruction::Clear => self.clear(),
             Instruction::Home => self.go_home(),
             Instruction::EntryMode => {

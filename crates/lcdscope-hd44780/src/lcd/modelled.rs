@@ -5,11 +5,12 @@ use lcdscope_core::{Span, Time};
 use serde::{Deserialize, Serialize};
 
 use super::controller::Controller;
+use crate::dialect::Manner;
 use crate::instruction::{Instruction, masks};
 use crate::interpreter::{Interpreter, Part, Start};
 use crate::pin::{Pin, Pins};
 
-/// How slow the modelled module is.
+/// How slow the modelled module is, and of what kind.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct ModuleTimes {
     /// By [`Instruction`].
@@ -20,6 +21,8 @@ pub struct ModuleTimes {
     pub output_delay: Span,
     /// From the fall of E until it lets them go.
     pub output_hold: Span,
+    /// How it takes its bytes.
+    pub manner: Manner,
 }
 
 /// What one side of the bus does to it.
@@ -184,7 +187,7 @@ impl BusInterface {
     fn new(enable: Pin, times: ModuleTimes, power_on: Time) -> Self {
         Self {
             controller: Controller::after_power_on(),
-            interpreter: Interpreter::new(Start::EightBit),
+            interpreter: Interpreter::with_manner(Start::EightBit, times.manner),
             enable,
             times,
             dropped: 0,
@@ -233,7 +236,7 @@ impl BusInterface {
         let Some(paired) = self.interpreter.latch(pins, ()) else {
             return;
         };
-        if paired.instruction == Instruction::ReadStatus {
+        if paired.meaning.instruction == Instruction::ReadStatus {
             return;
         }
         if self.began < self.busy_until {
@@ -241,13 +244,14 @@ impl BusInterface {
             return;
         }
         let cursor = self.controller.cursor();
-        if paired.instruction == Instruction::WriteData && !cursor.in_cgram {
+        if paired.meaning.instruction == Instruction::WriteData && !cursor.in_cgram {
             self.has_redrawn |= self.written >> cursor.cell() & 1 == 1;
             self.written |= 1 << cursor.cell();
         }
         self.interpreter.execute(&paired);
-        self.controller.execute(paired.instruction, paired.byte);
-        let execution = self.times.execution[paired.instruction as usize];
+        self.controller
+            .execute(paired.meaning.instruction, paired.meaning.acts_as);
+        let execution = self.times.execution[paired.meaning.instruction as usize];
         self.execution = Some(execution);
         self.busy_until = at + execution;
     }

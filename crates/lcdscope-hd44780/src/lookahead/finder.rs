@@ -98,6 +98,7 @@ impl PulseFinder {
             moved_with_fall: Pins::empty(),
             moved: Pins::empty(),
             follows_loss: None,
+            is_extended: false,
             marks: Marks::default(),
         });
     }

@@ -60,6 +60,8 @@ pub(crate) struct SeenPulse {
     pub moved: Pins,
     /// What went missing since that pulse.
     pub follows_loss: Option<Loss>,
+    /// It carries a byte that only a dialect makes sense of.
+    pub is_extended: bool,
     pub marks: Marks,
 }
 

@@ -128,7 +128,9 @@ impl LineHistory {
 
 /// Whether it is of the first controller, and no glitch.
 fn is_own_strobe(pulse: &&SeenPulse) -> bool {
-    pulse.controller == 0 && !matches!(pulse.marks.stray, Some(Stray::Glitch(_)))
+    !pulse.is_extended
+        && pulse.controller == 0
+        && !matches!(pulse.marks.stray, Some(Stray::Glitch(_)))
 }
 
 fn latch_of(pulse: &SeenPulse) -> Latch {

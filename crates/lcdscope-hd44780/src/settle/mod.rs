@@ -1,20 +1,24 @@
 //! Settles, from the start of a capture, how its lines reach the module and where the controller
 //! stood.
 
+mod device;
+mod layout;
 mod on_i2c;
 mod on_shift;
+mod own_port;
 mod registers;
 mod window;
 
 use lcdscope_core::text::joined;
 use lcdscope_core::{Change, Error, ErrorKind, Prose, Result, Setting, prose};
 
-use self::window::{Found, Window};
+use self::window::{Found, FoundBridge, Window};
 use crate::bridge::Via;
 use crate::bridge::stage::BridgeStage;
 use crate::bridge::transport::TransportKind;
+use crate::dialect::Manner;
 use crate::inference::infer::{better_order, confirm_defaults, infer};
-use crate::inference::latch::latches;
+use crate::inference::latch::{Latch, latches};
 use crate::inference::second_enable::SecondEnableWatch;
 use crate::inference::start::{KnownStart, best_reading, lacks_low_halves};
 use crate::interpreter::Start;
@@ -61,6 +65,10 @@ pub(crate) fn settle(
         is_power_on: options.power_on.is_some() || starts_unpowered,
         is_unattached: origin == Origin::Unattached,
     };
+    let start = held.first().map(|first| first.at);
+    let opens_at_reset = starts_unpowered
+        || matches!(origin, Origin::Board | Origin::Unattached)
+        || options.power_on.is_some_and(|at| Some(at) >= start);
     let Found {
         wiring,
         changes,
@@ -70,6 +78,7 @@ pub(crate) fn settle(
         options,
         held,
         known_start,
+        opens_at_reset,
     })?;
     let router = wiring.router();
     let wired = wiring.wired();
@@ -79,7 +88,13 @@ pub(crate) fn settle(
     let has_low_lines = wired.intersects(Pins::LOW_DATA);
     let [first_latches, second_latches] =
         [Pin::E, Pin::E2].map(|enable| latches(&on_pins, enable as usize, u64::MAX));
-    let first = best_reading(&first_latches, known_start, has_low_lines);
+    let is_bytewise = bridge
+        .as_ref()
+        .is_some_and(|bridge| bridge.via.is_own_port());
+    let mut first = best_reading(&first_latches, known_start, has_low_lines);
+    if is_bytewise {
+        (first.start, first.reason) = (Start::EightBit, StartReason::OwnPort);
+    }
     let may_be_half_probed =
         first.reason == StartReason::BestFit && !has_low_lines && bridge.is_none();
     let first_start =
@@ -95,21 +110,25 @@ pub(crate) fn settle(
         _ => best_reading(&second_latches, known_start, has_low_lines).start,
     };
 
-    let map_of = |wiring: &Wiring| {
-        let serial = bridge.iter().flat_map(|bridge| bridge.entries.clone());
-        joined(serial.chain(wiring.entries()), ",")
-    };
-    let better = if wiring.is_inferred || wiring.lacks_bytes {
+    let better = if wiring.is_inferred || wiring.lacks_bytes || is_bytewise {
         None
     } else {
         better_order(&wiring, &changes, known_start)
     };
-    let better_map = better.as_ref().map(map_of);
+    let better_map = better.as_ref().map(Wiring::map_text);
+    let assumed = bridge.as_ref().filter(|bridge| bridge.is_enable_assumed);
+    let has_start_up = matches!(first.reason, StartReason::WakeUp | StartReason::PowerOn);
     let setup = Setup {
+        lacks_answers: bridge.as_ref().is_some_and(|bridge| bridge.lacks_answers),
+        lacks_directions: assumed.is_some_and(|bridge| has_start_up || bridge.is_set_up),
         wired,
         lacks_bytes: wiring.lacks_bytes,
         scope: None,
-        map: map_of(&wiring),
+        map: if is_bytewise {
+            wiring.serial_entries.join(",")
+        } else {
+            wiring.map_text()
+        },
         is_inferred: wiring.is_inferred,
         is_design: origin == Origin::Design,
         // Only the simulator has a line for contention, and a saved simulation keeps it.
@@ -121,11 +140,23 @@ pub(crate) fn settle(
         i2c_clock_pulse: bridge
             .as_ref()
             .and_then(|bridge| bridge.stage.i2c_clock_pulse()),
+        manner: Manner {
+            dialect: options.dialect,
+            is_bytewise,
+        },
         starts: [first_start, second_start],
         start_reason: first.reason,
         glass,
         rom: options.rom,
-        notes: [plan.notes.clone(), notes(wired)].concat(),
+        notes: [
+            plan.notes.clone(),
+            notes(wired),
+            st7066u_conflict(&first_latches, first_start)
+                .into_iter()
+                .collect(),
+            assumed.map(assumed_outputs).into_iter().collect(),
+        ]
+        .concat(),
         better_map,
     };
     let may_have_second_enable = wiring.is_inferred && bridge.is_none();
@@ -135,6 +166,39 @@ pub(crate) fn settle(
         setup,
         bridge: bridge.map(|bridge| bridge.stage),
         router,
+    })
+}
+
+fn assumed_outputs(bridge: &FoundBridge) -> Prose {
+    let chip = bridge.via.name();
+    format!("The {chip}'s pins are taken to have been made outputs before the capture began.")
+        .into()
+}
+
+/// The nibbles 3, 2, NF, 2, NF.
+fn st7066u_conflict(latches: &[Latch], start: Start) -> Option<Prose> {
+    let nibble = |latch: &Latch| {
+        let is_command = !latch.pins().intersects(Pins::CONTROL);
+        is_command.then(|| latch.pins().data() >> 4)
+    };
+    let meant = latches.iter().filter(|latch| !latch.is_stray);
+    let opening: Vec<u8> = meant.map_while(nibble).take(5).collect();
+    let [3, 2, lines_and_font @ (0 | 4 | 8 | 12), 2, again] = opening[..] else {
+        return None;
+    };
+    let read_as = if start == Start::EightBit {
+        "an HD44780"
+    } else {
+        "that datasheet"
+    };
+    (again == lines_and_font).then(|| {
+        format!(
+            "The start-up is the 4-bit one of the ST7066U's datasheet (pp. 25–26): 3, then 2 \
+                 and NF twice. It leaves an HD44780 one nibble out of step, and only hardware can \
+                 tell whether an ST7066U differs. It is read here as {read_as} has it. 3, 3, 3, 2 \
+                 suits both."
+        )
+        .into()
     })
 }
 
@@ -183,15 +247,25 @@ fn find_wiring(window: &Window<'_>) -> Result<Found> {
     // If nothing reads as an LCD but the lines are I²C, that is the more useful thing to say.
     let mut backpack_error = None;
     if plan.direct.wire(Pin::E).is_none() {
-        let backpacks: Vec<Via> = Via::all()
-            .filter(|via| via.kind().transport_kind() == TransportKind::I2c)
-            .collect();
-        match on_i2c::find(window, &backpacks) {
+        match on_i2c::find(window, &chips_on(TransportKind::I2c)) {
             Ok(found) => return Ok(found),
             Err(error) => backpack_error = on_i2c::is_i2c(window).then_some(error),
         }
     }
-    match infer(&plan.direct, window.held, window.known_start) {
+    let inferred = infer(&plan.direct, window.held, window.known_start);
+    let has_no_bus = inferred
+        .as_ref()
+        .is_err_and(|it| matches!(it.kind(), ErrorKind::Missing(_)));
+    if has_no_bus && backpack_error.is_none() && plan.direct.wire(Pin::E).is_none() {
+        match on_shift::find(window, &chips_on(TransportKind::Shift)) {
+            Ok(found) => return Ok(found),
+            Err(error) if !plan.has_lines_for_bytes() && on_shift::is_latching(window) => {
+                return Err(error);
+            }
+            Err(_) => {}
+        }
+    }
+    match inferred {
         Ok(wiring) => Ok(direct(wiring)),
         Err(error) if plan.has_traces && matches!(error.kind(), ErrorKind::Missing(_)) => {
             if plan.direct.wire(Pin::E).is_some() {
@@ -204,6 +278,12 @@ fn find_wiring(window: &Window<'_>) -> Result<Found> {
         }
         Err(error) => Err(backpack_error.unwrap_or(error)),
     }
+}
+
+fn chips_on(transport: TransportKind) -> Vec<Via> {
+    Via::all()
+        .filter(|via| via.kind().transport_kind() == transport)
+        .collect()
 }
 
 /// A scope's few channels are too few to find a bus by its traffic.

@@ -1,28 +1,22 @@
-//! Backpacks: which lines are the I²C bus, which device is the LCD's, and how its outputs are laid
-//! out.
+//! Backpacks: which lines are the I²C bus, and which device is the LCD's.
 
 use std::collections::BTreeMap;
 
 use lcdscope_core::text::joined;
-use lcdscope_core::{Change, Error, Result, Setting, prose};
+use lcdscope_core::{Error, Result, Setting, prose};
 
+use super::device::{Candidate, Device};
+use super::layout::Likeness;
 use super::registers::Frames;
 use super::window::{Found, Window};
 use crate::bridge::Via;
 use crate::bridge::kind::Layout;
 use crate::bridge::transport::i2c::{Heard, I2c};
 use crate::bridge::transport::{Link, LinkEvent, SerialEvent, SerialLine, TransportKind};
-use crate::inference::infer::{infer, is_convincing, score};
 use crate::inference::latch::edge_counts;
-use crate::inference::start::KnownStart;
-use crate::inference::strobing::strobes;
 use crate::pin::Pin;
 use crate::wire::Wire;
-use crate::wiring::pins::Wiring;
 
-/// With only a few layouts to choose from, a little evidence is enough. A wake-up alone scores
-/// below zero.
-const PLAUSIBLE_BITS: f32 = -4.0;
 /// Addresses below this are reserved, and are what a line that is mostly low reads as.
 const FIRST_DEVICE_ADDRESS: u8 = 8;
 /// About a wake-up. Unnamed lines that carry less are not taken for I²C.
@@ -117,23 +111,6 @@ pub(super) fn is_i2c(window: &Window<'_>) -> bool {
     find_bus(window).is_some()
 }
 
-/// One address, read as one chip.
-struct Device {
-    address: u8,
-    likeness: Likeness,
-    found: Found,
-}
-
-/// How much a device's outputs look like an LCD's pins.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Likeness {
-    None,
-    /// One of them strobes the others, as under a driver that sends nonsense.
-    Strobes,
-    /// The bytes make sense.
-    Reads,
-}
-
 /// Finds the LCD behind one of `bridges`, which are on I²C.
 pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
     let Some(survey) = find_bus(window) else {
@@ -150,18 +127,14 @@ pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
     } else {
         Likeness::Strobes
     };
-    let has_registers = |device: &mut Device| {
-        let frames = survey.frames.get(&device.address);
-        window.options.via.is_none() && frames.is_some_and(Frames::go_to_registers)
-    };
-    let other_chips: Vec<Device> = devices.extract_if(.., has_registers).collect();
+    let undriven = devices.iter().find_map(|(_, device)| device.undriven());
     let likest = devices
         .iter()
-        .map(|device| device.likeness)
+        .map(|(_, device)| device.likeness)
         .fold(least, Likeness::max);
-    devices.retain(|device| device.likeness == likest);
+    devices.retain(|(_, device)| device.likeness == likest);
 
-    let mut addresses: Vec<u8> = devices.iter().map(|device| device.address).collect();
+    let mut addresses: Vec<u8> = devices.iter().map(|&(address, _)| address).collect();
     addresses.dedup();
     if addresses.len() > 1 {
         return Err(Error::ambiguous(format!(
@@ -170,50 +143,47 @@ pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
         ))
         .help(prose!["choose one with ", Setting::I2cAddress]));
     }
-    // Of several chips at one address, the one that makes the most sense of it.
-    let gain = |found: &Found| {
-        score(&found.wiring, &found.changes, window.known_start).unwrap_or(f32::MIN)
-    };
-    let best = devices
-        .into_iter()
-        .map(|device| device.found)
-        .max_by(|a, b| gain(a).total_cmp(&gain(b)));
-    let mut found = best.ok_or_else(|| match other_chips.first() {
-        Some(chip) => other_chip(chip),
-        None => no_lcd(&survey, bridges),
-    })?;
+    let best = Device::best(devices.into_iter().map(|(_, device)| device));
+    let best = best.ok_or_else(|| undriven.unwrap_or_else(|| no_lcd(&survey, bridges)))?;
+    let mut found = best.found;
     found.wiring.is_inferred |= !window.plan.has_all_lines_of(TransportKind::I2c);
     Ok(found)
 }
 
-/// Each address with each chip that can have it, in the order of the addresses.
-fn devices(window: &Window<'_>, survey: &Survey, bridges: &[Via]) -> Result<Vec<Device>> {
+/// Each address with each chip that it may be, in the order of the addresses.
+fn devices(window: &Window<'_>, survey: &Survey, bridges: &[Via]) -> Result<Vec<(u8, Device)>> {
     let mapped_bridges = window.mapped_bridges(bridges)?;
+    let bus = I2c::new(survey.sda, survey.scl, window.held, window.plan.period);
     let mut devices = Vec::new();
     for &address in survey.written.keys() {
+        let frames = survey.frames.get(&address);
+        let may_be_plain =
+            window.options.via.is_some() || frames.is_none_or(Frames::may_be_a_plain_ports);
         for (via, mapped) in &mapped_bridges {
             let is_wanted = match window.options.i2c_address {
                 Some(wanted) => wanted == address,
-                None => via.kind().can_have_address(address),
+                None => via.can_have_address(address),
             };
-            if !is_wanted {
+            if !is_wanted || (via.is_plain_port() && !may_be_plain) {
                 continue;
             }
-            let bus = I2c::new(survey.sda, survey.scl, window.held, window.plan.period);
-            let bridge = window.bridge(*via, Link::I2c { bus, address }, &[survey.sda, survey.scl]);
-            let changes = bridge.stage.preview(window.held);
-            let layouts = via.kind().layouts();
-            let (wiring, likeness) = best_wiring(mapped, layouts, &changes, window.known_start);
-            let found = Found {
-                wiring,
-                changes,
-                bridge: Some(bridge),
+            let candidate = Candidate {
+                via: *via,
+                mapped,
+                link: Link::I2c {
+                    bus: bus.clone(),
+                    address,
+                    acts_on_last_bit: via.acts_on_last_bit(),
+                },
+                wires: vec![(SerialLine::Sda, survey.sda), (SerialLine::Scl, survey.scl)],
+                spi_address: None,
             };
-            devices.push(Device {
-                address,
-                likeness,
-                found,
-            });
+            devices.extend(
+                candidate
+                    .readings(window)
+                    .into_iter()
+                    .map(|it| (address, it)),
+            );
         }
     }
     Ok(devices)
@@ -226,18 +196,6 @@ fn listed(addresses: impl IntoIterator<Item = u8>) -> String {
             .map(|address| format!("0x{address:02X}")),
         ", ",
     )
-}
-
-fn other_chip(device: &Device) -> Error {
-    let cause = format!(
-        "the I²C traffic to {} goes to registers, as on an MCP23008, an MCP23017 or a controller \
-         with its own port, and those cannot be read",
-        listed([device.address])
-    );
-    Error::unsupported(cause).help(prose![
-        "probe the module's own pins; if the chip is a plain port, say which with ",
-        Setting::Via,
-    ])
 }
 
 fn no_lcd(survey: &Survey, bridges: &[Via]) -> Error {
@@ -278,7 +236,7 @@ fn no_lcd(survey: &Survey, bridges: &[Via]) -> Error {
     };
     let kind = first.kind();
     let example: String = kind
-        .layouts()
+        .layouts
         .iter()
         .take(1)
         .flat_map(Layout::pins)
@@ -295,85 +253,9 @@ fn no_lcd(survey: &Survey, bridges: &[Via]) -> Error {
         format!(" ({example}…)"),
     ];
     Error::nothing_to_judge(format!(
-        "the I²C traffic, to {}, does not read as an LCD behind a {}",
+        "the I²C traffic, to {}, does not read as an LCD behind any of: {}",
         listed(survey.written.keys().copied()),
-        joined(bridges.iter().map(|via| via.name()), " or a ")
+        joined(bridges.iter().map(|via| via.name()), ", ")
     ))
     .help(way_out)
-}
-
-/// `mapped`, with its gaps filled from `layout`.
-fn completed(mapped: &Wiring, layout: &Layout) -> Wiring {
-    let mut wiring = mapped.clone();
-    for (pin, output) in layout.pins() {
-        if !wiring.decided().has(pin) && wiring.is_spare(output) {
-            wiring.set(pin, Some(Wire::straight(output)));
-        }
-    }
-    wiring
-}
-
-fn usual_wiring(mapped: &Wiring, layouts: &[Layout]) -> Wiring {
-    match layouts.first() {
-        Some(layout) => completed(mapped, layout),
-        None => mapped.clone(),
-    }
-}
-
-fn best_wiring(
-    mapped: &Wiring,
-    layouts: &[Layout],
-    changes: &[Change],
-    known_start: KnownStart,
-) -> (Wiring, Likeness) {
-    let enable_strobes = |wiring: &Wiring| {
-        wiring
-            .wire(Pin::E)
-            .is_some_and(|enable| enable.inverted || strobes(changes, enable.line))
-    };
-    let plausible = plausible_wiring(mapped, layouts, changes, known_start);
-    // A few bytes to any chip can read as a few instructions.
-    if let Some(wiring) = plausible
-        && (enable_strobes(&wiring) || is_convincing(&wiring, changes, known_start))
-    {
-        return (wiring, Likeness::Reads);
-    }
-    let usual = usual_wiring(mapped, layouts);
-    let mut wirings = layouts
-        .iter()
-        .map(|layout| completed(mapped, layout))
-        .chain([mapped.clone()]);
-    let Some(mut wiring) = wirings.find(|wiring| wiring.is_complete() && enable_strobes(wiring))
-    else {
-        return (usual, Likeness::None);
-    };
-    wiring.is_inferred = wiring.map_text() != usual.map_text();
-    (wiring, Likeness::Strobes)
-}
-
-/// Completes `mapped` from a common layout or else by search, if that reads as an LCD.
-fn plausible_wiring(
-    mapped: &Wiring,
-    layouts: &[Layout],
-    changes: &[Change],
-    known_start: KnownStart,
-) -> Option<Wiring> {
-    let scored = layouts
-        .iter()
-        .map(|layout| completed(mapped, layout))
-        .filter(Wiring::is_complete)
-        .filter_map(|wiring| Some((score(&wiring, changes, known_start)?, wiring)));
-    // Reversed, so that the commonest of equals wins.
-    let best = scored
-        .rev()
-        .max_by(|(one, _), (other, _)| one.total_cmp(other));
-    match best {
-        Some((gain, mut wiring)) if gain >= PLAUSIBLE_BITS => {
-            let is_usual = wiring.map_text() == usual_wiring(mapped, layouts).map_text();
-            wiring.is_inferred = !mapped.is_complete() && !is_usual;
-            Some(wiring)
-        }
-        _ if mapped.is_complete() => None,
-        _ => infer(mapped, changes, known_start).ok(),
-    }
 }

@@ -1,103 +1,318 @@
-//! Shift registers: which lines are the data, the clock and the latch, and how the outputs are laid
-//! out.
+//! Shift registers and SPI: which lines are the data, the clock and the latch, and which chip is on
+//! them.
 
-use lcdscope_core::{Change, Error, Result, Setting, prose};
+use std::collections::BTreeSet;
 
+use lcdscope_core::text::joined;
+use lcdscope_core::{Change, Error, ErrorKind, Result, Setting, Time, prose};
+
+use super::device::{Candidate, Device};
+use super::layout::Likeness;
 use super::window::{Found, Window};
 use crate::bridge::Via;
-use crate::bridge::transport::shift::Shift;
-use crate::bridge::transport::{Link, SerialEvent, SerialLine, TransportKind};
-use crate::inference::infer::infer;
+use crate::bridge::kind::Transport;
+use crate::bridge::mcp23sx::address_in;
+use crate::bridge::transport::shift::{Shift, ShiftWires};
+use crate::bridge::transport::spi::Spi;
+use crate::bridge::transport::{Link, LinkEvent, SerialEvent, SerialLine};
 use crate::inference::latch::{EdgeCounts, edge_counts};
+use crate::map::MapKey;
 use crate::wire::Wire;
+use crate::wiring::names::from_name;
+use crate::wiring::pins::Wiring;
 
 /// Bounds the work for each pair of lines.
 const SURVEYED_CHANGES: usize = 20_000;
-/// One register, or a chain of two or three.
-const CLOCKS_PER_LATCH: [usize; 3] = [8, 16, 24];
+/// Unnamed lines that latch less are not taken for a shift register's.
+const FEWEST_LATCHES: usize = 8;
+/// A driver rests for at least so many of its clock's cycles, now and then.
+const PAUSE_IN_CYCLES: f64 = 3.0;
+/// Among more lines that move, two unnamed ones are not tried as a register with no latch.
+const MOST_LINES_BESIDE_TWO_WIRES: usize = 4;
 
+/// Gives `hear` the events on `wires`, in the start of `held`.
+fn survey(wires: ShiftWires, held: &[Change], mut hear: impl FnMut(SerialEvent)) {
+    let mut shift = Shift::new(wires, false);
+    for change in held.iter().take(SURVEYED_CHANGES) {
+        shift.step(change, |event| {
+            if let LinkEvent::Serial(event) = event {
+                hear(event);
+            }
+        });
+    }
+}
+
+/// A clock and a latch, and how the one counts between the other's rises.
 #[derive(Clone, Copy)]
 struct Clocks {
     clock: Wire,
     latch: Wire,
+    latches: usize,
+    /// Those that follow a whole number of bytes.
+    whole: usize,
 }
 
 impl Clocks {
-    /// The latches that follow a whole number of bytes.
-    fn whole_bytes(self, held: &[Change]) -> usize {
-        // The data do not matter here, so any line will do for them.
-        let mut shift = Shift::new(self.clock, self.clock, self.latch);
+    fn of(clock: Wire, latch: Wire, held: &[Change]) -> Self {
+        let mut counted = Self {
+            clock,
+            latch,
+            latches: 0,
+            whole: 0,
+        };
         let mut clocks = 0;
-        let mut whole = 0;
-        for change in held.iter().take(SURVEYED_CHANGES + 1) {
-            shift.step(change, |event| {
-                if event == SerialEvent::Latched {
-                    whole += usize::from(CLOCKS_PER_LATCH.contains(&clocks));
-                    clocks = 0;
-                } else {
-                    clocks += 1;
-                }
-            });
-        }
-        whole
+        // The data do not matter here, so any line will do for them.
+        survey(counted.with_data(clock), held, |event| match event {
+            SerialEvent::Latched => {
+                counted.latches += 1;
+                counted.whole += usize::from(clocks > 0 && clocks % 8 == 0);
+                clocks = 0;
+            }
+            SerialEvent::Shifted(_) => clocks += 1,
+            _ => {}
+        });
+        counted
     }
 
     fn find(window: &Window<'_>, edges: &EdgeCounts) -> Option<Self> {
         let latches = window.choices(SerialLine::Rclk, edges);
-        window
-            .choices(SerialLine::Srclk, edges)
-            .into_iter()
-            .flat_map(|clock| latches.iter().map(move |&latch| Self { clock, latch }))
-            .max_by_key(|clocks| clocks.whole_bytes(window.held))
+        let clocks = window.choices(SerialLine::Srclk, edges);
+        let pairs = clocks
+            .iter()
+            .flat_map(|&clock| latches.iter().map(move |&latch| (clock, latch)));
+        pairs
+            .filter(|(clock, latch)| edges[clock.line] > edges[latch.line])
+            .map(|(clock, latch)| Self::of(clock, latch, window.held))
+            .max_by_key(|clocks| clocks.whole)
+    }
+
+    fn with_data(self, data: Wire) -> ShiftWires {
+        ShiftWires {
+            data,
+            clock: self.clock,
+            latch: Some(self.latch),
+            answer: None,
+        }
+    }
+
+    fn count_bytes(self) -> bool {
+        self.latches >= FEWEST_LATCHES && 4 * self.whole >= 3 * self.latches
     }
 }
 
-/// Finds the LCD behind the first of `bridges`, which are shift registers, that shows one.
-pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
-    let not_found = || {
-        let way_out = prose![
-            "name them, as in ",
-            Setting::Map.example("ser=D0,srclk=D1,rclk=D2")
-        ];
-        Error::missing(format!(
-            "the channels {} do not show a {}'s SER, SRCLK and RCLK",
-            window.plan.direct.labels.join(", "),
-            bridges.first().map_or("shift register", |via| via.name())
-        ))
-        .help(way_out)
-    };
-    let edges = edge_counts(window.held);
-    let Clocks { clock, latch } = Clocks::find(window, &edges).ok_or_else(not_found)?;
-    let mut data_lines = window.choices(SerialLine::Ser, &edges);
-    data_lines.retain(|data| ![clock, latch].contains(data));
-
-    let mut last_error = not_found();
-    for (via, mapped) in window.mapped_bridges(bridges)? {
-        // With the outputs given, nothing would tell one data line from another.
-        if data_lines.len() > 1 && mapped.is_complete() {
-            continue;
+/// The addresses that an MCP23S08 or MCP23S17 is called by. None unless most frames call one.
+fn spi_addresses(wires: ShiftWires, held: &[Change]) -> BTreeSet<u8> {
+    let mut spi = Spi::default();
+    let mut opcode = 0;
+    let mut frames = 0;
+    let mut called = Vec::new();
+    survey(wires, held, |event| match spi.take(event) {
+        Some(byte) if byte.place == 0 => {
+            opcode = byte.sent;
+            frames += 1;
         }
-        for &data in &data_lines {
-            let link = Link::Shift(Shift::new(data, clock, latch));
-            let bridge = window.bridge(via, link, &[data, clock, latch]);
-            let changes = bridge.stage.preview(window.held);
-            let outcome = if mapped.is_complete() {
-                Ok(mapped.clone())
-            } else {
-                infer(&mapped, &changes, window.known_start)
-            };
-            match outcome {
-                Ok(mut wiring) => {
-                    wiring.is_inferred |= !window.plan.has_all_lines_of(TransportKind::Shift);
-                    return Ok(Found {
-                        wiring,
-                        changes,
-                        bridge: Some(bridge),
-                    });
-                }
-                Err(error) => last_error = error,
+        // The opcode, a register and its value.
+        Some(byte) if byte.place == 2 => called.extend(address_in(opcode)),
+        _ => {}
+    });
+    if 2 * called.len() <= frames {
+        called.clear();
+    }
+    called.into_iter().collect()
+}
+
+/// Whether some lines clock bytes into a latch, as those of no parallel bus do.
+pub(super) fn is_latching(window: &Window<'_>) -> bool {
+    let clocks = Clocks::find(window, &edge_counts(window.held));
+    clocks.is_some_and(|it| it.count_bytes() && pauses(it.clock, window.held))
+}
+
+/// Whether a clock comes in bursts, as a driver's does and a counter's bit does not.
+fn pauses(clock: Wire, held: &[Change]) -> bool {
+    let pairs = held.array_windows().take(SURVEYED_CHANGES);
+    let rises = pairs.filter(|[before, after]| clock.is_high(after) && !clock.is_high(before));
+    let rises: Vec<Time> = rises.map(|[_, after]| after.at).collect();
+    let cycles = rises.array_windows().map(|&[rise, next]| next - rise);
+    let extremes = cycles.clone().min().zip(cycles.max());
+    extremes.is_some_and(|(shortest, longest)| longest >= shortest.times(PAUSE_IN_CYCLES))
+}
+
+/// One search for the LCD behind some chips.
+struct Search<'a> {
+    window: &'a Window<'a>,
+    chips: Vec<(Via, Wiring)>,
+    edges: EdgeCounts,
+    /// The user or the names say that there is such a chip.
+    is_known: bool,
+    /// The best reading so far.
+    best: Option<Device>,
+}
+
+/// Finds the LCD behind one of `bridges`, which are shift registers or on SPI.
+pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
+    let mut search = Search {
+        window,
+        chips: window.mapped_bridges(bridges)?,
+        edges: edge_counts(window.held),
+        is_known: !window.plan.bridges.is_empty(),
+        best: None,
+    };
+    search.on_three_wires();
+    if !search.has_found() && window.plan.serial_wire(SerialLine::Rclk).is_none() {
+        search.on_two_wires();
+    }
+    let Some(mut device) = search.best else {
+        return Err(no_lcd(window, bridges));
+    };
+    let is_wired_by_user = search.chips.iter().all(|(_, mapped)| mapped.is_complete());
+    let is_ambiguous = |error: &mut Error| matches!(error.kind(), ErrorKind::Ambiguous(_));
+    if let Some(error) = device.refusal.take_if(is_ambiguous) {
+        return Err(error);
+    }
+    let is_enough = match device.likeness {
+        Likeness::Reads => true,
+        Likeness::Strobes => search.is_known,
+        Likeness::None => is_wired_by_user,
+    };
+    if !is_enough {
+        return Err(device.undriven().unwrap_or_else(|| no_lcd(window, bridges)));
+    }
+    let wiring = &mut device.found.wiring;
+    wiring.is_inferred |= window.plan.serial.len() < wiring.serial_entries.len();
+    Ok(device.found)
+}
+
+impl Search<'_> {
+    fn has_found(&self) -> bool {
+        self.best
+            .as_ref()
+            .is_some_and(|best| best.likeness == Likeness::Reads)
+    }
+
+    fn has_chip_on(&self, transport: Transport) -> bool {
+        self.chips
+            .iter()
+            .any(|(via, _)| via.kind().transport == transport)
+    }
+
+    fn on_three_wires(&mut self) {
+        let window = self.window;
+        let clocks = Clocks::find(window, &self.edges);
+        let is_likely = |it: &Clocks| it.count_bytes() && pauses(it.clock, window.held);
+        let Some(clocks) = clocks.filter(|it| self.is_known || is_likely(it)) else {
+            return;
+        };
+        let answer = self.answer_line();
+        let mut data_lines = window.choices(SerialLine::Ser, &self.edges);
+        data_lines.retain(|&data| {
+            ![Some(clocks.clock), Some(clocks.latch), answer].contains(&Some(data))
+        });
+        for data in data_lines {
+            let wires = clocks.with_data(data);
+            let addresses = spi_addresses(wires, window.held);
+            // A shift register would latch each frame's last byte, and that reads well too.
+            if addresses.is_empty() || !self.has_chip_on(Transport::Spi) {
+                self.read(Transport::Latched, wires, clocks.count_bytes(), None);
+            }
+            for address in addresses {
+                self.read(
+                    Transport::Spi,
+                    ShiftWires { answer, ..wires },
+                    true,
+                    Some(address),
+                );
+            }
+            if self.has_found() {
+                return;
             }
         }
     }
-    Err(last_error)
+
+    /// Traffic cannot tell it from a line that is not the chip's, so it goes by its name.
+    fn answer_line(&self) -> Option<Wire> {
+        let plan = self.window.plan;
+        let is_named = |label: &String| {
+            from_name(label).is_some_and(|claim| claim.key == MapKey::Serial(SerialLine::Miso))
+        };
+        let by_name = || {
+            plan.direct
+                .labels
+                .iter()
+                .position(is_named)
+                .map(Wire::straight)
+        };
+        plan.serial_wire(SerialLine::Miso).or_else(by_name)
+    }
+
+    fn on_two_wires(&mut self) {
+        let [data_lines, clocks] =
+            [SerialLine::Ser, SerialLine::Srclk].map(|line| self.window.choices(line, &self.edges));
+        if !self.is_known && clocks.len() > MOST_LINES_BESIDE_TWO_WIRES {
+            return;
+        }
+        for &clock in &clocks {
+            for &data in &data_lines {
+                let is_likely = self.is_known || pauses(clock, self.window.held);
+                if is_likely && self.edges[clock.line] > self.edges[data.line] && !self.has_found()
+                {
+                    let wires = ShiftWires {
+                        data,
+                        clock,
+                        latch: None,
+                        answer: None,
+                    };
+                    self.read(Transport::Clocked, wires, false, None);
+                }
+            }
+        }
+    }
+
+    /// Reads `wires` as each chip that has this transport.
+    fn read(
+        &mut self,
+        transport: Transport,
+        wires: ShiftWires,
+        expects_bytes: bool,
+        spi_address: Option<u8>,
+    ) {
+        let lines = [
+            (SerialLine::Ser, Some(wires.data)),
+            (SerialLine::Srclk, Some(wires.clock)),
+            (SerialLine::Rclk, wires.latch),
+            (SerialLine::Miso, wires.answer),
+        ];
+        let lines = lines
+            .into_iter()
+            .filter_map(|(line, wire)| Some((line, wire?)));
+        for (via, mapped) in self
+            .chips
+            .iter()
+            .filter(|(via, _)| via.kind().transport == transport)
+        {
+            let candidate = Candidate {
+                via: *via,
+                mapped,
+                link: Link::Shift(Shift::new(wires, expects_bytes)),
+                wires: lines.clone().collect(),
+                spi_address,
+            };
+            let readings = candidate.readings(self.window);
+            self.best = Device::best(self.best.take().into_iter().chain(readings));
+        }
+    }
+}
+
+fn no_lcd(window: &Window<'_>, bridges: &[Via]) -> Error {
+    let way_out = prose![
+        "if there is one, give its chip with ",
+        Setting::Via,
+        ", and its lines and outputs as in ",
+        Setting::Map.example("ser=D0,srclk=D1,rclk=D2,rs=Q0,e=Q1,db4=Q4,…")
+    ];
+    Error::missing(format!(
+        "the traffic on the channels {} does not read as an LCD behind any of: {}",
+        window.plan.direct.labels.join(", "),
+        joined(bridges.iter().map(|via| via.name()), ", ")
+    ))
+    .help(way_out)
 }

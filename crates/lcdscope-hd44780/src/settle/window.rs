@@ -3,8 +3,9 @@
 use lcdscope_core::{Change, Channel, Result};
 
 use crate::bridge::Via;
+use crate::bridge::kind::Enable;
 use crate::bridge::stage::{BridgeStage, supply_line};
-use crate::bridge::transport::{Link, SerialLine};
+use crate::bridge::transport::SerialLine;
 use crate::inference::latch::EdgeCounts;
 use crate::inference::start::KnownStart;
 use crate::map::MapKey;
@@ -24,6 +25,8 @@ pub(super) struct Window<'a> {
     pub options: &'a DecodeOptions,
     pub held: &'a [Change],
     pub known_start: KnownStart,
+    /// No chip can have been written to before it.
+    pub opens_at_reset: bool,
 }
 
 /// A wiring, and the start of the capture on the lines that it names.
@@ -36,8 +39,12 @@ pub(super) struct Found {
 pub(super) struct FoundBridge {
     pub via: Via,
     pub stage: BridgeStage,
-    /// The map's entries for the serial lines.
-    pub entries: Vec<String>,
+    /// The capture does not show that E's pin was an output by the first strobe.
+    pub is_enable_assumed: bool,
+    /// It does show the driver setting the direction of some pins.
+    pub is_set_up: bool,
+    /// The module is read through it on SPI, and its output is not among the lines.
+    pub lacks_answers: bool,
 }
 
 impl Window<'_> {
@@ -53,20 +60,6 @@ impl Window<'_> {
             .collect()
     }
 
-    /// `via` on `link`, whose `wires` are in its transport's order.
-    pub fn bridge(&self, via: Via, link: Link, wires: &[Wire]) -> FoundBridge {
-        let direct = &self.plan.direct;
-        let lines = via.kind().transport_kind().lines();
-        FoundBridge {
-            via,
-            stage: BridgeStage::new(via.kind(), link, direct.wire(Pin::Vdd)),
-            entries: lines
-                .zip(wires)
-                .map(|(line, wire)| direct.entry(line.into(), *wire))
-                .collect(),
-        }
-    }
-
     /// What the user's map says of a chip's outputs.
     pub fn mapped_outputs(&self, via: Via) -> Result<Wiring> {
         let names = via.kind().outputs;
@@ -76,11 +69,7 @@ impl Window<'_> {
         wiring.absent = direct.absent;
         wiring.taken = 1 << supply_line;
 
-        let outputs: Vec<Channel> = names
-            .iter()
-            .zip(0..)
-            .map(|(&name, number)| Channel::new(name, number))
-            .collect();
+        let outputs = self.output_channels(via);
         let is_output = |key| matches!(key, MapKey::Pin(pin) if pin != Pin::Vdd);
         for Assignment {
             key,
@@ -93,7 +82,7 @@ impl Window<'_> {
                 wiring.set(
                     pin,
                     Some(Wire {
-                        line: channel,
+                        line: outputs[channel].wire as usize,
                         inverted,
                     }),
                 );
@@ -104,6 +93,29 @@ impl Window<'_> {
             wiring.set(Pin::Vdd, Some(Wire::straight(supply_line)));
         }
         Ok(wiring)
+    }
+
+    /// A chip's outputs, and again under each other name that the user's map has for one.
+    fn output_channels(&self, via: Via) -> Vec<Channel> {
+        let kind = via.kind();
+        let latch = self.plan.serial_wire(SerialLine::Rclk);
+        let latch_label = latch.map(|wire| &self.plan.direct.labels[wire.line]);
+        let output = |name: &String| match kind.enable {
+            Enable::PinOr(line) if Some(name) == latch_label => Some(line),
+            _ => kind.output(name),
+        };
+        let mut named: Vec<(&str, usize)> = kind.outputs.iter().copied().zip(0..).collect();
+        for connection in self.options.map.entries().filter_map(|(_, it)| it) {
+            let name = &connection.channel;
+            if !named
+                .iter()
+                .any(|(known, _)| known.eq_ignore_ascii_case(name))
+            {
+                named.extend(output(name).map(|number| (name.as_str(), number)));
+            }
+        }
+        let channel = |(name, number): (&str, usize)| Channel::new(name, number as u32);
+        named.into_iter().map(channel).collect()
     }
 
     /// Those of `bridges` that the user's map fits, each with what it says of their outputs. Fails

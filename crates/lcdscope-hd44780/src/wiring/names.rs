@@ -101,9 +101,11 @@ fn from_bare_name(name: &str) -> Option<Claim> {
         "sda" | "i2csda" => serial(SerialLine::Sda, Plain),
         "scl" | "i2cscl" => serial(SerialLine::Scl, Plain),
         "ser" | "ds" => serial(SerialLine::Ser, Plain),
-        "data" | "mosi" | "sdi" => serial(SerialLine::Ser, Loose),
+        "data" | "mosi" | "sdi" | "si" | "copi" => serial(SerialLine::Ser, Loose),
         "srclk" | "shcp" => serial(SerialLine::Srclk, Plain),
         "sck" | "sclk" | "clk" | "clock" => serial(SerialLine::Srclk, Loose),
+        "cs" | "ncs" | "csn" | "ss" | "nss" => serial(SerialLine::Rclk, Loose),
+        "miso" | "sdo" | "so" | "cipo" => serial(SerialLine::Miso, Loose),
         "rclk" | "stcp" | "latch" => serial(SerialLine::Rclk, Plain),
         _ => {
             let (stem, digit) = name.split_at_checked(name.len().checked_sub(1)?)?;

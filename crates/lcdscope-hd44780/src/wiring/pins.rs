@@ -16,6 +16,9 @@ pub(crate) struct Wiring {
     /// Lines that are known to carry something else.
     pub taken: u64,
     pub is_inferred: bool,
+    /// Where the lines are a chip's outputs: the entries that a whole map needs for its serial
+    /// lines.
+    pub serial_entries: Vec<String>,
     /// It is meant to go without some of the lines that decoding needs.
     pub lacks_bytes: bool,
 }
@@ -100,7 +103,10 @@ impl Wiring {
     }
 
     pub fn map_text(&self) -> String {
-        joined(self.entries(), ",")
+        joined(
+            self.serial_entries.iter().cloned().chain(self.entries()),
+            ",",
+        )
     }
 
     pub fn router(&self) -> Router {

@@ -186,7 +186,7 @@ fn transport_of(bridges: &[Via]) -> Option<TransportKind> {
     bridges.first().map(|via| via.kind().transport_kind())
 }
 
-/// The first entry that names a serial line, or an output that is no channel, says that there is a
+/// An entry that names a serial line, or else an output that is no channel, says that there is a
 /// bridge.
 fn bridges_meant(channels: &[Channel], options: &DecodeOptions) -> Vec<Via> {
     if let Some(via) = options.via {
@@ -195,27 +195,42 @@ fn bridges_meant(channels: &[Channel], options: &DecodeOptions) -> Vec<Via> {
     let fits = |via: &Via, key: MapKey, connection: &Connection| match key.transport() {
         Some(transport) => via.kind().transport_kind() == transport,
         None => {
-            via.kind().has_output(&connection.channel)
+            via.output(&connection.channel).is_some()
                 && find(channels, &connection.channel).is_err()
         }
     };
-    for (key, connection) in options.map.entries() {
+    let mut entries: Vec<_> = options.map.entries().collect();
+    entries.sort_by_key(|(key, _)| key.transport().is_none());
+    for (key, connection) in entries {
         let Some(connection) = connection else {
             continue;
         };
         let mut meant: Vec<Via> = Via::all()
             .filter(|via| fits(via, key, connection))
             .collect();
+        if names_spi(channels) && meant.iter().any(|via| via.is_on_spi()) {
+            meant.retain(|via| !via.is_on_i2c());
+        }
         if let Some(transport) = transport_of(&meant) {
             meant.retain(|via| via.kind().transport_kind() == transport);
             return meant;
         }
     }
-    if options.map.is_empty() && names_shift_register(channels) {
+    let is_too_few_for_a_bus = channels.len() < Wiring::REQUIRED.count();
+    if (options.map.is_empty() || is_too_few_for_a_bus) && names_shift_register(channels) {
         let is_shifting = |via: &Via| via.kind().transport_kind() == TransportKind::Shift;
         return Via::all().filter(is_shifting).collect();
     }
     Vec::new()
+}
+
+/// The chips on SPI call their outputs as those on I²C do.
+fn names_spi(channels: &[Channel]) -> bool {
+    let is_named = |line| {
+        let mut claims = channels.iter().filter_map(recognise);
+        claims.any(|claim| claim.key == MapKey::Serial(line))
+    };
+    is_named(SerialLine::Rclk) && !is_named(SerialLine::Sda)
 }
 
 /// Whether its three lines are named as in its datasheet, and no channel as E.

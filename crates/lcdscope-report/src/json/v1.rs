@@ -196,7 +196,7 @@ pub(crate) struct Busy {
     pub count: u64,
     pub at_least_ns: Span,
     pub at_most_ns: Span,
-    pub limit_ns: Span,
+    pub limit_ns: Option<Span>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

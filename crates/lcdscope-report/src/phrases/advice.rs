@@ -128,6 +128,15 @@ fn mend_probe(fault: LineFault) -> String {
                     the screen, capture the whole bus with a logic analyser."
                 .to_owned();
         }
+        LineFault::NoDirections => {
+            return "After a reset they are inputs, and nothing reaches the module. Have the driver \
+                    write the direction register first. If it does, start the capture \
+                    earlier.".to_owned();
+        }
+        LineFault::NoAnswers => {
+            return "Probe the expander's SO pin too, and name it with --map miso=CHANNEL."
+                .to_owned();
+        }
         LineFault::Swapped => {
             return "Check the order of the probes, and of the wires to the module, against the \
                     wiring in the note."
@@ -170,6 +179,12 @@ fn remedy(rule: &Rule, extension: Extension, via: Option<Via>) -> String {
     let Some(remedy) = rule.timing.as_ref().and_then(|timing| timing.remedy) else {
         return rule.general_fix();
     };
+    if via.is_some_and(Via::is_own_port) {
+        // It cannot be polled, and a byte more would be one more to wait for.
+        return remedy
+            .bridged
+            .replace("{}", &format!("another {}", extension.time));
+    }
     let Some(writes) = writes(extension, via) else {
         return remedy.direct.replace("{}", &longer(extension));
     };

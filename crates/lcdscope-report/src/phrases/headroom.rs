@@ -56,7 +56,11 @@ fn bus(
 fn coverage(waits: &WaitHeadroom, profile: &Profile) -> String {
     let slowest = profile.oscillator.slowest.khz();
     let fastest = profile.oscillator.fastest.khz();
-    let range = format!("the datasheet's {slowest}–{fastest} kHz");
+    let range = if slowest < fastest {
+        format!("the datasheet's {slowest}–{fastest} kHz")
+    } else {
+        format!("the datasheet's range, which is {slowest} kHz alone")
+    };
     let covered = format!("down to {:.0} kHz", waits.slowest_khz.ceil());
     let cover = "The fixed waits cover an oscillator";
     if waits.slowest_khz <= profile.slowest_fosc().khz() {

@@ -49,6 +49,7 @@ pub(crate) fn rule_row(result: &RuleResult) -> [String; 7] {
 pub fn why_not_checked(result: &RuleResult) -> Option<&'static str> {
     Some(match result.not_checked? {
         NotChecked::NoLimit => "the profile sets no limit",
+        NotChecked::NoBus => "the controller has its own port, and no parallel bus",
         NotChecked::NoUnit => "the dump has no unit of time",
         NotChecked::NoVolts => "not measurable: it needs an analogue trace",
         NotChecked::TooFewLines => "the lines that it needs are not in the capture",
@@ -57,12 +58,17 @@ pub fn why_not_checked(result: &RuleResult) -> Option<&'static str> {
 }
 
 /// Each rule that was not checked, by its id, with the reason. Those that are
-/// [`not_measurable`] are left out.
+/// [`not_measurable`] are left out, and so are those of a bus that is not there.
 pub(crate) fn unchecked(report: &Report) -> impl Iterator<Item = (&'static str, &'static str)> {
     report
         .results
         .iter()
-        .filter(|result| result.not_checked != Some(NotChecked::NoVolts))
+        .filter(|result| {
+            !matches!(
+                result.not_checked,
+                Some(NotChecked::NoVolts | NotChecked::NoBus)
+            )
+        })
         .filter_map(|result| Some((result.id.id(), why_not_checked(result)?)))
 }
 
@@ -80,7 +86,8 @@ pub(crate) fn busy_rows(report: &Report) -> impl Iterator<Item = [String; 5]> {
             busy.count.to_string(),
             busy.at_least.to_string(),
             busy.at_most.to_string(),
-            busy.limit.to_string(),
+            busy.limit
+                .map_or_else(|| "–".to_owned(), |limit| limit.to_string()),
         ]
     })
 }

@@ -238,7 +238,7 @@ fn wiring(setup: &Setup) -> String {
     } else {
         setup.map.clone()
     };
-    let tied = if setup.wired.has(Pin::Rw) || setup.lacks_bytes {
+    let tied = if setup.wired.has(Pin::Rw) || setup.lacks_bytes || setup.manner.is_bytewise {
         ""
     } else {
         " (R/W tied low)"
@@ -251,6 +251,9 @@ fn bridge(setup: &Setup) -> String {
         return String::new();
     };
     match setup.i2c_address {
+        Some(address) if via.is_own_port() => {
+            format!(" on the controller's own port at 0x{address:02X}")
+        }
         Some(address) => format!(" behind a {} at 0x{address:02X}", via.name()),
         None => format!(" behind a {}", via.name()),
     }
@@ -265,6 +268,7 @@ fn how_it_started(setup: &Setup) -> String {
     match setup.start_reason {
         StartReason::PowerOn => "followed from power-on".to_owned(),
         StartReason::WakeUp => "followed from its wake-up".to_owned(),
+        StartReason::OwnPort => "in whole bytes".to_owned(),
         StartReason::User => format!("starting {mode}, by --bus"),
         StartReason::BestFit => format!("taken to start {mode}, which fits best"),
     }

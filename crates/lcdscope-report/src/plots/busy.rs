@@ -21,7 +21,7 @@ pub fn busy(report: &Report) -> Result<Option<String>> {
     let times = report
         .busy
         .values()
-        .flat_map(|busy| [busy.at_least, busy.at_most, busy.limit]);
+        .flat_map(|busy| [busy.at_least, busy.at_most].into_iter().chain(busy.limit));
     let scale = LogScale::covering(times, LEFT..RIGHT);
     let svg = canvas::draw(WIDTH, bottom + AXIS_HEIGHT, |canvas| {
         canvas.title(
@@ -31,20 +31,16 @@ pub fn busy(report: &Report) -> Result<Option<String>> {
         scale.draw(canvas, TOP, bottom);
         for (row, (instruction, busy)) in report.busy.iter().enumerate() {
             let y = middle_of_row(TOP, ROW, row);
-            let is_slow = busy.at_least > busy.limit;
+            let is_slow = busy.limit.is_some_and(|limit| busy.at_least > limit);
             let colour = if is_slow { BAD } else { GOOD };
             let remark = if is_slow { ", slow" } else { "" };
             let left = scale.pixel(busy.at_least) - OVERHANG;
             let right = scale.pixel(busy.at_most) + OVERHANG;
             canvas.row_label(instruction.id(), LEFT, y);
             canvas.rectangle((left, y - HALF_BAR), (right, y + HALF_BAR), colour);
-            canvas.vertical(
-                scale.pixel(busy.limit),
-                y - HALF_MARK,
-                y + HALF_MARK,
-                INK,
-                2,
-            );
+            if let Some(limit) = busy.limit {
+                canvas.vertical(scale.pixel(limit), y - HALF_MARK, y + HALF_MARK, INK, 2);
+            }
             let range = format!("{} to {}{remark}", busy.at_least, busy.at_most);
             canvas.row_value(&range, RIGHT, y, colour);
         }

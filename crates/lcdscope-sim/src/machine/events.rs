@@ -72,7 +72,7 @@ impl Board<'_> {
             }
             Event::Spi => {
                 if let Some(spi) = &mut peripherals.spi {
-                    spi.step(pads);
+                    spi.step(avr, pads, self.levels);
                 }
             }
             // These move no pin.

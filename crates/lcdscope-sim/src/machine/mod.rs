@@ -197,10 +197,7 @@ fn strobing_pins(hookup: &Hookup) -> PortPins {
             enables.map(|wire| wire.from).collect()
         }
         Hookup::I2c { pins, .. } => pins.scl.mask(),
-        Hookup::Shift {
-            pins: [_, clock, _],
-            ..
-        } => clock.mask(),
+        Hookup::Shift { pins, .. } => pins.clock.mask(),
         Hookup::Memory(_) => PortPins::NONE,
     }
 }

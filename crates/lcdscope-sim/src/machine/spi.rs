@@ -23,12 +23,15 @@ struct Edge {
     cycle: u64,
     pin: PortPin,
     is_high: bool,
+    /// The bit of the byte received that is taken from MISO at this edge.
+    samples: Option<u8>,
 }
 
 pub(super) struct Spi {
     pub registers: SpiRegisters,
     pins: SpiPins,
     edges: VecDeque<Edge>,
+    received: u8,
     /// Of the last byte.
     pub clock_cycles: u64,
 }
@@ -39,6 +42,7 @@ impl Spi {
             registers,
             pins,
             edges: VecDeque::new(),
+            received: 0,
             clock_cycles: 0,
         }
     }
@@ -91,7 +95,13 @@ impl Spi {
             } else {
                 [(0, (sck, !idles_high)), (0, data), (1, (sck, idles_high))]
             };
+            let place = if control & DORD == 0 {
+                7 - bit as u8
+            } else {
+                bit as u8
+            };
             let timed = edges.map(|(halves, (pin, is_high))| Edge {
+                samples: (halves == 1).then_some(place),
                 cycle: start + halves * half,
                 pin,
                 is_high,
@@ -106,9 +116,16 @@ impl Spi {
         self.edges.front().map(|edge| edge.cycle)
     }
 
-    pub fn step(&mut self, pads: &mut Pads) {
-        if let Some(edge) = self.edges.pop_front() {
-            pads.serial.high.set(edge.pin, edge.is_high);
+    /// `levels` are what the pins read as.
+    pub fn step(&mut self, avr: &mut Avr, pads: &mut Pads, levels: PortPins) {
+        let Some(edge) = self.edges.pop_front() else {
+            return;
+        };
+        pads.serial.high.set(edge.pin, edge.is_high);
+        if let Some(place) = edge.samples {
+            let bit = u8::from(levels.has(self.pins.miso));
+            self.received = self.received & !(1 << place) | bit << place;
+            avr.store(self.registers.data, self.received);
         }
     }
 }

@@ -68,6 +68,17 @@ fn cases() -> Vec<Case> {
         }),
         case("slow-module", 38_000..52_000, |ns| timed(|t| t.wait = ns)),
         case("init-wait", 200_000..4_000_000, |ns| woken(50e6, ns)),
+        on("st7066u-5v", "early-poll", 20_000..80_000, |ns| {
+            // The status is the last command again, so that no data line has to be timed.
+            let mut bus = Bus::eight_bit();
+            bus.gap(50e6)
+                .start_up()
+                .text("Hi")
+                .commands(&[0x8C, 0x0C])
+                .gap(ns)
+                .transfer(false, true, 0x0C);
+            bus.wave()
+        }),
         case("power-on", 100_000..15_000_000, |ns| woken(ns, 5e6)),
     ]
 }

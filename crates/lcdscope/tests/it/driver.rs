@@ -1,14 +1,19 @@
 //! The reference driver on the host, and one that we did not write.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::convert::Infallible;
 use std::fmt::Write;
 use std::rc::Rc;
 use std::time::Duration;
 
+use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
+use embedded_hal::i2c::{self, I2c, Operation};
 use lcdscope::{Checker, Pin, RuleVerdict, Trace, Verdict};
-use lcdscope_driver::{Direction, Error, Lcd, Link, OpenDrain, Polled, Size, Timed};
+use lcdscope_driver::{Backpack, Direction, Error, Lcd, Link, OpenDrain, Polled, Size, Timed};
+use lcdscope_testkit::Lines;
+
+use crate::support::{check, rows};
 
 const LINES: [Pin; 8] = [
     Pin::Db0,
@@ -277,4 +282,95 @@ fn the_hd44780_driver_crate_gives_its_text_on_our_screen() {
         Checker::new().check_trace(&trace).unwrap().screen(),
         ["Not our driver  ", "second row      "]
     );
+}
+
+/// An I²C bus and a delay that write one capture.
+#[derive(Clone)]
+struct Recorded(Rc<RefCell<Lines>>);
+
+impl i2c::ErrorType for Recorded {
+    type Error = i2c::ErrorKind;
+}
+
+impl I2c for Recorded {
+    fn transaction(
+        &mut self,
+        address: u8,
+        operations: &mut [Operation<'_>],
+    ) -> Result<(), Self::Error> {
+        let (0x27, [Operation::Write(bytes)]) = (address, operations) else {
+            return Err(i2c::ErrorKind::Other);
+        };
+        self.0.borrow_mut().write(address, bytes);
+        Ok(())
+    }
+}
+
+impl DelayNs for Recorded {
+    fn delay_ns(&mut self, ns: u32) {
+        self.0.borrow_mut().wait(u64::from(ns) * 1_000);
+    }
+}
+
+#[test]
+fn behind_a_backpack_it_suits_any_module_at_any_speed() {
+    for khz in [100, 400, 1_000] {
+        let bus = Recorded(Rc::new(RefCell::new(Lines::i2c().at_khz(khz))));
+        let mut lcd = Lcd::new(Backpack::new(bus.clone(), 0x27, bus.clone()), Size::S16X2);
+        lcd.start().unwrap();
+        lcd.print("Over I2C\n").unwrap();
+        lcd.set_backlight(false).unwrap();
+        lcd.print("in the dark").unwrap();
+        let checker = Checker::new().profile("any").power_on("0ms");
+        let report = check(&checker, bus.0.borrow().wave().vcd());
+        assert_eq!(report["verdict"], "pass");
+        assert_eq!(report["findings"].to_string(), "[]");
+        assert_eq!(rows(&report), ["Over I2C", "in the dark"]);
+
+        let mut absent = Lcd::new(Backpack::new(bus.clone(), 0x3F, bus), Size::S16X2);
+        assert_eq!(absent.start(), Err(Error::I2c(i2c::ErrorKind::Other)));
+    }
+}
+
+/// A data line of a module that is never busy.
+struct Ready<P>(P);
+
+impl<P> ErrorType for Ready<P> {
+    type Error = Infallible;
+}
+
+impl<P: OutputPin<Error = Infallible>> OutputPin for Ready<P> {
+    fn set_low(&mut self) -> Result<(), Infallible> {
+        self.0.set_low()
+    }
+
+    fn set_high(&mut self) -> Result<(), Infallible> {
+        self.0.set_high()
+    }
+}
+
+impl<P> InputPin for Ready<P> {
+    fn is_high(&mut self) -> Result<bool, Infallible> {
+        Ok(false)
+    }
+
+    fn is_low(&mut self) -> Result<bool, Infallible> {
+        Ok(true)
+    }
+}
+
+#[test]
+fn its_first_poll_can_wait_for_an_st7066u() {
+    for (us, verdict) in [(0, RuleVerdict::Warning), (80, RuleVerdict::Pass)] {
+        let trace = trace();
+        let [rs, rw, e] = [Pin::Rs, Pin::Rw, Pin::E].map(|pin| trace.pin(pin));
+        let data = OpenDrain(LINES.map(|pin| Ready(trace.pin(pin))));
+        let link = Polled::new(rs, rw, e, data, trace.delay()).with_first_poll_after_us(us);
+        Lcd::new(link, Size::S16X2).start().unwrap();
+        let report = Checker::new()
+            .profile("st7066u-5v")
+            .check_trace(&trace)
+            .unwrap();
+        assert_eq!(report.rule("early-poll").unwrap().verdict, verdict);
+    }
 }

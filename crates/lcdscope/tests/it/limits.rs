@@ -81,7 +81,10 @@ fn broken(report: &Value) -> Vec<&str> {
 #[test]
 fn each_limit_passes_exactly_and_fails_a_nanosecond_beyond() {
     for (profile, limits) in TABLE {
-        let checker = Checker::new().profile(profile).power_on("0");
+        let checker = Checker::new()
+            .profile(profile)
+            .power_on("0")
+            .allow("early-poll");
         for (column, limit) in COLUMNS.into_iter().zip(limits) {
             let rule = if ["clear", "other", "data"].contains(&column) {
                 "exec"

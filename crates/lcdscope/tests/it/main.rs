@@ -6,6 +6,7 @@ mod analyser;
 mod architecture;
 mod bad_input;
 mod baseline;
+mod bridges;
 mod browser;
 mod c_driver;
 mod causes;

@@ -40,6 +40,7 @@ fn every_rule_failing_and_passing() {
     for (rule, result) in rules.filter(|(rule, _)| *rule != "pin-conflict") {
         let (arguments, code) = match (rule.as_str(), result["level"] == "error") {
             ("tw-low", _) => ("faulty-tw-low.vcd --profile ks0066u-3v".to_owned(), 1),
+            ("early-poll", _) => ("warnings/early-poll.vcd --profile st7066u-5v".to_owned(), 0),
             ("screen", _) => ("faulty-screen.vcd --expect Hello!".to_owned(), 1),
             ("probe", _) => ("doubts/loose-probe.vcd".to_owned(), 3),
             ("sampling", _) => ("doubts/lost-strobes.sr".to_owned(), 3),

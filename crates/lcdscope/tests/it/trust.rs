@@ -2,12 +2,13 @@
 //! board's life. `mishaps` tries the same kinds at random.
 
 use lcdscope::Checker;
-use lcdscope_testkit::{Backpack, Bus, Timing, Upset, Wave};
+use lcdscope_testkit::{Backpack, Bus, Chip, Timing, Upset, Wave};
 use serde_json::Value;
 
 use crate::support::{Desk, GREETING, check, greeting, greeting_on, rows, rules_at, try_check};
 
 const BACKPACK: Backpack = Backpack {
+    chip: Chip::Pcf8574,
     address: 0x27,
     layout: Wave::USUAL_BACKPACK,
     has_neighbours: false,

@@ -376,10 +376,3 @@ fn a_shift_register_is_known_by_its_lines_names() {
     let wave = greeting(|_| ()).through_shift_register([1, 0, 2, 6, 5, 4, 3]);
     assert_eq!(rows(&check(&Checker::new(), wave.vcd())), GREETING);
 }
-
-#[test]
-fn a_chip_with_registers_is_not_judged_as_a_plain_port() {
-    let wave = greeting(|_| ()).to_register(0x20, 0x09);
-    let error = try_check(&Checker::new(), wave.vcd()).unwrap_err();
-    assert!(error.contains("0x20 goes to registers"), "{error}");
-}

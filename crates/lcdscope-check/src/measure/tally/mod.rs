@@ -12,13 +12,13 @@ use super::estimate::{Estimate, Estimator};
 use super::evidence::Evidence;
 use super::subject::Subject;
 use super::volts::Drawn;
-use crate::profile::limits::Procedure;
+use crate::profile::start_up::Procedure;
 use crate::verdict::{Bound, Verdict};
 
 /// Failures listed one by one.
 const MOST_LISTED: usize = 20;
 /// The most limits that one rule has.
-pub(crate) const MOST_CASES: usize = 4;
+pub(crate) const MOST_CASES: usize = 5;
 
 /// One failure.
 #[derive(Debug, Clone, Copy)]

@@ -9,10 +9,16 @@ pub enum SerialEvent {
     Written(u8),
     /// I²C: it sent this byte.
     Read(u8),
+    /// Shift: the data line went to this level.
+    DataMoved(bool),
+    /// Shift: the chip's own output was at this level, as the clock was about to rise.
+    Answered(bool),
     /// Shift: the clock rose, with the data at this level.
     Shifted(bool),
     /// Shift: the latch rose.
     Latched,
+    /// Shift: the latch fell. On SPI, that opens a frame.
+    Unlatched,
 }
 
 /// The same, with what goes wrong on the way.
@@ -21,6 +27,6 @@ pub(crate) enum LinkEvent {
     Serial(SerialEvent),
     /// I²C: it did not acknowledge a write.
     Refused,
-    /// I²C: a frame ends inside a byte, or has no start.
+    /// A frame ends inside a byte, or has no start.
     Broken,
 }

@@ -21,6 +21,8 @@ const SAMPLED_SPIKE_SAMPLES: f64 = 1.1;
 pub(crate) struct Heard {
     /// The rise of SCL for its acknowledge.
     pub at: Time,
+    /// The fall of SCL before that.
+    pub last_bit_ended: Time,
     /// `None` for a broken frame that may have been anyone's.
     pub address: Option<u8>,
     pub event: LinkEvent,
@@ -93,6 +95,7 @@ pub(crate) struct I2c {
     phase: Phase,
     bits: u8,
     bit_count: u32,
+    scl_fell: Time,
     /// Starts and stops in the middle of a byte.
     pub broken_frames: usize,
     pub clock_pulse: Span,
@@ -123,6 +126,7 @@ impl I2c {
             phase: Phase::Idle,
             bits: 0,
             bit_count: 0,
+            scl_fell: Time::ZERO,
             broken_frames: 0,
             clock_pulse,
             answered: 0,
@@ -164,6 +168,9 @@ impl I2c {
         self.sda.settle(at);
         let scl_moved = self.scl.settle(at);
         if !self.scl.level {
+            if scl_moved {
+                self.scl_fell = at;
+            }
             return;
         }
         if !scl_moved {
@@ -207,29 +214,27 @@ impl I2c {
             }
             Phase::Data { .. } | Phase::Refused { .. } => self.bit_count == 1,
         };
+        let mut tell = |at, address, event| {
+            emit(Heard {
+                at,
+                last_bit_ended: at,
+                address,
+                event,
+            })
+        };
         match self.phase {
             Phase::Data { address, .. } if is_whole => self.answered |= 1 << address,
             Phase::Refused {
                 address,
                 is_read: false,
                 at,
-            } if is_whole => emit(Heard {
-                at,
-                address: Some(address),
-                event: LinkEvent::Refused,
-            }),
+            } if is_whole => tell(at, Some(address), LinkEvent::Refused),
             _ if is_whole => {}
             // An address that has never answered may be another, misread.
-            Phase::Data { address, .. } if self.answered & (1 << address) != 0 => emit(Heard {
-                at,
-                address: Some(address),
-                event: LinkEvent::Broken,
-            }),
-            _ => emit(Heard {
-                at,
-                address: None,
-                event: LinkEvent::Broken,
-            }),
+            Phase::Data { address, .. } if self.answered & (1 << address) != 0 => {
+                tell(at, Some(address), LinkEvent::Broken)
+            }
+            _ => tell(at, None, LinkEvent::Broken),
         }
         self.phase = if is_start {
             Phase::Address
@@ -243,9 +248,11 @@ impl I2c {
 
     fn end_byte(&mut self, at: Time, emit: &mut impl FnMut(Heard)) {
         let is_acknowledged = !self.sda.level;
+        let last_bit_ended = self.scl_fell;
         let mut tell = |address, event| {
             emit(Heard {
                 at,
+                last_bit_ended,
                 address: Some(address),
                 event: LinkEvent::Serial(event),
             })

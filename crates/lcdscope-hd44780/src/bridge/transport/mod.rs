@@ -1,8 +1,11 @@
 //! The serial buses that bridges sit on.
 
+#[cfg(test)]
+mod against_sigrok;
 mod event;
 pub(crate) mod i2c;
 pub(crate) mod shift;
+pub(crate) mod spi;
 
 use lcdscope_core::{Change, Span, Time};
 use strum::{IntoStaticStr, VariantArray};
@@ -15,7 +18,7 @@ use self::shift::Shift;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TransportKind {
     I2c,
-    /// Data, a clock and a latch.
+    /// Data and a clock, and most often a latch or a select line.
     Shift,
 }
 
@@ -33,30 +36,47 @@ pub enum SerialLine {
     Srclk,
     /// A shift register's latch.
     Rclk,
+    /// SPI's data from the chip. Its other lines are a shift register's, under other names.
+    Miso,
 }
 
 impl SerialLine {
     pub(crate) fn transport(self) -> TransportKind {
         match self {
             Self::Sda | Self::Scl => TransportKind::I2c,
-            Self::Ser | Self::Srclk | Self::Rclk => TransportKind::Shift,
+            Self::Ser | Self::Srclk | Self::Rclk | Self::Miso => TransportKind::Shift,
+        }
+    }
+
+    /// What it is called on SPI.
+    pub(crate) fn spi_key(self) -> &'static str {
+        match self {
+            Self::Ser => "mosi",
+            Self::Srclk => "sck",
+            Self::Rclk => "cs",
+            other => other.into(),
         }
     }
 }
 
 impl TransportKind {
+    /// Those that leave no other to be looked for.
     pub fn lines(self) -> impl Iterator<Item = SerialLine> {
         SerialLine::VARIANTS
             .iter()
             .copied()
-            .filter(move |line| line.transport() == self)
+            .filter(move |line| line.transport() == self && *line != SerialLine::Miso)
     }
 }
 
 /// A transport on known lines, heard as one chip on it hears it.
 #[derive(Debug, Clone)]
 pub(crate) enum Link {
-    I2c { bus: I2c, address: u8 },
+    I2c {
+        bus: I2c,
+        address: u8,
+        acts_on_last_bit: bool,
+    },
     Shift(Shift),
 }
 
@@ -79,14 +99,27 @@ impl Link {
     /// `None` is the end of the capture.
     pub fn step(&mut self, change: Option<&Change>, mut emit: impl FnMut(Time, LinkEvent)) {
         match self {
-            Self::I2c { bus, address } => bus.step(change, |heard| {
+            Self::I2c {
+                bus,
+                address,
+                acts_on_last_bit,
+            } => bus.step(change, |heard| {
                 if heard.address.is_none_or(|heard| heard == *address) {
-                    emit(heard.at, heard.event);
+                    let is_early = *acts_on_last_bit
+                        && matches!(heard.event, LinkEvent::Serial(SerialEvent::Written(_)));
+                    emit(
+                        if is_early {
+                            heard.last_bit_ended
+                        } else {
+                            heard.at
+                        },
+                        heard.event,
+                    );
                 }
             }),
             Self::Shift(shift) => {
                 if let Some(change) = change {
-                    shift.step(change, |event| emit(change.at, LinkEvent::Serial(event)));
+                    shift.step(change, |event| emit(change.at, event));
                 }
             }
         }

@@ -26,7 +26,7 @@ impl CgramWatch {
     /// Takes a write that ends with the pulse at `index`.
     #[inline]
     pub fn follow(&mut self, paired: &PairedByte<()>, pulses: &mut [SeenPulse], index: usize) {
-        match paired.instruction {
+        match paired.meaning.instruction {
             Instruction::SetCgramAddress => {
                 *self = Self {
                     in_cgram: true,

@@ -18,7 +18,7 @@ use super::seen::{Neighbourhood, ONE_SAMPLE, SeenPulse};
 use super::wake_up;
 use crate::bus::strobe::Stray;
 use crate::instruction::{Instruction, Width};
-use crate::interpreter::{Interpreter, PairedByte, Part, Start};
+use crate::interpreter::{Interpreter, PairedByte, Part};
 use crate::mend::{Glitch, Mend};
 use crate::options::Yardstick;
 use crate::pin::{Pin, Pins};
@@ -53,9 +53,9 @@ struct Lane {
 }
 
 impl Lane {
-    fn new(start: Start) -> Self {
+    fn new(interpreter: Interpreter<()>) -> Self {
         Self {
-            interpreter: Interpreter::new(start),
+            interpreter,
             is_waking: false,
             is_padded: false,
             run: 0,
@@ -69,10 +69,19 @@ impl Lane {
 
     /// The next strobe opens a byte, and what the last ones meant is not known.
     fn resume(&mut self) {
-        self.interpreter = Interpreter::new(Start::HighNibble);
+        self.interpreter.open_byte();
         self.run = 0;
         self.rhythm.forget_signs();
         self.cgram = CgramWatch::default();
+    }
+}
+
+/// The byte ends with the pulse at `index`.
+#[cold]
+fn mark_extended(pulses: &mut [SeenPulse], index: usize, width: Width) {
+    let count = if width == Width::Four { 2 } else { 1 };
+    for pulse in pulses[..=index].iter_mut().rev().take(count) {
+        pulse.is_extended = true;
     }
 }
 
@@ -86,7 +95,7 @@ impl Intent {
                 .then(|| GlitchFinder::new(yardstick, period)),
             period,
             has_low_lines: setup.wired.intersects(Pins::LOW_DATA),
-            lanes: setup.starts.map(Lane::new),
+            lanes: setup.interpreters().map(Lane::new),
             has_left_out: false,
         }
     }
@@ -99,7 +108,7 @@ impl Intent {
         let controller = usize::from(pulse.controller);
         let lane = &mut self.lanes[controller];
         if (pulse.moved & pulse.levels).has(Pin::Vdd) {
-            *lane = Lane::new(Start::EightBit);
+            *lane = Lane::new(lane.interpreter.after_power_on());
         }
         if pulse.marks.opens_byte {
             lane.resume();
@@ -146,8 +155,11 @@ impl Intent {
             usize::from(is_open)
         };
         let Some(paired) = paired else { return };
-        if paired.instruction == Instruction::FunctionSet {
+        lane.interpreter.take_modes(&paired);
+        if paired.meaning.instruction == Instruction::FunctionSet {
             self.set_function(&paired, pulses, index);
+        } else if paired.meaning.instruction == Instruction::Extended {
+            mark_extended(pulses, index, lane.interpreter.width());
         } else if !pulse.is_read() {
             lane.cgram.follow(&paired, pulses, index);
         }
@@ -158,7 +170,7 @@ impl Intent {
         let around = Neighbourhood::new(pulses, index);
         let lane = &mut self.lanes[usize::from(around.pulse.controller)];
         let before = lane.interpreter.width();
-        if Width::set_by(paired.byte) == before {
+        if Width::set_by(paired.meaning.acts_as) == before {
             return;
         }
         let may_be_mistake = !lane.is_waking && paired.halves_differ.is_empty();

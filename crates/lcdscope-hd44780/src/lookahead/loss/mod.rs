@@ -8,7 +8,7 @@ use self::signs::{Sampling, Thinness};
 use super::seen::{Neighbourhood, PULSES_BEHIND, SeenPulse};
 use crate::doubt::{Doubt, Loss};
 use crate::instruction::{Instruction, Width};
-use crate::interpreter::{Interpreter, PairedByte, Part, Start};
+use crate::interpreter::{Interpreter, PairedByte, Part};
 use crate::options::Yardstick;
 use crate::pin::{Pin, Pins};
 use crate::setup::{Setup, StartReason};
@@ -57,9 +57,9 @@ struct Recovery {
 }
 
 impl Lane {
-    fn new(start: Start) -> Self {
+    fn new(interpreter: Interpreter<Option<Doubt>>) -> Self {
         Self {
-            interpreter: Interpreter::new(start),
+            interpreter,
             doubted_ahead: 0,
             wake_up_left: 0,
             recovery: None,
@@ -83,8 +83,8 @@ impl Lane {
         let is_start_unproven = self.bytes_to_prove_start > 0;
         self.bytes_to_prove_start = self.bytes_to_prove_start.saturating_sub(1);
         if is_doubted {
-            let changes_width =
-                paired.instruction == Instruction::FunctionSet && self.interpreter.width() != width;
+            let changes_width = paired.meaning.instruction == Instruction::FunctionSet
+                && self.interpreter.width() != width;
             let may_hide_switch = width == Width::Eight && !has_low_lines;
             if changes_width || may_hide_switch || is_start_unproven {
                 self.recovery = Some(Recovery::default());
@@ -114,7 +114,7 @@ impl Lane {
 
 impl LossFinder {
     pub fn new(setup: &Setup, period: Span, yardstick: &Yardstick) -> Self {
-        let mut lanes = setup.starts.map(Lane::new);
+        let mut lanes = setup.interpreters().map(Lane::new);
         if setup.start_reason == StartReason::BestFit {
             for lane in &mut lanes {
                 lane.bytes_to_prove_start = CLEAN_BYTES;
@@ -133,7 +133,7 @@ impl LossFinder {
         let pulse = &pulses[index];
         let lane = &mut self.lanes[usize::from(pulse.controller)];
         if (pulse.moved & pulse.levels).has(Pin::Vdd) {
-            *lane = Lane::new(Start::EightBit);
+            *lane = Lane::new(lane.interpreter.after_power_on());
         }
         if pulse.marks.opens_wake_up {
             lane.wake_up_left = WAKE_UP_PULSES;
@@ -218,7 +218,7 @@ fn look_for_loss(sampling: &Sampling, lane: &mut Lane, pulses: &mut [SeenPulse],
         && (std::mem::take(&mut lane.is_byte_complete)
             || (may_lose_strobes && signs::opens_byte(around)));
     if follows_half_byte {
-        lane.interpreter = Interpreter::new(Start::HighNibble);
+        lane.interpreter.open_byte();
     }
     let part = lane.interpreter.next_part();
     let is_two_strobes = sampling.is_two_strobes(around, part, lane.shortest_pulse);

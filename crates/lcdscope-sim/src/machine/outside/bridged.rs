@@ -1,6 +1,6 @@
 //! A module behind a chip, which is the same model of it as the decoder's.
 
-use lcdscope_core::Time;
+use lcdscope_core::{Time, bits};
 use lcdscope_hd44780::{BridgeChip, Drive, Pins, SerialEvent, Via};
 
 use super::lcd::Lcd;
@@ -24,19 +24,38 @@ impl BridgedLcd {
     }
 
     pub fn take(&mut self, at: Time, event: SerialEvent) {
-        let Some(outputs) = self.chip.take(event) else {
-            return;
-        };
-        let mut host = Drive::default();
-        for wire in &self.wires {
-            let is_high = (outputs >> wire.from & 1 == 1) != wire.inverted;
-            host.high.set(wire.pin.mask(), is_high);
-        }
-        self.lcd.drive(at, host);
+        let Self {
+            chip, wires, lcd, ..
+        } = self;
+        chip.take(event, |outputs| {
+            let mut host = Drive::default();
+            for wire in wires.iter() {
+                let is_high = if bits::is_set(outputs.floating, wire.from) {
+                    // The module pulls up every line but E.
+                    !Pins::ENABLES.has(wire.pin)
+                } else {
+                    bits::is_set(outputs.high, wire.from) != wire.inverted
+                };
+                host.high.set(wire.pin.mask(), is_high);
+            }
+            lcd.drive(at, host);
+        });
     }
 
     /// The next byte that the chip sends to a host that reads it.
     pub fn byte_to_send(&mut self, at: Time) -> u8 {
+        let outside = self.outside(at);
+        self.chip.byte_to_send(outside)
+    }
+
+    /// The same for the next bit on SPI, if the chip is being read.
+    pub fn bit_to_send(&mut self, at: Time) -> Option<bool> {
+        let outside = self.outside(at);
+        self.chip.bit_to_send(outside)
+    }
+
+    /// A 0 for each of the chip's pins that the module pulls low.
+    fn outside(&mut self, at: Time) -> u16 {
         let host = self.lcd.host();
         self.lcd.drive(at, host);
         let mut outside = u16::MAX;
@@ -46,6 +65,6 @@ impl BridgedLcd {
                 outside &= !(1 << wire.from);
             }
         }
-        self.chip.byte_to_send(outside)
+        outside
     }
 }

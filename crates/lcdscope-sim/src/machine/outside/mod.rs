@@ -7,7 +7,10 @@ mod direct;
 mod lcd;
 mod mapped;
 mod shift_register;
+mod spi_stand_in;
 mod stand_in;
+
+use lcdscope_hd44780::Via;
 
 use self::attached::Attached;
 use self::backpack::Backpack;
@@ -22,7 +25,13 @@ use crate::job::{Job, Task};
 use crate::part::Part;
 
 pub(super) fn attach(job: &Job, part: &Part) -> Box<dyn Attached> {
-    let lcd = Lcd::new(job.module, job.power_on);
+    let via = match &job.task {
+        Task::Survey(guesses) => guesses.via,
+        Task::Record(hookup) | Task::Locate(hookup, _) => hookup.bridge().map(|it| it.via),
+    };
+    let mut module = job.module;
+    module.manner.is_bytewise = via.is_some_and(Via::is_own_port);
+    let lcd = Lcd::new(module, job.power_on);
     match &job.task {
         Task::Survey(guesses) => Box::new(StandIn::new(*guesses, part, lcd)),
         Task::Record(hookup) | Task::Locate(hookup, _) => match hookup.clone() {

@@ -1,47 +1,68 @@
-//! A module behind a shift register, on the SPI or on plain pins.
+//! A module behind a shift register or an SPI expander, on the SPI or on plain pins.
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::SerialEvent;
+use lcdscope_hd44780::ShiftLevels;
 
 use super::attached::Attached;
 use super::bridged::BridgedLcd;
+use crate::hookup::ShiftPins;
 use crate::job::Activity;
 use crate::machine::pads::{Pads, Pull};
 use crate::machine::trace::Trace;
 use crate::part::pin::{PortPin, PortPins};
 
 pub(super) struct ShiftRegister {
-    /// Data, clock and latch.
-    pins: [PortPin; 3],
-    high: PortPins,
+    pub pins: ShiftPins,
+    levels: ShiftLevels,
+    answer: Pull,
     module: BridgedLcd,
 }
 
 impl ShiftRegister {
-    pub fn new(pins: [PortPin; 3], module: BridgedLcd) -> Self {
+    pub fn new(pins: ShiftPins, module: BridgedLcd) -> Self {
         Self {
             pins,
-            high: PortPins::NONE,
+            levels: ShiftLevels::default(),
+            answer: Pull::default(),
             module,
         }
+    }
+
+    /// `high` are the host's pins that are. Returns what the chip does to its own output.
+    pub fn listen(&mut self, at: Time, high: PortPins) -> Pull {
+        let levels = ShiftLevels {
+            data: high.has(self.pins.data),
+            clock: high.has(self.pins.clock),
+            latch: self.pins.latch.is_some_and(|pin| high.has(pin)),
+            answer: None,
+        };
+        let before = std::mem::replace(&mut self.levels, levels);
+        levels.since(before, |event| self.module.take(at, event));
+        // It moves its output while the clock is low.
+        if let Some(pin) = self.pins.answer.filter(|_| !levels.clock || levels.latch) {
+            let bit = self.module.bit_to_send(at);
+            self.answer.driven.set(pin, bit.is_some());
+            self.answer.high.set(pin, bit == Some(true));
+        }
+        self.answer
+    }
+
+    /// Gives it a select line, which has just fallen.
+    pub fn select(&mut self, pin: PortPin) {
+        self.pins.latch = Some(pin);
+        self.levels.latch = true;
     }
 }
 
 impl Attached for ShiftRegister {
     fn hear(&mut self, at: Time, pads: &Pads, trace: &mut Trace) -> Pull {
-        let [data, clock, latch] = self.pins;
-        let high = pads.actual().high;
-        let risen = high - std::mem::replace(&mut self.high, high);
-        if risen.has(clock) {
-            self.module.take(at, SerialEvent::Shifted(high.has(data)));
-        }
-        if risen.has(latch) {
-            self.module.take(at, SerialEvent::Latched);
-        }
-        let lines = self.pins.iter().enumerate();
-        let lines = lines.map(|(line, &pin)| u128::from(high.has(pin)) << line);
+        let host = pads.actual();
+        let answer = self.listen(at, host.high);
+        let high = host.overlaid(answer.driven, answer).high;
+        let lines = self.pins.lines().enumerate();
+        let lines = lines.map(|(line, (_, pin))| u128::from(high.has(pin)) << line);
         trace.push(at, lines.sum(), 0);
-        Pull::default()
+        answer
     }
 
     fn activity(&self) -> Activity {

@@ -9,6 +9,8 @@ use super::attached::{Attached, BusCycle};
 use super::backpack::Backpack;
 use super::bridged::BridgedLcd;
 use super::lcd::Lcd;
+use super::shift_register::ShiftRegister;
+use super::spi_stand_in::SpiStandIn;
 use crate::hookup::{Bridge, MemoryMapping};
 use crate::job::{Activity, Guesses, Log};
 use crate::machine::memory_bus::ExternalAccess;
@@ -35,6 +37,7 @@ struct Written {
 pub(super) struct StandIn {
     is_never_busy: bool,
     backpack: Option<Backpack>,
+    on_spi: Option<SpiStandIn>,
     /// The backpack is there only while the TWI has the pins.
     is_on_twi: bool,
     recorded: Pull,
@@ -47,14 +50,26 @@ pub(super) struct StandIn {
 
 impl StandIn {
     pub fn new(guesses: Guesses, part: &Part, lcd: Lcd) -> Self {
-        let usual_chip = Via::all().find(|via| via.is_on_i2c());
-        let bridge = usual_chip.and_then(|via| Bridge::of(via, &via.usual_map().parse().ok()?));
-        let pins = guesses.backpack.or(part.family.twi);
-        let backpack = pins.zip(bridge);
+        let named = guesses.via.filter(|via| via.is_on_i2c() || via.is_on_spi());
+        let chip = named.or(Via::all().find(|via| via.is_on_i2c()));
+        let module = chip
+            .and_then(Bridge::usual)
+            .map(|bridge| BridgedLcd::new(bridge, lcd));
+        let (mut backpack, mut on_spi) = (None, None);
+        match (module, guesses.spi) {
+            (Some(module), Some(pins)) => {
+                on_spi = Some(SpiStandIn::new(ShiftRegister::new(pins, module)))
+            }
+            (Some(module), None) => {
+                let pins = guesses.backpack.or(part.family.twi);
+                backpack = pins.map(|pins| Backpack::new(pins, None, module));
+            }
+            (None, _) => {}
+        }
         Self {
             is_never_busy: guesses.is_never_busy,
-            backpack: backpack
-                .map(|(pins, bridge)| Backpack::new(pins, None, BridgedLcd::new(bridge, lcd))),
+            backpack,
+            on_spi,
             is_on_twi: guesses.backpack.is_none(),
             recorded: Pull::default(),
             edges: [0; PortPins::CAPACITY],
@@ -118,6 +133,11 @@ impl Attached for StandIn {
             let wires = backpack.listen(at, pads.meant());
             lines = lines.overlaid(wires.driven, wires);
             answer = answer.overlaid(wires.driven, wires);
+        }
+        if let Some(chip) = &mut self.on_spi {
+            let output = chip.listen(at, pads.meant().high);
+            lines = lines.overlaid(output.driven, output);
+            answer = answer.overlaid(output.driven, output);
         }
         self.record(at, lines, trace);
         answer

@@ -45,3 +45,35 @@ fn a_module_on_the_memory_bus_is_found_and_held_to_its_strobes() {
     let report = run(&desk, "a.elf --clock 16MHz --duration 200ms", 1);
     assert_eq!(report["rules"]["tw"]["verdict"], "fail");
 }
+
+#[test]
+fn each_expander_answers_a_driver_that_reads_it() {
+    let desk = desk();
+    for (via, flags) in [
+        ("mcp23008", "-DDIRECTION=0 -DLATCH=10"),
+        ("mcp23017", "-DDIRECTION=1 -DLATCH=21"),
+        ("tca9534", "-DDIRECTION=3 -DLATCH=1"),
+        ("mcp23s08", "-DSPI -DDIRECTION=0 -DLATCH=10"),
+        ("mcp23s17", "-DSPI -DDIRECTION=1 -DLATCH=21"),
+        ("i2c", "-DOWN_PORT -DADDRESS=0x3E"),
+    ] {
+        for (reads, named) in [("", String::new()), ("-DREADS", format!("--via {via}"))] {
+            compile(&desk, "expander", &format!("{UNO} {flags} {reads}"));
+            let report = run(&desk, &format!("a.hex --duration 200ms {named}"), 0);
+            assert_eq!(report["bus"]["via"], via);
+            assert_eq!(rows(&report)[0], "Expanded", "{via} {reads}");
+        }
+    }
+}
+
+#[test]
+fn an_expander_whose_pins_stay_inputs_makes_no_strobe() {
+    let desk = desk();
+    compile(
+        &desk,
+        "expander",
+        &format!("{UNO} -DNO_DIRECTION -DLATCH=10"),
+    );
+    desk.run("run --firmware a.hex --duration 200ms")
+        .refuses(&["are still inputs"]);
+}

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use lcdscope::Checker;
-use lcdscope_testkit::{Backpack, Upset, Wave};
+use lcdscope_testkit::{Backpack, Chip, Upset, Wave};
 
 use super::driver::{Driver, Fault, between};
 use super::mishap::Mishap;
@@ -11,7 +11,7 @@ const PS_PER_NS: f64 = 1e3;
 
 impl Mishap {
     fn can_befall(self, driver: &Driver) -> bool {
-        let is_direct = !driver.has_backpack;
+        let is_direct = driver.chip.is_none();
         match self {
             Self::None
             | Self::DefaultNames
@@ -19,8 +19,10 @@ impl Mishap {
             | Self::Stall
             | Self::DisplayOff => true,
             Self::ResetInMidByte | Self::WakeUpAsBytes => driver.is_four_bit,
-            Self::OtherDevices | Self::WriteRefused | Self::BrokenFrame => driver.has_backpack,
-            Self::HalfOfEightBits => !driver.is_four_bit,
+            Self::OtherDevices | Self::WriteRefused => driver.chip.is_some_and(Chip::is_on_i2c),
+            // With no latch, nothing shows where a byte should end.
+            Self::BrokenFrame => driver.chip.is_some_and(|chip| chip != Chip::Hc164),
+            Self::HalfOfEightBits => is_direct && !driver.is_four_bit,
             Self::RwUnprobed | Self::LostPolls | Self::HostReadsItself => {
                 is_direct && driver.is_polled
             }
@@ -82,8 +84,8 @@ impl Mishap {
         if self == Self::GuessedPlace {
             wave = wave.starting_at(text_from + 100_000);
         }
-        if driver.has_backpack {
-            wave = wave.through(self.backpack(&wave, random));
+        if let Some(chip) = driver.chip {
+            wave = wave.through(self.backpack(chip, &wave, random));
         }
         let wave = self.probed(wave, driver, random);
         let file = match self.rate(driver, random) {
@@ -104,10 +106,15 @@ impl Mishap {
         Capture { file, checker }
     }
 
-    fn backpack(self, wave: &Wave, random: &mut Rng) -> Backpack {
+    fn backpack(self, chip: Chip, wave: &Wave, random: &mut Rng) -> Backpack {
         let write = random.usize(4..wave.flips(wave.channel("E")).count() / 2);
         Backpack {
-            address: random.choice([0x20, 0x27, 0x3F]).unwrap(),
+            chip,
+            address: match chip {
+                Chip::Pcf8574 | Chip::Tca9534 => random.choice([0x20, 0x27, 0x3F]).unwrap(),
+                Chip::OwnPort => random.choice([0x3C, 0x3E]).unwrap(),
+                _ => random.choice([0x20, 0x23]).unwrap(),
+            },
             layout: random
                 .choice([Wave::USUAL_BACKPACK, [6, 5, 4, 0, 1, 2, 3]])
                 .unwrap(),
@@ -125,7 +132,10 @@ impl Mishap {
         let period = match self {
             Self::LostStrobes | Self::LostPolls => driver.timing.high * between(random, 1.02, 3.0),
             Self::LostGaps => driver.timing.low * between(random, 1.05, 2.4),
-            _ if driver.has_backpack => random.choice([1e3, 250.0, 125.0]).unwrap(),
+            _ if driver.chip.is_some_and(Chip::is_on_i2c) => {
+                random.choice([1e3, 250.0, 125.0]).unwrap()
+            }
+            _ if driver.chip.is_some() => random.choice([125.0, 50.0]).unwrap(),
             // A set-up of no time at all fails only where a sample is shorter than its limit.
             _ => random.choice([None, Some(20.0), Some(10.0)]).unwrap()?,
         };

@@ -1,7 +1,7 @@
 //! A random driver, sound or with one known fault.
 
 use fastrand::Rng;
-use lcdscope_testkit::{Bus, Timing};
+use lcdscope_testkit::{Bus, Chip, Timing};
 
 use super::mishap::Mishap;
 use super::texts;
@@ -32,7 +32,8 @@ impl Fault {
 pub struct Driver {
     pub is_four_bit: bool,
     pub is_polled: bool,
-    pub has_backpack: bool,
+    /// What its module is behind.
+    pub chip: Option<Chip>,
     pub fault: Option<Fault>,
     pub timing: Timing,
     /// What its module takes for a character, in nanoseconds.
@@ -46,8 +47,8 @@ pub fn between(random: &mut Rng, least: f64, most: f64) -> f64 {
 
 impl Driver {
     pub fn random(random: &mut Rng) -> Self {
-        let has_backpack = random.usize(..4) == 0;
-        let is_four_bit = has_backpack || random.bool();
+        let chip = (random.usize(..4) == 0).then(|| random.choice(Chip::ALL).unwrap());
+        let is_four_bit = chip.map_or_else(|| random.bool(), |chip| chip != Chip::OwnPort);
         let set_up = between(random, 150.0, 2_000.0);
         let high = between(random, 450.0, 4_000.0);
         let data_set_up = if random.bool() {
@@ -60,16 +61,20 @@ impl Driver {
             Fault::RsWithEnable,
             Fault::WrongCharacter,
         ];
+        // These set RS before any strobe, whatever the driver does.
+        if matches!(chip, Some(Chip::Hc164 | Chip::OwnPort)) {
+            faults.retain(|&fault| fault != Fault::RsWithEnable);
+        }
         if is_four_bit {
             faults.extend([Fault::ExtraNibble, Fault::ExtraNibbleInStartUp]);
         }
-        if !has_backpack {
+        if chip.is_none() {
             faults.extend([Fault::NoWaitAfterOneCharacter, Fault::ShortStrobe]);
         }
         Self {
             is_four_bit,
-            is_polled: random.bool(),
-            has_backpack,
+            is_polled: random.bool() && chip.is_none_or(Chip::can_be_read),
+            chip,
             fault: random.bool().then(|| random.choice(faults).unwrap()),
             timing: Timing {
                 set_up,
@@ -148,7 +153,7 @@ impl Script<'_> {
                 self.start_up(None);
                 self.row(0, "Old text", None);
                 self.bus.strobe(true, false, self.random.u8(2..8) << 4);
-                if self.random.bool() && !self.driver.has_backpack {
+                if self.random.bool() && self.driver.chip.is_none() {
                     self.bus.float(float);
                 }
             }
@@ -273,10 +278,7 @@ impl Script<'_> {
 
     fn wait(&mut self, is_long: bool, is_skipped: bool) {
         let Driver {
-            timing,
-            busy,
-            has_backpack,
-            ..
+            timing, busy, chip, ..
         } = *self.driver;
         let busy = if is_long { busy * 41.0 } else { busy };
         let jitter = 1.0 + 0.02 * self.random.f64();
@@ -304,7 +306,7 @@ impl Script<'_> {
                         timing.wait
                     },
             );
-        } else if has_backpack {
+        } else if chip.is_some_and(Chip::is_on_i2c) {
             // The bus is so slow that only Clear is ever found busy.
             self.bus.gap(timing.low);
             if is_long {

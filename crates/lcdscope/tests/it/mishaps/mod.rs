@@ -9,6 +9,7 @@ mod texts;
 
 use std::collections::BTreeMap;
 
+use lcdscope_testkit::Chip;
 use serde_json::Value;
 use strum::VariantArray;
 
@@ -68,6 +69,11 @@ impl Trial {
         if lacks_names && self.driver.fault.is_some_and(Fault::is_slip) && self.outcome.is_err() {
             return None;
         }
+        // Only its name shows which line has an SPI chip's answers.
+        let is_on_spi = matches!(self.driver.chip, Some(Chip::Mcp23s08 | Chip::Mcp23s17));
+        if lacks_names && is_on_spi && self.driver.is_polled {
+            return None;
+        }
         if self.verdict() != right {
             return Some("undecided");
         }
@@ -79,7 +85,7 @@ impl Trial {
         let Driver {
             is_four_bit,
             is_polled,
-            has_backpack,
+            chip,
             fault,
             ..
         } = self.driver;
@@ -94,7 +100,7 @@ impl Trial {
             Err(error) => error.lines().next().unwrap().to_owned(),
         };
         format!(
-            "{:?}, {fault:?}, 4-bit {is_four_bit}, polled {is_polled}, backpack {has_backpack}, \
+            "{:?}, {fault:?}, 4-bit {is_four_bit}, polled {is_polled}, behind {chip:?}, \
              {:?}: {found}",
             self.mishap,
             self.driver.last_screen()
@@ -111,6 +117,7 @@ fn no_faulty_driver_passes_and_no_sound_one_fails() {
         std::env::var("LCDSCOPE_TRIALS").map_or(QUICK_TRIALS, |count| count.parse().unwrap());
     let mut counts = Counts::new();
     let mut complaints = Vec::new();
+    let mut chips = Vec::new();
     for seed in (0..trials).chain(HARD_SEEDS.into_iter().filter(|&seed| seed >= trials)) {
         let trial = Trial::run(seed);
         let verdict = VERDICTS
@@ -118,6 +125,7 @@ fn no_faulty_driver_passes_and_no_sound_one_fails() {
             .position(|&verdict| verdict == trial.verdict())
             .unwrap();
         counts.entry(trial.mishap).or_default()[usize::from(trial.is_faulty())][verdict] += 1;
+        chips.extend(trial.driver.chip);
         if let Some(complaint) = trial.complaint() {
             complaints.push(format!("{complaint}, seed {seed}: {}", trial.describe()));
         }
@@ -126,5 +134,6 @@ fn no_faulty_driver_passes_and_no_sound_one_fails() {
     for (mishap, [sound, faulty]) in &counts {
         println!("{:20} {sound:3?} {faulty:3?}", format!("{mishap:?}"));
     }
+    assert!(Chip::ALL.iter().all(|chip| chips.contains(chip)));
     assert!(complaints.is_empty(), "{}", complaints.join("\n"));
 }

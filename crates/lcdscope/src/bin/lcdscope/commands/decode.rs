@@ -1,9 +1,11 @@
 //! `lcdscope decode`.
 
 use std::io::{self, BufWriter};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use lcdscope_capture::text::read_file;
+use lcdscope_check::Profile;
 use lcdscope_core::{Action, Error, Result, prose};
 use lcdscope_hd44780::decode;
 use lcdscope_report::phrases::summary::{MEANT_SCREEN, inferences};
@@ -30,6 +32,9 @@ pub struct Args {
     input: InputArgs,
     #[command(flatten)]
     bus: BusArgs,
+    /// The controller, whose own instructions are then named: a built-in profile or a TOML file
+    #[arg(long, value_name = "NAME|FILE", help_heading = "Bus")]
+    profile: Option<String>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -52,7 +57,10 @@ pub fn run(args: &Args) -> Result<Exit> {
         notes.push("The unit is 1 s, so `timescale is missing and the times mean nothing.".into());
     }
     let mut lister = Lister::new(BufWriter::new(io::stdout().lock()), format);
-    let options = args.bus.settings().decode_options();
+    let mut options = args.bus.settings().decode_options();
+    if let Some(profile) = &args.profile {
+        options.dialect = Profile::load(profile, Path::new(""), read_file)?.dialect;
+    }
     let decoded = match decode(capture, &options, &mut lister) {
         Err(error) if error.is_closed_pipe() => return Ok(Exit::Pass),
         outcome => outcome?,

@@ -1,0 +1,56 @@
+//! The ST7032, whose second table sets the supply and the contrast of the glass.
+
+use super::kind::{DialectKind, Meaning, Modes, Sign, by_function_set};
+use crate::instruction::{Instruction, masks};
+
+pub(super) const KIND: DialectKind = DialectKind {
+    id: "st7032",
+    meaning,
+    sign: Some(Sign {
+        is_in: powers_the_glass,
+        words: "powers the glass from a second table of instructions, as on an ST7032 or an ST7036",
+    }),
+};
+
+/// Function set's IS, and the mode that it chooses.
+pub(super) const SECOND_TABLE: u8 = 0x01;
+const AT_ICONS: u8 = 0x80;
+
+pub(super) fn meaning(modes: &mut Modes, usual: Meaning) -> Meaning {
+    let byte = usual.acts_as;
+    let meaning = match usual.instruction {
+        Instruction::FunctionSet => {
+            modes.set(SECOND_TABLE, byte & SECOND_TABLE != 0);
+            // The font bit is double height.
+            let plain = usual.acting_as(byte & !masks::TALL_FONT);
+            match (modes.has(SECOND_TABLE), byte & masks::TALL_FONT != 0) {
+                (true, _) => plain.also(&"second table"),
+                (false, true) => plain.also(&"double height"),
+                (false, false) => plain,
+            }
+        }
+        Instruction::Shift | Instruction::SetCgramAddress if modes.has(SECOND_TABLE) => {
+            modes.set(AT_ICONS, modes.has(AT_ICONS) || byte >> 4 == 4);
+            usual.instead(match byte >> 4 {
+                1 => &"oscillator and bias",
+                4 => &"icon address",
+                5 => &"power, icons and contrast",
+                6 => &"follower",
+                _ => &"contrast",
+            })
+        }
+        Instruction::WriteData if modes.has(AT_ICONS) => usual.instead(&"icons"),
+        _ => usual,
+    };
+    if meaning.sets_address() {
+        modes.set(AT_ICONS, false);
+    }
+    meaning
+}
+
+fn powers_the_glass(commands: &[u8]) -> bool {
+    by_function_set(commands).any(|(set, after)| {
+        let is_sent = |high_half: u8| after.iter().take(6).any(|byte| byte >> 4 == high_half);
+        set & 0x03 == SECOND_TABLE && is_sent(5) && is_sent(6) && is_sent(7)
+    })
+}
