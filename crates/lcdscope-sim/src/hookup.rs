@@ -288,8 +288,8 @@ impl Hookup {
             }
             Self::I2c {
                 address, bridge, ..
-            } => format!("behind a {} at 0x{address:02X}", bridge.via.name()),
-            Self::Shift { bridge, .. } => format!("behind a {}", bridge.via.name()),
+            } => format!("behind {} at 0x{address:02X}", bridge.via.with_article()),
+            Self::Shift { bridge, .. } => format!("behind {}", bridge.via.with_article()),
             Self::Memory(mapping) => format!("at the address 0x{:04X}", mapping.address),
         }
     }

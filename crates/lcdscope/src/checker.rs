@@ -74,7 +74,7 @@ impl Checker {
         self.set(wiring, |this, map| this.settings.map = Some(Parsed(map)))
     }
 
-    /// The chip in front of the module: `"pcf8574"` or `"74hc595"`.
+    /// The chip in front of the module, such as `"pcf8574"`, `"mcp23008"` or `"74hc595"`.
     pub fn via(self, chip: &str) -> Self {
         self.set(chip, |this, via| this.settings.via = Some(Parsed(via)))
     }

@@ -61,6 +61,16 @@ impl Via {
         self.0.name
     }
 
+    /// "an MCP23008".
+    pub fn with_article(self) -> String {
+        let article = if self.name().starts_with("MCP") {
+            "an"
+        } else {
+            "a"
+        };
+        format!("{article} {}", self.name())
+    }
+
     /// If not, it is a shift register or on SPI.
     pub fn is_on_i2c(self) -> bool {
         self.0.transport_kind() == TransportKind::I2c

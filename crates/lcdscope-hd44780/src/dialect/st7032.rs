@@ -15,6 +15,8 @@ pub(super) const KIND: DialectKind = DialectKind {
 /// Function set's IS, and the mode that it chooses.
 pub(super) const SECOND_TABLE: u8 = 0x01;
 const AT_ICONS: u8 = 0x80;
+/// A driver stays in the second table for no more commands.
+const MOST_STEPS: usize = 6;
 
 pub(super) fn meaning(modes: &mut Modes, usual: Meaning) -> Meaning {
     let byte = usual.acts_as;
@@ -48,9 +50,16 @@ pub(super) fn meaning(modes: &mut Modes, usual: Meaning) -> Meaning {
     meaning
 }
 
+/// A driver may leave the contrast until later.
 fn powers_the_glass(commands: &[u8]) -> bool {
-    by_function_set(commands).any(|(set, after)| {
-        let is_sent = |high_half: u8| after.iter().take(6).any(|byte| byte >> 4 == high_half);
-        set & 0x03 == SECOND_TABLE && is_sent(5) && is_sent(6) && is_sent(7)
-    })
+    let is_sent = |high_half: u8| {
+        let mut in_table = by_function_set(commands).filter(|(set, _)| set & 0x03 == SECOND_TABLE);
+        in_table.any(|(_, after)| {
+            after
+                .iter()
+                .take(MOST_STEPS)
+                .any(|byte| byte >> 4 == high_half)
+        })
+    };
+    is_sent(1) && is_sent(5) && is_sent(6)
 }

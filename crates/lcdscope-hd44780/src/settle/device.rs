@@ -3,7 +3,7 @@
 use std::cmp::{Ordering, Reverse};
 
 use lcdscope_core::text::joined;
-use lcdscope_core::{Change, Error, bits};
+use lcdscope_core::{Change, Error, Span, bits};
 
 use super::layout::{Fit, Likeness, best_fit, usual_wiring};
 use super::own_port::is_character_lcd;
@@ -127,7 +127,8 @@ impl Candidate<'_> {
                     Some(wire) => wire.line != line,
                     None => (0..line).any(|pin| strobes(&on_pins, pin)),
                 };
-                let by_line = (!is_on_a_pin).then(|| with_enable_on(line));
+                let by_line =
+                    (!is_on_a_pin && rests_low(changes, line)).then(|| with_enable_on(line));
                 let is_given = mapped.decided().has(Pin::E);
                 let by_line =
                     by_line.filter(|(fit, _)| is_given || fit.likeness == Likeness::Reads);
@@ -178,6 +179,16 @@ fn without(changes: &[Change], line: usize) -> Vec<Change> {
     changes
 }
 
+/// E does, and the select line of a chip on SPI does not.
+fn rests_low(changes: &[Change], line: usize) -> bool {
+    let mut times = [Span::ZERO; 2];
+    for [before, after] in changes.array_windows() {
+        let time = &mut times[usize::from(before.is_high(line))];
+        *time = *time + (after.at - before.at);
+    }
+    times[0] > times[1]
+}
+
 /// Those at the edges of `line`. In between, the outputs of a shift register may ripple.
 fn around_pulses(changes: &[Change], line: usize) -> Vec<Change> {
     let pairs = changes.array_windows();
@@ -211,7 +222,7 @@ impl Device {
     }
 
     /// Why nothing reaches the module, if the driver writes to pins that are inputs.
-    pub fn undriven(&self) -> Option<Error> {
+    pub fn undriven(&self) -> Option<String> {
         let Account {
             inputs, to_pins, ..
         } = self.account;
@@ -220,13 +231,17 @@ impl Device {
             return None;
         }
         let names = bits::ones(inputs.into()).map(|pin| self.via.output_name(pin));
-        let cause = format!(
-            "the capture holds no strobe: the driver writes to the {}'s latch, and {} are still \
-             inputs",
-            self.via.name(),
+        let chip = self.via.with_article();
+        Some(format!(
+            "as {chip}, its latch is written while {} are still inputs",
             joined(names, ", ")
-        );
-        let way_out = "have it write 0 to the direction bits of the LCD's pins first";
-        Some(Error::nothing_to_judge(cause).help(way_out))
+        ))
+    }
+
+    /// Adds to `cause` what [`undriven`](Self::undriven) found.
+    pub fn still_inputs(cause: &str, undriven: &str) -> Error {
+        let way_out =
+            "if the LCD is on those pins, have the driver write 0 to their direction bits first";
+        Error::nothing_to_judge(format!("{cause}; {undriven}")).help(way_out)
     }
 }

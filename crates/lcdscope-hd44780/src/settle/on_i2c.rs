@@ -144,7 +144,7 @@ pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
         .help(prose!["choose one with ", Setting::I2cAddress]));
     }
     let best = Device::best(devices.into_iter().map(|(_, device)| device));
-    let best = best.ok_or_else(|| undriven.unwrap_or_else(|| no_lcd(&survey, bridges)))?;
+    let best = best.ok_or_else(|| no_lcd(&survey, bridges, undriven))?;
     let mut found = best.found;
     found.wiring.is_inferred |= !window.plan.has_all_lines_of(TransportKind::I2c);
     Ok(found)
@@ -198,7 +198,8 @@ fn listed(addresses: impl IntoIterator<Item = u8>) -> String {
     )
 }
 
-fn no_lcd(survey: &Survey, bridges: &[Via]) -> Error {
+/// `undriven` tells of pins that are written to, and are inputs.
+fn no_lcd(survey: &Survey, bridges: &[Via], undriven: Option<String>) -> Error {
     // A scan of the bus tries each address once.
     let is_called_in_vain = |address: &u8| {
         survey.refused[address] > 1
@@ -252,10 +253,13 @@ fn no_lcd(survey: &Survey, bridges: &[Via]) -> Error {
         Setting::Map,
         format!(" ({example}…)"),
     ];
-    Error::nothing_to_judge(format!(
+    let cause = format!(
         "the I²C traffic, to {}, does not read as an LCD behind any of: {}",
         listed(survey.written.keys().copied()),
         joined(bridges.iter().map(|via| via.name()), ", ")
-    ))
-    .help(way_out)
+    );
+    match undriven {
+        Some(undriven) => Device::still_inputs(&cause, &undriven),
+        None => Error::nothing_to_judge(cause).help(way_out),
+    }
 }

@@ -50,6 +50,8 @@ struct Clocks {
     latches: usize,
     /// Those that follow a whole number of bytes.
     whole: usize,
+    /// Those that follow just one.
+    single: usize,
 }
 
 impl Clocks {
@@ -59,6 +61,7 @@ impl Clocks {
             latch,
             latches: 0,
             whole: 0,
+            single: 0,
         };
         let mut clocks = 0;
         // The data do not matter here, so any line will do for them.
@@ -66,6 +69,7 @@ impl Clocks {
             SerialEvent::Latched => {
                 counted.latches += 1;
                 counted.whole += usize::from(clocks > 0 && clocks % 8 == 0);
+                counted.single += usize::from(clocks == 8);
                 clocks = 0;
             }
             SerialEvent::Shifted(_) => clocks += 1,
@@ -162,7 +166,7 @@ pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
         search.on_two_wires();
     }
     let Some(mut device) = search.best else {
-        return Err(no_lcd(window, bridges));
+        return Err(no_lcd(window, bridges, None));
     };
     let is_wired_by_user = search.chips.iter().all(|(_, mapped)| mapped.is_complete());
     let is_ambiguous = |error: &mut Error| matches!(error.kind(), ErrorKind::Ambiguous(_));
@@ -175,7 +179,7 @@ pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
         Likeness::None => is_wired_by_user,
     };
     if !is_enough {
-        return Err(device.undriven().unwrap_or_else(|| no_lcd(window, bridges)));
+        return Err(no_lcd(window, bridges, device.undriven()));
     }
     let wiring = &mut device.found.wiring;
     wiring.is_inferred |= window.plan.serial.len() < wiring.serial_entries.len();
@@ -202,6 +206,9 @@ impl Search<'_> {
         let Some(clocks) = clocks.filter(|it| self.is_known || is_likely(it)) else {
             return;
         };
+        // In a capture, longer frames are more often another chip's than a chain's.
+        let may_be_register =
+            self.is_known || window.known_start.is_unattached || 2 * clocks.single > clocks.latches;
         let answer = self.answer_line();
         let mut data_lines = window.choices(SerialLine::Ser, &self.edges);
         data_lines.retain(|&data| {
@@ -211,7 +218,8 @@ impl Search<'_> {
             let wires = clocks.with_data(data);
             let addresses = spi_addresses(wires, window.held);
             // A shift register would latch each frame's last byte, and that reads well too.
-            if addresses.is_empty() || !self.has_chip_on(Transport::Spi) {
+            let is_for_another_chip = !addresses.is_empty() && self.has_chip_on(Transport::Spi);
+            if may_be_register && !is_for_another_chip {
                 self.read(Transport::Latched, wires, clocks.count_bytes(), None);
             }
             for address in addresses {
@@ -302,17 +310,21 @@ impl Search<'_> {
     }
 }
 
-fn no_lcd(window: &Window<'_>, bridges: &[Via]) -> Error {
+/// `undriven` tells of pins that are written to, and are inputs.
+fn no_lcd(window: &Window<'_>, bridges: &[Via], undriven: Option<String>) -> Error {
     let way_out = prose![
         "if there is one, give its chip with ",
         Setting::Via,
         ", and its lines and outputs as in ",
         Setting::Map.example("ser=D0,srclk=D1,rclk=D2,rs=Q0,e=Q1,db4=Q4,…")
     ];
-    Error::missing(format!(
+    let cause = format!(
         "the traffic on the channels {} does not read as an LCD behind any of: {}",
         window.plan.direct.labels.join(", "),
         joined(bridges.iter().map(|via| via.name()), ", ")
-    ))
-    .help(way_out)
+    );
+    match undriven {
+        Some(undriven) => Device::still_inputs(&cause, &undriven),
+        None => Error::missing(cause).help(way_out),
+    }
 }

@@ -13,6 +13,7 @@ use crate::wiring::pins::Wiring;
 const GRAPHIC_COMMANDS: [u8; 2] = [0xAE, 0xAF];
 /// A start-up has its function set among so many commands.
 const OPENING: usize = 3;
+const FEWEST_CHARACTERS: usize = 4;
 
 /// `changes` are those of the outputs that stand for its bytes, with the data on the first eight.
 pub(super) fn is_character_lcd(wiring: &Wiring, changes: &[Change]) -> bool {
@@ -34,6 +35,15 @@ pub(super) fn is_character_lcd(wiring: &Wiring, changes: &[Change]) -> bool {
     if opening.any(|it| instruction(it) == Instruction::FunctionSet)
         && has(Instruction::DisplayControl)
         && has(Instruction::Clear)
+    {
+        return true;
+    }
+    // Columns of dots are often blank, so they never pass for text.
+    let mut data = changes
+        .iter()
+        .filter(|it| is_high(Pin::E, it) && is_high(Pin::Rs, it));
+    if data.clone().count() >= FEWEST_CHARACTERS
+        && data.all(|it| (b' '..=b'~').contains(&(it.high as u8)))
     {
         return true;
     }

@@ -254,8 +254,8 @@ fn bridge(setup: &Setup) -> String {
         Some(address) if via.is_own_port() => {
             format!(" on the controller's own port at 0x{address:02X}")
         }
-        Some(address) => format!(" behind a {} at 0x{address:02X}", via.name()),
-        None => format!(" behind a {}", via.name()),
+        Some(address) => format!(" behind {} at 0x{address:02X}", via.with_article()),
+        None => format!(" behind {}", via.with_article()),
     }
 }
 

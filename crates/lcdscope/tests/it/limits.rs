@@ -363,3 +363,28 @@ fn a_printed_profile_is_a_working_file() {
     );
     desk.run("check bus.vcd --profile mine.toml").exits(0);
 }
+
+/// Those that `any` leaves out, as `lcdscope profiles` prints them: the power-on wait, the bus,
+/// Clear and Home, other commands, data and the oscillator.
+#[test]
+fn the_look_alikes_have_their_datasheets_figures() {
+    let listing = Desk::new().run("profiles").exits(0).stdout;
+    let listing = listing.split_whitespace().collect::<Vec<_>>().join(" ");
+    let no_bus = "– – – – – – – – –";
+    for row in [
+        &format!("aip31068-5v 15 ms {no_bus} 1.53 ms 39 µs 43 µs 270 kHz"),
+        &format!("aip31068-3v – {no_bus} 1.53 ms 39 µs 43 µs 270 kHz"),
+        "st7032-5v 40 ms 280 120 130 20 20 80 20 400 – 1.08 ms 26.3 µs 26.3 µs 380 kHz",
+        "st7036-5v 40 ms 280 120 130 20 20 80 20 400 – 1.08 ms 26.3 µs 26.3 µs 380 kHz",
+        "st7032-3v 40 ms 400 200 150 20 20 100 40 500 – 1.08 ms 26.3 µs 26.3 µs 380 kHz",
+        "st7036-3v 40 ms 400 200 150 20 20 100 40 500 – 1.08 ms 26.3 µs 26.3 µs 380 kHz",
+        "st7920-5v 40 ms 1200 140 – 10 20 40 20 100 20 1.6 ms, 72 µs 72 µs 72 µs 540 kHz",
+        "st7920-3v 40 ms 1800 320 – 10 20 40 20 260 20 1.6 ms, 72 µs 72 µs 72 µs 540 kHz",
+        "us2066-5v 1 ms 400 155 250 13 17 35 18 125 13 – – – 505 kHz",
+        "us2066-3v – 400 155 250 13 17 35 18 125 13 – – – 505 kHz",
+        "pt6314 100 µs 500 230 230 20 10 80 10 160 5 – – – 560 kHz",
+        "ws0010 – 500 250 – 20 0 40 20 180 – 6.2 ms, – – – 250 kHz",
+    ] {
+        assert!(listing.contains(row), "{row} in {listing}");
+    }
+}

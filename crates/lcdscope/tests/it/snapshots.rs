@@ -1,5 +1,7 @@
 //! The text report of every rule, broken and kept, from the files in `captures/`.
 
+use lcdscope_testkit::Bus;
+
 use crate::support::Desk;
 
 /// The finding on `rule` and its row of the table.
@@ -25,6 +27,21 @@ fn every_rule_failing_and_passing() {
         .stdout;
     let backpack = desk
         .run("check captures/sampled/backpack-4mhz.sr -v")
+        .exits(0)
+        .stdout;
+    let mut polled = Bus::eight_bit();
+    desk.write(
+        "patient.vcd",
+        polled
+            .start_up()
+            .text("Hi")
+            .gap(80e3)
+            .transfer(false, true, 2)
+            .wave()
+            .vcd(),
+    );
+    let patient = desk
+        .run("check patient.vcd --profile st7066u-5v -v")
         .exits(0)
         .stdout;
     let scope = "--map e=CH1,rs=CH2";
@@ -57,6 +74,7 @@ fn every_rule_failing_and_passing() {
             .exits(code);
         let failing = excerpt(&failing.stdout, rule);
         let passing = match rule.as_str() {
+            "early-poll" => excerpt(&patient, rule),
             "nack" => excerpt(&backpack, rule),
             "tr" | "tf" | "level" => excerpt(&traced, rule),
             _ => excerpt(&passing, rule),

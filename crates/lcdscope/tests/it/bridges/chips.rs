@@ -130,3 +130,13 @@ fn the_report_of_an_own_port_says_what_it_cannot_check() {
     desk.write("grove.vcd", stream_at(400));
     insta::assert_snapshot!(desk.run("check grove.vcd").exits(1).stdout);
 }
+
+#[test]
+fn a_few_characters_show_an_own_port_even_with_no_start_up() {
+    let mut lines = Lines::i2c();
+    lines
+        .write(0x3E, &[0x80, 0x28])
+        .wait(MS)
+        .write(0x3E, b"\x40x=42");
+    assert_eq!(rows(&check(&Checker::new(), lines.wave().vcd()))[0], "x=42");
+}

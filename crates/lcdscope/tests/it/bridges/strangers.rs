@@ -55,13 +55,13 @@ fn a_graphic_oled_is_no_character_controller() {
 }
 
 #[test]
-fn other_traffic_on_spi_is_refused_with_what_was_tried() {
-    let mut random = fastrand::Rng::with_seed(7219);
-    let mut lines = Lines::spi();
-    for digit in (1..=8).cycle().take(200) {
-        lines.wait(MS).exchange([(digit, 0), (random.u8(..), 0)]);
-    }
-    let error = try_check(&Checker::new(), lines.wave().vcd()).unwrap_err();
+fn another_expander_on_spi_is_refused_with_what_was_tried() {
+    // A shift register would latch each frame's last byte, and show the LCD.
+    let bus = greeted(Bus::four_bit()).wave();
+    let wave = bus.carried(Lines::spi(), Wave::USUAL_BACKPACK, |lines, port| {
+        _ = lines.exchange([(0x4C, 0), (port, 0)])
+    });
+    let error = try_check(&Checker::new(), wave.vcd()).unwrap_err();
     assert!(
         error.contains("74HC595, 74HC164, MCP23S08, MCP23S17"),
         "{error}"
