@@ -3,7 +3,8 @@
 use lcdscope_core::{Change, Error, Result};
 
 use crate::bridge::kind::Layout;
-use crate::inference::infer::{infer, is_convincing, score};
+use crate::inference::infer::{CONVINCING_BITS, infer, is_convincing, score};
+use crate::inference::latch::edge_counts;
 use crate::inference::start::KnownStart;
 use crate::inference::strobing::strobes;
 use crate::pin::Pin;
@@ -13,6 +14,9 @@ use crate::wiring::pins::Wiring;
 /// With only a few layouts to choose from, a little evidence is enough. A wake-up alone scores
 /// below zero.
 const PLAUSIBLE_BITS: f32 = -4.0;
+/// A backlight moves no more than this, and less often than a data line does.
+const FEW_EDGES: usize = 4;
+const EDGES_OF_E_TO_A_BUSY_LINES: usize = 16;
 
 /// How much a device's outputs look like an LCD's pins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -75,10 +79,8 @@ pub(super) fn best_fit(
         outcome => outcome.err(),
     };
     let usual = usual_wiring(mapped, layouts);
-    let mut wirings = layouts
-        .iter()
-        .map(|layout| completed(mapped, layout))
-        .chain([mapped.clone()]);
+    let fitting = by_score(mapped, layouts, changes, known_start).into_iter();
+    let mut wirings = fitting.map(|(_, wiring)| wiring).chain([mapped.clone()]);
     let Some(mut wiring) = wirings.find(|wiring| wiring.is_complete() && enable_strobes(wiring))
     else {
         return Fit {
@@ -95,6 +97,32 @@ pub(super) fn best_fit(
     }
 }
 
+/// `mapped` as each layout completes it, best first and the commonest of equals first.
+fn by_score(
+    mapped: &Wiring,
+    layouts: &[Layout],
+    changes: &[Change],
+    known_start: KnownStart,
+) -> Vec<(f32, Wiring)> {
+    let edges = edge_counts(changes);
+    // Traffic that makes no sense is put down to the driver only if the wiring takes in all of it.
+    let leaves_out_traffic = |wiring: &Wiring| {
+        let enable_edges = wiring.wire(Pin::E).map_or(0, |wire| edges[wire.line]);
+        let is_busy =
+            |line: usize| edges[line] > FEW_EDGES.max(enable_edges / EDGES_OF_E_TO_A_BUSY_LINES);
+        !mapped.is_complete() && wiring.spare_lines().any(is_busy)
+    };
+    let mut scored: Vec<(f32, Wiring)> = layouts
+        .iter()
+        .map(|layout| completed(mapped, layout))
+        .filter(Wiring::is_complete)
+        .filter_map(|wiring| Some((score(&wiring, changes, known_start)?, wiring)))
+        .filter(|(gain, wiring)| *gain >= CONVINCING_BITS || !leaves_out_traffic(wiring))
+        .collect();
+    scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+    scored
+}
+
 /// Completes `mapped` from a common layout or else by search, if that reads as an LCD.
 fn plausible_wiring(
     mapped: &Wiring,
@@ -102,15 +130,9 @@ fn plausible_wiring(
     changes: &[Change],
     known_start: KnownStart,
 ) -> Result<Option<Wiring>> {
-    let scored = layouts
-        .iter()
-        .map(|layout| completed(mapped, layout))
-        .filter(Wiring::is_complete)
-        .filter_map(|wiring| Some((score(&wiring, changes, known_start)?, wiring)));
-    // Reversed, so that the commonest of equals wins.
-    let best = scored
-        .rev()
-        .max_by(|(one, _), (other, _)| one.total_cmp(other));
+    let best = by_score(mapped, layouts, changes, known_start)
+        .into_iter()
+        .next();
     match best {
         Some((gain, mut wiring)) if gain >= PLAUSIBLE_BITS => {
             let is_usual = wiring.map_text() == usual_wiring(mapped, layouts).map_text();

@@ -139,9 +139,9 @@ impl LossFinder {
             lane.wake_up_left = WAKE_UP_PULSES;
             lane.recovery = None;
         }
-        if pulse.marks.stray.is_some() && pulse.follows_loss == Some(Loss::Unrecorded) {
+        if pulse.marks.stray.is_some() && pulse.follows_loss.is_some() {
             lane.recovery = Some(Recovery::default());
-            pulses[index].marks.loss = Some(Loss::Unrecorded);
+            pulses[index].marks.loss = pulse.follows_loss;
         } else if pulse.marks.stray.is_none() {
             lane.shortest_pulse = lane.shortest_pulse.min(pulse.width());
             if self.sampling.may_spoil(pulse)

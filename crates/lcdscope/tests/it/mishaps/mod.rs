@@ -18,8 +18,11 @@ use self::mishap::Mishap;
 use crate::support::{rows, rules_at, try_check};
 
 const QUICK_TRIALS: u64 = 520;
-/// Rare trials: a probe that falls off in mid-poll, and polls that run together.
-const HARD_SEEDS: [u64; 5] = [2_304, 3_032, 3_193, 4_521, 4_963];
+/// Rare trials: a probe that falls off in mid-poll, polls that run together, a lost write that
+/// leaves E high, and nonsense on a wiring that is nearly a known board's.
+const HARD_SEEDS: [u64; 9] = [
+    2_304, 3_032, 3_193, 4_521, 4_963, 2_494, 3_118, 8_042, 8_214,
+];
 const VERDICTS: [&str; 4] = ["pass", "inconclusive", "refused", "fail"];
 
 struct Trial {
@@ -66,7 +69,16 @@ impl Trial {
         }
         // Nonsense from the first word on shows no wiring, and the user is asked for it.
         let lacks_names = matches!(self.mishap, Mishap::DefaultNames | Mishap::HalfRenamed);
-        if lacks_names && self.driver.fault.is_some_and(Fault::is_slip) && self.outcome.is_err() {
+        // These are wired as a PCF8574 is, and so as no board of theirs is.
+        let has_odd_board = self.driver.chip.is_some_and(|chip| {
+            !matches!(
+                chip,
+                Chip::Pcf8574 | Chip::Tca9534 | Chip::Hc164 | Chip::OwnPort
+            )
+        });
+        let is_nonsense =
+            self.driver.fault.is_some_and(Fault::is_slip) || self.mishap == Mishap::WriteRefused;
+        if (lacks_names || has_odd_board) && is_nonsense && self.outcome.is_err() {
             return None;
         }
         // Only its name shows which line has an SPI chip's answers.
