@@ -5,7 +5,8 @@
 {
   SIM_PACKAGES=(build-essential pkg-config libclang-dev libelf-dev libzstd-dev zlib1g-dev)
   LIVE_PACKAGES=(libsigrok-dev libsigrokdecode-dev sigrok-cli)
-  TEST_PACKAGES=(chromium iverilog ghdl ngspice gcc-avr avr-libc binutils-avr procps libusb-1.0-0-dev libserialport-dev)
+  TEST_PACKAGES=(chromium iverilog ghdl ngspice nodejs gcc-avr avr-libc binutils-avr procps libusb-1.0-0-dev libserialport-dev)
+  WEB_PACKAGES=(rustc-web cargo-web rust-web-src)
   AVR_PACKAGES=(gcc-avr avr-libc binutils-avr rustc-web cargo-web rust-web-src rust-web-clippy)
 }
 

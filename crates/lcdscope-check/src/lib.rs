@@ -49,6 +49,7 @@ pub use self::measure::evidence::{Dimension, Evidence, StrobeContext};
 pub use self::measure::lines::LineFault;
 pub use self::measure::listing::{Instructions, Listed};
 pub use self::measure::shown::Shown;
+pub use self::measure::stretches::{Stretch, Stretches};
 pub use self::measure::tally::{CaseLimit, Occurrence};
 pub use self::measure::volts::{Drawn, DrawnEdge, Edges, PinLevels, TraceSummary};
 pub use self::profile::catalogue::ReadFile;

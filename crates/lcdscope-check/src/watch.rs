@@ -16,6 +16,7 @@ use crate::measure::listing::{Instructions, Listing};
 use crate::measure::mends::Mends;
 use crate::measure::shown::Shown;
 use crate::measure::start_up::{StartUp, StartUpWatcher};
+use crate::measure::stretches::{StretchKeeper, Stretches};
 use crate::measure::subject::Subject;
 use crate::measure::tally::{Tally, WorstKind};
 use crate::measure::volts::TraceSummary;
@@ -46,6 +47,7 @@ pub(crate) struct Observations {
     /// Behind a bridge: the least time between two changes of its outputs.
     pub write_time: Option<Span>,
     pub traces: Option<TraceSummary>,
+    pub stretches: Stretches,
 }
 
 /// What was seen in each reading of the bus.
@@ -86,10 +88,24 @@ pub(crate) struct RuleRunner {
     is_simulated: bool,
     manner: Manner,
     shown: Option<Shown>,
+    keeper: Option<StretchKeeper>,
     traces: Option<TraceSummary>,
     /// By controller: the rises of its last two strobes, the earlier first.
     recent_rises: [[Option<Time>; 2]; 2],
     second_reading: Option<Box<Self>>,
+}
+
+impl Rules {
+    /// Where each rule that does not hold has its worst case so far.
+    fn troubled_times(&self) -> Vec<Time> {
+        let troubled = self
+            .tallies
+            .iter()
+            .filter(|it| it.failed + it.inconclusive > 0);
+        troubled
+            .filter_map(|tally| Some(tally.worst.as_ref()?.interval.to))
+            .collect()
+    }
 }
 
 impl RuleRunner {
@@ -125,6 +141,7 @@ impl RuleRunner {
             is_simulated: false,
             manner: Manner::default(),
             shown: None,
+            keeper: options.keeps_stretches.then(StretchKeeper::default),
             traces: None,
             recent_rises: Default::default(),
             second_reading: None,
@@ -165,7 +182,9 @@ impl RuleRunner {
         }
         self.recent.is_over = true;
         self.sweep();
+        let marks = self.rules.troubled_times();
         Observations {
+            stretches: self.keeper.map(|it| it.finish(&marks)).unwrap_or_default(),
             profile: self.context.profile,
             tallies: Tallies(self.rules.tallies),
             busy: self.busy.table(),
@@ -367,6 +386,9 @@ impl Listener for RuleRunner {
             return;
         };
         self.recent.transfer(transfer);
+        if let Some(keeper) = &mut self.keeper {
+            keeper.transfer(transfer, module);
+        }
         self.busy.transfer(transfer, &self.context.profile);
         if !transfer.is_stray {
             self.listing.transfer(transfer, module);
@@ -394,6 +416,11 @@ impl Listener for RuleRunner {
             shown.hear(change);
         }
         self.rules.change(change, moved);
+        if let Some(keeper) = &mut self.keeper
+            && keeper.change(change)
+        {
+            keeper.prune(&self.rules.troubled_times());
+        }
         if self.recent.change(change) {
             self.sweep();
         }
@@ -412,6 +439,7 @@ impl Listener for RuleRunner {
         // No real module took the bus as the driver meant it.
         self.second_reading = Some(Box::new(Self {
             shown: None,
+            keeper: None,
             ..self.clone()
         }));
     }

@@ -1,5 +1,5 @@
 //! `report.html`: one file that uses no network. The template engine escapes everything but our own
-//! plots.
+//! plots and scripts.
 
 use std::sync::LazyLock;
 
@@ -10,6 +10,7 @@ use minijinja::{Environment, UndefinedBehavior, Value};
 use serde::Serialize;
 use serde_json::json;
 
+use crate::explorer;
 use crate::phrases::finding::Worded;
 use crate::phrases::{headroom, rules, summary};
 use crate::plots::{Plot, Plots};
@@ -62,8 +63,12 @@ pub fn finding(worded: &Worded<'_>, diagram: Option<&str>) -> serde_json::Value 
     })
 }
 
-static ENGINE: LazyLock<Result<Engine>> =
-    LazyLock::new(|| engine(&[("report.html", include_str!("../templates/report.html"))]));
+static ENGINE: LazyLock<Result<Engine>> = LazyLock::new(|| {
+    engine(&[
+        ("report.html", include_str!("../templates/report.html")),
+        ("explorer.html", include_str!("../templates/explorer.html")),
+    ])
+});
 
 /// The whole page.
 pub fn render(report: &Report, plots: &Plots) -> Result<String> {
@@ -83,6 +88,8 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         .soak
         .as_ref()
         .map(|soak| (rules::soak_summary(soak), rules::soak_rows(soak)));
+    let explorer = explorer::data(report);
+    let explorer = explorer.map(|data| json!({ "data": data, "script": explorer::SCRIPT }));
     let values = json!({
         "name": report.capture.name,
         "verdict": report.verdict,
@@ -115,6 +122,7 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         "details": details,
         "matrix": report.matrix.iter().map(matrix_cells).collect::<Vec<_>>(),
         "listed": report.instructions.first.iter().map(listed_cells).collect::<Vec<_>>(),
+        "explorer": explorer,
         "total": report.instructions.total,
     });
     fill(&ENGINE, "report.html", &values)

@@ -17,6 +17,7 @@ mod axis;
 pub mod baseline;
 pub mod compare;
 mod diff;
+mod explorer;
 pub mod failure;
 pub mod flags;
 pub mod github;
@@ -30,6 +31,7 @@ pub mod plots;
 pub mod terminal;
 pub mod text;
 pub mod transfers;
+pub mod viewers;
 mod waveform;
 
 /// Terminal text without its colours.

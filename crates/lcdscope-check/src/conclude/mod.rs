@@ -102,6 +102,7 @@ pub(crate) fn report(
         findings: findings::in_order(&results, &seen.tallies, &causes, &adviser),
         results,
         traces: seen.traces,
+        stretches: seen.stretches,
         headroom,
         matrix: matrix::rows(&seen.tallies, options, at_best),
         notes: [

@@ -11,6 +11,7 @@ pub(crate) mod mends;
 pub(crate) mod rates;
 pub(crate) mod shown;
 pub(crate) mod start_up;
+pub(crate) mod stretches;
 pub(crate) mod subject;
 pub(crate) mod tally;
 pub(crate) mod volts;

@@ -6,7 +6,7 @@ pub(crate) mod result;
 
 use std::collections::BTreeMap;
 
-use lcdscope_core::{Prose, Rate, Resolution, Span, Time};
+use lcdscope_core::{Interval, Prose, Rate, Resolution, Span, Time};
 use lcdscope_hd44780::{Instruction, Screen, Setup, Width};
 
 use self::finding::Finding;
@@ -14,6 +14,7 @@ use self::headroom::Headroom;
 use self::result::{Measured, NotChecked, RuleResult};
 use crate::measure::busy::Busy;
 use crate::measure::listing::Instructions;
+use crate::measure::stretches::Stretches;
 use crate::measure::volts::TraceSummary;
 use crate::profile::limits::Profile;
 use crate::rules::RuleId;
@@ -39,6 +40,8 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// Where some of the pins were recorded in volts.
     pub traces: Option<TraceSummary>,
+    /// What was kept of the capture, if any was asked for.
+    pub stretches: Stretches,
     /// For each instruction that was polled.
     pub busy: BTreeMap<Instruction, Busy>,
     /// How far the board is from trouble.
@@ -145,6 +148,15 @@ pub struct BaselineOutcome {
 }
 
 impl Report {
+    /// The two edges of a finding's worst case.
+    pub fn place_of(&self, finding: &Finding) -> Option<Interval> {
+        let result = self
+            .results
+            .iter()
+            .find(|result| result.id == finding.rule)?;
+        Some(result.worst.as_ref()?.interval)
+    }
+
     /// What a rule measured.
     pub fn result(&self, rule: RuleId) -> &RuleResult {
         &self.results[rule as usize]

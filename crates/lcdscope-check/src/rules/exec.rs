@@ -75,11 +75,10 @@ impl Check for State {
         match wait_before(strobe, context) {
             None => {}
             Some((executing, Wait::Polled)) => {
-                if context
+                let limit = context
                     .profile
-                    .class_limit(ExecutionClass::of(executing.instruction))
-                    .is_some()
-                {
+                    .class_limit(ExecutionClass::of(executing.instruction));
+                if limit.is_some() {
                     tally.satisfied();
                 }
             }

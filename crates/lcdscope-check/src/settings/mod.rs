@@ -164,6 +164,7 @@ impl Settings {
             deny: self.deny.iter().copied().map(Parsed::value).collect(),
             clock: target.clock.map(Parsed::value),
             pmp_clock: self.pmp_clock.map(Parsed::value),
+            keeps_stretches: false,
         };
         let levels = options.scaled(&options.profile).levels;
         levels.iter().try_for_each(Levels::validate)?;

@@ -29,6 +29,8 @@ pub struct CheckOptions {
     pub clock: Option<Rate>,
     /// The peripheral clock of a PIC32's Parallel Master Port, for its wait states.
     pub pmp_clock: Option<Rate>,
+    /// Whether to keep some of the capture, for the page to explore.
+    pub keeps_stretches: bool,
 }
 
 impl CheckOptions {

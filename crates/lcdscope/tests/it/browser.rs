@@ -4,7 +4,8 @@ use std::os::unix::fs::MetadataExt;
 
 use lcdscope_testkit::Bus;
 
-use crate::support::Desk;
+use crate::formats::write_all;
+use crate::support::{Desk, greeting, root};
 
 /// Adds `probe`, an expression, to a copy of the page, and returns what it comes to in a frame as
 /// wide as a phone.
@@ -70,7 +71,7 @@ fn the_report_keeps_markup_as_text_fits_a_phone_and_searches() {
     ]";
     assert_eq!(
         evaluate(&desk, "out/report.html", probe),
-        "undefined,2,0,true,true,FAIL,true,1"
+        "undefined,4,0,true,true,FAIL,true,1"
     );
     assert!(
         !desk
@@ -98,4 +99,46 @@ fn the_class_summary_keeps_a_students_name_as_text() {
             "{page}"
         );
     }
+}
+
+/// With one short strobe, far from both ends.
+fn long_capture() -> String {
+    let mut bus = Bus::four_bit();
+    bus.start_up();
+    for pass in 0..1_000 {
+        bus.commands(&[0x80]).text(&format!("Pass {pass}"));
+        if pass == 500 {
+            bus.commands(&[0xC0]).text("<b>Her");
+            let usual = bus.timing;
+            bus.gap(usual.wait).strobe(true, false, b'e');
+            bus.with(|timing| timing.high = 100.0)
+                .strobe(true, false, b'e' << 4);
+            bus.with(|timing| *timing = usual).gap(usual.wait).text("!");
+        }
+    }
+    bus.wave().vcd()
+}
+
+/// The steps are in `crates/lcdscope-web/tests/page.js`.
+#[test]
+#[ignore = "it compiles the checker to WebAssembly, so scripts/test runs it apart"]
+fn the_checkers_own_page_and_the_explorer_work() {
+    let desk = Desk::new();
+    let wave = greeting(|timing| timing.high = 130.0);
+    let sampled = wave.sampled(16_000_000, 0.3);
+    write_all(&desk, &sampled);
+    desk.write("a.sal", sampled.saleae_session(3));
+    desk.write("long.vcd", long_capture());
+    let second_enable = wave.rewired(&[0, 1, 2, 3, 4, 5, 6, 2], |line| format!("D{line}"));
+    desk.write("ambiguous.vcd", second_enable.vcd());
+    desk.sh("mkdir formats && mv *.sr *.csv *.gz *.dsl *.lac *.sal sigrok.vcd formats")
+        .exits(0);
+    let root = root();
+    let root = root.display();
+    let lcdscope = env!("CARGO_BIN_EXE_lcdscope");
+    desk.sh(&format!("'{root}/scripts/web' page.html")).exits(0);
+    desk.sh(&format!(
+        "node '{root}/crates/lcdscope-web/tests/page.js' page.html '{lcdscope}' . >&2"
+    ))
+    .exits(0);
 }

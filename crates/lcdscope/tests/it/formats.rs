@@ -36,7 +36,7 @@ fn essence(report: &Value) -> Value {
 }
 
 /// Writes `sampled` in every format, and returns the arguments that check each.
-fn write_all(desk: &Desk, sampled: &Sampled) -> Vec<String> {
+pub fn write_all(desk: &Desk, sampled: &Sampled) -> Vec<String> {
     let files = [
         ("a.sr", sampled.sigrok_session()),
         (

@@ -272,3 +272,25 @@ fn tables_hold_every_strobe_across_batches() {
     let parquet = std::fs::read(desk.path("out/strobes.parquet")).unwrap();
     assert!(parquet.starts_with(b"PAR1") && parquet.ends_with(b"PAR1") && parquet.len() > 20_000);
 }
+
+#[test]
+fn the_viewers_set_ups_name_the_pins_and_open_on_the_first_finding() {
+    let desk = Desk::with_captures();
+    let first = desk
+        .run("check captures/faulty-tw.vcd --out out --format json")
+        .json();
+    let again = desk.run("check out/pins.vcd --format json").json();
+    assert_eq!(
+        again["instructions"]["digest"],
+        first["instructions"]["digest"]
+    );
+    assert_eq!(
+        again["rules"]["tw"]["failed"],
+        first["rules"]["tw"]["failed"]
+    );
+    insta::assert_snapshot!("gtkwave", desk.read("out/pins.gtkw"));
+
+    desk.run("check captures/sampled/unnamed-24mhz.sr --expect Other --out out")
+        .exits(1);
+    insta::assert_snapshot!("pulseview", desk.read("out/capture.pvs"));
+}

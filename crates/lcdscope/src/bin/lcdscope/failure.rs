@@ -13,6 +13,7 @@ use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Result};
 use lcdscope_report::failure;
 use lcdscope_report::plots::Plots;
+use lcdscope_report::viewers;
 
 use crate::args::{Format, TableFormat};
 use crate::console;
@@ -93,7 +94,8 @@ fn replace_report(folder: &Path, error: &Error) -> Result<()> {
     let names = REPORTS
         .map(str::to_owned)
         .into_iter()
-        .chain(Plots::file_names());
+        .chain(Plots::file_names())
+        .chain(viewers::FILE_NAMES.map(Into::into));
     let formats = TableFormat::value_variants().iter();
     let tables = formats.flat_map(|format| TABLES.map(|name| format.path(folder, name)));
     for path in names.map(|name| folder.join(name)).chain(tables) {

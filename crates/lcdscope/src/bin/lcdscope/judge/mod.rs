@@ -77,9 +77,10 @@ impl Judge {
             None => None,
         };
         let Resolved {
-            options,
+            mut options,
             mut target,
         } = Resolved::new(settings, target, rubric.as_ref())?;
+        options.keeps_stretches = output.out.is_some();
         // A baseline holds what is sent in one length of time.
         if output.baseline.is_some() {
             target

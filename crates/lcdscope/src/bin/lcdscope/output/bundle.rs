@@ -8,7 +8,7 @@ use lcdscope_core::Result;
 use lcdscope_report::json::{self, SavedReport};
 use lcdscope_report::plots::Plots;
 use lcdscope_report::text::{self, Detail};
-use lcdscope_report::{html, plain};
+use lcdscope_report::{html, plain, viewers};
 
 use super::pending::PendingFile;
 
@@ -49,12 +49,18 @@ impl Bundle {
         )?;
         self.add(&folder.join("report.html"), html::render(report, &plots)?)?;
         let held_a_report = folder.join("report.json").is_file();
-        for (name, svg) in plots.files() {
-            match svg {
-                Some(svg) => self.add(&folder.join(name), svg)?,
-                None if held_a_report => self.stale.push(folder.join(name)),
-                None => {}
+        let mut add_or_remove = |name: &str, text: Option<&str>| match text {
+            Some(text) => self.add(&folder.join(name), text),
+            None => {
+                self.stale.extend(held_a_report.then(|| folder.join(name)));
+                Ok(())
             }
+        };
+        for (name, svg) in plots.files() {
+            add_or_remove(&name, svg)?;
+        }
+        for (name, text) in viewers::files(report) {
+            add_or_remove(name, text.as_deref())?;
         }
         Ok(())
     }

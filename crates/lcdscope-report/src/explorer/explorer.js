@@ -1,0 +1,216 @@
+// The explorer's controls: the view, the cursor, the list of transfers and the screen.
+/* global drawWaveform, formatTime, timeAt */
+
+const ZOOM = 2;
+const NARROWEST_VIEW = 10;
+/** A finding or a transfer is shown with at least this much round it. */
+const LEAST_CONTEXT = 4000;
+const PLAY_STEP_MS = 120;
+/** A pointer that moves no further has clicked. */
+const CLICK_PIXELS = 4;
+
+/** @param {string} name */
+function part(name) {
+  return /** @type {HTMLElement} */ (document.getElementById(`explorer-${name}`));
+}
+
+class Explorer {
+  /** @param {Kept} kept */
+  constructor(kept) {
+    this.kept = kept;
+    this.svg = /** @type {SVGSVGElement} */ (document.querySelector("#explorer-waveform svg"));
+    this.list = /** @type {HTMLSelectElement} */ (part("list"));
+    this.transfers = kept.stretches.flatMap((stretch) => stretch.transfers);
+    this.steps = this.transfers.filter((transfer) => !transfer.isPoll);
+    this.spans = kept.stretches.map(({ changes }) => ({ from: changes[0][0], to: changes[changes.length - 1][0] }));
+    this.all = { from: this.spans[0].from, to: this.spans[this.spans.length - 1].to + NARROWEST_VIEW };
+    this.view = this.all;
+    this.cursor = this.all.to;
+    this.player = 0;
+  }
+
+  draw() {
+    drawWaveform(this.svg, this.kept, this.view, this.cursor);
+    const { from, to } = this.view;
+    const step = (to - from) / 100;
+    part("view").textContent = `${formatTime(from, step)} to ${formatTime(to, step)}`;
+  }
+
+  /**
+   * @param {number} middle
+   * @param {number} wanted
+   */
+  show(middle, wanted) {
+    const length = Math.max(NARROWEST_VIEW, Math.min(wanted, ZOOM * (this.all.to - this.all.from)));
+    const inside = Math.max(this.all.from, Math.min(middle, this.all.to));
+    this.view = { from: inside - length / 2, to: inside + length / 2 };
+    this.draw();
+  }
+
+  /** @param {number} share Of the view. */
+  pan(share) {
+    const { from, to } = this.view;
+    this.show((from + to) / 2 + share * (to - from), to - from);
+  }
+
+  /** @param {number} factor */
+  zoom(factor, about = NaN) {
+    const { from, to } = this.view;
+    const middle = (from + to) / 2;
+    const fixed = [about, this.cursor].find((time) => time >= from && time <= to) || middle;
+    this.show(fixed + (middle - fixed) / factor, (to - from) / factor);
+  }
+
+  /** @param {number} time */
+  putCursor(time) {
+    this.cursor = time;
+    const stretch = this.kept.stretches[this.spans.filter((span) => span.from <= time).length - 1];
+    const isKept = this.kept.isWhole || this.spans.some((span) => span.from <= time && time <= span.to);
+    const done = stretch && isKept ? stretch.transfers.filter((transfer) => transfer.to <= time) : [];
+    const last = done.filter((transfer) => !transfer.isPoll).pop() || done.pop();
+    const screen = last && this.kept.screens[last.screen];
+    const blank = this.kept.screens.slice(0, 1).flatMap(({ rows }) => rows.map((row) => " ".repeat([...row].length)));
+    part("screen").textContent = (screen ? screen.rows : blank).join("\n");
+    part("screen").classList.toggle("off", !screen || screen.isOff);
+    const state = last ? `after ${last.text}` : "before any transfer that this page holds";
+    const remark = screen && screen.isOff ? ". The display is off" : "";
+    part("cursor").textContent = `At ${formatTime(time, 1)}, ${isKept ? state : "which this page does not hold"}${remark}.`;
+    this.list.value = String(last ? this.steps.indexOf(last) : -1);
+    this.draw();
+  }
+
+  /** @param {Span} span */
+  goTo(span) {
+    this.show((span.from + span.to) / 2, Math.max(LEAST_CONTEXT, 4 * (span.to - span.from)));
+    this.putCursor(span.to);
+  }
+
+  /**
+   * Returns whether there was a transfer to go to.
+   * @param {boolean} isForward
+   */
+  step(isForward) {
+    const next = isForward
+      ? this.steps.find((transfer) => transfer.to > this.cursor)
+      : this.steps.filter((transfer) => transfer.to < this.cursor).pop();
+    if (next) {
+      const { from, to } = this.view;
+      if (next.from < from || next.to > to) {
+        this.show(next.to, to - from);
+      }
+      this.putCursor(next.to);
+    }
+    return Boolean(next);
+  }
+
+  togglePlay() {
+    if (this.player) {
+      clearInterval(this.player);
+      this.player = 0;
+    } else {
+      if (!this.step(true)) {
+        this.putCursor(this.all.from);
+      }
+      this.player = window.setInterval(() => this.step(true) || this.togglePlay(), PLAY_STEP_MS);
+    }
+    part("play").textContent = this.player ? "Pause" : "Play";
+  }
+
+  /** @param {string} wanted */
+  search(wanted) {
+    const options = this.steps.map((step, index) => new Option(`${formatTime(step.from, 1000)}  ${step.text}`, String(index)));
+    this.list.replaceChildren(...options.filter((option) => option.text.toLowerCase().includes(wanted.toLowerCase())));
+  }
+}
+
+/** @param {Explorer} explorer */
+function followPointer(explorer) {
+  const { svg } = explorer;
+  let [downAt, lastAt] = [NaN, NaN];
+  svg.addEventListener("pointerdown", (event) => {
+    [downAt, lastAt] = [event.clientX, event.clientX];
+    svg.setPointerCapture(event.pointerId);
+  });
+  svg.addEventListener("pointermove", (event) => {
+    if (svg.hasPointerCapture(event.pointerId)) {
+      explorer.pan((lastAt - event.clientX) / svg.getBoundingClientRect().width);
+      lastAt = event.clientX;
+    }
+  });
+  svg.addEventListener("pointerup", (event) => {
+    if (Math.abs(event.clientX - downAt) <= CLICK_PIXELS) {
+      explorer.putCursor(timeAt(svg, explorer.view, event.clientX));
+    }
+  });
+  svg.addEventListener("wheel", (event) => {
+    // The wheel scrolls the page until the waveform has been clicked.
+    if (document.activeElement === part("waveform")) {
+      event.preventDefault();
+      explorer.zoom(ZOOM ** (-Math.sign(event.deltaY) / 2), timeAt(svg, explorer.view, event.clientX));
+    }
+  }, { passive: false });
+}
+
+/** @param {Explorer} explorer */
+function connectControls(explorer) {
+  /** @type {[button: string, keys: string[], act: () => unknown][]} */
+  const controls = [
+    ["in", ["+", "=", "ArrowUp"], () => explorer.zoom(ZOOM)],
+    ["out", ["-", "ArrowDown"], () => explorer.zoom(1 / ZOOM)],
+    ["left", ["ArrowLeft"], () => explorer.pan(-0.25)],
+    ["right", ["ArrowRight"], () => explorer.pan(0.25)],
+    ["all", ["Home"], () => explorer.show((explorer.all.from + explorer.all.to) / 2, explorer.all.to - explorer.all.from)],
+    ["back", [","], () => explorer.step(false)],
+    ["next", ["."], () => explorer.step(true)],
+    ["play", [" "], () => explorer.togglePlay()],
+  ];
+  controls.forEach(([button, , act]) => part(button).addEventListener("click", act));
+  part("waveform").addEventListener("keydown", (event) => {
+    const control = controls.find(([, keys]) => keys.includes(event.key));
+    if (control && !event.ctrlKey && !event.metaKey && !event.altKey) {
+      event.preventDefault();
+      control[2]();
+    }
+  });
+  const search = /** @type {HTMLInputElement} */ (part("search"));
+  search.addEventListener("input", () => explorer.search(search.value));
+  explorer.list.addEventListener("change", () => explorer.goTo(explorer.steps[Number(explorer.list.value)]));
+  window.addEventListener("resize", () => explorer.draw());
+}
+
+/** @param {Explorer} explorer */
+function linkFindings(explorer) {
+  for (const finding of explorer.kept.findings) {
+    /** @param {string} label */
+    const link = (label) => {
+      const button = document.createElement("button");
+      button.textContent = label;
+      button.addEventListener("click", () => {
+        explorer.goTo(finding);
+        part("waveform").focus();
+      });
+      return button;
+    };
+    part("findings").append(link(`▼ ${finding.id}`));
+    document.querySelectorAll(`[data-finding="${finding.id}"]`).forEach((place) => place.append(" ", link("Show in the explorer")));
+  }
+}
+
+function explore() {
+  const explorer = new Explorer(JSON.parse(String(part("data").textContent)));
+  part("section").hidden = false;
+  part("partial").hidden = explorer.kept.isWhole;
+  connectControls(explorer);
+  followPointer(explorer);
+  linkFindings(explorer);
+  explorer.search("");
+  const [first] = explorer.kept.findings;
+  if (first) {
+    explorer.goTo(first);
+  } else {
+    explorer.view = { from: explorer.all.from, to: explorer.spans[0].to + NARROWEST_VIEW };
+    explorer.putCursor(explorer.spans[0].to);
+  }
+}
+
+explore();
