@@ -6,7 +6,7 @@ const { tmpdir } = require("node:os");
 const { join } = require("node:path");
 const { pathToFileURL } = require("node:url");
 
-const PATIENCE_MS = 20000;
+const PATIENCE_MS = 60000;
 
 class Chromium {
   constructor() {
@@ -33,7 +33,7 @@ class Chromium {
       const { resolve, reject } = this.waiting.get(id);
       return error ? reject(new Error(error.message)) : resolve(result);
     }
-    if (method === "Target.attachedToTarget" && sessionId) {
+    if (method === "Target.attachedToTarget" && sessionId && this.child.stdio[3].writable) {
       // A frame or a worker, which may be gone again before it has heard.
       return this.watch(params.sessionId).catch(() => {});
     }

@@ -55,7 +55,9 @@ inBrowser("each format gives the command's JSON", async (browser) => {
   await openPage(browser);
   for (const file of [...ours, ...formats]) {
     await browser.drop(file);
-    assert.equal(await outcome(browser), command(file, "--format", "json").stdout, file);
+    const report = await outcome(browser);
+    assert.equal(report, command(file, "--format", "json").stdout, file);
+    assert.notEqual(JSON.parse(report).verdict, "error");
   }
 });
 
@@ -121,6 +123,11 @@ inBrowser("a rubric gives the command's marks", async (browser) => {
   assert.equal(await browser.evaluate("report.srcdoc"), readFileSync(join(browser.folder, "out/feedback.html"), "utf8"));
   await browser.click("#swap");
   assert.equal(await browser.evaluate("report.srcdoc"), readFileSync(join(browser.folder, "out/report.html"), "utf8"));
+
+  await browser.open(join(samples, "marking.html"));
+  await browser.drop(file);
+  await browser.until("!report.hidden");
+  assert.equal(await browser.evaluate("report.srcdoc"), readFileSync(join(browser.folder, "out/feedback.html"), "utf8"));
 });
 
 inBrowser("the explorer goes to a finding, zooms, and steps the screen by keyboard", async (browser) => {

@@ -135,6 +135,18 @@ fn the_checkers_own_page_and_the_explorer_work() {
         .exits(0);
     let root = root();
     let root = root.display();
+    let icarus = format!(
+        "iverilog '{root}'/captures/hdl/*.v && vvp -n a.out -fst && mv greeter.vcd formats/a.fst"
+    );
+    desk.sh(&format!(
+        "{icarus} && vvp -n a.out && mv greeter.vcd formats"
+    ))
+    .exits(0);
+    desk.sh(&format!(
+        "lcdscope grade --print-rubric > rubric.toml && '{root}/scripts/web' \
+        marking.html rubric.toml"
+    ))
+    .exits(0);
     let lcdscope = env!("CARGO_BIN_EXE_lcdscope");
     desk.sh(&format!("'{root}/scripts/web' page.html")).exits(0);
     desk.sh(&format!(

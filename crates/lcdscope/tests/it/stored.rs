@@ -110,3 +110,17 @@ fn a_later_version_is_refused_by_name() {
         desk.run(arguments).refuses(&[file, "upgrade"]);
     }
 }
+
+#[test]
+fn a_version_2_profile_keeps_its_dialect_and_its_waits() {
+    let desk = Desk::with_captures();
+    let profile = crate::support::fixture("stored-v2/dialect.toml");
+    let report = desk
+        .run(&format!(
+            "check captures/conformance-timed-8bit.vcd --profile '{profile}' --format json"
+        ))
+        .exits(1)
+        .json();
+    assert_eq!(report["rules"]["exec"]["limit_ns"], 72_000);
+    assert_eq!(report["rules"]["init-wait"]["limit_ns"], 10_000_000);
+}
