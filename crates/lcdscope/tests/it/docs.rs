@@ -38,7 +38,7 @@ fn pages() -> Vec<Page> {
         .map(str::to_owned)
         .to_vec();
     for (name, _) in files_under(&root().join("docs")) {
-        names.push(format!("docs/{name}"));
+        names.extend(name.ends_with(".md").then(|| format!("docs/{name}")));
     }
     let read = |name: String| Page {
         text: fs::read_to_string(root().join(&name)).unwrap(),
