@@ -43,7 +43,7 @@ pub(super) struct State {
 
 impl Check for State {
     #[inline]
-    fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
+    fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         let still_busy = &mut self.by_controller[usize::from(strobe.controller)];
         let unfinished = strobe
             .executing
@@ -58,13 +58,7 @@ impl Check for State {
                 });
             }
             (Some(executing), Some(false)) if still_busy.is_none() => {
-                if context
-                    .profile
-                    .class_limit(ExecutionClass::of(executing.instruction))
-                    .is_some()
-                {
-                    tally.satisfied();
-                }
+                tally.satisfied_case(ExecutionClass::of(executing.instruction) as usize);
             }
             // The second nibble of a poll.
             (_, None) if strobe.is_status_read() => {}

@@ -75,12 +75,7 @@ impl Check for State {
         match wait_before(strobe, context) {
             None => {}
             Some((executing, Wait::Polled)) => {
-                let limit = context
-                    .profile
-                    .class_limit(ExecutionClass::of(executing.instruction));
-                if limit.is_some() {
-                    tally.satisfied();
-                }
+                tally.satisfied_case(ExecutionClass::of(executing.instruction) as usize);
             }
             Some((executing, Wait::Timed(wait) | Wait::WithEnableHigh(wait))) => {
                 let class = ExecutionClass::of(executing.instruction);

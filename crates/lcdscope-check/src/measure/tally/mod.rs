@@ -180,6 +180,12 @@ impl Tally {
         self.checked += 1;
     }
 
+    /// The same for one case, which counts only if the profile limits it.
+    #[inline]
+    pub fn satisfied_case(&mut self, index: usize) {
+        self.checked += u64::from(self.cases[index].limit.is_some());
+    }
+
     /// The rule was broken. The first fault is the one shown: later ones often follow from it.
     #[cold]
     pub fn fault(&mut self, at: Time, subject: Option<Subject>, finding: impl FnOnce() -> String) {
