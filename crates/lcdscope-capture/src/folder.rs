@@ -1,24 +1,29 @@
 //! One capture in several CSV files: a file for each channel of a Tektronix scope, or Saleae's
 //! `digital.csv` and `analog.csv`.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-
 use lcdscope_core::{Action, Error, Result, Samples, TraceSource, Traces, prose};
 
 use crate::formats::Opened;
+use crate::input::SharedBytes;
+use crate::listing::Entry;
 
 /// A scope has no more channels, with its sums and references.
 const MOST_FILES: usize = 12;
 
 /// `open_file` opens any one of them.
-pub(crate) fn open(folder: &Path, open_file: impl Fn(&Path) -> Result<Opened>) -> Result<Opened> {
-    let paths = tables_in(folder)?;
-    let name = |path: &Path| path.file_name().unwrap_or_default().display().to_string();
+pub(crate) fn open(
+    entries: &[Entry],
+    open_file: impl Fn(SharedBytes) -> Result<Opened>,
+) -> Result<Opened> {
+    let tables: Vec<&Entry> = entries.iter().filter(is_table).collect();
+    if tables.len() > MOST_FILES {
+        return Err(no_capture());
+    }
     let mut digital = None;
     let mut analogue = Vec::new();
-    for path in &paths {
-        let mut opened = open_file(path).map_err(|error| error.at(name(path)))?;
+    for table in tables {
+        let opened = table.bytes().and_then(&open_file);
+        let mut opened = opened.map_err(|error| error.at(table.name.clone()))?;
         if let Some(traces) = opened.traces.take() {
             analogue.push((opened.header.format, traces));
         }
@@ -36,26 +41,8 @@ pub(crate) fn open(folder: &Path, open_file: impl Fn(&Path) -> Result<Opened>) -
     })
 }
 
-fn tables_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut paths = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        let is_hidden = path
-            .file_name()
-            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        if path
-            .extension()
-            .is_some_and(|it| it.eq_ignore_ascii_case("csv"))
-            && !is_hidden
-        {
-            paths.push(path);
-        }
-        if paths.len() > MOST_FILES {
-            return Err(no_capture());
-        }
-    }
-    paths.sort();
-    Ok(paths)
+fn is_table(entry: &&Entry) -> bool {
+    entry.name.to_lowercase().ends_with(".csv") && !entry.name.starts_with('.')
 }
 
 fn no_capture() -> Error {

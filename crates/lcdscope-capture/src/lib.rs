@@ -25,6 +25,7 @@ mod grid;
 mod input;
 pub mod interrupt;
 pub mod limits;
+mod listing;
 mod on_thread;
 mod open;
 pub mod record;
@@ -35,4 +36,4 @@ mod unreadable;
 mod window;
 
 pub use formats::{InputFormat, Threads, extensions, is_session};
-pub use open::{OpenOptions, open, open_bytes, open_stream};
+pub use open::{OpenOptions, open, open_bytes, open_files, open_stream};

@@ -14,6 +14,7 @@ use crate::again::{Original, Spool};
 use crate::archive::Archive;
 use crate::formats::{self, InputFormat, Opened, ReadOptions, Reader, Threads};
 use crate::input::{SharedBytes, Stream, peek};
+use crate::listing::{self, Entry};
 use crate::on_thread::{OnThread, TracesOnThread};
 use crate::{folder, limits, text, unreadable};
 
@@ -59,6 +60,17 @@ pub fn open_bytes(name: &str, bytes: Vec<u8>, options: &OpenOptions) -> Result<C
     opener.finish(name, opened)
 }
 
+/// The same for an export of several files, each with its name.
+pub fn open_files(
+    name: &str,
+    files: Vec<(String, Vec<u8>)>,
+    options: &OpenOptions,
+) -> Result<Capture> {
+    let opener = Opener::new(options, Spool::Memory);
+    let opened = opener.open_several(&listing::of_memory(files));
+    opener.finish(name, opened)
+}
+
 struct Opener {
     asked: Option<Reader>,
     options: ReadOptions,
@@ -90,11 +102,15 @@ impl Opener {
         }
     }
 
+    fn open_several(&self, entries: &[Entry]) -> Result<Opened> {
+        let open_file = |bytes| self.of_another_file().open_whole(bytes);
+        let export = formats::open_folder(entries, &self.options)?;
+        export.map_or_else(|| folder::open(entries, open_file), Ok)
+    }
+
     fn open_path(&mut self, path: &Path) -> Result<Opened> {
         if path.is_dir() {
-            let open_file = |path: &Path| self.of_another_file().open_path(path);
-            let export = formats::open_folder(path, &self.options)?;
-            return export.map_or_else(|| folder::open(path, open_file), Ok);
+            return self.open_several(&listing::of_folder(path)?);
         }
         let file = File::open(path)?;
         let is_pipe_or_device = !file.metadata()?.is_file();

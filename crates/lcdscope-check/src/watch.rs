@@ -184,7 +184,10 @@ impl RuleRunner {
         self.sweep();
         let marks = self.rules.troubled_times();
         Observations {
-            stretches: self.keeper.map(|it| it.finish(&marks)).unwrap_or_default(),
+            stretches: self
+                .keeper
+                .map(|it| it.finish(&marks, decoded.ending.at))
+                .unwrap_or_default(),
             profile: self.context.profile,
             tallies: Tallies(self.rules.tallies),
             busy: self.busy.table(),
@@ -359,6 +362,10 @@ impl Listener for RuleRunner {
             .then(|| Shown::new(&self.context.profile, self.manner, at));
     }
 
+    fn first_refusal(&mut self, at: Time) {
+        self.rules.first_refusal(at);
+    }
+
     #[inline]
     fn strobe(&mut self, strobe: &Strobe) {
         self.last_strobe = Some(strobe.into());
@@ -417,9 +424,9 @@ impl Listener for RuleRunner {
         }
         self.rules.change(change, moved);
         if let Some(keeper) = &mut self.keeper
-            && keeper.change(change)
+            && keeper.change(change, moved)
         {
-            keeper.prune(&self.rules.troubled_times());
+            keeper.prune(&[self.rules.troubled_times(), self.rules.landmarks()].concat());
         }
         if self.recent.change(change) {
             self.sweep();

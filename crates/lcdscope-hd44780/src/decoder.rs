@@ -55,6 +55,8 @@ pub struct Decoded {
     pub probes: Option<Probes>,
     /// If there is a bridge.
     pub link: Option<LinkHealth>,
+    /// The time of the capture's first sample.
+    pub beginning: Time,
     /// How the capture ended.
     pub ending: Ending,
 }
@@ -109,6 +111,7 @@ struct Decoder<L> {
     listener: L,
     options: DecodeOptions,
     plan: Plan,
+    beginning: Option<Time>,
     held: Vec<Change>,
     /// Lines too busy to be the LCD's.
     ignored: u64,
@@ -129,6 +132,7 @@ impl<L: Listener> Decoder<L> {
             listener,
             options,
             plan,
+            beginning: None,
             held: Vec::new(),
             ignored: 0,
             origin: match header.format {
@@ -218,6 +222,7 @@ impl<L: Listener> Decoder<L> {
             strobes: counts.strobes,
             outcome: Outcome::of(bus),
             meant: readings.second.map(Outcome::of),
+            beginning: self.beginning.unwrap_or_default(),
             ending,
         })
     }
@@ -358,6 +363,7 @@ impl<L: Listener> Sink for Decoder<L> {
         if let Some(running) = &mut self.running {
             return running.feed(changes, &mut self.listener);
         }
+        self.beginning = self.beginning.or(changes.first().map(|change| change.at));
         let looks_before = self.held.len() / CHANGES_BETWEEN_LOOKS;
         self.hold(changes);
         if self.held.len() / CHANGES_BETWEEN_LOOKS > looks_before || self.is_full() {

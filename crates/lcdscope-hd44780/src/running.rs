@@ -79,12 +79,21 @@ impl Running {
             watch.watch(changes);
         }
         for piece in changes.chunks(PIECE_CHANGES) {
+            let was_refused = self.first_refusal().is_some();
             self.look_ahead(piece);
+            if let Some(at) = self.first_refusal().filter(|_| !was_refused) {
+                listener.first_refusal(at);
+            }
             let settled = self.lookahead.release(&mut self.marks);
             self.readings
                 .read(settled.as_slice(), &mut self.marks, listener);
         }
         listener.flush()
+    }
+
+    fn first_refusal(&self) -> Option<Time> {
+        let bridge = self.settled.bridge.as_ref()?;
+        bridge.health.first_refused.first().copied()
     }
 
     fn look_ahead(&mut self, changes: &[Change]) {

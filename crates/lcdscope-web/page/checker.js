@@ -6,7 +6,7 @@
  * @typedef {object} Job
  * @property {WebAssembly.Module} module
  * @property {object} [request] With none, the answer lists the profiles.
- * @property {Blob} [capture]
+ * @property {Blob[]} [files] Those of one capture.
  *
  * @typedef {{verdict: string, json: string, page: string, feedback: string | null}} Judged
  * @typedef {{refusal: string, help: string | null, wirings: string[]}} Refusal
@@ -15,7 +15,7 @@
  * @typedef {object} Exports
  * @property {WebAssembly.Memory} memory
  * @property {(length: number) => number} request_buffer
- * @property {(length: number) => number} capture_buffer
+ * @property {(length: number) => number} file_buffer
  * @property {() => number} answer_buffer
  * @property {() => number} check
  * @property {() => number} profiles
@@ -55,15 +55,17 @@ async function work({ data: job }) {
       const start = makeRoom(bytes.length) >>> 0;
       new Uint8Array(checker.memory.buffer).set(bytes, start);
     };
-    if (job.capture) {
+    if (job.files) {
       fill(checker.request_buffer, new TextEncoder().encode(JSON.stringify(job.request)));
-      fill(checker.capture_buffer, new Uint8Array(await job.capture.arrayBuffer()));
+      for (const file of job.files) {
+        fill(checker.file_buffer, new Uint8Array(await file.arrayBuffer()));
+      }
     }
-    const length = job.capture ? checker.check() : checker.profiles();
+    const length = job.files ? checker.check() : checker.profiles();
     const answer = new Uint8Array(checker.memory.buffer, checker.answer_buffer() >>> 0, length);
     postMessage(JSON.parse(new TextDecoder().decode(answer)));
   } catch (error) {
-    const help = "it may be damaged, a folder, or too large for this browser; the command line can say more";
+    const help = "for a folder, drop the files in it; if it is damaged or too large for this browser, the command line can say more";
     postMessage({ refusal: `the file could not be read (${error})`, help, wirings: [] });
   }
 }

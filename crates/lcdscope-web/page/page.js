@@ -21,13 +21,18 @@ function setting(id) {
   return control(id).value.trim() || undefined;
 }
 
+/** @param {File} file */
+function mayBeOneOfSeveral(file) {
+  return /\.(bin|csv)$/i.test(file.name);
+}
+
 class Page {
   constructor() {
     this.checker = new Checker();
     this.progress = /** @type {HTMLProgressElement} */ (element("progress"));
     this.frame = /** @type {HTMLIFrameElement} */ (element("report"));
-    /** @type {File | undefined} */
-    this.capture = undefined;
+    /** @type {File[]} Those of one capture. Some exports have a file for each channel. */
+    this.files = [];
     /** @type {File | undefined} */
     this.rubric = undefined;
     this.job = new AbortController();
@@ -36,11 +41,11 @@ class Page {
   /** @param {File[]} files */
   take(files) {
     const [rubrics, captures] = [true, false].map((isRubric) => files.filter((file) => /\.toml$/i.test(file.name) === isRubric));
-    if (rubrics.length > 1 || captures.length > 1) {
+    if (rubrics.length > 1 || (captures.length > 1 && !captures.every(mayBeOneOfSeveral))) {
       this.refuse("the page takes one capture and one rubric at a time", "drop them one by one, or mark a class with the command line's `lcdscope grade`");
       return;
     }
-    this.capture = captures[0] || this.capture;
+    this.files = captures.length ? captures : this.files;
     this.setRubric(rubrics[0] || this.rubric);
   }
 
@@ -53,11 +58,15 @@ class Page {
   }
 
   async check() {
-    const { capture, rubric } = this;
-    if (!capture) {
+    const { files, rubric } = this;
+    if (!files.length) {
       return;
     }
-    /** @type {[File | undefined, number][]} */
+    const capture = {
+      name: files[0].name + (files.length > 1 ? ` and ${files.length - 1} more` : ""),
+      size: files.reduce((sum, file) => sum + file.size, 0),
+    };
+    /** @type {[{name: string, size: number} | undefined, number][]} */
     const limits = [[capture, MOST_CAPTURE_BYTES], [rubric, MOST_RUBRIC_BYTES]];
     for (const [file, most] of limits) {
       if (file && file.size > most) {
@@ -72,11 +81,13 @@ class Page {
     const rows = control("expect").value.trimEnd();
     const request = {
       name: capture.name,
+      file_names: files.map((file) => file.name),
+      input_format: setting("format"),
       samplerate: setting("samplerate"),
       lcd: { profile: setting("profile"), size: setting("size"), via: setting("via"), map: setting("map"), expect: rows ? rows.split("\n") : [] },
       rubric: rubric && { name: rubric.name, bytes: [...new Uint8Array(await rubric.arrayBuffer())] },
     };
-    const answer = await this.checker.run({ request, capture }, (fraction) => (this.progress.value = fraction), signal);
+    const answer = await this.checker.run({ request, files }, (fraction) => (this.progress.value = fraction), signal);
     if ("refusal" in answer) {
       this.refuse(answer.refusal, answer.help, answer.wirings);
     } else if ("verdict" in answer) {

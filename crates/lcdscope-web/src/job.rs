@@ -1,11 +1,12 @@
 //! One check, from the page's request to its answer.
 
 use std::path::Path;
+use std::str::FromStr;
 
-use lcdscope_capture::{OpenOptions, Threads, open_bytes};
+use lcdscope_capture::{InputFormat, OpenOptions, Threads, open_bytes, open_files};
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{Settings, TargetSettings, check_with};
-use lcdscope_core::{Error, Progress, Rate, Result, Setting, prose};
+use lcdscope_core::{Capture, Error, Progress, Rate, Result, Setting, prose};
 use lcdscope_grade::outputs::feedback_page;
 use lcdscope_grade::{Observer, Rubric, mark};
 use lcdscope_hd44780::{Glass, Listener};
@@ -18,6 +19,9 @@ use serde_json::{Value, json};
 #[derive(Deserialize)]
 struct Request {
     name: String,
+    /// Those of the files that make up the capture.
+    file_names: Vec<String>,
+    input_format: Option<String>,
     /// As a bench's `[lcd]` table.
     lcd: Settings,
     samplerate: Option<Parsed<Rate>>,
@@ -36,6 +40,23 @@ impl Request {
         let value: serde_json::Result<Value> = serde_json::from_slice(json);
         let request = value.and_then(serde_json::from_value);
         request.map_err(|error| Error::invalid(error.to_string()).help("correct the settings"))
+    }
+
+    fn open(&self, mut files: Vec<Vec<u8>>) -> Result<Capture> {
+        let options = OpenOptions {
+            format: self
+                .input_format
+                .as_deref()
+                .map(InputFormat::from_str)
+                .transpose()?,
+            samplerate: self.samplerate.map(Parsed::value),
+            threads: Threads::Forbidden,
+        };
+        if files.len() == 1 {
+            return open_bytes(&self.name, files.remove(0), &options);
+        }
+        let named = self.file_names.iter().cloned().zip(files);
+        open_files(&self.name, named.collect(), &options)
     }
 }
 
@@ -65,23 +86,19 @@ fn read_no_file(path: &Path) -> Result<String> {
 }
 
 /// `tell` hears how much of the capture has been read, from 0 to 1.
-pub fn run(request: &[u8], capture: Vec<u8>, tell: impl Fn(f64)) -> Result<Value> {
+pub fn run(request: &[u8], files: Vec<Vec<u8>>, tell: impl Fn(f64)) -> Result<Value> {
     let request = Request::parse(request)?;
     let rubric = request.rubric.as_ref().map(RubricFile::parse).transpose()?;
     let settings = request
         .lcd
+        .clone()
         .or(rubric.as_ref().map(|it| it.lcd.clone()).unwrap_or_default());
     let mut options = settings.resolve(&TargetSettings::default(), read_no_file)?;
     options.keeps_stretches = true;
     if let Some(rubric) = &rubric {
         rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;
     }
-    let opening = OpenOptions {
-        format: None,
-        samplerate: request.samplerate.map(Parsed::value),
-        threads: Threads::Forbidden,
-    };
-    let capture = open_bytes(&request.name, capture, &opening)?;
+    let capture = request.open(files)?;
     let meter = Meter {
         progress: capture.progress.clone(),
         tell,

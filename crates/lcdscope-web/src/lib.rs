@@ -1,5 +1,5 @@
-//! The checker, as a WebAssembly module. The page fills two buffers, calls [`check`], and reads the
-//! answer from a third.
+//! The checker, as a WebAssembly module. The page fills buffers with a request and with files,
+//! calls [`check`], and reads the answer from another.
 
 #![expect(unsafe_code, reason = "the page calls these by name, as C would")]
 
@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 
 thread_local! {
     static REQUEST: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
-    static CAPTURE: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
+    static FILES: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
     static ANSWER: RefCell<String> = const { RefCell::new(String::new()) };
 }
 
@@ -44,10 +44,10 @@ pub extern "C" fn request_buffer(length: usize) -> *mut u8 {
     REQUEST.with_borrow_mut(|buffer| make_room(buffer, length))
 }
 
-/// Where to put a capture of `length` bytes.
+/// Where to put the capture's next file, of `length` bytes.
 #[unsafe(no_mangle)]
-pub extern "C" fn capture_buffer(length: usize) -> *mut u8 {
-    CAPTURE.with_borrow_mut(|buffer| make_room(buffer, length))
+pub extern "C" fn file_buffer(length: usize) -> *mut u8 {
+    FILES.with_borrow_mut(|files| make_room(files.push_mut(Vec::new()), length))
 }
 
 /// Where the last answer is, in JSON.
@@ -59,9 +59,7 @@ pub extern "C" fn answer_buffer() -> *const u8 {
 /// Judges the capture. Returns the length of the answer.
 #[unsafe(no_mangle)]
 pub extern "C" fn check() -> usize {
-    let outcome = job::run(&REQUEST.take(), CAPTURE.take(), |fraction| {
-        progress(fraction)
-    });
+    let outcome = job::run(&REQUEST.take(), FILES.take(), |fraction| progress(fraction));
     keep(&outcome.unwrap_or_else(|error| refusal::of(&error)))
 }
 

@@ -14,6 +14,7 @@ fn control(setting: Setting) -> Option<&'static str> {
         Setting::Map => Some("Wiring"),
         Setting::Via => Some("Chip"),
         Setting::Samplerate => Some("Sample rate"),
+        Setting::InputFormat => Some("Format"),
         _ => None,
     }
 }

@@ -51,7 +51,7 @@ async function openReport(browser, file, width) {
 inBrowser("each format gives the command's JSON", async (browser) => {
   const ours = ["faulty-exec.vcd", "sampled/unnamed-24mhz.sr", "sampled/backpack-nack.sr"].map((name) => join(captures, name));
   const formats = readdirSync(join(samples, "formats")).map((name) => join(samples, "formats", name));
-  assert.ok(formats.length >= 8);
+  assert.ok(formats.length >= 25);
   await openPage(browser);
   for (const file of [...ours, ...formats]) {
     await browser.drop(file);
@@ -59,6 +59,39 @@ inBrowser("each format gives the command's JSON", async (browser) => {
     assert.equal(report, command(file, "--format", "json").stdout, file);
     assert.notEqual(JSON.parse(report).verdict, "error");
   }
+});
+
+inBrowser("so do an export of several files, and raw samples", async (browser) => {
+  await openPage(browser);
+  for (const folder of ["binary-0", "binary-1", "tektronix"].map((name) => join(samples, name))) {
+    const names = readdirSync(folder);
+    await browser.drop(...names.map((name) => join(folder, name)));
+    const report = (await outcome(browser)).replace(`${names[0]} and ${names.length - 1} more`, basename(folder));
+    assert.equal(report, command(folder, "--format", "json").stdout);
+    assert.equal(JSON.parse(report).verdict, "fail");
+  }
+  await browser.drop(join(samples, "long.vcd"), join(samples, "ambiguous.vcd"));
+  assert.match(await outcome(browser), /one capture and one rubric at a time/);
+
+  await browser.fill("format", "raw8");
+  await browser.drop(join(samples, "raw"));
+  assert.match(await outcome(browser), /sample rate.*Sample rate “24MHz”/);
+  await browser.fill("samplerate", "16MHz");
+  assert.equal(await outcome(browser), command(join(samples, "raw"), "--format", "json", "--input-format", "raw8", "--samplerate", "16MHz").stdout);
+});
+
+inBrowser("the bar moves while the worker checks", async (browser) => {
+  await openPage(browser);
+  await browser.evaluate(`{
+    const bar = document.getElementById("progress");
+    window.shown = new Set();
+    new MutationObserver(() => bar.hidden || shown.add(bar.value)).observe(bar, { attributes: true });
+  }`);
+  await browser.drop(join(samples, "long.vcd"));
+  await outcome(browser);
+  const shown = await browser.evaluate("[...shown]");
+  assert.ok(shown.filter((value) => value > 0 && value < 1).length >= 2, `${shown}`);
+  assert.deepEqual(shown, [...shown].sort());
 });
 
 inBrowser("the controls are the command's flags", async (browser) => {

@@ -1,8 +1,6 @@
 //! Saleae's binary export: a folder with the flip times of one channel in each `digital_N.bin`.
 
-use std::fs::{self, File};
 use std::io::{BufReader, Read};
-use std::path::Path;
 
 use byteorder::{LE, ReadBytesExt};
 use lcdscope_core::units::PS_PER_SECOND;
@@ -14,6 +12,7 @@ use super::shared::format::{Format, Opened, ReadOptions, Reader};
 use super::shared::tracks::{Step, Track, Tracks};
 use crate::grid::Timebase;
 use crate::input::{SharedBytes, read_array};
+use crate::listing::Entry;
 
 pub(super) const FORMAT: Format = Format {
     name: None,
@@ -43,11 +42,10 @@ fn recognises(head: &[u8]) -> bool {
 }
 
 /// Those named `stem` and a number, in order.
-fn numbered_files(folder: &Path, stem: &str) -> Result<Vec<(u32, SharedBytes)>> {
+fn numbered_files(entries: &[Entry], stem: &str) -> Result<Vec<(u32, SharedBytes)>> {
     let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let name = entry.file_name().to_string_lossy().to_lowercase();
+    for entry in entries {
+        let name = entry.name.to_lowercase();
         let digits = name
             .strip_prefix(stem)
             .and_then(|it| it.strip_suffix(".bin"));
@@ -57,16 +55,16 @@ fn numbered_files(folder: &Path, stem: &str) -> Result<Vec<(u32, SharedBytes)>> 
         if files.len() == limits::CHANNELS {
             return Err(too_many_channels());
         }
-        files.push((number, SharedBytes::of_file(File::open(entry.path())?)?));
+        files.push((number, entry.bytes()?));
     }
     files.sort_by_key(|(number, _)| *number);
     Ok(files)
 }
 
 /// `None` if it holds no such export.
-pub(crate) fn open_folder(folder: &Path, options: &ReadOptions) -> Result<Option<Opened>> {
-    let digital = numbered_files(folder, "digital_")?;
-    open_both(digital, &numbered_files(folder, "analog_")?, options)
+pub(crate) fn open_folder(entries: &[Entry], options: &ReadOptions) -> Result<Option<Opened>> {
+    let digital = numbered_files(entries, "digital_")?;
+    open_both(digital, &numbered_files(entries, "analog_")?, options)
 }
 
 fn open_both(

@@ -95,6 +95,7 @@ pub(crate) fn report(
             format: header.format,
             resolution: header.resolution,
             strobes: decoded.strobes,
+            beginning: decoded.beginning,
             start: seen.start,
             end: ending.at,
             cut_short: ending.cut_short,

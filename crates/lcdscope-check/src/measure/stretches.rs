@@ -1,7 +1,9 @@
 //! Keeps the start of a capture and a stretch round each finding, for the page to explore.
 
+use std::mem;
+
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Module, PinChange, Transfer};
+use lcdscope_hd44780::{Module, Pin, PinChange, Pins, Transfer};
 
 const PIECE_CHANGES: usize = 1 << 10;
 /// A capture of no more pieces is kept whole.
@@ -13,7 +15,7 @@ const RECENT_PIECES: usize = 8;
 /// Part of a capture, with nothing left out.
 #[derive(Debug, Clone, Default)]
 pub struct Stretch {
-    /// Of the pins.
+    /// Of the pins. The last may only say how long the levels lasted.
     pub changes: Vec<PinChange>,
     /// Those that end in it.
     pub transfers: Vec<Transfer>,
@@ -36,6 +38,10 @@ pub(crate) struct StretchKeeper {
     pieces: Vec<(usize, Stretch)>,
     at_hand: Stretch,
     count: usize,
+    moved_at_hand: Pins,
+    /// By pin: the piece of its last move. A probe that fell off is found only at the end, and so
+    /// is a wrong screen, which stands at the last move of E.
+    last_moves: [usize; Pin::ALL.len()],
 }
 
 impl StretchKeeper {
@@ -45,19 +51,31 @@ impl StretchKeeper {
     }
 
     /// Returns whether it is time to [`prune`](Self::prune).
-    pub fn change(&mut self, change: &PinChange) -> bool {
+    pub fn change(&mut self, change: &PinChange, moved: Pins) -> bool {
+        self.moved_at_hand |= moved;
         self.at_hand.changes.push(*change);
         self.at_hand.changes.len() == PIECE_CHANGES
     }
 
     /// Ends the piece at hand, and forgets the old ones that are not near any of `marks`.
     pub fn prune(&mut self, marks: &[Time]) {
-        self.keep_near(marks, RECENT_PIECES);
+        self.end_piece();
+        let mut marked = self.numbers_at(marks);
+        marked.extend(self.last_moves);
+        self.keep_near(&marked, RECENT_PIECES);
     }
 
-    pub fn finish(mut self, marks: &[Time]) -> Stretches {
-        self.keep_near(marks, 0);
+    /// The capture ends at `end`.
+    pub fn finish(mut self, marks: &[Time], end: Time) -> Stretches {
+        self.end_piece();
+        self.keep_near(&self.numbers_at(marks), 0);
         let is_whole = self.pieces.len() == self.count;
+        if let Some((number, piece)) = self.pieces.last_mut()
+            && *number + 1 == self.count
+            && let Some(&last) = piece.changes.last().filter(|last| last.at < end)
+        {
+            piece.changes.push(PinChange { at: end, ..last });
+        }
         let mut kept: Vec<Stretch> = Vec::new();
         let mut next = None;
         for (number, piece) in self.pieces {
@@ -74,15 +92,18 @@ impl StretchKeeper {
         Stretches { kept, is_whole }
     }
 
-    fn keep_near(&mut self, marks: &[Time], recent: usize) {
-        if !self.at_hand.changes.is_empty() {
-            self.pieces
-                .push((self.count, std::mem::take(&mut self.at_hand)));
-            self.count += 1;
-        }
-        if self.count <= WHOLE_PIECES {
+    fn end_piece(&mut self) {
+        if self.at_hand.changes.is_empty() {
             return;
         }
+        for pin in mem::take(&mut self.moved_at_hand).pins() {
+            self.last_moves[pin as usize] = self.count;
+        }
+        self.pieces.push((self.count, mem::take(&mut self.at_hand)));
+        self.count += 1;
+    }
+
+    fn numbers_at(&self, marks: &[Time]) -> Vec<usize> {
         let number_at = |&mark: &Time| {
             let starts_by = |(_, piece): &&(usize, Stretch)| piece.changes[0].at <= mark;
             self.pieces
@@ -90,8 +111,14 @@ impl StretchKeeper {
                 .rfind(starts_by)
                 .map(|&(number, _)| number)
         };
-        let marked: Vec<usize> = marks.iter().filter_map(number_at).collect();
+        marks.iter().filter_map(number_at).collect()
+    }
+
+    fn keep_near(&mut self, marked: &[usize], recent: usize) {
         let count = self.count;
+        if count <= WHOLE_PIECES {
+            return;
+        }
         self.pieces.retain(|&(number, _)| {
             let is_near = marked.iter().any(|other| other.abs_diff(number) <= 1);
             number < OPENING_PIECES || number + recent >= count || is_near

@@ -79,7 +79,9 @@ pub struct CaptureSummary {
     pub resolution: Resolution,
     /// Stray ones too.
     pub strobes: u64,
-    /// Its first change.
+    /// Its first sample.
+    pub beginning: Time,
+    /// The first change of the module's pins that was followed.
     pub start: Time,
     /// Where the recording ends.
     pub end: Time,

@@ -99,6 +99,13 @@ pub(crate) trait Check: Clone + Default {
 
     fn power_on(&mut self, _at: Time) {}
 
+    fn first_refusal(&mut self, _at: Time) {}
+
+    /// The times so far at which `finish` may yet place a finding, so that the page can show them.
+    fn landmarks(&self) -> impl IntoIterator<Item = Time> {
+        None
+    }
+
     fn start_up(&mut self, _start_up: &StartUp, _context: &Context, _tally: &mut Tally) {}
 
     fn finish(&mut self, _end: &End<'_>, _context: &Context, _tally: &mut Tally) {}

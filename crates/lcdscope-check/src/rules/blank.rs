@@ -42,6 +42,10 @@ impl Check for State {
         }
     }
 
+    fn landmarks(&self) -> impl IntoIterator<Item = Time> {
+        self.started
+    }
+
     fn finish(&mut self, end: &End<'_>, context: &Context, tally: &mut Tally) {
         let Some(at) = self.started else { return };
         if self.has_shown || end.outcome.module.may_show_text() {

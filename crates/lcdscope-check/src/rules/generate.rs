@@ -73,6 +73,16 @@ macro_rules! rules {
                 $(self.$file.power_on(at);)*
             }
 
+            pub fn first_refusal(&mut self, at: Time) {
+                $(self.$file.first_refusal(at);)*
+            }
+
+            pub fn landmarks(&self) -> Vec<Time> {
+                let mut landmarks = Vec::new();
+                $(landmarks.extend(self.$file.landmarks());)*
+                landmarks
+            }
+
             pub fn start_up(&mut self, start_up: &StartUp, context: &Context) {
                 $(self.$file.start_up(start_up, context, &mut self.tallies[RuleId::$id as usize]);)*
             }

@@ -18,9 +18,19 @@ pub(super) const RULE: Rule = Rule {
 };
 
 #[derive(Clone, Default)]
-pub(super) struct State;
+pub(super) struct State {
+    first_refusal: Option<Time>,
+}
 
 impl Check for State {
+    fn first_refusal(&mut self, at: Time) {
+        self.first_refusal = Some(at);
+    }
+
+    fn landmarks(&self) -> impl IntoIterator<Item = Time> {
+        self.first_refusal
+    }
+
     fn finish(&mut self, end: &End<'_>, _: &Context, tally: &mut Tally) {
         let Some(link) = &end.decoded.link else {
             return;

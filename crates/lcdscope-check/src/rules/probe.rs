@@ -31,12 +31,24 @@ pub(super) const RULE: Rule = Rule {
 #[derive(Clone, Default)]
 pub(super) struct State {
     first_rise: Option<Time>,
+    first_wide_character: Option<Time>,
 }
 
 impl Check for State {
     #[inline]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, _: &mut Tally) {
         self.first_rise.get_or_insert(strobe.rise);
+    }
+
+    #[inline]
+    fn transfer(&mut self, transfer: &Transfer, _: &Subject, _: &Context, _: &mut Tally) {
+        if transfer.is_wide_character() {
+            self.first_wide_character.get_or_insert(transfer.rise);
+        }
+    }
+
+    fn landmarks(&self) -> impl IntoIterator<Item = Time> {
+        self.first_rise.into_iter().chain(self.first_wide_character)
     }
 
     fn finish(&mut self, end: &End<'_>, _: &Context, tally: &mut Tally) {

@@ -20,6 +20,9 @@ pub trait Listener {
     /// The supply came up.
     fn power_on(&mut self, _at: Time) {}
 
+    /// A bridge has refused a write for the first time. This comes ahead of the changes near it.
+    fn first_refusal(&mut self, _at: Time) {}
+
     /// Any pulse of E, stray ones too.
     fn strobe(&mut self, _strobe: &Strobe) {}
 
@@ -59,6 +62,10 @@ macro_rules! forward {
 
         fn power_on(&mut $self, at: Time) {
             $(for listener in $target { listener.power_on(at); })+
+        }
+
+        fn first_refusal(&mut $self, at: Time) {
+            $(for listener in $target { listener.first_refusal(at); })+
         }
 
         #[inline]

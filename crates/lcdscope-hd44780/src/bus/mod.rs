@@ -249,10 +249,7 @@ impl Receiver {
         if let Some(doubt) = transfer.doubt {
             controller.doubt(doubt, paired.meaning.instruction, transfer.cursor);
         }
-        if paired.meaning.instruction == Instruction::WriteData
-            && transfer.width == Width::Eight
-            && !transfer.is_stray
-        {
+        if transfer.is_wide_character() {
             self.writes
                 .first_wide_character
                 .get_or_insert(transfer.rise);

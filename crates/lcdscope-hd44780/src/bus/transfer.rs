@@ -56,6 +56,12 @@ pub struct Transfer {
 }
 
 impl Transfer {
+    /// Whether it is a character that the driver wrote in 8-bit mode.
+    #[inline]
+    pub fn is_wide_character(&self) -> bool {
+        self.instruction == Instruction::WriteData && self.width == Width::Eight && !self.is_stray
+    }
+
     /// What it means, beyond the instruction's name.
     pub fn detail(&self, glass: Glass, rom: Rom) -> String {
         let towards = match self.instruction {

@@ -1,7 +1,7 @@
 //! A session set-up for PulseView: an INI file as Qt writes it, to go with the capture itself.
 
 use lcdscope_check::Report;
-use lcdscope_core::Time;
+use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{MapKey, Pin, PinMap};
 
 use super::{Focus, VIEW_PIXELS};
@@ -27,6 +27,8 @@ pub(super) fn set_up(report: &Report, focus: &Focus) -> String {
             );
         }
     }
+    // PulseView counts from the first sample, whatever time the file gives it.
+    let timestamp = |at: Time| timestamp(at - report.capture.beginning);
     let scale = focus.length.ps() as f64 / PS_PER_SECOND / VIEW_PIXELS;
     text += &format!(
         "\n[view0]\nscale={scale:e}\noffset={}\n",
@@ -55,10 +57,10 @@ fn section(name: &str) -> String {
 
 /// Seconds, as Boost archives a decimal float: six limbs of eight digits, the first one's power of
 /// ten, the sign, the class and the precision.
-fn timestamp(at: Time) -> String {
+fn timestamp(since_start: Span) -> String {
     const LIMB: u128 = 100_000_000;
 
-    let ps = (at - Time::ZERO).ps();
+    let ps = since_start.ps();
     // In units of the third limb, which are 10^-16 s.
     let units = u128::from(ps.unsigned_abs()) * 10_000;
     let mut limbs = [
@@ -81,8 +83,6 @@ fn timestamp(at: Time) -> String {
 
 #[cfg(test)]
 mod tests {
-    use lcdscope_core::Span;
-
     use super::*;
 
     #[test]
@@ -97,7 +97,7 @@ mod tests {
             (2_500_000_000_001, "2 50000000 10000 0 0 0 0 0"),
             (-58_290_025_000, "5829002 50000000 0 0 0 0 -8 1"),
         ] {
-            let text = timestamp(Time::ZERO + Span::from_ps(ps));
+            let text = timestamp(Span::from_ps(ps));
             assert!(text.ends_with(&format!("14 0 0 0 0 {limbs} 0 6")), "{text}");
         }
     }

@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use lcdscope_testkit::Bus;
+use lcdscope_testkit::{Bus, Scope, Wires};
 
 use crate::formats::write_all;
 use crate::support::{Desk, greeting, root};
@@ -133,6 +133,17 @@ fn the_checkers_own_page_and_the_explorer_work() {
     desk.write("ambiguous.vcd", second_enable.vcd());
     desk.sh("mkdir formats && mv *.sr *.csv *.gz *.dsl *.lac *.sal sigrok.vcd formats")
         .exits(0);
+    let one_byte = Bus::four_bit().with(|it| it.high = 130.0).text("H").wave();
+    let recording = Scope::over(19_000.0, 5_000.0).record(&one_byte, &["E", "RS"], &Wires::SOUND);
+    for (name, bytes) in recording.in_every_format() {
+        desk.write(&format!("formats/volts-{name}"), bytes);
+    }
+    for channel in 0..2 {
+        desk.write(
+            &format!("tektronix/F0000CH{channel}.CSV"),
+            recording.tektronix_csv(channel),
+        );
+    }
     let root = root();
     let root = root.display();
     let icarus = format!(

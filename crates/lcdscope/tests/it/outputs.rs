@@ -1,6 +1,6 @@
 //! What goes to CI, to `--out`, and what happens when it cannot.
 
-use lcdscope_testkit::Bus;
+use lcdscope_testkit::{Backpack, Bus, Chip, Upset};
 
 use crate::support::{Desk, files_under, greeting};
 
@@ -293,4 +293,78 @@ fn the_viewers_set_ups_name_the_pins_and_open_on_the_first_finding() {
     desk.run("check captures/sampled/unnamed-24mhz.sr --expect Other --out out")
         .exits(1);
     insta::assert_snapshot!("pulseview", desk.read("out/capture.pvs"));
+}
+
+#[test]
+fn pulseviews_times_count_from_the_first_sample() {
+    let desk = Desk::new();
+    let wave = greeting(|timing| timing.high = 130.0);
+    let mut later = wave.clone();
+    later
+        .changes
+        .iter_mut()
+        .for_each(|it| it.at += 7_000_000_000);
+    later.end += 7_000_000_000;
+    let set_ups = [wave, later].map(|wave| {
+        desk.write("bus.vcd", wave.vcd());
+        desk.run("check bus.vcd --out out").exits(1);
+        [desk.read("out/capture.pvs"), desk.read("out/pins.gtkw")]
+    });
+    assert_eq!(set_ups[0][0], set_ups[1][0]);
+    assert_ne!(set_ups[0][1], set_ups[1][1]);
+}
+
+/// Each finding's rule, and whether the explorer holds the bus at it.
+fn explorable_findings(page: &str) -> Vec<(String, bool)> {
+    let data = page.split("id=\"explorer-data\"").nth(1).unwrap();
+    let data = data.split(['>', '<']).nth(1).unwrap();
+    let data: serde_json::Value = serde_json::from_str(data).unwrap();
+    assert_eq!(data["isWhole"], false);
+    let holds = |stretch: &serde_json::Value, at: Option<f64>| {
+        let changes = stretch["changes"].as_array().unwrap();
+        changes[0][0].as_f64() <= at && at <= changes[changes.len() - 1][0].as_f64()
+    };
+    let stretches = data["stretches"].as_array().unwrap();
+    let findings = data["findings"].as_array().unwrap().iter();
+    let explorable = |finding: &serde_json::Value| {
+        let is_held = stretches.iter().any(|it| holds(it, finding["to"].as_f64()));
+        (finding["id"].as_str().unwrap().to_owned(), is_held)
+    };
+    findings.map(explorable).collect()
+}
+
+#[test]
+fn the_explorer_holds_a_finding_that_is_known_only_at_the_end() {
+    let mut bus = Bus::four_bit();
+    bus.start_up();
+    for _ in 0..400 {
+        bus.commands(&[0x80]).text("Hello, World");
+    }
+    let sound = bus.wave();
+    let db6 = 1 << sound.channel("DB6");
+    let probe_falls_off = sound.with_levels_from(sound.end / 2, |levels| levels & !db6);
+    let refusing = sound.through(Backpack {
+        upset: Some((sound.changes.len() / 2, Upset::Refused)),
+        ..Backpack::of(Chip::Pcf8574)
+    });
+    let mut shared = sound.clone();
+    for _ in 0..20_000 {
+        shared.end += 1_000_000;
+        shared.set(shared.end, shared.levels() ^ db6);
+    }
+    let desk = Desk::new();
+    for (rule, wave, flags) in [
+        ("probe", probe_falls_off, ""),
+        ("nack", refusing, ""),
+        ("screen", shared, "--expect Other"),
+    ] {
+        desk.write("bus.vcd", wave.vcd());
+        desk.run(&format!("check bus.vcd --out out {flags}"));
+        let findings = explorable_findings(&desk.read("out/report.html"));
+        assert!(
+            findings.iter().any(|(id, _)| id == rule),
+            "{rule}: {findings:?}"
+        );
+        assert!(findings.iter().all(|&(_, is_held)| is_held), "{findings:?}");
+    }
 }
