@@ -28,6 +28,15 @@ impl Sample {
     }
 }
 
+/// The same for all of `samples`, which it empties.
+pub fn take_changes(samples: &mut Vec<Sample>, clock: &SampleClock, gather: &Gather) -> Result<Vec<Change>> {
+    let last = samples.last().map_or(0, |sample| sample.number);
+    // If the last time is within the limit, all are.
+    clock.time_of(last)?;
+    let change = |sample: Sample| Change::known(clock.known_time_of(sample.number), gather.apply(sample.value));
+    Ok(samples.drain(..).map(change).collect())
+}
+
 /// Scans little-endian samples of 1 to 8 bytes, given in pieces of any length.
 #[derive(Debug, Clone)]
 pub struct Scanner {

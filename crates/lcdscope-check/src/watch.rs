@@ -392,7 +392,6 @@ impl Listener for RuleRunner {
         let Some(last) = &self.last_strobe else {
             return;
         };
-        self.recent.transfer(transfer);
         if let Some(keeper) = &mut self.keeper {
             keeper.transfer(transfer, module);
         }
@@ -406,6 +405,8 @@ impl Listener for RuleRunner {
             self.judge_start_up(&start_up);
         }
         self.rules.executed(transfer, module);
+        // Last, since to copy what has only just been written stalls the processor.
+        self.recent.transfer(transfer);
     }
 
     #[inline(always)]

@@ -146,6 +146,14 @@ impl SampleClock {
         let from_fraction = (tick * u128::from(self.fraction)) >> 64;
         Time::checked((from_whole + from_fraction) as i128)
     }
+
+    /// The same for a tick no later than one that [`time_of`](Self::time_of) has accepted.
+    #[inline]
+    pub fn known_time_of(&self, tick: u64) -> Time {
+        let from_fraction = (u128::from(tick) * u128::from(self.fraction)) >> 64;
+        let ps = tick.wrapping_mul(self.whole_ps).wrapping_add(from_fraction as u64);
+        Time::from_ps(ps as i64)
+    }
 }
 
 #[cfg(test)]

@@ -68,6 +68,14 @@ impl Emitter<'_> {
         Ok(())
     }
 
+    /// Takes changes that each differ from the one before, though the first may repeat the last
+    /// that was pushed.
+    pub fn push_distinct(&mut self, changes: &[Change]) -> Result<()> {
+        let is_repeat = self.last.zip(changes.first()).is_some_and(|(last, first)| last.has_levels_of(first));
+        let mut batches = changes[usize::from(is_repeat)..].chunks(BATCH_CHANGES);
+        batches.try_for_each(|batch| self.pass_on(batch))
+    }
+
     /// Hands on a batch that another emitter has already rid of repeats.
     pub fn pass_on(&mut self, changes: &[Change]) -> Result<()> {
         self.flush()?;

@@ -100,10 +100,7 @@ impl Running {
         let Settled { bridge, router, .. } = &mut self.settled;
         let lookahead = &mut self.lookahead;
         let Some(bridge) = bridge else {
-            for change in changes {
-                lookahead.push(router.apply(change));
-            }
-            return;
+            return lookahead.extend(changes.iter().map(|change| router.apply(change)));
         };
         for change in changes {
             bridge.step(change, |output| pass_on(output, router, lookahead));
@@ -138,7 +135,7 @@ impl Running {
 
 fn pass_on(output: Output, router: &Router, lookahead: &mut Lookahead) {
     match output {
-        Output::Levels(change) => lookahead.push(router.apply(&change)),
+        Output::Levels(change) => lookahead.extend([router.apply(&change)]),
         Output::LostFrame => lookahead.note_loss(Loss::Frame),
     }
 }

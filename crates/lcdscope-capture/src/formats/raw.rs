@@ -8,7 +8,7 @@ use lcdscope_core::{
 
 use super::shared::format::{Format, Opened, ReadOptions, Reader};
 use crate::input::Stream;
-use crate::scan::Scanner;
+use crate::scan::{self, Scanner};
 
 pub(super) const FORMAT_8: Format = Format {
     name: Some("raw8"),
@@ -53,9 +53,7 @@ impl Source for Body {
         let mut found = Vec::new();
         while let count @ 1.. = self.stream.read(&mut piece)? {
             scanner.feed(&piece[..count], &mut found);
-            for sample in found.drain(..) {
-                out.push(sample.to_change(&self.clock, &gather)?)?;
-            }
+            out.push_distinct(&scan::take_changes(&mut found, &self.clock, &gather)?)?;
         }
         if scanner.is_inside_sample() {
             let way_out = prose![

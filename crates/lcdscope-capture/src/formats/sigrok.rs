@@ -3,10 +3,10 @@
 
 use std::io::Read;
 use std::sync::mpsc::{self, SyncSender};
-use std::{mem, thread};
+use std::thread;
 
 use lcdscope_core::{
-    Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Source, Traces,
+    Change, Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Source, Traces,
 };
 
 use super::shared::errors::too_many_channels;
@@ -15,7 +15,7 @@ use super::shared::ini::Ini;
 use super::sigrok_volts;
 use crate::archive::{Archive, Member};
 use crate::saved_keys;
-use crate::scan::{Sample, Scanner};
+use crate::scan::{self, Scanner};
 
 pub(super) const FORMAT: Format = Format {
     name: Some("sr"),
@@ -179,7 +179,7 @@ struct Session {
 }
 
 enum Message {
-    Found(Vec<Sample>),
+    Found(Vec<Change>),
     EndOfStretch,
     Failed(Error),
 }
@@ -188,13 +188,13 @@ impl Source for Session {
     fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
         let end = self.clock.time_of(self.samples)?;
         let gather = Gather::in_order(wanted.iter().map(|&channel| self.bits[channel]));
-        let mut emit = |samples: Vec<Sample>| push_all(&samples, &self.clock, &gather, out);
+        let mut emit = |changes: Vec<Change>| out.push_distinct(&changes);
         match self.threads {
-            Threads::Allowed => self.scan_on_workers(gather.mask(), &mut emit)?,
+            Threads::Allowed => self.scan_on_workers(&gather, &mut emit)?,
             Threads::Forbidden => {
                 let mut piece = vec![0; PIECE_BYTES];
                 for stretch in &self.stretches {
-                    self.scan(stretch, gather.mask(), &mut piece, &mut emit)?;
+                    self.scan(stretch, &gather, &mut piece, &mut emit)?;
                 }
             }
         }
@@ -205,26 +205,12 @@ impl Source for Session {
     }
 }
 
-/// Not inlined: as arguments, the tables are known not to change, and stay in registers.
-#[inline(never)]
-fn push_all(
-    samples: &[Sample],
-    clock: &SampleClock,
-    gather: &Gather,
-    out: &mut Emitter<'_>,
-) -> Result<()> {
-    for sample in samples {
-        out.push(sample.to_change(clock, gather)?)?;
-    }
-    Ok(())
-}
-
-/// Takes a batch of samples that differ from those before them.
-type Emit<'a> = dyn FnMut(Vec<Sample>) -> Result<()> + 'a;
+/// Takes a batch of changes.
+type Emit<'a> = dyn FnMut(Vec<Change>) -> Result<()> + 'a;
 
 impl Session {
     /// The workers take the stretches in turn, and their queues are emptied in the same turn.
-    fn scan_on_workers(&self, mask: u64, emit: &mut Emit<'_>) -> Result<()> {
+    fn scan_on_workers(&self, gather: &Gather, emit: &mut Emit<'_>) -> Result<()> {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let workers = cores.min(MOST_WORKERS).min(self.stretches.len());
         thread::scope(|scope| {
@@ -233,13 +219,13 @@ impl Session {
                 let (sender, queue) = mpsc::sync_channel(QUEUED_BATCHES);
                 let share = self.stretches.iter().skip(worker).step_by(workers);
                 thread::Builder::new()
-                    .spawn_scoped(scope, move || self.work(share, mask, &sender))?;
+                    .spawn_scoped(scope, move || self.work(share, gather, &sender))?;
                 queues.push(queue);
             }
             for queue in queues.iter().cycle().take(self.stretches.len()) {
                 loop {
                     match queue.recv() {
-                        Ok(Message::Found(samples)) => emit(samples)?,
+                        Ok(Message::Found(changes)) => emit(changes)?,
                         Ok(Message::EndOfStretch) => break,
                         Ok(Message::Failed(error)) => return Err(error),
                         Err(_) => return Err(Error::corrupt("its reader gave up")),
@@ -253,14 +239,14 @@ impl Session {
     fn work<'a>(
         &self,
         mut share: impl Iterator<Item = &'a Stretch>,
-        mask: u64,
+        gather: &Gather,
         queue: &SyncSender<Message>,
     ) {
         let send = |message| queue.send(message).map_err(|_| Error::interrupted());
         let mut piece = vec![0; PIECE_BYTES];
         let outcome = share.try_for_each(|stretch| {
-            self.scan(stretch, mask, &mut piece, &mut |samples| {
-                send(Message::Found(samples))
+            self.scan(stretch, gather, &mut piece, &mut |changes| {
+                send(Message::Found(changes))
             })?;
             send(Message::EndOfStretch)
         });
@@ -273,14 +259,11 @@ impl Session {
     fn scan(
         &self,
         stretch: &Stretch,
-        mask: u64,
+        gather: &Gather,
         piece: &mut [u8],
         emit: &mut Emit<'_>,
     ) -> Result<()> {
-        /// A batch is handed on only after the part that fills it.
-        const BATCH_CAPACITY: usize = BATCH_CHANGES * 5 / 4;
-
-        let mut scanner = Scanner::new(self.unit, mask, stretch.first_sample);
+        let mut scanner = Scanner::new(self.unit, gather.mask(), stretch.first_sample);
         let mut found = Vec::new();
         for member in &stretch.members {
             let mut reader = member.reader()?;
@@ -288,11 +271,11 @@ impl Session {
                 for part in piece[..count].chunks(BATCH_CHANGES) {
                     scanner.feed(part, &mut found);
                     if found.len() >= BATCH_CHANGES {
-                        emit(mem::replace(&mut found, Vec::with_capacity(BATCH_CAPACITY)))?;
+                        emit(scan::take_changes(&mut found, &self.clock, gather)?)?;
                     }
                 }
             }
         }
-        emit(found)
+        emit(scan::take_changes(&mut found, &self.clock, gather)?)
     }
 }

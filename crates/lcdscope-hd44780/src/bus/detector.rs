@@ -25,7 +25,6 @@ pub(super) struct Detector {
     /// From the look-ahead, for the pulses still to come.
     pub marked: VecDeque<Marked>,
     watches_supply: bool,
-    now: Option<PinChange>,
     control_changed: Option<Time>,
     data_changed: ByWidth<Option<Time>>,
     enables: [Enable; 2],
@@ -49,26 +48,23 @@ impl Detector {
         }
     }
 
-    /// Calls `ended` on each pulse that `change` ends. Returns the pins that moved, of which the
-    /// first change has none, or `None` if it repeats the last.
+    /// Takes the capture's first levels.
+    pub fn start(&mut self, first: &PinChange) {
+        self.start_pulses(first.high, first.at);
+    }
+
+    /// Calls `ended` on each pulse that `change` ends.
     #[inline(always)]
-    pub fn step(&mut self, change: &PinChange, mut ended: impl FnMut(&Pulse<'_>)) -> Option<Pins> {
-        let Some(before) = self.now.replace(*change) else {
-            self.start_pulses(change.high, change.at);
-            return Some(Pins::empty());
-        };
-        let moved = change.moved_from(&before);
-        if moved.is_empty() {
-            return None;
-        }
+    pub fn step(&mut self, before: &PinChange, change: &PinChange, mut ended: impl FnMut(&Pulse<'_>)) {
+        let moved = change.moved_from(before);
         // A pulse carries the levels from before its fall, so it ends before this change is taken
         // in.
         let fell = before.high - change.high;
         if fell.has(Pin::E) {
-            self.end_pulse(0, &before, change, &mut ended);
+            self.end_pulse(0, before, change, &mut ended);
         }
         if fell.has(Pin::E2) {
-            self.end_pulse(1, &before, change, &mut ended);
+            self.end_pulse(1, before, change, &mut ended);
         }
         if moved.intersects(Pins::CONTROL) {
             self.note_control_change(change.at, moved & Pins::CONTROL);
@@ -83,7 +79,6 @@ impl Detector {
         if moved.intersects(Pins::DATA) {
             self.note_data_change(change.at, moved, fell);
         }
-        Some(moved)
     }
 
     #[inline]

@@ -37,6 +37,7 @@ use crate::setup::Setup;
 
 #[derive(Clone)]
 pub(crate) struct Bus {
+    now: Option<PinChange>,
     detector: Detector,
     receiver: Receiver,
 }
@@ -68,7 +69,9 @@ pub(crate) struct Writes {
 /// What belongs to one E line and its controller.
 #[derive(Clone, Copy)]
 struct Lane {
-    interpreter: Interpreter<FirstStrobe>,
+    interpreter: Interpreter<()>,
+    /// Of the high nibble that it holds, or last held.
+    high_strobe: Option<FirstStrobe>,
     executing: Option<Executing>,
     /// That of the high nibble that it holds.
     high_doubt: Option<Doubt>,
@@ -97,6 +100,7 @@ impl Bus {
             Controller::unknown(setup.glass.wants_two_lines())
         };
         Self {
+            now: None,
             detector: Detector::new(setup.wired.has(Pin::Vdd)),
             receiver: Receiver {
                 is_second_reading: false,
@@ -146,26 +150,33 @@ impl Bus {
     }
 
     pub fn read(&mut self, changes: &[PinChange], listener: &mut impl Listener) {
-        for &change in changes {
-            self.step(change, listener);
+        let Some(first) = changes.first() else { return };
+        let kept = self.now.replace(changes[changes.len() - 1]);
+        let mut before = kept.as_ref().unwrap_or_else(|| {
+            self.detector.start(first);
+            listener.change(first, Pins::empty());
+            first
+        });
+        for change in changes {
+            self.step(before, change, listener);
+            before = change;
         }
     }
 
     #[inline(always)]
-    fn step(&mut self, change: PinChange, listener: &mut impl Listener) {
-        let receiver = &mut self.receiver;
-        let Some(moved) = self
-            .detector
-            .step(&change, |pulse| receiver.take(pulse, listener))
-        else {
+    fn step(&mut self, before: &PinChange, change: &PinChange, listener: &mut impl Listener) {
+        let moved = change.moved_from(before);
+        if moved.is_empty() {
             return;
-        };
+        }
+        let receiver = &mut self.receiver;
+        self.detector.step(before, change, |pulse| receiver.take(pulse, listener));
         if (moved & change.high).has(Pin::Vdd) {
             receiver.reset();
             listener.power_on(change.at);
         }
         receiver.holds.step(change.at, moved, listener);
-        listener.change(&change, moved);
+        listener.change(change, moved);
     }
 }
 
@@ -234,18 +245,22 @@ impl Receiver {
             return;
         }
 
-        let Some(mut paired) = lane
-            .interpreter
-            .latch(pulse.before.high, FirstStrobe::of(&strobe))
-        else {
+        let Some(mut paired) = lane.interpreter.latch(pulse.before.high, ()) else {
+            lane.high_strobe = Some(FirstStrobe::of(&strobe));
             return;
         };
         let controller = &mut self.module.controllers[index];
         if let Some(mend) = mend {
-            take_as_meant(mend, &mut paired, lane.interpreter.width(), controller);
+            paired = taken_as_meant(mend, paired, lane.interpreter.width(), controller);
         }
         let mut transfer = transfer_of(&paired, &strobe, lane.interpreter.width(), controller);
-        controller.execute(paired.meaning.instruction, paired.meaning.acts_as);
+        if let Some(first) = lane.high_strobe.as_ref().filter(|_| strobe.part == Part::Low) {
+            first.open(&mut transfer, strobe.unknown);
+        }
+        transfer.rs |= mend == Some(Mend::Character);
+        if paired.meaning.instruction != Instruction::ReadStatus {
+            controller.execute(paired.meaning.instruction, paired.meaning.acts_as);
+        }
         if let Some(doubt) = transfer.doubt {
             controller.doubt(doubt, paired.meaning.instruction, transfer.cursor);
         }
@@ -285,9 +300,10 @@ impl Receiver {
 }
 
 impl Lane {
-    fn new(interpreter: Interpreter<FirstStrobe>) -> Self {
+    fn new(interpreter: Interpreter<()>) -> Self {
         Self {
             interpreter,
+            high_strobe: None,
             executing: None,
             high_doubt: None,
             last_written: 0,
@@ -348,55 +364,60 @@ impl FirstStrobe {
             executing: strobe.executing,
         }
     }
+
+    /// Makes it the first half of a transfer that was made of the second alone.
+    #[inline(always)]
+    fn open(&self, transfer: &mut Transfer, low_unknown: Pins) {
+        transfer.rise = self.rise;
+        transfer.rs = self.rs;
+        transfer.rw = self.rw;
+        transfer.unknown = join_nibbles(self.unknown, low_unknown);
+        transfer.is_stray |= self.is_stray;
+        transfer.executing = self.executing;
+    }
 }
 
-/// Makes a byte, sent in `width`, what the driver meant by it.
+/// What the driver meant by a byte that it sent in `width`.
 #[cold]
-fn take_as_meant(
+fn taken_as_meant(
     mend: Mend,
-    paired: &mut PairedByte<FirstStrobe>,
+    mut paired: PairedByte<()>,
     width: Width,
     controller: &mut Controller,
-) {
+) -> PairedByte<()> {
     match mend {
         Mend::KeepWidth if Width::set_by(paired.byte) != width => {
             paired.byte ^= masks::EIGHT_BITS;
             paired.meaning.acts_as ^= masks::EIGHT_BITS;
         }
-        Mend::Character => {
-            paired.meaning = Meaning::usual(true, false, paired.byte);
-            paired.first.rs = true;
-        }
+        Mend::Character => paired.meaning = Meaning::usual(true, false, paired.byte),
         Mend::Text { lacks_db7 } => controller.return_to_text(lacks_db7),
         Mend::KeepWidth | Mend::Unmeant | Mend::Padding | Mend::LoneNibble => {}
     }
+    paired
 }
 
-/// `controller` has not executed it yet.
+/// As if `last` were its only strobe. `controller` has not executed it yet.
 #[inline(always)]
 fn transfer_of(
-    paired: &PairedByte<FirstStrobe>,
+    paired: &PairedByte<()>,
     last: &Strobe,
     width: Width,
     controller: &Controller,
 ) -> Transfer {
-    let first = &paired.first;
     Transfer {
         controller: last.controller,
-        rise: first.rise,
+        rise: last.rise,
         fall: last.fall,
-        rs: first.rs,
-        rw: first.rw,
+        rs: last.rs,
+        rw: last.rw,
         byte: paired.byte,
-        unknown: match last.part {
-            Part::Whole => last.unknown.data(),
-            Part::High | Part::Low => join_nibbles(first.unknown, last.unknown),
-        },
+        unknown: last.unknown.data(),
         instruction: paired.meaning.instruction,
         acts_as: paired.meaning.acts_as,
         own: paired.meaning.own,
         width,
-        is_stray: first.is_stray || last.stray.is_some(),
+        is_stray: last.stray.is_some(),
         doubt: last.doubt,
         is_cut_off: last.opens_wake_up && last.part == Part::Low,
         is_hosts_own: false,
@@ -407,6 +428,6 @@ fn transfer_of(
             _ => None,
         },
         read_is_valid: controller.read_is_valid(),
-        executing: first.executing,
+        executing: last.executing,
     }
 }

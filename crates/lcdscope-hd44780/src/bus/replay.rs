@@ -25,8 +25,11 @@ pub fn intervals_of(
     let mut found = Found([None; BusInterval::COUNT]);
     let mut detector = Detector::default();
     let mut holds = Holds::default();
-    for change in changes {
-        let moved = detector.step(change, |pulse| {
+    if let Some(first) = changes.first() {
+        detector.start(first);
+    }
+    for [before, change] in changes.array_windows() {
+        detector.step(before, change, |pulse| {
             if pulse.controller != strobe.controller || pulse.after.at != strobe.fall {
                 return;
             }
@@ -38,7 +41,7 @@ pub fn intervals_of(
             }
             holds.start(&again);
         });
-        holds.step(change.at, moved.unwrap_or_default(), &mut found);
+        holds.step(change.at, change.moved_from(before), &mut found);
     }
     found.0[BusInterval::Tw as usize] = Some(strobe.rise.until(strobe.fall));
     found.0

@@ -11,7 +11,7 @@ use crate::options::Yardstick;
 const TOO_SOON: f64 = 0.25;
 
 /// `last_written` is what the host last put on the data lines.
-#[inline]
+#[inline(always)]
 pub(super) fn is_hosts_own(poll: &Transfer, last_written: u8, yardstick: &Yardstick) -> bool {
     let Some(executing) = &poll.executing else {
         return false;

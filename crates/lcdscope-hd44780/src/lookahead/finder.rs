@@ -43,13 +43,24 @@ impl PulseFinder {
         }
     }
 
-    /// Adds to `found` each pulse that `change` ends.
-    #[inline(always)]
-    pub fn step(&mut self, change: &PinChange, found: &mut Vec<SeenPulse>) {
-        let Some(before) = self.now.replace(*change) else {
+    /// Adds to `found` each pulse that `changes` end.
+    pub fn read(&mut self, changes: &[PinChange], found: &mut Vec<SeenPulse>) {
+        let Some(first) = changes.first() else { return };
+        let mut before = self.now.unwrap_or_else(|| {
             // A bridge's first write is the driver's doing.
-            return self.restart(change, !self.behind_bridge);
-        };
+            self.restart(first, !self.behind_bridge);
+            *first
+        });
+        let is_first = self.now.is_none();
+        for change in &changes[usize::from(is_first)..] {
+            self.step(before, change, found);
+            before = *change;
+        }
+        self.now = Some(before);
+    }
+
+    #[inline(always)]
+    fn step(&mut self, before: PinChange, change: &PinChange, found: &mut Vec<SeenPulse>) {
         let moved = change.moved_from(&before);
         self.moved |= moved;
         if (moved & change.high).has(Pin::Vdd) {

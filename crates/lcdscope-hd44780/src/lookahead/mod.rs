@@ -70,9 +70,10 @@ impl Lookahead {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, change: PinChange) {
-        self.finder.step(&change, &mut self.pulses);
-        self.waiting.push(change);
+    pub fn extend(&mut self, changes: impl IntoIterator<Item = PinChange>) {
+        let first = self.waiting.len();
+        self.waiting.extend(changes);
+        self.finder.read(&self.waiting[first..], &mut self.pulses);
     }
 
     /// Something on the way to the pins was lost just now.
