@@ -200,7 +200,9 @@ impl Read for Verified {
         };
         self.left = left;
         match left {
-            0 if self.crc.clone().finalize() != self.expected_crc => damaged("its checksum is wrong"),
+            0 if self.crc.clone().finalize() != self.expected_crc => {
+                damaged("its checksum is wrong")
+            }
             1.. if count == 0 && !buffer.is_empty() => damaged("it is shorter than declared"),
             _ => Ok(count),
         }

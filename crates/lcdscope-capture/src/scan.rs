@@ -29,11 +29,20 @@ impl Sample {
 }
 
 /// The same for all of `samples`, which it empties.
-pub fn take_changes(samples: &mut Vec<Sample>, clock: &SampleClock, gather: &Gather) -> Result<Vec<Change>> {
+pub fn take_changes(
+    samples: &mut Vec<Sample>,
+    clock: &SampleClock,
+    gather: &Gather,
+) -> Result<Vec<Change>> {
     let last = samples.last().map_or(0, |sample| sample.number);
     // If the last time is within the limit, all are.
     clock.time_of(last)?;
-    let change = |sample: Sample| Change::known(clock.known_time_of(sample.number), gather.apply(sample.value));
+    let change = |sample: Sample| {
+        Change::known(
+            clock.known_time_of(sample.number),
+            gather.apply(sample.value),
+        )
+    };
     Ok(samples.drain(..).map(change).collect())
 }
 

@@ -414,7 +414,7 @@ impl Listener for RuleRunner {
         self.rules.hold(hold, &self.context);
     }
 
-    #[inline]
+    #[inline(always)]
     fn change(&mut self, change: &PinChange, moved: Pins) {
         self.start.get_or_insert(change.at);
         if self.context.behind_bridge && !self.manner.is_bytewise && !moved.is_empty() {

@@ -2,28 +2,32 @@
 
 use crate::bits;
 
-/// A fixed rearrangement of the bits of a word.
-#[derive(Debug, Clone, Default)]
-pub struct Gather {
-    tables: Vec<ByteTable>,
-    mask: u64,
-}
+/// Few captures have more than sixteen lines, so this many bytes are looked up with no loop.
+const USUAL_BYTES: usize = 2;
 
 /// The output for each value of one byte of the input.
+type ByteTable = [u64; 256];
+
+/// A fixed rearrangement of the bits of a word.
 #[derive(Debug, Clone)]
-struct ByteTable {
-    /// The byte's lowest bit.
-    shift: u32,
-    outputs: [u64; 256],
+pub struct Gather {
+    usual: Box<[ByteTable; USUAL_BYTES]>,
+    /// For the bytes above those, as far as any is used.
+    further: Vec<ByteTable>,
+    mask: u64,
 }
 
 impl Gather {
     /// Input bit `from` of each pair becomes output bit `to`. Both are below 64.
     pub fn new(moves: impl IntoIterator<Item = (u32, u32)>) -> Self {
-        let mut gather = Self::default();
+        let mut gather = Self {
+            usual: Box::new([[0; 256]; USUAL_BYTES]),
+            further: Vec::new(),
+            mask: 0,
+        };
         for (from, to) in moves {
-            let table = gather.table_at(from / 8 * 8);
-            for (byte, output) in (0..=u8::MAX).zip(&mut table.outputs) {
+            let table = gather.table_of(from as usize / 8);
+            for (byte, output) in (0..=u8::MAX).zip(table) {
                 *output |= u64::from(bits::is_set(byte, from as usize % 8)) << to;
             }
             gather.mask |= 1 << from;
@@ -36,16 +40,13 @@ impl Gather {
         Self::new(bits.into_iter().zip(0..))
     }
 
-    fn table_at(&mut self, shift: u32) -> &mut ByteTable {
-        let existing = self.tables.iter().position(|table| table.shift == shift);
-        let index = existing.unwrap_or(self.tables.len());
-        if existing.is_none() {
-            self.tables.push(ByteTable {
-                shift,
-                outputs: [0; 256],
-            });
-        }
-        &mut self.tables[index]
+    fn table_of(&mut self, byte: usize) -> &mut ByteTable {
+        let Some(index) = byte.checked_sub(USUAL_BYTES) else {
+            return &mut self.usual[byte];
+        };
+        let count = self.further.len().max(index + 1);
+        self.further.resize(count, [0; 256]);
+        &mut self.further[index]
     }
 
     /// The input bits that are used.
@@ -55,13 +56,34 @@ impl Gather {
     }
 
     /// The bits of `word`, rearranged.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, word: u64) -> u64 {
-        let mut output = 0;
-        for table in &self.tables {
-            let byte = (word >> table.shift) as u8;
-            output |= table.outputs[usize::from(byte)];
+        let output = look_up(self.usual.as_slice(), word);
+        if self.further.is_empty() {
+            return output;
         }
-        output
+        output | look_up(&self.further, word >> (8 * USUAL_BYTES))
+    }
+}
+
+#[inline(always)]
+fn look_up(tables: &[ByteTable], mut word: u64) -> u64 {
+    let mut output = 0;
+    for table in tables {
+        output |= table[usize::from(word as u8)];
+        word >>= 8;
+    }
+    output
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bits_are_taken_from_anywhere_in_the_word() {
+        let gather = Gather::in_order([63, 0, 17, 9]);
+        assert_eq!(gather.apply(1 << 63 | 1 << 9 | 1 << 40), 0b1001);
+        assert_eq!(gather.apply(1 << 17 | 1), 0b0110);
     }
 }

@@ -151,7 +151,9 @@ impl SampleClock {
     #[inline]
     pub fn known_time_of(&self, tick: u64) -> Time {
         let from_fraction = (u128::from(tick) * u128::from(self.fraction)) >> 64;
-        let ps = tick.wrapping_mul(self.whole_ps).wrapping_add(from_fraction as u64);
+        let ps = tick
+            .wrapping_mul(self.whole_ps)
+            .wrapping_add(from_fraction as u64);
         Time::from_ps(ps as i64)
     }
 }

@@ -71,7 +71,10 @@ impl Emitter<'_> {
     /// Takes changes that each differ from the one before, though the first may repeat the last
     /// that was pushed.
     pub fn push_distinct(&mut self, changes: &[Change]) -> Result<()> {
-        let is_repeat = self.last.zip(changes.first()).is_some_and(|(last, first)| last.has_levels_of(first));
+        let is_repeat = self
+            .last
+            .zip(changes.first())
+            .is_some_and(|(last, first)| last.has_levels_of(first));
         let mut batches = changes[usize::from(is_repeat)..].chunks(BATCH_CHANGES);
         batches.try_for_each(|batch| self.pass_on(batch))
     }

@@ -12,7 +12,7 @@ use crate::bridge::health::LinkHealth;
 use crate::bus::listener::Listener;
 use crate::bus::{Bus, PulseCounts};
 use crate::dump;
-use crate::inference::latch::{EdgeCounts, edge_counts};
+use crate::inference::latch::edge_counts;
 use crate::instruction::Width;
 use crate::lcd::module::Module;
 use crate::options::DecodeOptions;
@@ -305,11 +305,10 @@ impl<L: Listener> Decoder<L> {
 
     /// Starts if enough is held, or makes room to hold on.
     fn try_to_start(&mut self) -> Result<()> {
-        let edges = edge_counts(&self.held);
         let settled = if self.plan.is_wired() {
-            self.settle_wired(&edges)?
+            self.settle_wired()?
         } else {
-            self.settle_unwired(&edges)?
+            self.settle_unwired()?
         };
         if let Some(settled) = settled {
             self.running = Some(self.start(settled)?);
@@ -317,7 +316,8 @@ impl<L: Listener> Decoder<L> {
         Ok(())
     }
 
-    fn settle_wired(&mut self, edges: &EdgeCounts) -> Result<Option<Settled>> {
+    fn settle_wired(&mut self) -> Result<Option<Settled>> {
+        let edges = edge_counts(&self.held);
         let edges_on = |pin| {
             self.plan
                 .direct
@@ -337,11 +337,12 @@ impl<L: Listener> Decoder<L> {
         Ok(None)
     }
 
-    fn settle_unwired(&mut self, edges: &EdgeCounts) -> Result<Option<Settled>> {
+    fn settle_unwired(&mut self) -> Result<Option<Settled>> {
         if !self.is_full() {
             return Ok(None);
         }
         let outcome = self.settle();
+        let edges = edge_counts(&self.held);
         let busiest = (0..edges.len())
             .max_by_key(|&line| edges[line])
             .unwrap_or(0);

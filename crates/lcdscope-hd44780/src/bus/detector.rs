@@ -55,7 +55,12 @@ impl Detector {
 
     /// Calls `ended` on each pulse that `change` ends.
     #[inline(always)]
-    pub fn step(&mut self, before: &PinChange, change: &PinChange, mut ended: impl FnMut(&Pulse<'_>)) {
+    pub fn step(
+        &mut self,
+        before: &PinChange,
+        change: &PinChange,
+        mut ended: impl FnMut(&Pulse<'_>),
+    ) {
         let moved = change.moved_from(before);
         // A pulse carries the levels from before its fall, so it ends before this change is taken
         // in.

@@ -83,7 +83,7 @@ macro_rules! forward {
             $(for listener in $target { listener.hold(hold); })+
         }
 
-        #[inline]
+        #[inline(always)]
         fn change(&mut $self, change: &PinChange, moved: Pins) {
             $(for listener in $target { listener.change(change, moved); })+
         }

@@ -170,7 +170,8 @@ impl Bus {
             return;
         }
         let receiver = &mut self.receiver;
-        self.detector.step(before, change, |pulse| receiver.take(pulse, listener));
+        self.detector
+            .step(before, change, |pulse| receiver.take(pulse, listener));
         if (moved & change.high).has(Pin::Vdd) {
             receiver.reset();
             listener.power_on(change.at);
@@ -254,7 +255,11 @@ impl Receiver {
             paired = taken_as_meant(mend, paired, lane.interpreter.width(), controller);
         }
         let mut transfer = transfer_of(&paired, &strobe, lane.interpreter.width(), controller);
-        if let Some(first) = lane.high_strobe.as_ref().filter(|_| strobe.part == Part::Low) {
+        if let Some(first) = lane
+            .high_strobe
+            .as_ref()
+            .filter(|_| strobe.part == Part::Low)
+        {
             first.open(&mut transfer, strobe.unknown);
         }
         transfer.rs |= mend == Some(Mend::Character);

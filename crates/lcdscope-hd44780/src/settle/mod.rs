@@ -7,17 +7,15 @@ mod on_i2c;
 mod on_shift;
 mod own_port;
 mod registers;
+mod route;
 mod window;
 
-use lcdscope_core::text::joined;
-use lcdscope_core::{Change, Error, ErrorKind, Prose, Result, Setting, prose};
+use lcdscope_core::{Change, Error, Prose, Result, Setting, prose};
 
 use self::window::{Found, FoundBridge, Window};
-use crate::bridge::Via;
 use crate::bridge::stage::BridgeStage;
-use crate::bridge::transport::TransportKind;
 use crate::dialect::Manner;
-use crate::inference::infer::{better_order, confirm_defaults, infer};
+use crate::inference::infer::better_order;
 use crate::inference::latch::{Latch, latches};
 use crate::inference::second_enable::SecondEnableWatch;
 use crate::inference::start::{KnownStart, best_reading, lacks_low_halves};
@@ -73,7 +71,7 @@ pub(crate) fn settle(
         wiring,
         changes,
         bridge,
-    } = find_wiring(&Window {
+    } = route::find(&Window {
         plan,
         options,
         held,
@@ -215,89 +213,6 @@ fn notes(wired: Pins) -> Vec<Prose> {
         );
     }
     notes
-}
-
-fn find_wiring(window: &Window<'_>) -> Result<Found> {
-    let plan = window.plan;
-    match plan.transport() {
-        Some(TransportKind::I2c) => return on_i2c::find(window, &plan.bridges),
-        Some(TransportKind::Shift) => return on_shift::find(window, &plan.bridges),
-        None => {}
-    }
-    let direct = |wiring| Found {
-        wiring,
-        changes: window.held.to_vec(),
-        bridge: None,
-    };
-    if plan.has_traces && plan.direct.wire(Pin::E).is_some() && !plan.has_lines_for_bytes() {
-        return Ok(direct(plan.direct.clone().for_edges_alone()));
-    }
-    if !plan.by_default.is_empty() {
-        return confirm_defaults(
-            &plan.direct,
-            plan.by_default,
-            window.held,
-            window.known_start,
-        )
-        .map(direct);
-    }
-    if plan.direct.is_complete() {
-        return Ok(direct(plan.direct.clone()));
-    }
-    // If nothing reads as an LCD but the lines are I²C, that is the more useful thing to say.
-    let mut backpack_error = None;
-    if plan.direct.wire(Pin::E).is_none() {
-        match on_i2c::find(window, &chips_on(TransportKind::I2c)) {
-            Ok(found) => return Ok(found),
-            Err(error) => backpack_error = on_i2c::is_i2c(window).then_some(error),
-        }
-    }
-    let inferred = infer(&plan.direct, window.held, window.known_start);
-    let has_no_bus = inferred
-        .as_ref()
-        .is_err_and(|it| matches!(it.kind(), ErrorKind::Missing(_)));
-    if has_no_bus && backpack_error.is_none() && plan.direct.wire(Pin::E).is_none() {
-        match on_shift::find(window, &chips_on(TransportKind::Shift)) {
-            Ok(found) => return Ok(found),
-            Err(error) if !plan.has_lines_for_bytes() && on_shift::is_latching(window) => {
-                return Err(error);
-            }
-            Err(_) => {}
-        }
-    }
-    match inferred {
-        Ok(wiring) => Ok(direct(wiring)),
-        Err(error) if plan.has_traces && matches!(error.kind(), ErrorKind::Missing(_)) => {
-            if plan.direct.wire(Pin::E).is_some() {
-                return Ok(direct(plan.direct.clone().for_edges_alone()));
-            }
-            if !plan.has_lines_for_bytes() {
-                return Err(backpack_error.unwrap_or_else(|| no_enable(&plan.direct.labels)));
-            }
-            Err(backpack_error.unwrap_or(error))
-        }
-        Err(error) => Err(backpack_error.unwrap_or(error)),
-    }
-}
-
-fn chips_on(transport: TransportKind) -> Vec<Via> {
-    Via::all()
-        .filter(|via| via.kind().transport_kind() == transport)
-        .collect()
-}
-
-/// A scope's few channels are too few to find a bus by its traffic.
-fn no_enable(labels: &[String]) -> Error {
-    let example = ["e", "rs"].into_iter().zip(labels);
-    let example = joined(example.map(|(key, label)| format!("{key}={label}")), ",");
-    Error::missing(format!(
-        "no channel is named as E; the channels are {}",
-        labels.join(", ")
-    ))
-    .help(prose![
-        "say which pin each is on, in the form ",
-        Setting::Map.value(example)
-    ])
 }
 
 fn choose_glass(given: Option<Glass>, wired: Pins) -> Result<Glass> {

@@ -131,7 +131,7 @@ pub(crate) struct Router {
 }
 
 impl Router {
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, change: &Change) -> PinChange {
         let pins_of = |lines| Pins::of_lines(self.gather.apply(lines));
         let unknown = if change.unknown == 0 {

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::{env, fs, io};
 
-use lcdscope_testkit::{Bus, Design, Scope, Signal, Timing, Wave, Wires};
+use lcdscope_testkit::{Backpack, Bus, Chip, Design, Scope, Signal, Timing, Wave, Wires};
 
 const RATE: u64 = 24_000_000;
+const I2C_RATE: u64 = 4_000_000;
 
 /// A screen that is refreshed until `bytes` have been sent.
 fn refreshing(mut bus: Bus, timing: Timing, bytes: usize, is_polled: bool) -> Wave {
@@ -85,10 +86,23 @@ fn main() -> io::Result<()> {
         folder.join("polled.sr"),
         session(&refreshing(Bus::eight_bit(), Timing::EASY, 110_000, true)),
     )?;
-    fs::write(
-        folder.join("small.sr"),
-        session(&refreshing(Bus::four_bit(), sound, 34, false)),
-    )?;
+    let unnamed = |wave: &Wave| wave.unnamed(&[4, 0, 6, 2, 5, 1, 3]);
+    let backpack = |wave: &Wave| {
+        let lines = wave.through(Backpack::of(Chip::Pcf8574)).unnamed(&[1, 0]);
+        lines.sampled(I2C_RATE, 0.3).sigrok_session()
+    };
+    let sending = |bytes| refreshing(Bus::four_bit(), sound, bytes, false);
+    for (name, bytes) in [
+        ("small.sr", session(&sending(34))),
+        ("small-unnamed.sr", session(&unnamed(&sending(34)))),
+        ("small-backpack.sr", backpack(&sending(34))),
+        ("unnamed.sr", session(&unnamed(&sending(136_000)))),
+        ("unnamed-x10.sr", session(&unnamed(&sending(1_360_000)))),
+        ("backpack.sr", backpack(&sending(6_800))),
+        ("backpack-x10.sr", backpack(&sending(68_000))),
+    ] {
+        fs::write(folder.join(name), bytes)?;
+    }
     fs::write(
         folder.join("large.design.vcd"),
         design_dump(&refreshing(Bus::four_bit(), sound, 2_000, false)),
