@@ -46,3 +46,9 @@ need_actionlint() {
   echo "Installing with micromamba: actionlint" >&2
   micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge actionlint >/dev/null
 }
+
+need_cargo_tool() {
+  command -v "$1" >/dev/null && return
+  echo "Installing with cargo: $1" >&2
+  cargo install --quiet --locked "$1"
+}

@@ -32,6 +32,7 @@ mod model;
 mod plan;
 #[cfg(not(feature = "libsigrok"))]
 mod program;
+pub mod shown;
 mod spec;
 mod stop;
 

@@ -4,9 +4,10 @@
 use std::sync::LazyLock;
 
 use lcdscope_check::{Estimate, Listed, MatrixRow, Report, RuleResult};
+use lcdscope_core::text::{joined, printable};
 use lcdscope_core::{Error, Result};
 use minijinja::value::Serde;
-use minijinja::{Environment, UndefinedBehavior, Value};
+use minijinja::{Environment, Output, State, UndefinedBehavior, Value, escape_formatter};
 use serde::Serialize;
 use serde_json::json;
 
@@ -22,6 +23,7 @@ pub type Engine = Environment<'static>;
 pub fn engine(templates: &[(&'static str, &'static str)]) -> Result<Engine> {
     let mut engine = Environment::new();
     engine.set_undefined_behavior(UndefinedBehavior::Strict);
+    engine.set_formatter(write_printably);
     let shared = [
         ("page.html", include_str!("../templates/page.html")),
         ("finding.html", include_str!("../templates/finding.html")),
@@ -30,6 +32,21 @@ pub fn engine(templates: &[(&'static str, &'static str)]) -> Result<Engine> {
         engine.add_template(name, source).map_err(failed)?;
     }
     Ok(engine)
+}
+
+/// Shows a control character in users' text as a terminal does. A line may still break.
+fn write_printably(
+    out: &mut Output,
+    state: &mut State,
+    value: &Value,
+) -> Result<(), minijinja::Error> {
+    match value.as_str().filter(|_| !value.is_safe()) {
+        Some(text) => {
+            let shown = joined(text.split('\n').map(printable), "\n");
+            escape_formatter(out, state, &Value::from(shown))
+        }
+        None => escape_formatter(out, state, value),
+    }
 }
 
 /// A page from one of an engine's templates.

@@ -25,6 +25,7 @@
 //! ```
 
 mod avr;
+mod describe;
 mod firmware;
 mod hookup;
 mod input;
@@ -40,6 +41,7 @@ mod source;
 mod survey;
 mod target;
 
+pub use describe::describe;
 pub use process::serve;
 pub use request::Request;
 pub use simulation::{Simulation, validate};

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use lcdscope_core::text::printable;
 use lcdscope_core::{Error, ErrorKind, Mention, Setting};
 use lcdscope_report::flags;
 use serde_json::{Value, json};
@@ -42,7 +43,9 @@ pub fn of(error: &Error) -> Value {
             ),
         }
     };
-    let help = error.way_out().map(|way_out| way_out.spell(spell));
+    let help = error
+        .way_out()
+        .map(|way_out| printable(&way_out.spell(spell)).into_owned());
     // Any other wiring that an error names is only an example.
     let is_a_choice = matches!(error.kind(), ErrorKind::Ambiguous(_));
     let wirings = if is_a_choice {
@@ -50,5 +53,5 @@ pub fn of(error: &Error) -> Value {
     } else {
         Vec::new()
     };
-    json!({ "refusal": error.message(), "help": help, "wirings": wirings })
+    json!({ "refusal": printable(&error.message()), "help": help, "wirings": wirings })
 }

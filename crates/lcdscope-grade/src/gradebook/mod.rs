@@ -51,7 +51,8 @@ impl Gradebook {
             .map_err(|error| error.in_file(path.display()))
     }
 
-    fn parse(bytes: &[u8], wanted: Option<&str>, out_of: Option<f64>) -> Result<Self> {
+    /// The same from a file's bytes.
+    pub fn parse(bytes: &[u8], wanted: Option<&str>, out_of: Option<f64>) -> Result<Self> {
         let table = Table::find(bytes)?;
         let column = table.grade_column(wanted)?;
         let mut people = Vec::new();

@@ -8,9 +8,9 @@ use lcdscope_core::text::joined;
 
 use super::flags::{config_flag, driver_flag};
 use super::process::{Answer, ask};
-use super::shown;
 use crate::device::Device;
 use crate::diagnose::{bad_option, explain};
+use crate::shown;
 use crate::spec::{Spec, spelt};
 use crate::stop::Stop;
 

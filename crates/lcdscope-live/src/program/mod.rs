@@ -4,7 +4,6 @@ mod finding;
 mod flags;
 mod process;
 mod recording;
-mod shown;
 
 pub(crate) use self::finding::scan;
 pub(crate) use self::recording::record;

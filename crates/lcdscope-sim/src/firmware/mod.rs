@@ -31,6 +31,10 @@ pub(crate) fn load(path: &Path) -> Result<Firmware> {
         let error = Error::over_size_limit("the size of a firmware file", MOST_FILE_BYTES);
         return Err(error.help("strip it, or give its HEX"));
     }
+    parse(bytes)
+}
+
+pub(crate) fn parse(bytes: Vec<u8>) -> Result<Firmware> {
     let firmware = if bytes.starts_with(b"\x7FELF") {
         elf::read(bytes)?
     } else {

@@ -368,3 +368,25 @@ fn the_explorer_holds_a_finding_that_is_known_only_at_the_end() {
         assert!(findings.iter().all(|&(_, is_held)| is_held), "{findings:?}");
     }
 }
+
+#[test]
+fn a_page_shows_control_characters_as_the_terminal_does() {
+    let desk = Desk::new();
+    let vcd = greeting(|_| {}).vcd();
+    let file = "class/a\x1B[2J\u{202E}.vcd";
+    desk.write(file, vcd.replace(" RW ", " x\x07y "));
+    desk.run(&format!(
+        "check '{file}' --map rw=1 --expect '\x08' --out out"
+    ));
+    desk.run("grade class --out marks").exits(0);
+    let report = desk.read("out/report.html");
+    assert!(report.contains("a\\u{1b}[2J\\u{202e}.vcd") && report.contains("x\\u{7}y"));
+    let pages = files_under(&desk.path(""))
+        .into_iter()
+        .filter(|(name, _)| name.ends_with(".html"));
+    let pages: Vec<String> = pages.map(|(name, _)| desk.read(&name)).collect();
+    assert_eq!(pages.len(), 3);
+    for page in pages {
+        assert!(!page.contains(['\x1B', '\x07', '\x08', '\u{202E}']));
+    }
+}

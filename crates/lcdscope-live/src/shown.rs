@@ -5,7 +5,7 @@ use lcdscope_core::{Channel, limits};
 use crate::device::{Device, Rates};
 
 /// From the output of `--scan`.
-pub(super) fn specs(listing: &str) -> Vec<&str> {
+pub fn specs(listing: &str) -> Vec<&str> {
     let devices = listing.lines().filter(|line| line.contains(" with "));
     devices
         .filter_map(|line| line.split_once(" - "))
@@ -14,7 +14,7 @@ pub(super) fn specs(listing: &str) -> Vec<&str> {
 }
 
 /// From the output of `--show`. `None` unless it is an open device with logic channels.
-pub(super) fn device(spec: &str, shown: &str) -> Option<Device> {
+pub fn device(spec: &str, shown: &str) -> Option<Device> {
     // "fx2lafw:conn=1.4 - Saleae Logic with 3 channels: D0 D1 A0"
     let mut lines = shown.lines().map(str::trim);
     let (title, names) = lines.find_map(|line| line.split_once(" channels: "))?;
