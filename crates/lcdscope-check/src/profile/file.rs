@@ -11,7 +11,7 @@ use super::figure::Figure;
 use super::levels::{Levels, Threshold};
 use super::limits::{ExecutionClass, OscillatorRange, Profile};
 use super::start_up::{Procedure, StartUpWait, StartUpWaits};
-use crate::toml_text::{Parsed, parse_toml};
+use crate::toml_text::{Parsed, parse_toml, quoted};
 
 const VERSION: u32 = 2;
 /// What every version 1 file has. A later limit must be optional, so that those still open.
@@ -220,8 +220,12 @@ impl Profile {
                 .collect()
         };
         let mut text = format!("version = {VERSION}\n");
-        text += &format!("name = {:?}\ntitle = {:?}\n", self.name, self.title);
-        text += &format!("source = {:?}\n", self.provenance());
+        text += &format!(
+            "name = {}\ntitle = {}\n",
+            quoted(&self.name),
+            quoted(&self.title)
+        );
+        text += &format!("source = {}\n", quoted(&self.provenance()));
         text += &lines(self.top_entries());
         text += &format!("start-up = \"{}\"\n", self.start_up.key());
         if let Some(dialect) = self.dialect {

@@ -39,7 +39,8 @@ fn opens_with_pattern(around: Neighbourhood<'_>, is_stray: bool) -> bool {
             .command_nibble()
             .is_some_and(|nibble| pattern.contains(&nibble))
     };
-    let mut run_so_far = around.before().take(2 * AS_BYTES.len()).take_while(is_step);
+    let recent = around.before().take(2 * AS_BYTES.len());
+    let mut run_so_far = recent.filter(|other| !other.is_read()).take_while(is_step);
     if run_so_far.any(|other| other.marks.opens_wake_up) {
         return false;
     }

@@ -12,6 +12,7 @@ mod c_driver;
 mod causes;
 mod ci;
 mod classes;
+mod corners;
 mod decoding;
 mod docs;
 mod driver;

@@ -274,3 +274,26 @@ fn an_fst_that_declares_a_huge_count_is_refused() {
     desk.run("check huge.fst")
         .refuses(&["huge.fst", "past the limit"]);
 }
+
+#[test]
+fn a_damaged_fst_that_is_compressed_whole_is_refused() {
+    let desk = Desk::new();
+    let mut fst = std::fs::read(fixture("bench.fst")).unwrap();
+    let check_wrapped = |fst: &[u8], cut: usize| {
+        desk.write("inner", fst);
+        desk.sh("gzip -f inner").exits(0);
+        let packed = std::fs::read(desk.path("inner.gz")).unwrap();
+        let packed = &packed[..packed.len() - cut];
+        let lengths = [packed.len() + 16, fst.len()].map(|it| (it as u64).to_be_bytes());
+        desk.write(
+            "whole.fst",
+            [&[254], lengths.as_flattened(), packed].concat(),
+        );
+        desk.run("check whole.fst")
+    };
+    check_wrapped(&fst, 0).exits(0);
+    check_wrapped(&fst, 100).refuses(&["whole.fst"]);
+    let end = 331 + u64::from_be_bytes(fst[331..339].try_into().unwrap()) as usize;
+    fst[end - 6] = 0x7F;
+    check_wrapped(&fst, 0).refuses(&["whole.fst", "past the limit"]);
+}

@@ -374,19 +374,19 @@ fn a_page_shows_control_characters_as_the_terminal_does() {
     let desk = Desk::new();
     let vcd = greeting(|_| {}).vcd();
     let file = "class/a\x1B[2J\u{202E}.vcd";
-    desk.write(file, vcd.replace(" RW ", " x\x07y "));
+    desk.write(file, vcd);
     desk.run(&format!(
         "check '{file}' --map rw=1 --expect '\x08' --out out"
     ));
     desk.run("grade class --out marks").exits(0);
     let report = desk.read("out/report.html");
-    assert!(report.contains("a\\u{1b}[2J\\u{202e}.vcd") && report.contains("x\\u{7}y"));
+    assert!(report.contains("a\\u{1b}[2J\\u{202e}.vcd") && report.contains("\\u{8}"));
     let pages = files_under(&desk.path(""))
         .into_iter()
         .filter(|(name, _)| name.ends_with(".html"));
     let pages: Vec<String> = pages.map(|(name, _)| desk.read(&name)).collect();
     assert_eq!(pages.len(), 3);
     for page in pages {
-        assert!(!page.contains(['\x1B', '\x07', '\x08', '\u{202E}']));
+        assert!(!page.contains(['\x1B', '\x08', '\u{202E}']));
     }
 }

@@ -1,7 +1,7 @@
 //! Traces from scopes and circuit simulators.
 
 mod bad_input;
-mod bench;
+pub mod bench;
 mod formats;
 mod rules;
 mod soundness;

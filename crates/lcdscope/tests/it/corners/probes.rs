@@ -1,0 +1,175 @@
+//! When a line is suspected, and which rules that spoils.
+
+use lcdscope::Checker;
+use lcdscope_testkit::{Bus, Wave};
+
+use super::{assert_says, counts, finding, report, verdict};
+use crate::support::{check, greeting};
+
+fn stuck(wave: &Wave, line: &str, is_high: bool) -> Wave {
+    let bit = 1 << wave.channel(line);
+    wave.with_levels(|levels| if is_high { levels | bit } else { levels & !bit })
+}
+
+fn following(wave: &Wave, line: &str, other: &str) -> Wave {
+    let [line, other] = [line, other].map(|name| wave.channel(name));
+    wave.with_levels(|levels| levels & !(1 << line) | (levels >> other & 1) << line)
+}
+
+#[test]
+fn a_wrong_screen_is_in_doubt_only_if_a_still_line_explains_it() {
+    // Digits leave DB6 low and DB5 high, and this address leaves them so too.
+    let mut bus = Bus::eight_bit();
+    bus.commands(&[0x80]).text("1221");
+    let wave = bus.wave();
+    for (rows, expected) in [
+        (["1221", ""], "pass"),
+        (["qrrq", ""], "inconclusive"),
+        (["1r21", ""], "inconclusive"),
+        (["1222", ""], "fail"),
+        (["qrrr", ""], "fail"),
+        (["0221", ""], "fail"),
+        (["122", ""], "fail"),
+        // DB6 also tells the second row's address from the first's.
+        (["", "1221"], "inconclusive"),
+        (["", "1222"], "fail"),
+    ] {
+        let checker = Checker::new().expect_row(rows[0]).expect_row(rows[1]);
+        assert_eq!(
+            verdict(&check(&checker, wave.vcd()), "screen"),
+            expected,
+            "{rows:?}"
+        );
+    }
+}
+
+#[test]
+fn on_four_lines_a_still_one_can_spoil_both_halves_of_a_byte() {
+    let mut bus = Bus::four_bit();
+    bus.commands(&[0x80]).text("1231");
+    for (row, expected) in [
+        ("5231", "inconclusive"),
+        ("q231", "inconclusive"),
+        ("!231", "fail"),
+    ] {
+        let checker = Checker::new().bus("4").expect_row(row);
+        assert_eq!(
+            verdict(&report(&checker, &bus), "screen"),
+            expected,
+            "{row}"
+        );
+    }
+}
+
+#[test]
+fn a_loose_probe_spoils_only_the_intervals_that_it_can_fake() {
+    let mut bus = Bus::eight_bit();
+    bus.with(|it| (it.high, it.low, it.set_up, it.data_set_up) = (200.0, 200.0, 20.0, 50.0));
+    bus.start_up()
+        .text("Hello, world! Level: 42 %")
+        .poll(1e3, 25);
+    let hasty = bus.wave();
+    let [fail, doubt] = ["fail", "inconclusive"];
+    for (what, wave, expected) in [
+        ("stuck", stuck(&hasty, "DB6", false), [fail, fail, fail]),
+        (
+            "data on data",
+            following(&hasty, "DB6", "DB5"),
+            [fail, fail, fail],
+        ),
+        (
+            "data on RS",
+            following(&hasty, "DB5", "RS"),
+            [fail, doubt, doubt],
+        ),
+        (
+            "data on E",
+            following(&hasty, "DB1", "E"),
+            [doubt, doubt, doubt],
+        ),
+        (
+            "R/W on RS",
+            following(&hasty, "RW", "RS"),
+            [fail, doubt, doubt],
+        ),
+    ] {
+        let report = check(&Checker::new(), wave.vcd());
+        assert_eq!(verdict(&report, "probe"), doubt, "{what}");
+        assert_eq!(
+            ["tc", "tsu1", "tsu2"].map(|it| verdict(&report, it)),
+            expected,
+            "{what}: {}",
+            report["findings"][0]
+        );
+    }
+}
+
+#[test]
+fn an_unprobed_rw_spoils_the_timing_of_the_data_alone() {
+    let mut bus = Bus::eight_bit();
+    bus.with(|it| (it.high, it.output_delay) = (200.0, 150.0))
+        .start_up();
+    for (letter, address) in "Hello, world".bytes().zip(1..) {
+        bus.data(&[letter]).poll(30e3, address);
+    }
+    let report = check(&Checker::new(), bus.wave().without("RW").vcd());
+    assert_says(&report, "probe", "the traffic looks like polling");
+    assert_eq!(
+        ["tw", "tsu2"].map(|it| verdict(&report, it)),
+        ["fail", "inconclusive"]
+    );
+}
+
+#[test]
+fn a_failure_in_doubt_is_in_doubt_under_every_profile() {
+    let wave = stuck(&greeting(|it| it.wait = 20e3), "DB6", false);
+    let report = check(&Checker::new(), wave.vcd());
+    assert_eq!(report["findings"][0]["rule"], "probe");
+    assert_eq!(verdict(&report, "exec"), "inconclusive");
+    let matrix = report["matrix"].to_string();
+    assert!(
+        !matrix.contains("\"fail\"") && !matrix.contains("\"pass\""),
+        "{matrix}"
+    );
+}
+
+#[test]
+fn a_probe_that_falls_off_leaves_an_earlier_failure_standing() {
+    for (hasty_line, expected) in [(0, "fail"), (3, "inconclusive")] {
+        let mut bus = Bus::four_bit();
+        bus.start_up();
+        let mut falls_off = 0.0;
+        for line in 0..5 {
+            bus.commands(&[0x80]).text("Hello, ");
+            if line == hasty_line {
+                bus.gap(20e3);
+            }
+            falls_off = if line == 1 { bus.now() } else { falls_off };
+            bus.text("World");
+        }
+        let wave = bus.wave();
+        let db6 = 1 << wave.channel("DB6");
+        let loose = wave.with_levels_from((falls_off * 1e3) as u64, |levels| levels & !db6);
+        let report = check(&Checker::new(), loose.vcd());
+        assert_eq!(verdict(&report, "exec"), expected);
+        assert_eq!(
+            report["matrix"].to_string().contains("\"fail\""),
+            expected == "fail"
+        );
+    }
+}
+
+#[test]
+fn a_fault_that_garbage_hides_is_still_the_drivers_own() {
+    let mut bus = Bus::four_bit();
+    bus.start_up()
+        .text("Hi")
+        .strobe(true, false, 0x40)
+        .gap(70e3);
+    bus.commands(&[0x01]).gap(500e3).text("Hello");
+    let report = report(&Checker::new(), &bus);
+    assert_eq!(verdict(&report, "nibble-sync"), "fail");
+    assert_eq!(counts(&report, "exec")[1], 1);
+    assert_eq!(report["rules"]["exec"]["worst"]["measured_ns"], 500e3);
+    assert!(finding(&report, "exec")["caused_by"].is_null());
+}

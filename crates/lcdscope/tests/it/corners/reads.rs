@@ -1,0 +1,190 @@
+//! What the module answers, and when the host takes it.
+
+use lcdscope::Checker;
+use lcdscope_testkit::{Backpack, Bus, Chip, Lines, Wave};
+use serde_json::Value;
+
+use super::{assert_says, counts, report, verdict};
+use crate::support::check;
+
+/// The cursor is then at 0x12.
+fn written(mut bus: Bus) -> Bus {
+    bus.start_up().commands(&[0x90]).text("Hi");
+    bus
+}
+
+fn readback(steps: impl FnOnce(&mut Bus) -> &mut Bus) -> [u64; 3] {
+    let report = report(&Checker::new(), steps(&mut written(Bus::eight_bit())));
+    counts(&report, "readback")
+}
+
+#[test]
+fn an_old_address_is_forgiven_only_while_the_counter_may_be_settling() {
+    // The slowest module takes 52.6 µs, and its counter 6 more.
+    for (after, address, failed) in [
+        (57e3, 0x11, 0),
+        (60e3, 0x11, 1),
+        (57e3, 0x13, 1),
+        (57e3, 0x01, 1),
+    ] {
+        let counts = readback(|bus| bus.gap(after).transfer(false, true, address));
+        assert_eq!(counts[1], failed, "{after} {address:X}");
+    }
+    // One that was busy at the last poll may have finished only now.
+    let was_busy = readback(|bus| {
+        bus.gap(10e3).transfer(false, true, 0x91);
+        bus.gap(90e3).transfer(false, true, 0x11)
+    });
+    assert_eq!(was_busy[1], 0);
+}
+
+#[test]
+fn reads_are_not_compared_while_the_address_is_outside_the_ram() {
+    let adrift = |bus: &mut Bus| {
+        bus.commands(&[0xB0]).transfer(false, true, 0x7E);
+    };
+    let ignored = readback(|bus| {
+        adrift(bus);
+        bus
+    });
+    assert_eq!(ignored, [0, 0, 0]);
+    let after_home = readback(|bus| {
+        adrift(bus);
+        bus.commands(&[0x02]).transfer(false, true, 0x7E)
+    });
+    assert_eq!(after_home, [1, 1, 0]);
+}
+
+#[test]
+fn data_read_with_no_address_before_it_is_not_compared() {
+    assert_eq!(readback(|bus| bus.transfer(true, true, b'?')), [0, 0, 0]);
+    let addressed = readback(|bus| bus.commands(&[0x90]).transfer(true, true, b'?'));
+    assert_eq!(addressed, [1, 1, 0]);
+}
+
+#[test]
+fn answers_with_their_halves_swapped_show_a_module_out_of_step() {
+    let answering = |answers: [&[u8]; 2]| {
+        let mut bus = written(Bus::four_bit());
+        for answers in answers {
+            bus.gap(30e3);
+            answers
+                .iter()
+                .for_each(|&answer| _ = bus.transfer(false, true, answer));
+            bus.gap(70e3).text("!");
+        }
+        verdict(&report(&Checker::new(), &bus), "nibble-sync").to_owned()
+    };
+    for (answers, expected) in [
+        ([&[0x92, 0x12][..], &[0x93, 0x13]], "pass"),
+        ([&[0x21], &[0x31]], "fail"),
+        // The flag drops in bit 3, at an address that has nothing to do with ours.
+        ([&[0x6C, 0x64], &[0x7C, 0x74]], "fail"),
+        ([&[0x64, 0x6C], &[0x74, 0x7C]], "pass"),
+        ([&[0x65, 0x64], &[0x75, 0x74]], "pass"),
+        // One such answer is chance, if a sound one follows.
+        ([&[0x21, 0x12], &[0x31]], "pass"),
+        ([&[0x21, 0x11], &[0x31]], "pass"),
+        ([&[0x21, 0x92], &[0x31]], "pass"),
+        ([&[0x21, 0xD5, 0x55], &[0x31]], "pass"),
+        ([&[0x21, 0x55], &[0x31]], "fail"),
+    ] {
+        assert_eq!(answering(answers), expected, "{answers:X?}");
+    }
+}
+
+#[test]
+fn a_lone_nibble_is_called_a_read_or_a_write() {
+    for (is_read, words) in [
+        (true, "a read takes one strobe"),
+        (false, "the nibble 0x1 has no other"),
+    ] {
+        let mut bus = written(Bus::four_bit());
+        bus.strobe(false, is_read, 0x10).gap(70e3).text("there");
+        assert_says(&report(&Checker::new(), &bus), "nibble-sync", words);
+    }
+}
+
+#[test]
+fn a_module_that_is_still_busy_when_the_capture_ends_is_too_slow() {
+    let mut bus = written(Bus::eight_bit());
+    bus.gap(500e3).transfer(false, true, 0x92);
+    assert_eq!(
+        counts(&report(&Checker::new(), &bus), "busy-time"),
+        [1, 1, 0]
+    );
+}
+
+/// With a line that the simulator adds, which flips at each of these times.
+fn with_line(bus: &Bus, name: &str, flips_ns: &[f64], checker: &Checker) -> Value {
+    let mut line = Wave::new(vec![name.to_owned()], 0);
+    for flip in flips_ns {
+        line.set((flip * 1e3) as u64, line.levels() ^ 1);
+    }
+    check(checker, bus.wave().beside(&line).vcd())
+}
+
+#[test]
+fn contention_after_the_last_strobe_fails() {
+    let bus = written(Bus::eight_bit());
+    let report = with_line(&bus, "CONTENTION", &[bus.now() + 100.0], &Checker::new());
+    assert_eq!(verdict(&report, "contention"), "fail");
+}
+
+#[test]
+fn a_sample_outside_the_pulse_is_charged_to_the_nearer_read() {
+    let mut bus = written(Bus::four_bit());
+    bus.transfer(false, true, 0x12);
+    // The halves are high from -4 to -3 µs, and from -1 µs to here.
+    let end = bus.now();
+    let ends_there = bus.clone();
+    bus.gap(10e3).text("!");
+    let sampling = |bus: &Bus, offsets: &[f64], profile: &str| {
+        let times: Vec<f64> = offsets.iter().map(|offset| end + offset).collect();
+        with_line(bus, "HOST-SAMPLE", &times, &Checker::new().profile(profile))
+    };
+    for (offsets, failed, words) in [
+        (&[-3500.0, -500.0][..], 0, ""),
+        // A driver that wants only the flag takes no second half, and may then read the port.
+        (&[-3500.0], 0, ""),
+        (&[-3500.0, -1200.0], 0, ""),
+        (&[-3500.0, 9700.0], 0, ""),
+        (&[-3500.0, 200.0], 1, "200 ns after E fell"),
+        (&[-4200.0, -500.0], 1, "200 ns before E rose"),
+        (&[-2800.0, -500.0], 1, "200 ns after E fell"),
+        (&[-1200.0], 1, "200 ns before E rose"),
+        (&[-2000.0], 1, "1 µs after E fell"),
+        (&[9700.0], 1, "9.7 µs after E fell"),
+        (&[-3950.0, -500.0], 1, "50 ns"),
+    ] {
+        let report = sampling(&bus, offsets, "hd44780u-5v");
+        assert_eq!(counts(&report, "read-sample")[1], failed, "{offsets:?}");
+        if failed > 0 {
+            assert_says(&report, "read-sample", words);
+        }
+    }
+    let late = sampling(&ends_there, &[-3500.0, 200.0], "hd44780u-5v");
+    assert_eq!(verdict(&late, "read-sample"), "fail");
+    let with_no_limit = sampling(&bus, &[-3950.0, -500.0], "generic-1602");
+    assert_eq!(counts(&with_no_limit, "read-sample"), [2, 0, 0]);
+}
+
+#[test]
+fn every_refused_write_is_counted() {
+    let sound = written(Bus::four_bit()).wave();
+    let mut wave = sound.carried(Lines::i2c(), Wave::USUAL_BACKPACK, |lines, byte| {
+        lines.write(0x27, &[byte]).write_in_vain(0x27, &[byte]);
+    });
+    wave.end += 1_000_000;
+    let writes = sound.changes.len() as u64;
+    assert_eq!(
+        counts(&check(&Checker::new(), wave.vcd()), "nack"),
+        [2 * writes, writes, 0]
+    );
+
+    let behind_chip = check(
+        &Checker::new(),
+        sound.through(Backpack::of(Chip::Pcf8574)).vcd(),
+    );
+    assert_eq!(verdict(&behind_chip, "glitch"), "not-checked");
+}
