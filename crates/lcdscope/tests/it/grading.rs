@@ -140,6 +140,8 @@ fn the_rubric_says_what_an_inconclusive_rule_earns() {
             .clone();
         assert_eq!(grade["score"], score);
         assert_eq!(grade["review"][0], "tw is inconclusive");
+        let earns = format!("earns {} % of", (score - 2.0) * 50.0);
+        assert!(grade["criteria"][0]["reasons"].to_string().contains(&earns));
     }
     desk.write(
         "lab.toml",

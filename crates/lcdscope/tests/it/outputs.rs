@@ -1,6 +1,6 @@
 //! What goes to CI, to `--out`, and what happens when it cannot.
 
-use lcdscope_testkit::{Backpack, Bus, Chip, Upset};
+use lcdscope_testkit::{Bus, Lines, Wave};
 
 use crate::support::{Desk, files_under, greeting};
 
@@ -343,9 +343,14 @@ fn the_explorer_holds_a_finding_that_is_known_only_at_the_end() {
     let sound = bus.wave();
     let db6 = 1 << sound.channel("DB6");
     let probe_falls_off = sound.with_levels_from(sound.end / 2, |levels| levels & !db6);
-    let refusing = sound.through(Backpack {
-        upset: Some((sound.changes.len() / 2, Upset::Refused)),
-        ..Backpack::of(Chip::Pcf8574)
+    // The write is sent again, so no other rule marks the place.
+    let mut writes = 0;
+    let refusing = sound.carried(Lines::i2c(), Wave::USUAL_BACKPACK, |lines, byte| {
+        writes += 1;
+        if writes == sound.changes.len() / 2 {
+            lines.write_in_vain(0x27, &[byte]);
+        }
+        lines.write(0x27, &[byte]);
     });
     let mut shared = sound.clone();
     for _ in 0..20_000 {

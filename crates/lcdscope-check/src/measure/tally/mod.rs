@@ -528,8 +528,7 @@ mod tests {
         })
     }
 
-    #[test]
-    fn cases_that_are_shown_together_are_still_judged_apart_under_other_limits() {
+    fn measure(tally: &mut Tally, case: usize, ns: i64) {
         let strobe = StrobeSummary {
             number: 1,
             controller: 0,
@@ -539,14 +538,40 @@ mod tests {
             rw: false,
             part: Part::Whole,
         };
+        let interval = Time::ZERO.until(Time::ZERO + Span::from_ns(ns));
+        tally.measure_case(case, interval, || (&strobe).into());
+    }
+
+    #[test]
+    fn the_first_failures_are_listed_though_none_is_the_worst() {
+        let limits = limits([("one", 1_000), ("other", 1_000)]);
+        let mut tally = Tally::new(Bound::Minimum, &limits, Span::from_ns(10));
+        for ns in [100].into_iter().chain([990; 30]) {
+            measure(&mut tally, 0, ns);
+        }
+        assert_eq!((tally.failed, tally.listed.len()), (31, MOST_LISTED));
+    }
+
+    #[test]
+    fn a_failure_in_doubt_gives_way_to_a_sure_one() {
+        let limits = limits([("one", 1_000), ("other", 1_000)]);
+        let mut tally = Tally::new(Bound::Minimum, &limits, Span::from_ns(10));
+        measure(&mut tally, 0, 900);
+        tally.set_excuse(Some(Advice::KeepDumping));
+        measure(&mut tally, 0, 100);
+        assert_eq!((tally.checked, tally.failed, tally.inconclusive), (2, 1, 1));
+        assert_eq!(tally.worst.unwrap().interval.length(), Span::from_ns(900));
+    }
+
+    #[test]
+    fn cases_that_are_shown_together_are_still_judged_apart_under_other_limits() {
         let mut tally = Tally::new(
             Bound::Minimum,
             &limits([("both", 100), ("both", 100)]),
             Span::ZERO,
         );
         for (case, ns) in [(1, 120), (1, 120), (1, 120), (1, 120), (0, 700), (0, 600)] {
-            let interval = Time::ZERO.until(Time::ZERO + Span::from_ns(ns));
-            tally.measure_case(case, interval, || (&strobe).into());
+            measure(&mut tally, case, ns);
         }
         assert_eq!(tally.distribution(0).unwrap().count(), 6);
         assert!(tally.distribution(1).is_none());

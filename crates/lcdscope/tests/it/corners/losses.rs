@@ -168,3 +168,93 @@ fn a_short_wait_among_strobes_in_doubt_is_in_doubt_under_every_profile() {
     assert!(report["rules"]["exec"]["worst"]["measured_ns"].as_f64() < Some(37e3));
     assert_eq!(under(&report, "hd44780u-5v"), "inconclusive");
 }
+
+/// The signs of the strobes that `then` sends, after dumping was switched off for a moment.
+fn after_a_gap(mut bus: Bus, then: impl FnOnce(&mut Bus) -> &mut Bus) -> String {
+    bus.start_up().text("Hi");
+    let before = hear(bus.wave().vcd()).signs.len();
+    let fell = (bus.now() * 1e3) as u64;
+    let vcd = then(&mut bus).wave().vcd();
+    let next = vcd.find(&format!("#{fell}")).unwrap() + 1;
+    let (head, tail) = vcd.split_at(next + vcd[next..].find('#').unwrap());
+    let gap = format!(
+        "#{} $dumpoff $end #{} $dumpon $end\n",
+        fell + 1_000_000,
+        fell + 2_000_000
+    );
+    hear(format!("{head}{gap}{tail}")).signs[before..].to_owned()
+}
+
+#[test]
+fn after_a_gap_the_reading_is_sure_once_four_clean_bytes_have_had_a_change_of_rs() {
+    let wide = |then: fn(&mut Bus) -> &mut Bus| after_a_gap(Bus::eight_bit(), then);
+    assert_eq!(wide(|bus| bus.text("abcdefg")), "Hssssss");
+    assert_eq!(
+        wide(|bus| bus.text("abcde").commands(&[0xC0]).text("fg")),
+        "Hsssss.."
+    );
+    assert_eq!(
+        wide(|bus| bus.text("ab").commands(&[0xC0]).text("cdefg")),
+        "Hsss...."
+    );
+
+    let narrow = after_a_gap(Bus::four_bit(), |bus| {
+        bus.text("ab").commands(&[0xC0]).text("cdef")
+    });
+    assert_eq!(narrow, "Hsssssss......");
+    // Four lines cannot show whether a module in 8-bit mode has left it.
+    let mut half_probed = Bus::four_bit();
+    half_probed.is_four_bit = false;
+    let unsure = after_a_gap(half_probed, |bus| {
+        bus.text("ab").commands(&[0xC0]).text("cdef")
+    });
+    assert_eq!(unsure, "Hssssss");
+}
+
+/// At this rate no sound pulse is lost, and data that move as E falls may have been set before.
+const BRISK_RATE: u64 = 8 * MHZ;
+
+#[test]
+fn a_byte_in_doubt_casts_doubt_on_later_ones_only_if_it_may_have_set_the_width() {
+    let signs = |is_started: bool, command: u8| {
+        let mut bus = Bus::eight_bit();
+        if is_started {
+            bus.start_up().text("Hi");
+        }
+        bus.commands(&[command]).then_data(0.0, 0xFF).text("there");
+        let signs = hear(bus.wave().sampled(BRISK_RATE, 0.3).sigrok_vcd()).signs;
+        signs[signs.len() - 6..].to_owned()
+    };
+    assert_eq!(signs(true, 0xC0), "v.....");
+    assert_eq!(signs(true, 0x38), "v.....");
+    assert_eq!(signs(true, 0x28), "vsssss");
+    // Here the width was only inferred, from levels such as those in doubt.
+    assert_eq!(signs(false, 0xC0), "vsssss");
+}
+
+#[test]
+fn doubt_reaches_eight_strobes_past_thin_pulses_at_any_rate() {
+    let mut bus = Bus::eight_bit();
+    bus.start_up()
+        .text("Hi")
+        .with(|it| it.high = 125.0)
+        .commands(&[0x14; 14]);
+    bus.with(|it| it.high = 1e3).text("0123456789");
+    let signs = hear(bus.wave().sampled(BRISK_RATE, 0.3).sigrok_vcd()).signs;
+    assert!(signs.ends_with("Pssssssss.."), "{signs}");
+}
+
+#[test]
+fn a_slip_at_a_coarse_rate_fails_only_among_strobes_too_wide_to_be_lost() {
+    for (high, expected) in [(9e3, ["fail", "pass"]), (3.1e3, ["pass", "inconclusive"])] {
+        let mut bus = driver(Bus::four_bit(), high, 3_170.0);
+        bus.strobe(true, false, 0x60).gap(LEISURELY.wait);
+        let mut wave = bus.commands(&[0xC0]).text("world").wave();
+        wave.end += 5_000_000_000;
+        let report = check(&Checker::new(), wave.sampled(MHZ, 0.3).sigrok_vcd());
+        assert_eq!(
+            ["nibble-sync", "sampling"].map(|it| verdict(&report, it)),
+            expected
+        );
+    }
+}

@@ -1,7 +1,7 @@
 //! When a line is suspected, and which rules that spoils.
 
 use lcdscope::Checker;
-use lcdscope_testkit::{Bus, Wave};
+use lcdscope_testkit::{Backpack, Bus, Chip, Wave};
 
 use super::{assert_says, counts, finding, report, verdict};
 use crate::support::{check, greeting};
@@ -162,7 +162,9 @@ fn a_probe_that_falls_off_leaves_an_earlier_failure_standing() {
 #[test]
 fn a_fault_that_garbage_hides_is_still_the_drivers_own() {
     let mut bus = Bus::four_bit();
-    bus.start_up()
+    // It waits between nibbles too, so the garbage itself is in good time.
+    bus.with(|it| it.low = 70e3)
+        .start_up()
         .text("Hi")
         .strobe(true, false, 0x40)
         .gap(70e3);
@@ -172,4 +174,95 @@ fn a_fault_that_garbage_hides_is_still_the_drivers_own() {
     assert_eq!(counts(&report, "exec")[1], 1);
     assert_eq!(report["rules"]["exec"]["worst"]["measured_ns"], 500e3);
     assert!(finding(&report, "exec")["caused_by"].is_null());
+}
+
+#[test]
+fn a_control_line_that_falls_off_in_a_poll_does_not_fail_the_reads_before_it() {
+    for (line, is_high) in [("RW", false), ("RS", true)] {
+        let mut bus = Bus::four_bit();
+        bus.start_up()
+            .text("Hel")
+            .gap(5e3)
+            .transfer(false, true, 0x83);
+        bus.strobe(false, true, 0x80);
+        let falls_off = bus.now() + 500.0;
+        bus.strobe(false, true, 0x30).poll(20e3, 3);
+        for _ in 0..4 {
+            bus.commands(&[0xC0]).poll(30e3, 0x40);
+            for (letter, address) in "world".bytes().zip(0x41..) {
+                bus.data(&[letter]).poll(30e3, address);
+            }
+        }
+        let wave = bus.wave();
+        let bit = 1 << wave.channel(line);
+        let loose = |levels| if is_high { levels | bit } else { levels & !bit };
+        let wave = wave.with_levels_from((falls_off * 1e3) as u64, loose);
+        assert_eq!(
+            check(&Checker::new(), wave.vcd())["verdict"],
+            "inconclusive",
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn a_wait_that_is_short_only_in_garbage_has_no_fix() {
+    let mut bus = Bus::four_bit();
+    bus.start_up()
+        .text("Hel")
+        .glitch(40.0, 30.0, true)
+        .text("lo!")
+        .commands(&[0xC0])
+        .text("Lab");
+    let report = report(&Checker::new(), &bus);
+    assert_eq!(finding(&report, "exec")["caused_by"], "glitch");
+    assert_says(
+        &report,
+        "exec",
+        "[\"It follows from glitch, so mend that first.\"]",
+    );
+}
+
+#[test]
+fn each_consequence_goes_to_the_last_cause_before_it() {
+    let mut bus = Bus::four_bit();
+    bus.start_up()
+        .commands(&[0x40])
+        .data(&[0x1F; 8])
+        .text("Hello, world");
+    bus.commands(&[0x80])
+        .text("Hel")
+        .strobe(true, false, 0x60)
+        .gap(70e3);
+    bus.text("lo!").commands(&[0xC0]).text("Lab");
+    let report = report(&Checker::new(), &bus);
+    assert_eq!(verdict(&report, "cgram-text"), "warning");
+    assert_eq!(finding(&report, "exec")["caused_by"], "nibble-sync");
+}
+
+#[test]
+fn characters_in_8_bit_mode_behind_a_backpack_have_no_probe_to_blame() {
+    let mut bus = Bus::four_bit();
+    bus.is_four_bit = false;
+    let wave = bus.start_up().commands(&[0x80]).text("Hi").wave();
+    let checker = Checker::new().expect_row("Hi");
+    assert_eq!(
+        verdict(&check(&checker, wave.vcd()), "screen"),
+        "inconclusive"
+    );
+    let behind = wave.through(Backpack::of(Chip::Pcf8574));
+    assert_eq!(
+        verdict(&check(&checker.via("pcf8574"), behind.vcd()), "screen"),
+        "fail"
+    );
+}
+
+#[test]
+fn text_in_the_other_row_is_a_failure_if_db6_moves() {
+    let mut bus = Bus::eight_bit();
+    bus.start_up().text("Hello, world");
+    let checker = Checker::new()
+        .expect_pattern(".*")
+        .expect_row("Hello, world");
+    assert_eq!(verdict(&report(&checker, &bus), "screen"), "fail");
 }

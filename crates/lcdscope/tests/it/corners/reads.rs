@@ -188,3 +188,34 @@ fn every_refused_write_is_counted() {
     );
     assert_eq!(verdict(&behind_chip, "glitch"), "not-checked");
 }
+
+#[test]
+fn a_module_last_seen_busy_within_a_sample_of_its_limit_is_not_in_doubt() {
+    let limit = |report: &Value| report["rules"]["busy-time"]["limit_ns"].as_f64().unwrap();
+    let busy_until = |ns: f64| {
+        let mut bus = written(Bus::eight_bit());
+        bus.gap(ns)
+            .transfer(false, true, 0x92)
+            .transfer(false, true, 0x12);
+        check(
+            &Checker::new(),
+            bus.wave().sampled(4_000_000, 0.3).sigrok_vcd(),
+        )
+    };
+    let report = busy_until(limit(&busy_until(10e3)));
+    assert_eq!(counts(&report, "busy-time"), [1, 0, 0]);
+}
+
+#[test]
+fn a_write_ends_the_time_that_the_module_was_seen_busy() {
+    let mut bus = written(Bus::eight_bit());
+    bus.gap(500e3)
+        .transfer(false, true, 0x92)
+        .gap(70e3)
+        .text("!");
+    bus.gap(10e3).transfer(false, true, 0x93).poll(20e3, 0x13);
+    assert_eq!(
+        counts(&report(&Checker::new(), &bus), "busy-time"),
+        [2, 1, 0]
+    );
+}

@@ -1,6 +1,7 @@
 //! What a trace can and cannot show.
 
-use lcdscope_testkit::{Scope, Wires};
+use lcdscope::Checker;
+use lcdscope_testkit::{Scope, Shape, Timing, Wires};
 
 use super::{assert_says, counts, under, verdict};
 use crate::support::check;
@@ -20,6 +21,94 @@ fn another_profile_is_not_passed_on_thresholds_that_were_never_looked_for() {
     assert_eq!(under(&report, "hd44780u-5v"), "fail");
     assert_eq!(under(&report, "st7066u-5v"), "inconclusive");
     assert_eq!(verdict(&report, "tw"), "inconclusive");
+    // It has the same thresholds for timing, and none to hold the levels to.
+    assert_eq!(under(&report, "generic-1602"), "inconclusive");
+}
+
+#[test]
+fn a_pulse_that_cannot_be_timed_hides_neither_a_failure_nor_its_own_doubt() {
+    for (high, own, other) in [
+        (600.0, "inconclusive", "inconclusive"),
+        (150.0, "fail", "inconclusive"),
+    ] {
+        let wave = strobes(Timing { high, ..BRISK });
+        let mut recording = scope().record(&wave, &["E", "RS"], &Wires::SOUND);
+        // The last pulse is weak.
+        let from = (wave.flips_in_ns("E")[4] - recording.start) / recording.step;
+        recording.volts[0][from as usize..]
+            .iter_mut()
+            .for_each(|volts| *volts *= 0.4);
+        let others = ["level", "tr", "tf", "tsu1", "th1", "tc"];
+        let report = check(
+            &others.into_iter().fold(checker(), Checker::allow),
+            recording.rigol_csv(),
+        );
+        assert_eq!(verdict(&report, "tw"), own);
+        assert_eq!(
+            [
+                under(&report, "hd44780u-5v"),
+                under(&report, "hd44780-classic")
+            ],
+            [own, other]
+        );
+        assert_says(
+            &report,
+            "tw",
+            if own == "fail" {
+                "E was high for"
+            } else {
+                "cannot be timed"
+            },
+        );
+    }
+}
+
+#[test]
+fn a_profile_with_no_thresholds_has_no_verdict_on_edges() {
+    let slow = Wires {
+        rise: 90.0,
+        ..Wires::SOUND
+    };
+    let wave = strobes(Timing {
+        high: 900.0,
+        ..BRISK
+    });
+    let recording = Scope::over(19_000.0, 6_500.0).record(&wave, &["E"], &slow);
+    let report = check(&checker(), recording.rigol_csv());
+    assert_eq!(verdict(&report, "tr"), "fail");
+    assert_eq!(under(&report, "generic-1602"), "pass");
+}
+
+#[test]
+fn a_simulators_long_steps_leave_a_wait_in_doubt() {
+    for (step_ms, expected) in [(0.01, "pass"), (0.3, "inconclusive")] {
+        let points = (18.0 / step_ms) as usize;
+        let mut raw = format!(
+            "Title: bus\nPlotname: Transient Analysis\nFlags: real\nNo. Variables: 2\n\
+             No. Points: {points}\nVariables:\n\t0\ttime\ttime\n\t1\tv(e)\tvoltage\nValues:\n"
+        );
+        for point in 0..points {
+            let ms = point as f64 * step_ms;
+            let volts = if (15.2..17.0).contains(&ms) { 5 } else { 0 };
+            raw += &format!("{point}\t{:e}\n\t{volts}\n", ms / 1e3);
+        }
+        let report = check(&checker().power_on("0ms"), raw);
+        assert_eq!(verdict(&report, "power-on"), expected);
+    }
+}
+
+#[test]
+fn a_pulse_too_short_to_settle_needs_only_to_reach_its_level() {
+    let wave = strobes(Timing {
+        high: 60.0,
+        ..BRISK
+    });
+    let slow = Wires {
+        rise: 60.0,
+        ..Wires::SOUND
+    };
+    let report = check(&checker(), scope().record(&wave, &["E"], &slow).rigol_csv());
+    assert_eq!(counts(&report, "level"), [7, 0, 0]);
 }
 
 #[test]
@@ -55,10 +144,11 @@ fn the_ends_of_a_trace_are_not_held_against_its_levels() {
     assert_eq!(counts(&whole, "level"), [10, 0, 0]);
     // It ends as the second strobe is half-way down.
     let slow = Wires {
-        fall: 6.0,
+        shape: Shape::Ramp,
+        fall: 18.0,
         ..Wires::SOUND
     };
-    let cut = Scope::over(19_000.0, 2_912.0).record(&strobes(BRISK), &["E", "RS"], &slow);
+    let cut = Scope::over(19_000.0, 2_916.0).record(&strobes(BRISK), &["E", "RS"], &slow);
     assert_eq!(
         counts(&check(&checker(), cut.rigol_csv()), "level")[1..],
         [0, 0]
