@@ -169,20 +169,33 @@ fn a_short_wait_among_strobes_in_doubt_is_in_doubt_under_every_profile() {
     assert_eq!(under(&report, "hd44780u-5v"), "inconclusive");
 }
 
-/// The signs of the strobes that `then` sends, after dumping was switched off for a moment.
-fn after_a_gap(mut bus: Bus, then: impl FnOnce(&mut Bus) -> &mut Bus) -> String {
-    bus.start_up().text("Hi");
-    let before = hear(bus.wave().vcd()).signs.len();
-    let fell = (bus.now() * 1e3) as u64;
+/// A dump in which `then` sends its strobes after dumping was switched off for a moment.
+fn with_a_gap(mut bus: Bus, then: impl FnOnce(&mut Bus) -> &mut Bus) -> String {
+    let fell = (bus.start_up().text("Hi").now() * 1e3) as u64;
     let vcd = then(&mut bus).wave().vcd();
     let next = vcd.find(&format!("#{fell}")).unwrap() + 1;
     let (head, tail) = vcd.split_at(next + vcd[next..].find('#').unwrap());
-    let gap = format!(
-        "#{} $dumpoff $end #{} $dumpon $end\n",
-        fell + 1_000_000,
-        fell + 2_000_000
-    );
-    hear(format!("{head}{gap}{tail}")).signs[before..].to_owned()
+    let [off, on] = [fell + 1_000_000, fell + 2_000_000];
+    format!("{head}#{off} $dumpoff $end #{on} $dumpon $end\n{tail}")
+}
+
+/// The signs of those strobes.
+fn after_a_gap(bus: Bus, then: impl FnOnce(&mut Bus) -> &mut Bus) -> String {
+    let before = hear(bus.clone().start_up().text("Hi").wave().vcd())
+        .signs
+        .len();
+    hear(with_a_gap(bus, then)).signs[before..].to_owned()
+}
+
+#[test]
+fn a_gap_excuses_the_edges_of_the_next_strobe_alone() {
+    for (first, second, expected) in [(100.0, 1e3, "inconclusive"), (1e3, 100.0, "fail")] {
+        let dump = with_a_gap(Bus::eight_bit(), |bus| {
+            bus.with(|it| it.high = first).text("a");
+            bus.with(|it| it.high = second).text("b")
+        });
+        assert_eq!(verdict(&check(&Checker::new(), dump), "tw"), expected);
+    }
 }
 
 #[test]

@@ -266,3 +266,90 @@ fn text_in_the_other_row_is_a_failure_if_db6_moves() {
         .expect_row("Hello, world");
     assert_eq!(verdict(&report(&checker, &bus), "screen"), "fail");
 }
+
+#[test]
+fn a_slip_stands_though_a_probe_falls_off_later() {
+    for (slip_is_read, line) in [(false, "RS"), (true, "DB6")] {
+        let mut bus = Bus::four_bit();
+        bus.start_up()
+            .text("Hel")
+            .strobe(false, slip_is_read, 0x00)
+            .gap(70e3);
+        bus.text("lo").gap(50e6).start_up().text("Hello, world");
+        // Enough to show that R/W, which never moves, is sound.
+        for _ in 0..30 {
+            bus.commands(&[0x80]).text("Hello, world");
+        }
+        let falls_off = (bus.now() * 1e3) as u64 + 1_000_000;
+        for _ in 0..4 {
+            bus.commands(&[0xC0]).text("Hello, world");
+        }
+        let wave = bus.wave();
+        let bit = 1 << wave.channel(line);
+        let report = check(
+            &Checker::new(),
+            wave.with_levels_from(falls_off, |it| it & !bit).vcd(),
+        );
+        assert_says(&report, "probe", line);
+        assert_eq!(verdict(&report, "nibble-sync"), "fail", "{line}");
+    }
+}
+
+#[test]
+fn a_slip_is_not_the_cause_of_what_both_readings_show() {
+    let mut bus = Bus::four_bit();
+    bus.with(|it| it.high = 230.0)
+        .start_up()
+        .text("Hel")
+        .strobe(true, false, 0x60)
+        .gap(70e3);
+    bus.text("lo!").commands(&[0xC0]).text("Lab");
+    // The module's own garbage, which is not what the driver meant.
+    let checker = Checker::new().expect_pattern("Helf.*");
+    let report = check(&checker, bus.wave().sampled(24_000_000, 0.3).sigrok_vcd());
+    assert_eq!(verdict(&report, "tw"), "inconclusive");
+    assert!(finding(&report, "tw")["caused_by"].is_null());
+    assert_eq!(verdict(&report, "screen"), "pass");
+}
+
+#[test]
+fn reads_at_the_end_are_a_loose_rw_if_they_return_text_that_was_never_written() {
+    let ending_in = |read: &[u8], row: &str| {
+        let mut bus = Bus::eight_bit();
+        bus.start_up().text("Hello, world").commands(&[0x80]);
+        read.iter()
+            .for_each(|&byte| _ = bus.transfer(true, true, byte));
+        let report = report(&Checker::new().expect_row(row), &bus);
+        ["probe", "screen"].map(|rule| verdict(&report, rule).to_owned())
+    };
+    assert_eq!(ending_in(b"Hello, world", "Hello, world"), ["pass", "pass"]);
+    assert_eq!(
+        ending_in(b"Goodbye, all", "Hello, world")[0],
+        "inconclusive"
+    );
+    assert_eq!(
+        ending_in(b"Hello, world", "Other"),
+        ["inconclusive", "inconclusive"]
+    );
+}
+
+#[test]
+fn a_line_that_moves_with_e_is_suspected_from_the_fourth_pulse() {
+    for (text, expected) in [("abc", "pass"), ("abcd", "inconclusive")] {
+        let wave = following(&Bus::eight_bit().text(text).wave(), "DB0", "E");
+        assert_eq!(
+            verdict(&check(&Checker::new(), wave.vcd()), "probe"),
+            expected
+        );
+    }
+}
+
+#[test]
+fn rw_that_follows_rs_is_suspected_however_little_is_sent() {
+    let wave = following(&Bus::eight_bit().start_up().text("H").wave(), "RW", "RS");
+    assert_says(
+        &check(&Checker::new(), wave.vcd()),
+        "probe",
+        "needs them to differ",
+    );
+}

@@ -156,6 +156,7 @@ fn a_sample_outside_the_pulse_is_charged_to_the_nearer_read() {
         (&[-2000.0], 1, "1 µs after E fell"),
         (&[9700.0], 1, "9.7 µs after E fell"),
         (&[-3950.0, -500.0], 1, "50 ns"),
+        (&[-3950.0, -3500.0, -500.0], 1, "50 ns"),
     ] {
         let report = sampling(&bus, offsets, "hd44780u-5v");
         assert_eq!(counts(&report, "read-sample")[1], failed, "{offsets:?}");

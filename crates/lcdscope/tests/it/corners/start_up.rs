@@ -198,3 +198,14 @@ fn a_change_of_width_is_a_mistake_unless_it_opens_a_start_up() {
         "pass"
     );
 }
+
+#[test]
+fn floating_pins_before_a_start_up_do_not_end_it() {
+    let mut bus = Bus::eight_bit();
+    bus.float(5e6).gap(50e6).commands(&[0x38, 0x0C]).text("Hi");
+    assert_says(
+        &report(&Checker::new(), &bus),
+        "init-sequence",
+        "lacks the wake-up",
+    );
+}

@@ -79,22 +79,44 @@ fn a_profile_with_no_thresholds_has_no_verdict_on_edges() {
     assert_eq!(under(&report, "generic-1602"), "pass");
 }
 
+/// A SPICE file of E, from each point's milliseconds and volts.
+fn simulated(points: &[(f64, f64)]) -> String {
+    let mut raw = format!(
+        "Title: bus\nPlotname: Transient Analysis\nFlags: real\nNo. Variables: 2\n\
+         No. Points: {}\nVariables:\n\t0\ttime\ttime\n\t1\tv(e)\tvoltage\nValues:\n",
+        points.len()
+    );
+    for (number, (ms, volts)) in points.iter().enumerate() {
+        raw += &format!("{number}\t{:e}\n\t{volts}\n", ms / 1e3);
+    }
+    raw
+}
+
 #[test]
 fn a_simulators_long_steps_leave_a_wait_in_doubt() {
     for (step_ms, expected) in [(0.01, "pass"), (0.3, "inconclusive")] {
-        let points = (18.0 / step_ms) as usize;
-        let mut raw = format!(
-            "Title: bus\nPlotname: Transient Analysis\nFlags: real\nNo. Variables: 2\n\
-             No. Points: {points}\nVariables:\n\t0\ttime\ttime\n\t1\tv(e)\tvoltage\nValues:\n"
+        let times = (0..(18.0 / step_ms) as usize).map(|point| point as f64 * step_ms);
+        let point = |ms| (ms, if (15.2..17.0).contains(&ms) { 5.0 } else { 0.0 });
+        let raw = simulated(&times.map(point).collect::<Vec<_>>());
+        assert_eq!(
+            verdict(&check(&checker().power_on("0ms"), raw), "power-on"),
+            expected
         );
-        for point in 0..points {
-            let ms = point as f64 * step_ms;
-            let volts = if (15.2..17.0).contains(&ms) { 5 } else { 0 };
-            raw += &format!("{point}\t{:e}\n\t{volts}\n", ms / 1e3);
-        }
-        let report = check(&checker().power_on("0ms"), raw);
-        assert_eq!(verdict(&report, "power-on"), expected);
     }
+}
+
+#[test]
+fn a_pulse_of_one_sample_that_reaches_no_level_is_no_pass() {
+    let volts = |point| match point {
+        20..30 => 5.0,
+        50 => 2.0,
+        _ => 0.0,
+    };
+    let points: Vec<_> = (0..80)
+        .map(|point| (f64::from(point) * 1e-3, volts(point)))
+        .collect();
+    let report = check(&checker(), simulated(&points));
+    assert_eq!(verdict(&report, "level"), "inconclusive");
 }
 
 #[test]
