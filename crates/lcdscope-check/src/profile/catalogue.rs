@@ -168,6 +168,17 @@ mod tests {
         })
     }
 
+    #[test]
+    fn any_title_is_written_back_as_toml_and_an_empty_one_is_the_name() {
+        let reread = |title: &str| {
+            let mut profile = Profile::built_in()[0].clone();
+            profile.title = title.to_owned();
+            Profile::parse(&profile.to_toml()).unwrap().title
+        };
+        assert_eq!(reread("a\u{1}\u{301}\"b"), "a\u{1}\u{301}\"b");
+        assert_eq!(reread(" "), Profile::DEFAULT);
+    }
+
     /// What is wrong with a profile's citation.
     fn citation_fault(profile: &Profile) -> Option<&'static str> {
         let part = profile.name.split('-').next().unwrap().to_uppercase();

@@ -170,7 +170,10 @@ impl Profile {
             table.data,
         ];
         let profile = Self {
-            title: file.title.unwrap_or_else(|| file.name.clone()),
+            title: file
+                .title
+                .filter(|it| !it.trim().is_empty())
+                .unwrap_or_else(|| file.name.clone()),
             name: file.name,
             source: file.source,
             second_hand: file.second_hand,
