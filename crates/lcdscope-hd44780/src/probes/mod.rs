@@ -76,7 +76,7 @@ pub(crate) fn examine(
                 Trial::new(latches, false, has_low_lines).free(pin, earlier)
             }
         };
-        match weigh(suspicion, verdict, bus, setup.rom) {
+        match weigh(suspicion, verdict, bus.unwritten_characters(), setup.rom) {
             Evidence::Strong => scored.push((verdict.gain, suspicion)),
             Evidence::Hint => probes.hinted.push(suspicion),
             Evidence::None => probes.odd.push(suspicion),

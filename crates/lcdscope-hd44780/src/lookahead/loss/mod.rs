@@ -1,6 +1,8 @@
 //! Puts doubt on the strobes that sampling may have spoilt, and on no others.
 
 mod signs;
+#[cfg(test)]
+mod tests;
 
 use lcdscope_core::{Span, Time};
 
