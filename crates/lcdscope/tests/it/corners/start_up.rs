@@ -200,6 +200,24 @@ fn a_change_of_width_is_a_mistake_unless_it_opens_a_start_up() {
 }
 
 #[test]
+fn each_change_of_width_counts_and_a_later_start_up_excuses_none() {
+    let narrow = |bus: &mut Bus| {
+        bus.strobe(false, false, 0x20).gap(200e3).is_four_bit = true;
+    };
+    let mut twice = started();
+    narrow(&mut twice);
+    twice.text("Hi").commands(&[0x38]).is_four_bit = false;
+    let report = report(&Checker::new(), twice.text("Hi"));
+    assert_eq!(counts(&report, "width-change")[1], 2);
+
+    let mut restarted = started();
+    narrow(&mut restarted);
+    restarted.commands(&[0x80]).gap(50e6).start_up().text("Hi");
+    let report = super::report(&Checker::new(), &restarted);
+    assert_eq!(counts(&report, "width-change")[1], 1);
+}
+
+#[test]
 fn floating_pins_before_a_start_up_do_not_end_it() {
     let mut bus = Bus::eight_bit();
     bus.float(5e6).gap(50e6).commands(&[0x38, 0x0C]).text("Hi");

@@ -186,3 +186,63 @@ fn with_e_alone_the_other_lines_are_not_checked() {
         assert_eq!(verdict(&report, rule), "not-checked", "{rule}");
     }
 }
+
+#[test]
+fn a_line_that_is_latched_between_its_thresholds_fails_at_either_level() {
+    // RS is high for the first strobe, which falls at sample 750, and low for the second.
+    for (samples, volts, expected) in [
+        (700..800, 2.6, "pass"),
+        (700..800, 1.8, "fail"),
+        (1_400..1_500, 0.3, "pass"),
+        (1_400..1_500, 1.0, "fail"),
+    ] {
+        let mut recording = recording(Wires::SOUND);
+        recording.volts[1][samples].fill(volts);
+        let report = check(&checker(), recording.rigol_csv());
+        assert_eq!(verdict(&report, "level"), expected, "{volts}");
+        if expected == "fail" {
+            assert_says(&report, "level", "RS is latched at");
+        }
+    }
+}
+
+#[test]
+fn a_line_that_may_have_reached_its_other_level_as_e_falls_is_left_to_the_holds() {
+    for (next, expected) in [(0.0, "inconclusive"), (1.8, "fail")] {
+        let mut recording = recording(Wires::SOUND);
+        let [enable, rs] = &mut recording.volts[..] else {
+            panic!("two traces");
+        };
+        enable[700..750].fill(5.0);
+        enable[750..800].fill(0.0);
+        enable[750] = 1.6;
+        rs[750] = 2.0;
+        rs[751..1_300].fill(next);
+        let report = check(&checker(), recording.rigol_csv());
+        assert_eq!(verdict(&report, "level"), expected);
+        assert_says(&report, "level", "RS is latched at");
+    }
+}
+
+/// E at 2 ns a sample, from how many samples it has at each voltage.
+fn stepping(levels: &[(usize, f64)]) -> String {
+    let volts = levels.iter().flat_map(|&(count, volts)| vec![volts; count]);
+    let times = (0..).map(|point| f64::from(point) * 2e-6);
+    simulated(&times.zip(volts).collect::<Vec<_>>())
+}
+
+#[test]
+fn e_may_linger_below_its_level_only_in_a_pulse_too_short_to_settle() {
+    for (lingers, expected) in [(40, "pass"), (200, "fail")] {
+        let sound = [(500, 0.0), (250, 5.0), (500, 0.0)];
+        let lingering = [(lingers, 1.9), (2, 5.0), (500, 0.0)];
+        let report = check(&checker(), stepping(&[sound, lingering].concat()));
+        assert_eq!(verdict(&report, "level"), expected);
+    }
+}
+
+#[test]
+fn a_trace_may_begin_on_the_way_up() {
+    let report = check(&checker(), stepping(&[(2, 0.9), (250, 5.0), (500, 0.0)]));
+    assert_eq!(verdict(&report, "level"), "pass");
+}

@@ -133,6 +133,14 @@ fn a_lone_nibble_is_a_loss_only_where_a_strobe_could_go_unseen() {
 }
 
 #[test]
+fn near_a_thin_pulse_a_lone_nibble_is_a_loss_at_any_rate() {
+    let mut pulses = train(&[(50, 1), (3, 1), (50, 3), (50, 3), (3, 3)]);
+    pulses[0].levels = RS;
+    pulses[1].levels = RS;
+    assert_eq!(marked(fine(), Start::HighNibble, pulses), "ssHss");
+}
+
+#[test]
 fn two_nibbles_that_ran_together_make_a_whole_byte() {
     let mut pulses = train(&[(9, 3), (3, 3), (9, 7), (9, 3), (3, 3), (9, 3), (3, 3)]);
     pulses[2].data_moved_at = Some(pulses[2].rise + Span::from_us(3));
