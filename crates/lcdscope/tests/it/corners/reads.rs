@@ -220,3 +220,73 @@ fn a_write_ends_the_time_that_the_module_was_seen_busy() {
         [2, 1, 0]
     );
 }
+
+#[test]
+fn a_row_of_dots_is_read_back_by_its_five_low_bits() {
+    for (read, failed) in [(0x15, 0), (0xF5, 0), (0x14, 1)] {
+        let counts = readback(|bus| {
+            bus.commands(&[0x40]).data(&[0x15]).commands(&[0x40]);
+            bus.transfer(true, true, read)
+        });
+        assert_eq!(counts, [1, failed, 0], "{read:X}");
+    }
+}
+
+#[test]
+fn data_may_be_read_after_an_address_and_not_after_a_write() {
+    for (commands, expected) in [(&[0x90][..], "pass"), (&[], "warning")] {
+        let mut bus = written(Bus::eight_bit());
+        bus.commands(commands).transfer(true, true, b'H');
+        let report = report(&Checker::new(), &bus);
+        assert_eq!(verdict(&report, "read-without-address"), expected);
+    }
+}
+
+#[test]
+fn a_module_that_answers_late_gets_a_warning() {
+    for (delay, expected) in [(160.0, "pass"), (161.0, "warning")] {
+        let mut bus = written(Bus::eight_bit());
+        bus.with(|it| it.output_delay = delay);
+        let report = report(&Checker::new(), bus.transfer(false, true, 0x12));
+        assert_eq!(verdict(&report, "td"), expected);
+    }
+}
+
+#[test]
+fn a_write_is_no_early_poll() {
+    let checker = Checker::new().profile("st7066u-5v");
+    let mut bus = written(Bus::eight_bit());
+    assert_eq!(counts(&report(&checker, &bus), "early-poll"), [0, 0, 0]);
+    bus.gap(10e3).transfer(false, true, 0x92);
+    assert_eq!(counts(&report(&checker, &bus), "early-poll"), [1, 1, 0]);
+}
+
+#[test]
+fn a_polled_wait_counts_once_however_many_nibbles_it_took() {
+    for busy in [0.0, 30e3] {
+        let mut bus = written(Bus::four_bit());
+        bus.poll(busy, 0x12).text("!");
+        let report = report(&Checker::new(), &bus);
+        assert_eq!(counts(&report, "busy-time"), [1, 0, 0], "{busy}");
+    }
+}
+
+#[test]
+fn one_slip_is_one_failure_and_eight_bits_have_no_nibbles_to_pair() {
+    let wide = report(&Checker::new(), &written(Bus::eight_bit()));
+    assert_eq!(verdict(&wide, "nibble-sync"), "not-checked");
+
+    let mut slipped = written(Bus::four_bit());
+    slipped.strobe(false, false, 0x80).gap(70e3).text("there");
+    let report = report(&Checker::new(), &slipped);
+    assert_eq!(counts(&report, "nibble-sync")[1], 1);
+}
+
+#[test]
+fn after_a_slip_an_address_that_the_module_never_got_is_not_judged() {
+    let mut bus = written(Bus::four_bit());
+    bus.strobe(true, false, 0x40).gap(70e3);
+    let report = report(&Checker::new(), bus.commands(&[0xB0]).text("AB"));
+    assert_eq!(verdict(&report, "nibble-sync"), "fail");
+    assert_eq!(verdict(&report, "ddram-address"), "pass");
+}

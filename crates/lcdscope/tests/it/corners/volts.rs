@@ -246,3 +246,18 @@ fn a_trace_may_begin_on_the_way_up() {
     let report = check(&checker(), stepping(&[(2, 0.9), (250, 5.0), (500, 0.0)]));
     assert_eq!(verdict(&report, "level"), "pass");
 }
+
+#[test]
+fn an_edge_that_cannot_be_timed_is_in_doubt_only_where_it_has_a_limit() {
+    let weak = Wires {
+        high: 1.9,
+        ..Wires::SOUND
+    };
+    for (profile, expected) in [
+        ("hd44780u-5v", "inconclusive"),
+        ("generic-1602", "not-checked"),
+    ] {
+        let report = check(&checker().profile(profile), recording(weak).rigol_csv());
+        assert_eq!(verdict(&report, "tr"), expected);
+    }
+}
