@@ -284,9 +284,13 @@ fn one_slip_is_one_failure_and_eight_bits_have_no_nibbles_to_pair() {
 
 #[test]
 fn after_a_slip_an_address_that_the_module_never_got_is_not_judged() {
-    let mut bus = written(Bus::four_bit());
-    bus.strobe(true, false, 0x40).gap(70e3);
-    let report = report(&Checker::new(), bus.commands(&[0xB0]).text("AB"));
-    assert_eq!(verdict(&report, "nibble-sync"), "fail");
-    assert_eq!(verdict(&report, "ddram-address"), "pass");
+    for (slips, expected) in [(false, "warning"), (true, "pass")] {
+        let mut bus = written(Bus::four_bit());
+        if slips {
+            bus.strobe(false, false, 0x80).gap(70e3);
+        }
+        bus.text("there").commands(&[0xF0]).text("AB");
+        let report = report(&Checker::new(), &bus);
+        assert_eq!(verdict(&report, "ddram-address"), expected);
+    }
 }

@@ -232,11 +232,11 @@ fn stepping(levels: &[(usize, f64)]) -> String {
 }
 
 #[test]
-fn e_may_linger_below_its_level_only_in_a_pulse_too_short_to_settle() {
-    for (lingers, expected) in [(40, "pass"), (200, "fail")] {
+fn e_may_sag_below_its_level_only_in_a_pulse_too_short_to_settle() {
+    for (sags, expected) in [(40, "pass"), (200, "fail")] {
         let sound = [(500, 0.0), (250, 5.0), (500, 0.0)];
-        let lingering = [(lingers, 1.9), (2, 5.0), (500, 0.0)];
-        let report = check(&checker(), stepping(&[sound, lingering].concat()));
+        let sagging = [(2, 5.0), (sags, 1.9), (500, 0.0)];
+        let report = check(&checker(), stepping(&[sound, sagging].concat()));
         assert_eq!(verdict(&report, "level"), expected);
     }
 }
@@ -248,16 +248,16 @@ fn a_trace_may_begin_on_the_way_up() {
 }
 
 #[test]
-fn an_edge_that_cannot_be_timed_is_in_doubt_only_where_it_has_a_limit() {
-    let weak = Wires {
-        high: 1.9,
+fn a_gap_that_cannot_be_timed_is_in_doubt_only_where_it_has_a_limit() {
+    let lifted = Wires {
+        low: 0.75,
         ..Wires::SOUND
     };
     for (profile, expected) in [
-        ("hd44780u-5v", "inconclusive"),
-        ("generic-1602", "not-checked"),
+        ("ks0066u-5v", "inconclusive"),
+        ("hd44780u-5v", "not-checked"),
     ] {
-        let report = check(&checker().profile(profile), recording(weak).rigol_csv());
-        assert_eq!(verdict(&report, "tr"), expected);
+        let report = check(&checker().profile(profile), recording(lifted).rigol_csv());
+        assert_eq!(verdict(&report, "tw-low"), expected);
     }
 }
