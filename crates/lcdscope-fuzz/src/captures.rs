@@ -15,6 +15,8 @@ use crate::members;
 /// A page takes longer than all the rest, so one report in so many gets one.
 const REPORTS_TO_A_PAGE: u64 = 8;
 
+const WIRING: &str = "rs=D0,rw=D1,e=D2,db4=D3,db5=D4,db6=D5,db7=D6";
+
 /// A panic on a reader's thread would come back as an error.
 pub const ON_THIS_THREAD: OpenOptions = OpenOptions {
     format: None,
@@ -33,7 +35,10 @@ pub fn file_or_samples(bytes: &[u8]) {
         samplerate: "1MHz".parse().ok(),
         ..ON_THIS_THREAD
     };
-    judge(open_bytes("input", bytes.to_vec(), &options));
+    // Inference takes seconds to give up on noise, and has a target of its own.
+    let mut wired = usual_options();
+    wired.decode.map = WIRING.parse().unwrap();
+    judge_by(open_bytes("input", bytes.to_vec(), &options), wired);
 }
 
 pub fn session(bytes: &[u8]) {
