@@ -221,8 +221,7 @@ fn sampled() -> Vec<(&'static str, Vec<u8>)> {
 /// A sound driver, in captures that are at fault.
 fn doubts() -> Vec<(&'static str, Vec<u8>)> {
     let clean = greeting(Timing::EASY);
-    let db6 = 1 << clean.channel("DB6");
-    let loose = clean.with_levels(|levels| levels & !db6);
+    let loose = clean.stuck("DB6", false);
     let brisk = greeting(Timing {
         high: 450.0,
         data_set_up: 950.0,

@@ -122,6 +122,27 @@ impl Wave {
         wave
     }
 
+    /// With the channel `name` at one level throughout.
+    pub fn stuck(&self, name: &str, is_high: bool) -> Self {
+        self.with_levels(self.holding(name, is_high))
+    }
+
+    /// The same from the time `from` on, as when its probe falls off.
+    pub fn stuck_from(&self, from: u64, name: &str, is_high: bool) -> Self {
+        self.with_levels_from(from, self.holding(name, is_high))
+    }
+
+    fn holding(&self, name: &str, is_high: bool) -> impl Fn(u64) -> u64 {
+        let bit = 1 << self.channel(name);
+        move |levels| if is_high { levels | bit } else { levels & !bit }
+    }
+
+    /// With the channel `name` always at the level of `other`.
+    pub fn following(&self, name: &str, other: &str) -> Self {
+        let [line, other] = [name, other].map(|name| self.channel(name));
+        self.with_levels(|levels| levels & !(1 << line) | (levels >> other & 1) << line)
+    }
+
     /// As if the recording had begun at `start`.
     pub fn starting_at(&self, start: u64) -> Self {
         self.rebuilt(

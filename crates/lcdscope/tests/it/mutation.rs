@@ -263,14 +263,18 @@ fn a_file_cut_inside_a_record_is_never_a_silent_pass() {
     }
 }
 
-#[test]
-fn an_fst_that_declares_a_huge_count_is_refused() {
-    let desk = Desk::new();
+fn fst_with_a_huge_count() -> Vec<u8> {
     let mut fst = std::fs::read(fixture("bench.fst")).unwrap();
     // The block after the header ends with its number of times.
     let end = 331 + u64::from_be_bytes(fst[331..339].try_into().unwrap()) as usize;
     fst[end - 6] = 0x7F;
-    desk.write("huge.fst", fst);
+    fst
+}
+
+#[test]
+fn an_fst_that_declares_a_huge_count_is_refused() {
+    let desk = Desk::new();
+    desk.write("huge.fst", fst_with_a_huge_count());
     desk.run("check huge.fst")
         .refuses(&["huge.fst", "past the limit"]);
 }
@@ -278,7 +282,7 @@ fn an_fst_that_declares_a_huge_count_is_refused() {
 #[test]
 fn a_damaged_fst_that_is_compressed_whole_is_refused() {
     let desk = Desk::new();
-    let mut fst = std::fs::read(fixture("bench.fst")).unwrap();
+    let fst = std::fs::read(fixture("bench.fst")).unwrap();
     let check_wrapped = |fst: &[u8], cut: usize| {
         desk.write("inner", fst);
         desk.sh("gzip -f inner").exits(0);
@@ -293,7 +297,5 @@ fn a_damaged_fst_that_is_compressed_whole_is_refused() {
     };
     check_wrapped(&fst, 0).exits(0);
     check_wrapped(&fst, 100).refuses(&["whole.fst"]);
-    let end = 331 + u64::from_be_bytes(fst[331..339].try_into().unwrap()) as usize;
-    fst[end - 6] = 0x7F;
-    check_wrapped(&fst, 0).refuses(&["whole.fst", "past the limit"]);
+    check_wrapped(&fst_with_a_huge_count(), 0).refuses(&["whole.fst", "past the limit"]);
 }

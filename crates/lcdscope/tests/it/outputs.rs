@@ -342,7 +342,7 @@ fn the_explorer_holds_a_finding_that_is_known_only_at_the_end() {
     }
     let sound = bus.wave();
     let db6 = 1 << sound.channel("DB6");
-    let probe_falls_off = sound.with_levels_from(sound.end / 2, |levels| levels & !db6);
+    let probe_falls_off = sound.stuck_from(sound.end / 2, "DB6", false);
     // The write is sent again, so no other rule marks the place.
     let mut writes = 0;
     let refusing = sound.carried(Lines::i2c(), Wave::USUAL_BACKPACK, |lines, byte| {

@@ -41,9 +41,8 @@ fn polled(mut bus: Bus) -> Wave {
 fn a_stuck_line_is_named() {
     let wave = greeting_on(Bus::eight_bit(), |_| ());
     for name in ["RS", "DB0", "DB3", "DB5", "DB6"] {
-        let line = 1 << wave.channel(name);
-        for (level, word) in [(0, "low"), (line, "high")] {
-            let text = printed(&wave.with_levels(|levels| levels & !line | level), "", 3);
+        for (is_high, word) in [(false, "low"), (true, "high")] {
+            let text = printed(&wave.stuck(name, is_high), "", 3);
             assert!(
                 text.contains(&format!("[probe]: {name} stays {word} throughout")),
                 "{text}"
@@ -55,8 +54,7 @@ fn a_stuck_line_is_named() {
 #[test]
 fn bridged_and_missing_lines_are_named() {
     let wave = greeting(|_| ());
-    let [db4, db5] = ["DB4", "DB5"].map(|name| wave.channel(name));
-    let bridged = wave.with_levels(|levels| levels & !(1 << db5) | (levels >> db4 & 1) << db5);
+    let bridged = wave.following("DB5", "DB4");
     let half_probed = (0..4).fold(greeting_on(Bus::eight_bit(), |_| ()), |wave, line| {
         wave.without(&format!("DB{line}"))
     });
@@ -120,8 +118,7 @@ fn a_fault_from_before_a_probe_fell_off_is_still_a_fault() {
         .commands(&[0x80])
         .text(GREETING[1]);
     let wave = bus.wave();
-    let rs = 1 << wave.channel("RS");
-    let report = judged(&wave.with_levels_from(fell_off, |levels| levels & !rs));
+    let report = judged(&wave.stuck_from(fell_off, "RS", false));
     assert_eq!(report["rules"]["probe"]["verdict"], "inconclusive");
     assert_eq!(rules_at(&report, "fail"), ["exec"]);
 }

@@ -1,20 +1,10 @@
 //! When a line is suspected, and which rules that spoils.
 
 use lcdscope::Checker;
-use lcdscope_testkit::{Backpack, Bus, Chip, Wave};
+use lcdscope_testkit::{Backpack, Bus, Chip};
 
 use super::{assert_says, counts, finding, report, verdict};
 use crate::support::{check, greeting};
-
-fn stuck(wave: &Wave, line: &str, is_high: bool) -> Wave {
-    let bit = 1 << wave.channel(line);
-    wave.with_levels(|levels| if is_high { levels | bit } else { levels & !bit })
-}
-
-fn following(wave: &Wave, line: &str, other: &str) -> Wave {
-    let [line, other] = [line, other].map(|name| wave.channel(name));
-    wave.with_levels(|levels| levels & !(1 << line) | (levels >> other & 1) << line)
-}
 
 #[test]
 fn a_wrong_screen_is_in_doubt_only_if_a_still_line_explains_it() {
@@ -71,25 +61,25 @@ fn a_loose_probe_spoils_only_the_intervals_that_it_can_fake() {
     let hasty = bus.wave();
     let [fail, doubt] = ["fail", "inconclusive"];
     for (what, wave, expected) in [
-        ("stuck", stuck(&hasty, "DB6", false), [fail, fail, fail]),
+        ("stuck", hasty.stuck("DB6", false), [fail, fail, fail]),
         (
             "data on data",
-            following(&hasty, "DB6", "DB5"),
+            hasty.following("DB6", "DB5"),
             [fail, fail, fail],
         ),
         (
             "data on RS",
-            following(&hasty, "DB5", "RS"),
+            hasty.following("DB5", "RS"),
             [fail, doubt, doubt],
         ),
         (
             "data on E",
-            following(&hasty, "DB1", "E"),
+            hasty.following("DB1", "E"),
             [doubt, doubt, doubt],
         ),
         (
             "R/W on RS",
-            following(&hasty, "RW", "RS"),
+            hasty.following("RW", "RS"),
             [fail, doubt, doubt],
         ),
     ] {
@@ -122,7 +112,7 @@ fn an_unprobed_rw_spoils_the_timing_of_the_data_alone() {
 
 #[test]
 fn a_failure_in_doubt_is_in_doubt_under_every_profile() {
-    let wave = stuck(&greeting(|it| it.wait = 20e3), "DB6", false);
+    let wave = greeting(|it| it.wait = 20e3).stuck("DB6", false);
     let report = check(&Checker::new(), wave.vcd());
     assert_eq!(report["findings"][0]["rule"], "probe");
     assert_eq!(verdict(&report, "exec"), "inconclusive");
@@ -148,8 +138,7 @@ fn a_probe_that_falls_off_leaves_an_earlier_failure_standing() {
             bus.text("World");
         }
         let wave = bus.wave();
-        let db6 = 1 << wave.channel("DB6");
-        let loose = wave.with_levels_from((falls_off * 1e3) as u64, |levels| levels & !db6);
+        let loose = wave.stuck_from((falls_off * 1e3) as u64, "DB6", false);
         let report = check(&Checker::new(), loose.vcd());
         assert_eq!(verdict(&report, "exec"), expected);
         assert_eq!(
@@ -193,10 +182,9 @@ fn a_control_line_that_falls_off_in_a_poll_does_not_fail_the_reads_before_it() {
                 bus.data(&[letter]).poll(30e3, address);
             }
         }
-        let wave = bus.wave();
-        let bit = 1 << wave.channel(line);
-        let loose = |levels| if is_high { levels | bit } else { levels & !bit };
-        let wave = wave.with_levels_from((falls_off * 1e3) as u64, loose);
+        let wave = bus
+            .wave()
+            .stuck_from((falls_off * 1e3) as u64, line, is_high);
         assert_eq!(
             check(&Checker::new(), wave.vcd())["verdict"],
             "inconclusive",
@@ -284,12 +272,8 @@ fn a_slip_stands_though_a_probe_falls_off_later() {
         for _ in 0..4 {
             bus.commands(&[0xC0]).text("Hello, world");
         }
-        let wave = bus.wave();
-        let bit = 1 << wave.channel(line);
-        let report = check(
-            &Checker::new(),
-            wave.with_levels_from(falls_off, |it| it & !bit).vcd(),
-        );
+        let wave = bus.wave().stuck_from(falls_off, line, false);
+        let report = check(&Checker::new(), wave.vcd());
         assert_says(&report, "probe", line);
         assert_eq!(verdict(&report, "nibble-sync"), "fail", "{line}");
     }
@@ -336,7 +320,7 @@ fn reads_at_the_end_are_a_loose_rw_if_they_return_text_that_was_never_written() 
 #[test]
 fn a_line_that_moves_with_e_is_suspected_from_the_fourth_pulse() {
     for (text, expected) in [("abc", "pass"), ("abcd", "inconclusive")] {
-        let wave = following(&Bus::eight_bit().text(text).wave(), "DB0", "E");
+        let wave = Bus::eight_bit().text(text).wave().following("DB0", "E");
         assert_eq!(
             verdict(&check(&Checker::new(), wave.vcd()), "probe"),
             expected
@@ -346,7 +330,11 @@ fn a_line_that_moves_with_e_is_suspected_from_the_fourth_pulse() {
 
 #[test]
 fn rw_that_follows_rs_is_suspected_however_little_is_sent() {
-    let wave = following(&Bus::eight_bit().start_up().text("H").wave(), "RW", "RS");
+    let wave = Bus::eight_bit()
+        .start_up()
+        .text("H")
+        .wave()
+        .following("RW", "RS");
     assert_says(
         &check(&Checker::new(), wave.vcd()),
         "probe",

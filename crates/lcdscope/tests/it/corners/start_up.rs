@@ -169,19 +169,22 @@ fn text_that_was_seen_once_is_no_blank_screen() {
     );
 }
 
+/// Put into 4-bit mode after its text.
+fn narrowed() -> Bus {
+    let mut bus = started();
+    bus.strobe(false, false, 0x20).gap(200e3).is_four_bit = true;
+    bus
+}
+
 #[test]
 fn a_change_of_width_is_a_mistake_unless_it_opens_a_start_up() {
-    let change_width = |bus: &mut Bus| {
-        bus.strobe(false, false, 0x20).gap(200e3).is_four_bit = true;
-        bus.commands(&[0x28]);
-    };
-    let mut amid_text = started();
-    change_width(&mut amid_text);
+    let mut amid_text = narrowed();
+    amid_text.commands(&[0x28]);
     let report = report(&Checker::new(), amid_text.text("Hi"));
     assert_eq!(finding(&report, "width-change")["verdict"], "warning");
 
-    let mut again = started();
-    change_width(&mut again);
+    let mut again = narrowed();
+    again.commands(&[0x28]);
     let report = super::report(&Checker::new(), again.commands(&[0x0C, 0x01]).text("Hi"));
     assert_eq!(verdict(&report, "width-change"), "pass");
 
@@ -201,17 +204,12 @@ fn a_change_of_width_is_a_mistake_unless_it_opens_a_start_up() {
 
 #[test]
 fn each_change_of_width_counts_and_a_later_start_up_excuses_none() {
-    let narrow = |bus: &mut Bus| {
-        bus.strobe(false, false, 0x20).gap(200e3).is_four_bit = true;
-    };
-    let mut twice = started();
-    narrow(&mut twice);
+    let mut twice = narrowed();
     twice.text("Hi").commands(&[0x38]).is_four_bit = false;
     let report = report(&Checker::new(), twice.text("Hi"));
     assert_eq!(counts(&report, "width-change")[1], 2);
 
-    let mut restarted = started();
-    narrow(&mut restarted);
+    let mut restarted = narrowed();
     restarted.commands(&[0x80]).gap(50e6).start_up().text("Hi");
     let report = super::report(&Checker::new(), &restarted);
     assert_eq!(counts(&report, "width-change")[1], 1);

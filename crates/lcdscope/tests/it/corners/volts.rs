@@ -134,7 +134,7 @@ fn a_pulse_too_short_to_settle_needs_only_to_reach_its_level() {
 }
 
 #[test]
-fn a_level_within_the_noise_of_its_threshold_is_in_doubt() {
+fn a_high_level_passes_above_its_threshold_and_fails_below_it() {
     for (high, expected) in [(2.6, "pass"), (2.2, "inconclusive"), (1.9, "fail")] {
         let report = check(
             &checker(),

@@ -146,21 +146,20 @@ impl Mishap {
         let count = wave.names.len();
         let latched: Vec<usize> = (0..count).filter(|&line| wave.names[line] != "E").collect();
         let index = random.usize(..latched.len());
-        let line = latched[index];
-        let level = u64::from(random.bool()) << line;
-        let stuck = |levels: u64| levels & !(1 << line) | level;
+        let line = &wave.names[latched[index]];
+        let is_high = random.bool();
         match self {
-            Self::StuckLine => wave.with_levels(stuck),
+            Self::StuckLine => wave.stuck(line, is_high),
             Self::ProbeFallsOff => {
                 let edges: Vec<u64> = wave.flips(wave.channel("E")).collect();
                 let fall = 1 + 2 * random.usize(..edges.len() / 4);
-                wave.with_levels_from(edges[fall] + 100 * PS_PER_NS as u64, stuck)
+                wave.stuck_from(edges[fall] + 100 * PS_PER_NS as u64, line, is_high)
             }
             Self::BridgedLines => {
                 let neighbour = latched[if index == 0 { 1 } else { index - 1 }];
-                wave.with_levels(|levels| levels & !(1 << line) | (levels >> neighbour & 1) << line)
+                wave.following(line, &wave.names[neighbour])
             }
-            Self::MissingLine => wave.without(&wave.names[line]),
+            Self::MissingLine => wave.without(line),
             Self::RwUnprobed => wave.without("RW"),
             Self::HalfOfEightBits => {
                 (0..4).fold(wave, |wave, line| wave.without(&format!("DB{line}")))
