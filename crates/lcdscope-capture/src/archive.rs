@@ -11,6 +11,7 @@ use lcdscope_core::{Error, Result};
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
+use crate::inflate::{Take, Window, inflate};
 use crate::input::{SharedBytes, Stream};
 use crate::{limits, text};
 
@@ -18,6 +19,7 @@ use crate::{limits, text};
 const DIRECTORY_BUFFER_BYTES: usize = 512;
 /// The size of deflate's own window.
 const INFLATE_BUFFER_BYTES: usize = 32 << 10;
+const STORED_PIECE_BYTES: usize = 128 << 10;
 
 /// The list of a ZIP archive's members.
 pub struct Archive {
@@ -165,10 +167,37 @@ impl Member {
         };
         Ok(Verified {
             inner,
+            declared: self.declared(),
+        })
+    }
+
+    /// The same for a member that holds samples: gives `take` each piece of them.
+    pub(crate) fn read_samples(&self, window: &mut Window, take: &mut Take<'_>) -> Result<()> {
+        if self.method != CompressionMethod::Deflated || self.encrypted {
+            let mut reader = self.reader()?;
+            let mut piece = vec![0; STORED_PIECE_BYTES];
+            while let count @ 1.. = reader.read(&mut piece).map_err(|it| self.locate(it))? {
+                take(&piece[..count])?;
+            }
+            return Ok(());
+        }
+        let mut declared = self.declared();
+        let mut raw = self.data.clone().take(self.compressed_size);
+        let outcome = inflate(&mut raw, window, &mut |piece| {
+            declared.count(piece)?;
+            take(piece)
+        });
+        outcome
+            .and_then(|()| Ok(declared.require_all()?))
+            .map_err(|error| self.locate(error))
+    }
+
+    fn declared(&self) -> Declared {
+        Declared {
             crc: Hasher::new(),
             expected_crc: self.crc,
             left: self.size,
-        })
+        }
     }
 
     /// The whole of a member that holds metadata.
@@ -182,29 +211,51 @@ impl Member {
     }
 }
 
-struct Verified {
-    inner: Stream,
+/// Holds a member's contents to their size and checksum.
+struct Declared {
     /// Twice as fast as the inflater's own, on processors with wide carry-less multiplies.
     crc: Hasher,
     expected_crc: u32,
     left: u64,
 }
 
-impl Read for Verified {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let damaged = |cause: &str| Err(io::Error::new(io::ErrorKind::InvalidData, cause));
-        let count = self.inner.read(buffer)?;
-        self.crc.update(&buffer[..count]);
-        let Some(left) = self.left.checked_sub(count as u64) else {
+fn damaged(cause: &str) -> io::Result<()> {
+    Err(io::Error::new(io::ErrorKind::InvalidData, cause))
+}
+
+impl Declared {
+    fn count(&mut self, piece: &[u8]) -> io::Result<()> {
+        self.crc.update(piece);
+        let Some(left) = self.left.checked_sub(piece.len() as u64) else {
             return damaged("it is longer than declared");
         };
         self.left = left;
-        match left {
-            0 if self.crc.clone().finalize() != self.expected_crc => {
-                damaged("its checksum is wrong")
-            }
-            1.. if count == 0 && !buffer.is_empty() => damaged("it is shorter than declared"),
-            _ => Ok(count),
+        if left == 0 && self.crc.clone().finalize() != self.expected_crc {
+            return damaged("its checksum is wrong");
         }
+        Ok(())
+    }
+
+    fn require_all(&self) -> io::Result<()> {
+        if self.left > 0 {
+            return damaged("it is shorter than declared");
+        }
+        Ok(())
+    }
+}
+
+struct Verified {
+    inner: Stream,
+    declared: Declared,
+}
+
+impl Read for Verified {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        self.declared.count(&buffer[..count])?;
+        if count == 0 && !buffer.is_empty() {
+            self.declared.require_all()?;
+        }
+        Ok(count)
     }
 }

@@ -22,6 +22,7 @@ pub mod archive;
 mod folder;
 mod formats;
 mod grid;
+pub mod inflate;
 mod input;
 pub mod interrupt;
 pub mod limits;

@@ -2,6 +2,7 @@
 //! hang or run out of memory. An input that once did is kept in `finds/`, under its target's name.
 
 mod captures;
+mod deflate;
 mod documents;
 mod members;
 mod seeds;
@@ -31,6 +32,7 @@ pub const TARGETS: &[Target] = &[
     target("pico", captures::file, seeds::pico),
     target("wrappers", captures::file_or_samples, seeds::wrappers),
     target("sigrok", captures::session, seeds::sigrok),
+    target("deflate", deflate::stream, deflate::seeds),
     target("dsview", captures::session, seeds::dsview),
     target("saleae-session", captures::session, seeds::saleae_session),
     target("folder", captures::folder, seeds::folder),

@@ -1,7 +1,6 @@
 //! sigrok sessions (`.sr`). Members are inflated and scanned on worker threads, and their changes
 //! joined in order.
 
-use std::io::Read;
 use std::sync::mpsc::{self, SyncSender};
 use std::thread;
 
@@ -14,6 +13,7 @@ use super::shared::format::{Format, Opened, ReadOptions, Reader, Sampling, Threa
 use super::shared::ini::Ini;
 use super::sigrok_volts;
 use crate::archive::{Archive, Member};
+use crate::inflate::Window;
 use crate::saved_keys;
 use crate::scan::{self, Scanner};
 
@@ -27,9 +27,7 @@ pub(super) const FORMAT: Format = Format {
 };
 
 const NAME: &str = "sigrok session";
-/// Small enough that the scan finds the inflated bytes still in the processor's cache.
-const PIECE_BYTES: usize = 128 << 10;
-/// With the piece's size, these bound the changes waiting in each worker's queue.
+/// These bound the changes waiting in each worker's queue.
 const BATCH_CHANGES: usize = 16 << 10;
 const QUEUED_BATCHES: usize = 3;
 /// More would only wait for the thread that judges.
@@ -192,9 +190,9 @@ impl Source for Session {
         match self.threads {
             Threads::Allowed => self.scan_on_workers(&gather, &mut emit)?,
             Threads::Forbidden => {
-                let mut piece = vec![0; PIECE_BYTES];
+                let mut window = Window::default();
                 for stretch in &self.stretches {
-                    self.scan(stretch, &gather, &mut piece, &mut emit)?;
+                    self.scan(stretch, &gather, &mut window, &mut emit)?;
                 }
             }
         }
@@ -243,9 +241,9 @@ impl Session {
         queue: &SyncSender<Message>,
     ) {
         let send = |message| queue.send(message).map_err(|_| Error::interrupted());
-        let mut piece = vec![0; PIECE_BYTES];
+        let mut window = Window::default();
         let outcome = share.try_for_each(|stretch| {
-            self.scan(stretch, gather, &mut piece, &mut |changes| {
+            self.scan(stretch, gather, &mut window, &mut |changes| {
                 send(Message::Found(changes))
             })?;
             send(Message::EndOfStretch)
@@ -260,21 +258,21 @@ impl Session {
         &self,
         stretch: &Stretch,
         gather: &Gather,
-        piece: &mut [u8],
+        window: &mut Window,
         emit: &mut Emit<'_>,
     ) -> Result<()> {
         let mut scanner = Scanner::new(self.unit, gather.mask(), stretch.first_sample);
         let mut found = Vec::new();
         for member in &stretch.members {
-            let mut reader = member.reader()?;
-            while let count @ 1.. = reader.read(piece).map_err(|error| member.locate(error))? {
-                for part in piece[..count].chunks(BATCH_CHANGES) {
+            member.read_samples(window, &mut |piece| {
+                for part in piece.chunks(BATCH_CHANGES) {
                     scanner.feed(part, &mut found);
                     if found.len() >= BATCH_CHANGES {
                         emit(scan::take_changes(&mut found, &self.clock, gather)?)?;
                     }
                 }
-            }
+                Ok(())
+            })?;
         }
         emit(scan::take_changes(&mut found, &self.clock, gather)?)
     }
