@@ -86,6 +86,14 @@ fn main() -> io::Result<()> {
         folder.join("polled.sr"),
         session(&refreshing(Bus::eight_bit(), Timing::EASY, 110_000, true)),
     )?;
+    fs::write(
+        folder.join("polled-4bit.sr"),
+        session(&refreshing(Bus::four_bit(), Timing::EASY, 110_000, true)),
+    )?;
+    fs::write(
+        folder.join("timed-8bit.sr"),
+        session(&refreshing(Bus::eight_bit(), sound, 136_000, false)),
+    )?;
     let unnamed = |wave: &Wave| wave.unnamed(&[4, 0, 6, 2, 5, 1, 3]);
     let backpack = |wave: &Wave| {
         let lines = wave.through(Backpack::of(Chip::Pcf8574)).unnamed(&[1, 0]);
