@@ -218,6 +218,7 @@ impl Opener {
             source = Box::new(OnThread(source));
         }
         let mut capture = Capture::new(name, header, source).with_progress(self.progress);
+        capture.allows_threads = self.options.threads == Threads::Allowed;
         capture.traces = traces.map(|traces| match self.options.threads {
             Threads::Allowed => Traces {
                 source: Box::new(TracesOnThread::new(traces.source)),

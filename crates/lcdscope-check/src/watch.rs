@@ -1,12 +1,13 @@
 //! The listener that feeds the rules.
 
 use std::collections::BTreeMap;
+use std::mem;
 use std::ops::Index;
 
 use lcdscope_core::{Error, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::{
     Decoded, Doubt, Hold, Instruction, Listener, Loss, Manner, Module, Outcome, Pin, PinChange,
-    Pins, Screen, Setup, Strobe, Transfer,
+    Pins, Repeats, Screen, Setup, Strobe, Transfer,
 };
 
 use crate::measure::busy::{Busy, BusyTimes};
@@ -268,6 +269,29 @@ impl RuleRunner {
         }
     }
 
+    /// None but their last change may make it time to take stock.
+    #[inline(always)]
+    fn take_repeats(&mut self, repeats: &Repeats<'_>) {
+        self.set_doubt(repeats.doubt());
+        self.rules.repeats(repeats, &self.context);
+        self.listing.repeats(repeats);
+        if let Some(keeper) = &mut self.keeper {
+            keeper.repeats(repeats);
+        }
+        if self.recent.repeats(repeats) {
+            self.take_stock();
+        }
+    }
+
+    /// Saves what the findings so far need of the latest changes.
+    #[cold]
+    fn take_stock(&mut self) {
+        if let Some(keeper) = self.keeper.as_mut().filter(|keeper| keeper.is_due()) {
+            keeper.prune(&[self.rules.troubled_times(), self.rules.landmarks()].concat());
+        }
+        self.sweep();
+    }
+
     fn time_write(&mut self, at: Time) {
         if let Some(last) = self.last_change.replace(at).filter(|&last| last < at) {
             let gap = at - last;
@@ -366,7 +390,7 @@ impl Listener for RuleRunner {
         self.rules.first_refusal(at);
     }
 
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe) {
         self.last_strobe = Some(strobe.into());
         if let Some(start_up) = self.start_ups[usize::from(strobe.controller)].strobe(strobe) {
@@ -376,7 +400,7 @@ impl Listener for RuleRunner {
             self.mends.note(mend, strobe);
         }
         let follows_gap = strobe.loss == Some(Loss::Unrecorded);
-        if std::mem::replace(&mut self.follows_gap, follows_gap) != follows_gap {
+        if mem::replace(&mut self.follows_gap, follows_gap) != follows_gap {
             self.tell_tallies(self.doubt);
         }
         if self.context.scope.is_some() {
@@ -387,7 +411,7 @@ impl Listener for RuleRunner {
         self.busy.strobe(strobe);
     }
 
-    #[inline]
+    #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, module: &Module) {
         let Some(last) = &self.last_strobe else {
             return;
@@ -424,13 +448,28 @@ impl Listener for RuleRunner {
             shown.hear(change);
         }
         self.rules.change(change, moved);
-        if let Some(keeper) = &mut self.keeper
-            && keeper.change(change, moved)
-        {
-            keeper.prune(&[self.rules.troubled_times(), self.rules.landmarks()].concat());
+        if let Some(keeper) = &mut self.keeper {
+            keeper.change(change, moved);
         }
         if self.recent.change(change) {
-            self.sweep();
+            self.take_stock();
+        }
+    }
+
+    #[inline(always)]
+    fn repeats(&mut self, repeats: &Repeats<'_>) {
+        let has_boards_lines = Pin::SIMULATED.iter().any(|&it| self.context.wired.has(it));
+        let is_simulated = self.is_simulated || has_boards_lines;
+        if self.context.scope.is_some() || is_simulated || self.follows_gap {
+            return self.repeats_singly(repeats);
+        }
+        let mut rest = *repeats;
+        // In parts, so that each stock-taking finds the rules where single polls would leave them.
+        while rest.count() > 0 {
+            match self.recent.changes_to_sweep() / 2 {
+                0 => self.repeats_singly(&rest.take_first(1)),
+                count => self.take_repeats(&rest.take_first(count)),
+            }
         }
     }
 

@@ -18,6 +18,8 @@ pub struct Capture {
     pub progress: Progress,
     /// Its channels in volts, which are read apart from those of the header.
     pub traces: Option<Traces>,
+    /// Whether it may be read on another thread than the caller's.
+    pub allows_threads: bool,
     source: Box<dyn Source>,
 }
 
@@ -29,6 +31,7 @@ impl Capture {
             header,
             progress: Progress::default(),
             traces: None,
+            allows_threads: false,
             source,
         }
     }

@@ -75,6 +75,20 @@ pub struct PairedByte<T> {
     modes: Modes,
 }
 
+impl PairedByte<()> {
+    /// A status read of one strobe, from an HD44780.
+    #[inline(always)]
+    pub(crate) fn status(byte: u8) -> Self {
+        Self {
+            meaning: Meaning::usual(false, true, byte),
+            byte,
+            halves_differ: Pins::empty(),
+            first: (),
+            modes: Modes::default(),
+        }
+    }
+}
+
 /// The byte whose halves stood on DB4–7 in two strobes.
 #[inline]
 pub(crate) fn join_nibbles(high: Pins, low: Pins) -> u8 {
@@ -114,6 +128,7 @@ impl<T: Copy> Interpreter<T> {
     }
 
     /// Whether it has instructions of its own.
+    #[inline]
     pub fn has_dialect(&self) -> bool {
         self.manner.dialect.is_some()
     }

@@ -6,9 +6,9 @@
 //! [`decode`] drives one pass. It holds back a bounded stretch at the start to settle the wiring
 //! and the state that the controller starts in (`settle`, `wiring`, `inference`), replays that
 //! stretch, and from then on streams: through any `bridge`, past the `lookahead`, onto the `bus`,
-//! and into the `lcd`. A [`Listener`] hears each [`Strobe`], [`Transfer`] and [`Hold`].
-//! From the first [`Mend`] on, the bus is read twice: as the module took it, and as the driver
-//! meant it.
+//! and into the `lcd`. A [`Listener`] hears each [`Strobe`], [`Transfer`] and [`Hold`], or
+//! many polls at once as [`Repeats`]. From the first [`Mend`] on, the bus is read twice: as the
+//! module took it, and as the driver meant it.
 //!
 //! ```
 //! use lcdscope_hd44780::{Controller, Instruction};
@@ -35,7 +35,6 @@ mod mend;
 mod options;
 mod pin;
 mod probes;
-mod running;
 mod settle;
 mod setup;
 mod traces;
@@ -51,6 +50,7 @@ pub use bridge::{BridgeChip, Via};
 pub use bus::hold::Hold;
 pub use bus::interval::BusInterval;
 pub use bus::listener::Listener;
+pub use bus::repeats::Repeats;
 pub use bus::replay::intervals_of;
 pub use bus::strobe::{ControlChange, Executing, Stray, Strobe, StrobeSummary};
 pub use bus::transfer::Transfer;

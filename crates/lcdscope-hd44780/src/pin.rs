@@ -99,7 +99,7 @@ impl Pin {
     /// The set of this pin alone.
     #[inline]
     pub const fn mask(self) -> Pins {
-        Pins::from_bits_retain(1 << self as u16)
+        Pins::from_bits_retain(1 << self as u32)
     }
 
     /// The enable of controller 0 or 1.
@@ -110,9 +110,10 @@ impl Pin {
 }
 
 bitflags! {
-    /// A set of pins. The low byte is DB0–7.
+    /// A set of pins. The low byte is DB0–7. Sixteen bits would hold them, but the compiler reads
+    /// those as 32, which stalls the processor if they have only just been written.
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-    pub struct Pins: u16 {
+    pub struct Pins: u32 {
         /// DB0–3.
         const LOW_DATA = 0x0F;
         /// DB4–7.
@@ -120,11 +121,11 @@ bitflags! {
         /// DB0–7.
         const DATA = 0xFF;
         /// RS and R/W.
-        const CONTROL = 1 << Pin::Rs as u16 | 1 << Pin::Rw as u16;
+        const CONTROL = 1 << Pin::Rs as u32 | 1 << Pin::Rw as u32;
         /// E and E2.
-        const ENABLES = 1 << Pin::E as u16 | 1 << Pin::E2 as u16;
+        const ENABLES = 1 << Pin::E as u32 | 1 << Pin::E2 as u32;
         // The other pins are in no named set.
-        const _ = !0;
+        const _ = 0xFFFF;
     }
 }
 
@@ -138,7 +139,7 @@ impl Pins {
     /// From a word whose lines are already in the pins' order.
     #[inline]
     pub(crate) fn of_lines(lines: u64) -> Self {
-        Self::from_bits_retain(lines as u16)
+        Self::from_bits_retain(lines as u32) & Self::all()
     }
 
     /// Whether `pin` is in the set.
@@ -191,5 +192,24 @@ impl PinChange {
     #[inline]
     pub fn moved_from(&self, before: &Self) -> Pins {
         (self.high ^ before.high) | (self.unknown ^ before.unknown)
+    }
+
+    /// The rises and falls of E that `later` opens with, as far as nothing else moves and they
+    /// fall before any `end`. E is low in this change.
+    #[inline(always)]
+    pub(crate) fn pulses_of_e_alone<'a>(
+        &self,
+        later: &'a [Self],
+        end: Option<Time>,
+    ) -> &'a [[Self; 2]] {
+        let levels = |change: &Self| (change.high, change.unknown);
+        let raised = (self.high | Pin::E.mask(), self.unknown);
+        let (pairs, _) = later.as_chunks();
+        let is_one = |[rise, fall]: &&[Self; 2]| {
+            levels(rise) == raised
+                && levels(fall) == levels(self)
+                && end.is_none_or(|end| fall.at < end)
+        };
+        &pairs[..pairs.iter().take_while(is_one).count()]
     }
 }

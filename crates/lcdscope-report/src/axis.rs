@@ -43,7 +43,7 @@ impl Row {
     }
 
     /// A value of a bus, with a digit for each four lines.
-    pub fn hex(&self, value: u16) -> String {
+    pub fn hex(&self, value: u32) -> String {
         format!("{value:0digits$X}", digits = self.pins.count().div_ceil(4))
     }
 }
@@ -52,7 +52,7 @@ impl Row {
 pub(crate) struct Stretch {
     pub from: f64,
     pub to: f64,
-    pub value: Option<u16>,
+    pub value: Option<u32>,
 }
 
 impl<'a> Diagram<'a> {

@@ -40,14 +40,14 @@ impl BusyTimes {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn strobe(&mut self, strobe: &Strobe) {
         if strobe.busy_flag() == Some(false) {
             self.flag_fall = Some(strobe.fall);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn transfer(&mut self, transfer: &Transfer, profile: &Profile) {
         let Some(ready) = self.flag_fall.take() else {
             return;

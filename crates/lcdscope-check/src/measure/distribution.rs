@@ -14,6 +14,36 @@ pub struct Bucket {
     pub most: Span,
 }
 
+impl Bucket {
+    pub(crate) const EMPTY: Self = Self {
+        count: 0,
+        least: Span::MAX,
+        most: Span::from_ps(i64::MIN),
+    };
+
+    #[inline(always)]
+    pub(crate) fn of(measured: Span) -> Self {
+        Self {
+            count: 1,
+            least: measured,
+            most: measured,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.count += other.count;
+        self.least = self.least.min(other.least);
+        self.most = self.most.max(other.most);
+    }
+
+    /// Whether all of it belongs in one place of a histogram.
+    #[inline(always)]
+    pub(crate) fn is_narrow(&self) -> bool {
+        bucket_index(self.least) == bucket_index(self.most)
+    }
+}
+
 /// The measurements of a rule that share one limit.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Distribution {
@@ -48,31 +78,28 @@ impl Distribution {
     }
 }
 
-const EMPTY: Bucket = Bucket {
-    count: 0,
-    least: Span::MAX,
-    most: Span::from_ps(i64::MIN),
-};
-
 #[derive(Clone, Default)]
 pub(crate) struct Histogram(Vec<Bucket>);
 
 impl Histogram {
     #[inline(always)]
     pub fn add(&mut self, measured: Span) {
-        let index = bucket_index(measured);
+        self.merge(Bucket::of(measured));
+    }
+
+    /// Takes a bucket that [is narrow](Bucket::is_narrow).
+    #[inline(always)]
+    pub fn merge(&mut self, bucket: Bucket) {
+        let index = bucket_index(bucket.least);
         if index >= self.0.len() {
             self.grow(index);
         }
-        let bucket = &mut self.0[index];
-        bucket.count += 1;
-        bucket.least = bucket.least.min(measured);
-        bucket.most = bucket.most.max(measured);
+        self.0[index].merge(bucket);
     }
 
     #[cold]
     fn grow(&mut self, index: usize) {
-        self.0.resize(index + 1, EMPTY);
+        self.0.resize(index + 1, Bucket::EMPTY);
     }
 
     pub fn buckets(&self) -> Vec<Bucket> {
@@ -135,11 +162,16 @@ impl Default for Timeline {
 impl Timeline {
     #[inline(always)]
     pub fn add(&mut self, at: Time, margin: Span) {
-        if at >= self.slot_ends {
+        if !self.is_in_latest_slot(at) {
             self.move_to(at);
         }
         let slot = &mut self.slots[self.slot % SLOTS];
         *slot = margin.min(*slot);
+    }
+
+    #[inline(always)]
+    pub fn is_in_latest_slot(&self, at: Time) -> bool {
+        at < self.slot_ends
     }
 
     #[cold]

@@ -2,7 +2,8 @@
 
 use lcdscope_core::{Interval, Span, Time};
 use lcdscope_hd44780::{
-    BusInterval, Instruction, Part, Pin, PinChange, Pins, StrobeSummary, Transfer, intervals_of,
+    BusInterval, Instruction, Part, Pin, PinChange, Pins, Repeats, StrobeSummary, Transfer,
+    intervals_of,
 };
 
 use super::subject::Subject;
@@ -80,13 +81,25 @@ impl<T: Copy, const N: usize> Ring<T, N> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, value: &T) {
         match self.values.get_mut(self.pushed % N) {
             Some(slot) => *slot = *value,
             None => self.values.push(*value),
         }
         self.pushed += 1;
+    }
+
+    #[inline(always)]
+    fn extend(&mut self, values: &[T]) {
+        let start = self.pushed % N;
+        match self.values.get_mut(start..start + values.len()) {
+            Some(slots) => {
+                slots.copy_from_slice(values);
+                self.pushed += values.len();
+            }
+            None => values.iter().for_each(|value| self.push(value)),
+        }
     }
 
     fn oldest_first(&self) -> impl Iterator<Item = &T> {
@@ -98,7 +111,10 @@ impl<T: Copy, const N: usize> Ring<T, N> {
 #[derive(Clone)]
 pub(crate) struct Recent {
     changes: Ring<PinChange, CHANGES>,
+    /// Status reads aside, so that they crowd out no instruction.
     transfers: Ring<Transfer, TRANSFERS>,
+    /// Each with the fall of its last repeat, or else its own.
+    polls: Ring<(Transfer, Time), TRANSFERS>,
     /// The capture has ended.
     pub is_over: bool,
 }
@@ -108,20 +124,41 @@ impl Recent {
         Self {
             changes: Ring::new(),
             transfers: Ring::new(),
+            polls: Ring::new(),
             is_over: false,
         }
     }
 
     /// Returns whether it is time for a sweep.
-    #[inline]
+    #[inline(always)]
     pub fn change(&mut self, change: &PinChange) -> bool {
         self.changes.push(change);
         self.changes.pushed.is_multiple_of(SWEEP_CHANGES)
     }
 
-    #[inline]
+    /// The same for the last change of some repeats.
+    #[inline(always)]
+    pub fn repeats(&mut self, repeats: &Repeats<'_>) -> bool {
+        if let Some((first, last)) = repeats.strobes().next().zip(repeats.changes().last()) {
+            self.polls.push(&(repeats.transfer(&first), last.at));
+        }
+        self.changes.extend(repeats.changes());
+        self.changes.pushed.is_multiple_of(SWEEP_CHANGES)
+    }
+
+    /// How many more changes make it time for a sweep.
+    #[inline(always)]
+    pub fn changes_to_sweep(&self) -> usize {
+        SWEEP_CHANGES - self.changes.pushed % SWEEP_CHANGES
+    }
+
+    #[inline(always)]
     pub fn transfer(&mut self, transfer: &Transfer) {
-        self.transfers.push(transfer);
+        if transfer.instruction == Instruction::ReadStatus {
+            self.polls.push(&(*transfer, transfer.fall));
+        } else {
+            self.transfers.push(transfer);
+        }
     }
 
     /// The bus around `subject`, reaching at least over the times `marked`.
@@ -158,12 +195,19 @@ impl Recent {
     }
 
     fn transfer_of(&self, strobe: &StrobeSummary) -> Option<Transfer> {
-        let holds_it = |transfer: &&Transfer| {
+        let holds_it = |(transfer, end): &(Transfer, Time)| {
             transfer.controller == strobe.controller
                 && transfer.rise <= strobe.rise
-                && strobe.fall <= transfer.fall
+                && strobe.fall <= *end
         };
-        self.transfers.oldest_first().find(holds_it).copied()
+        let others = self.transfers.oldest_first().map(|&it| (it, it.fall));
+        let polls = self.polls.oldest_first().copied();
+        let (mut transfer, _) = others.chain(polls).find(holds_it)?;
+        let is_a_repeat = transfer.fall < strobe.fall;
+        if is_a_repeat {
+            (transfer.rise, transfer.fall) = (strobe.rise, strobe.fall);
+        }
+        Some(transfer)
     }
 }
 

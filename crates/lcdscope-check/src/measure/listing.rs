@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Instruction, Module, Transfer};
+use lcdscope_hd44780::{Instruction, Module, Repeats, Transfer};
 
 const MOST_LISTED: usize = 1_000;
 /// The digest is FNV-1a. Saved reports and baselines hold it, so it must never change.
@@ -55,7 +55,7 @@ impl Listing {
 
     /// Status reads and stray pulses vary from run to run, so the list and the digest leave them
     /// out.
-    #[inline]
+    #[inline(always)]
     pub fn transfer(&mut self, transfer: &Transfer, module: &Module) {
         let Transfer {
             rise,
@@ -80,6 +80,11 @@ impl Listing {
                 detail: transfer.detail(module.glass, module.rom),
             });
         }
+    }
+
+    #[inline(always)]
+    pub fn repeats(&mut self, repeats: &Repeats<'_>) {
+        self.counts[Instruction::ReadStatus as usize] += repeats.count() as u64;
     }
 
     pub fn finish(self) -> Instructions {

@@ -108,7 +108,7 @@ impl StartUpWatcher {
     }
 
     /// Returns a start-up when this strobe opens the wake-up of another.
-    #[inline]
+    #[inline(always)]
     pub fn strobe(&mut self, strobe: &Strobe) -> Option<StartUp> {
         let mut earlier = None;
         if strobe.opens_wake_up {
@@ -130,7 +130,7 @@ impl StartUpWatcher {
     }
 
     /// Returns the start-up when this transfer ends it.
-    #[inline]
+    #[inline(always)]
     pub fn transfer(&mut self, transfer: &Transfer, last: &Subject) -> Option<StartUp> {
         let Transfer {
             instruction,

@@ -3,8 +3,9 @@
 use std::mem;
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Module, Pin, PinChange, Pins, Transfer};
+use lcdscope_hd44780::{Module, Pin, PinChange, Pins, Repeats, Transfer};
 
+/// A whole number of the evidence's sweeps, since a piece can end only at one.
 const PIECE_CHANGES: usize = 1 << 10;
 /// A capture of no more pieces is kept whole.
 const WHOLE_PIECES: usize = 16;
@@ -50,11 +51,23 @@ impl StretchKeeper {
         self.at_hand.transfers.push(*transfer);
     }
 
-    /// Returns whether it is time to [`prune`](Self::prune).
-    pub fn change(&mut self, change: &PinChange, moved: Pins) -> bool {
+    pub fn change(&mut self, change: &PinChange, moved: Pins) {
         self.moved_at_hand |= moved;
         self.at_hand.changes.push(*change);
-        self.at_hand.changes.len() == PIECE_CHANGES
+    }
+
+    pub fn repeats(&mut self, repeats: &Repeats<'_>) {
+        for strobe in repeats.strobes() {
+            self.transfer(&repeats.transfer(&strobe), repeats.module);
+        }
+        for change in repeats.changes() {
+            self.change(change, Repeats::MOVED);
+        }
+    }
+
+    /// Whether it is time to [`prune`](Self::prune).
+    pub fn is_due(&self) -> bool {
+        self.at_hand.changes.len() >= PIECE_CHANGES
     }
 
     /// Ends the piece at hand, and forgets the old ones that are not near any of `marks`.

@@ -2,12 +2,13 @@
 
 use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{
-    BusInterval, Decoded, Doubt, Hold, Module, Outcome, PinChange, Pins, Scope, Screen, Strobe,
-    Transfer,
+    BusInterval, Decoded, Doubt, Hold, Module, Outcome, PinChange, Pins, Repeats, Scope, Screen,
+    Strobe, Transfer,
 };
 
 use super::traced::measure_interval;
 use crate::measure::advice::Advice;
+use crate::measure::distribution::Bucket;
 use crate::measure::lines::LineFault;
 use crate::measure::rates;
 use crate::measure::start_up::StartUp;
@@ -66,7 +67,8 @@ pub(crate) struct End<'a> {
     pub line_faults: &'a [LineFault],
 }
 
-/// A rule implements the events that it needs.
+/// A rule implements the events that it needs. Those that come with every strobe are inlined
+/// always, since there is a copy of them for plain strobes, from which most of each falls away.
 pub(crate) trait Check: Clone + Default {
     /// Any pulse of E, stray ones too.
     #[inline]
@@ -97,6 +99,12 @@ pub(crate) trait Check: Clone + Default {
     #[inline]
     fn change(&mut self, _change: &PinChange, _moved: Pins, _tally: &mut Tally) {}
 
+    /// Comes in place of all the events above, for polls that differ only in time from one that the
+    /// rule has heard. A rule that counts or times every strobe needs it, and a test tells if one
+    /// lacks it. Polls in volts or in simulation are always told singly.
+    #[inline]
+    fn repeats(&mut self, _repeats: &Repeats<'_>, _context: &Context, _tally: &mut Tally) {}
+
     fn power_on(&mut self, _at: Time) {}
 
     fn first_refusal(&mut self, _at: Time) {}
@@ -124,6 +132,27 @@ pub(crate) fn measure_strobe(
         (Some(interval), None) => tally.measure(interval, || strobe.into()),
         (Some(interval), Some(scope)) => {
             measure_interval(kind, &strobe.summary(), interval, scope, tally)
+        }
+    }
+}
+
+/// The same for each of some repeats.
+#[inline(always)]
+pub(crate) fn measure_repeats(kind: BusInterval, repeats: &Repeats<'_>, tally: &mut Tally) {
+    let mut all = Bucket::EMPTY;
+    let mut end = Time::ZERO;
+    for strobe in repeats.strobes() {
+        if let Some(interval) = strobe.interval(kind) {
+            all.merge(Bucket::of(interval.length()));
+            end = interval.to;
+        }
+    }
+    if tally.takes_at_once(all, end) {
+        return;
+    }
+    for strobe in repeats.strobes() {
+        if let Some(interval) = strobe.interval(kind) {
+            tally.measure(interval, || (&strobe).into());
         }
     }
 }

@@ -35,7 +35,7 @@ impl Check for State {
             .or(start_up.steps.first().map(|step| step.rise));
     }
 
-    #[inline]
+    #[inline(always)]
     fn executed(&mut self, transfer: &Transfer, module: &Module) {
         if !self.has_shown && self.started.is_some() && !transfer.rw {
             self.has_shown = module.may_show_text();

@@ -42,7 +42,7 @@ pub(super) struct State {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         let still_busy = &mut self.by_controller[usize::from(strobe.controller)];
         let unfinished = strobe
@@ -71,9 +71,16 @@ impl Check for State {
             measure(still_busy, tally);
         }
     }
+
+    #[inline(always)]
+    fn repeats(&mut self, repeats: &Repeats<'_>, context: &Context, tally: &mut Tally) {
+        if let Some(last) = repeats.last_strobe() {
+            self.strobe(&last, context, tally);
+        }
+    }
 }
 
-#[inline]
+#[inline(always)]
 fn measure(still_busy: &mut Option<StillBusy>, tally: &mut Tally) {
     if let Some(StillBusy {
         class,

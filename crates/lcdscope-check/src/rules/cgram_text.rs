@@ -26,12 +26,12 @@ pub(super) struct State {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, _: &mut Tally) {
         self.mend = strobe.mend;
     }
 
-    #[inline]
+    #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
         if transfer.instruction != Instruction::WriteData || !transfer.cursor.in_cgram {
             return;

@@ -27,7 +27,7 @@ pub(super) struct State {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         if !context.wired.has(Pin::Contention) {
             return;
@@ -40,7 +40,7 @@ impl Check for State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn change(&mut self, change: &PinChange, moved: Pins, _: &mut Tally) {
         if (moved & change.high).has(Pin::Contention) {
             self.began.get_or_insert(change.at);

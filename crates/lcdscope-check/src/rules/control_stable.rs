@@ -23,7 +23,7 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         match strobe.control_moved {
             None if !context.wired.intersects(Pins::CONTROL) && context.scope.is_some() => {}
@@ -32,5 +32,10 @@ impl Check for State {
                 format!("{} changed while E was high", pins.labels())
             }),
         }
+    }
+
+    #[inline(always)]
+    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
+        tally.satisfied_by_each(repeats);
     }
 }

@@ -23,7 +23,7 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
         let address = transfer.byte & masks::ADDRESS;
         let modelled = transfer.acts_as & masks::ADDRESS;

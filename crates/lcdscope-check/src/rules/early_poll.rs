@@ -35,7 +35,7 @@ pub(super) struct State {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         let opens_poll = strobe.is_status_read() && strobe.part != Part::Low;
         let Some(executing) = strobe.executing.as_ref().filter(|_| opens_poll) else {

@@ -70,7 +70,7 @@ pub(super) fn wait_before<'a>(
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         match wait_before(strobe, context) {
             None => {}

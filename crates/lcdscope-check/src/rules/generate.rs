@@ -38,7 +38,7 @@ macro_rules! rules {
                 Self { tallies, $($file: Default::default(),)* }
             }
 
-            #[inline]
+            #[inline(always)]
             pub fn strobe(&mut self, strobe: &Strobe, context: &Context) {
                 $(self.$file.pulse(strobe, context, &mut self.tallies[RuleId::$id as usize]);)*
                 if strobe.stray.is_none() {
@@ -46,7 +46,7 @@ macro_rules! rules {
                 }
             }
 
-            #[inline]
+            #[inline(always)]
             pub fn transfer(&mut self, transfer: &Transfer, last: &Subject, context: &Context) {
                 $(
                     let tally = &mut self.tallies[RuleId::$id as usize];
@@ -54,7 +54,7 @@ macro_rules! rules {
                 )*
             }
 
-            #[inline]
+            #[inline(always)]
             pub fn executed(&mut self, transfer: &Transfer, module: &Module) {
                 $(self.$file.executed(transfer, module);)*
             }
@@ -64,9 +64,14 @@ macro_rules! rules {
                 $(self.$file.hold(hold, context, &mut self.tallies[RuleId::$id as usize]);)*
             }
 
-            #[inline]
+            #[inline(always)]
             pub fn change(&mut self, change: &PinChange, moved: Pins) {
                 $(self.$file.change(change, moved, &mut self.tallies[RuleId::$id as usize]);)*
+            }
+
+            #[inline(always)]
+            pub fn repeats(&mut self, repeats: &Repeats<'_>, context: &Context) {
+                $(self.$file.repeats(repeats, context, &mut self.tallies[RuleId::$id as usize]);)*
             }
 
             pub fn power_on(&mut self, at: Time) {

@@ -27,13 +27,18 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn pulse(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         match strobe.stray {
             Some(Stray::Glitch(glitch)) => judge(glitch, strobe, context, tally),
             _ if context.behind_bridge => {}
             _ => tally.satisfied(),
         }
+    }
+
+    #[inline(always)]
+    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
+        tally.satisfied_by_each(repeats);
     }
 }
 

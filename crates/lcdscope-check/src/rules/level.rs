@@ -34,7 +34,7 @@ const WORTH_SAYING: Volts = Volts(0.005);
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         if let Some((scope, levels)) = context.scope.as_ref().zip(context.profile.levels.as_ref()) {
             Judge {

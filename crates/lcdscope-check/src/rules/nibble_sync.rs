@@ -47,7 +47,7 @@ struct Replies {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         if let Some(mend) = strobe.mend {
             self.is_counted |= judge_mend(mend, self.is_padded, strobe, tally);
@@ -55,7 +55,7 @@ impl Check for State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
         let pins = transfer.halves_differ;
         if transfer.width == Width::Eight || transfer.is_cut_off {
@@ -109,7 +109,7 @@ fn judge_mend(mend: Mend, is_padded: bool, strobe: &Strobe, tally: &mut Tally) -
 
 impl Replies {
     /// Returns the first of two replies that are swapped.
-    #[inline]
+    #[inline(always)]
     fn hear(&mut self, transfer: &Transfer, last: &Subject) -> Option<(Time, Subject)> {
         let Transfer { byte, cursor, .. } = *transfer;
         let is_reply = transfer.instruction == Instruction::ReadStatus

@@ -37,7 +37,7 @@ impl Check for State {
         self.powered_at = Some(at);
     }
 
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         if let Some(at) = self.powered_at.take() {
             tally.measure(at.until(strobe.rise), || strobe.into());

@@ -2,13 +2,15 @@
 
 pub(super) use lcdscope_core::{Span, Time};
 pub(super) use lcdscope_hd44780::{
-    BusInterval, Doubt, Hold, Instruction, Pin, Pins, Strobe, Transfer,
+    BusInterval, Doubt, Hold, Instruction, Pin, Pins, Repeats, Strobe, Transfer,
 };
 
 pub(super) use crate::measure::advice::Advice;
 pub(super) use crate::measure::subject::Subject;
 pub(super) use crate::measure::tally::Tally;
-pub(super) use crate::rule::check::{Check, Context, End, measure_hold, measure_strobe};
+pub(super) use crate::rule::check::{
+    Check, Context, End, measure_hold, measure_repeats, measure_strobe,
+};
 pub(super) use crate::rule::definition::{Group, Remedy, Rule, Timing, Traits};
 pub(super) use crate::rule::limits::Limits;
 pub(super) use crate::verdict::{Bound, Level};

@@ -35,12 +35,12 @@ pub(super) struct State {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, _: &mut Tally) {
         self.first_rise.get_or_insert(strobe.rise);
     }
 
-    #[inline]
+    #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, _: &Subject, _: &Context, _: &mut Tally) {
         if transfer.is_wide_character() {
             self.first_wide_character.get_or_insert(transfer.rise);

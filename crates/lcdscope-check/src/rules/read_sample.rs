@@ -49,14 +49,14 @@ struct Sample {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn change(&mut self, change: &PinChange, moved: Pins, _: &mut Tally) {
         if moved.intersects(Pin::Sample.mask() | Pins::ENABLES) {
             self.note(change, moved);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         if context.wired.has(Pin::Sample) {
             self.judge(strobe, context, tally);
@@ -69,7 +69,7 @@ impl Check for State {
 }
 
 impl State {
-    #[inline]
+    #[inline(always)]
     fn note(&mut self, change: &PinChange, moved: Pins) {
         self.is_enabled = change.high.intersects(Pins::ENABLES);
         if (moved & change.high).intersects(Pins::ENABLES) {

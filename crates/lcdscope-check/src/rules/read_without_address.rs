@@ -20,7 +20,7 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
         match (transfer.instruction, transfer.read_is_valid) {
             (Instruction::ReadData, Some(true)) => tally.satisfied(),

@@ -37,7 +37,7 @@ pub(super) struct State {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn transfer(
         &mut self,
         transfer: &Transfer,
@@ -74,7 +74,7 @@ impl Check for State {
 }
 
 /// `None` unless `transfer` reads something that the capture predicts.
-#[inline]
+#[inline(always)]
 fn comparison(transfer: &Transfer) -> Option<Comparison> {
     let Transfer { byte, cursor, .. } = *transfer;
     match transfer.instruction {

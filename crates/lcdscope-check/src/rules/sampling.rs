@@ -27,7 +27,7 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn pulse(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         let Some(loss) = strobe.loss else {
             return tally.satisfied();
@@ -50,5 +50,10 @@ impl Check for State {
             };
             finding.to_owned()
         });
+    }
+
+    #[inline(always)]
+    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
+        tally.satisfied_by_each(repeats);
     }
 }

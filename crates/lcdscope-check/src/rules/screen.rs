@@ -29,7 +29,7 @@ pub(super) struct State {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn pulse(&mut self, strobe: &Strobe, _: &Context, _: &mut Tally) {
         self.last_fall = strobe.fall;
     }

@@ -30,7 +30,7 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         let Some((executing, Wait::Timed(wait) | Wait::WithEnableHigh(wait))) =
             wait_before(strobe, context)

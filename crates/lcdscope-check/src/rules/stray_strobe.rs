@@ -26,7 +26,7 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn pulse(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         let Strobe { rise, fall, .. } = *strobe;
         let finding = match strobe.stray {
@@ -40,5 +40,10 @@ impl Check for State {
             Some(Stray::HighFromPowerOn) => format!("E was high from power-on until {fall}"),
         };
         tally.fault(rise, Some(strobe.into()), || finding);
+    }
+
+    #[inline(always)]
+    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
+        tally.satisfied_by_each(repeats);
     }
 }

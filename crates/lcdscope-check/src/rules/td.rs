@@ -28,7 +28,7 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         // A bridge shows the data only when the host asks for them.
         if !context.behind_bridge {

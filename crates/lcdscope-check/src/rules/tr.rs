@@ -34,7 +34,7 @@ const PULLED_UP_FROM: f64 = 1.5;
 pub(super) struct State;
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         if let Some(scope) = &context.scope {
             measure_edge(

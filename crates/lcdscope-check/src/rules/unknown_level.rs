@@ -29,7 +29,7 @@ pub(super) struct State {
 }
 
 impl Check for State {
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         self.is_watching = context.is_design;
         // Behind a bridge, the data of a read are seen only if the host reads the port.
@@ -47,7 +47,7 @@ impl Check for State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn change(&mut self, change: &PinChange, moved: Pins, tally: &mut Tally) {
         let was_high = std::mem::replace(&mut self.high, change.high);
         let lost = (moved & change.unknown & Pins::ENABLES) - was_high;
@@ -59,5 +59,10 @@ impl Check for State {
                 )
             });
         }
+    }
+
+    #[inline(always)]
+    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
+        tally.satisfied_by_each(repeats);
     }
 }

@@ -46,7 +46,7 @@ impl Check for State {
         self.has_text = [false; 2];
     }
 
-    #[inline]
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         self.mend = strobe.mend;
         if let Some(change) = self.pending.take_if(|change| change.is_followed) {
@@ -57,7 +57,7 @@ impl Check for State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn transfer(&mut self, transfer: &Transfer, last: &Subject, _: &Context, tally: &mut Tally) {
         let has_text = &mut self.has_text[usize::from(transfer.controller)];
         match transfer.instruction {

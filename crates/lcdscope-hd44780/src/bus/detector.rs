@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use lcdscope_core::{Interval, Time};
 
 use super::pulse::{ByWidth, DataChange, Pulse, WhileHigh};
+use super::repeats::{LeadIn, pulse_of};
 use super::strobe::{ControlChange, Stray};
 use crate::lookahead::seen::Marked;
 use crate::pin::{Pin, PinChange, Pins};
@@ -86,6 +87,37 @@ impl Detector {
         }
     }
 
+    /// What repeats would have behind them, if a strobe of the first E line ended with `last`.
+    #[inline(always)]
+    pub fn lead_in(&self, last: &PinChange) -> Option<LeadIn> {
+        let [enable, _] = &self.enables;
+        let previous = enable.previous.filter(|pulse| pulse.to == last.at)?;
+        let is_powered = !self.watches_supply || last.high.has(Pin::Vdd);
+        (is_powered && enable.interrupted.is_none()).then_some(LeadIn {
+            strobes: self.counts.strobes,
+            control_set: self.control_changed,
+            data_set: self.data_changed.eight,
+            previous,
+        })
+    }
+
+    /// Takes the pulses of E alone that `changes` open with, as far as they have no marks, and
+    /// returns their edges.
+    #[inline(always)]
+    pub fn pass_over_plain_pulses<'a>(
+        &mut self,
+        before: &PinChange,
+        changes: &'a [PinChange],
+    ) -> &'a [[PinChange; 2]] {
+        let next_marked = self.marked.front().map(|marked| marked.fall);
+        let edges = before.pulses_of_e_alone(changes, next_marked);
+        self.counts.strobes += edges.len() as u64;
+        if let Some(last) = edges.last() {
+            self.enables[0].previous = Some(pulse_of(last));
+        }
+        edges
+    }
+
     #[inline]
     fn pulses_under_way(&mut self) -> impl Iterator<Item = &mut WhileHigh> {
         self.enables
@@ -96,13 +128,13 @@ impl Detector {
     #[inline]
     fn start_pulses(&mut self, high: Pins, rise: Time) {
         for (enable, pin) in self.enables.iter_mut().zip([Pin::E, Pin::E2]) {
-            if high.has(pin) {
-                enable.while_high = enable.interrupted.take().or(Some(WhileHigh {
-                    rise,
-                    control_set: self.control_changed,
-                    control_moved: None,
-                    first_data: ByWidth::default(),
-                }));
+            if !high.has(pin) {
+                continue;
+            }
+            if enable.interrupted.is_some() {
+                enable.while_high = enable.interrupted.take();
+            } else {
+                enable.while_high = Some(WhileHigh::new(rise, self.control_changed));
             }
         }
     }
@@ -158,8 +190,8 @@ impl Detector {
             let is_its_own =
                 |marked: &mut Marked| marked.fall == after.at && marked.controller == controller;
             let marked = self.marked.pop_front_if(is_its_own);
-            let marks = marked.map(|marked| marked.marks).unwrap_or_default();
-            let stray = marks.stray;
+            let marks = marked.as_ref().map(|marked| &marked.marks);
+            let stray = marks.and_then(|marks| marks.stray);
             self.counts.strobes += 1;
             self.counts.strays += u64::from(stray.is_some());
             ended(&Pulse {

@@ -3,6 +3,7 @@
 use lcdscope_core::{Result, Time};
 
 use super::hold::Hold;
+use super::repeats::Repeats;
 use super::strobe::Strobe;
 use super::transfer::Transfer;
 use crate::lcd::module::Module;
@@ -34,6 +35,21 @@ pub trait Listener {
 
     /// Nothing has `moved` in the first change, which gives the starting levels.
     fn change(&mut self, _change: &PinChange, _moved: Pins) {}
+
+    /// Stands for the changes, strobes and transfers of several polls. No hold ends in them.
+    fn repeats(&mut self, repeats: &Repeats<'_>) {
+        self.repeats_singly(repeats);
+    }
+
+    /// Hears each of their changes, strobes and transfers. A listener has no need to implement it.
+    fn repeats_singly(&mut self, repeats: &Repeats<'_>) {
+        for ([rise, fall], strobe) in repeats.edges.iter().zip(repeats.strobes()) {
+            self.change(rise, Repeats::MOVED);
+            self.strobe(&strobe);
+            self.transfer(&repeats.transfer(&strobe), repeats.module);
+            self.change(fall, Repeats::MOVED);
+        }
+    }
 
     /// From here on the bus is read twice. A listener that wants the second reading too copies
     /// its state now.
@@ -68,12 +84,12 @@ macro_rules! forward {
             $(for listener in $target { listener.first_refusal(at); })+
         }
 
-        #[inline]
+        #[inline(always)]
         fn strobe(&mut $self, strobe: &Strobe) {
             $(for listener in $target { listener.strobe(strobe); })+
         }
 
-        #[inline]
+        #[inline(always)]
         fn transfer(&mut $self, transfer: &Transfer, module: &Module) {
             $(for listener in $target { listener.transfer(transfer, module); })+
         }
@@ -86,6 +102,11 @@ macro_rules! forward {
         #[inline(always)]
         fn change(&mut $self, change: &PinChange, moved: Pins) {
             $(for listener in $target { listener.change(change, moved); })+
+        }
+
+        #[inline(always)]
+        fn repeats(&mut $self, repeats: &Repeats<'_>) {
+            $(for listener in $target { listener.repeats(repeats); })+
         }
 
         fn fork(&mut $self) {

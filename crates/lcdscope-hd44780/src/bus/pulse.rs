@@ -44,6 +44,18 @@ pub(super) struct WhileHigh {
     pub first_data: ByWidth<Option<DataChange>>,
 }
 
+impl WhileHigh {
+    #[inline(always)]
+    pub fn new(rise: Time, control_set: Option<Time>) -> Self {
+        Self {
+            rise,
+            control_set,
+            control_moved: None,
+            first_data: ByWidth::default(),
+        }
+    }
+}
+
 pub(super) struct Pulse<'a> {
     /// From 1.
     pub number: u64,
@@ -52,17 +64,25 @@ pub(super) struct Pulse<'a> {
     /// The levels on each side of the fall.
     pub before: &'a PinChange,
     pub after: &'a PinChange,
-    pub marks: Marks,
+    pub marks: Option<&'a Marks>,
     pub data_set: &'a ByWidth<Option<Time>>,
     pub previous: Option<Interval>,
 }
 
 impl Pulse<'_> {
+    /// Whether it is of the first controller, and has no mark and no unknown level.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        let unknown = self.before.unknown | self.after.unknown;
+        self.controller == 0 && self.marks.is_none() && unknown.is_empty()
+    }
+
     /// The strobe that this is to a controller that expects `part`.
     #[inline(always)]
     pub fn read_as(&self, part: Part, executing: Option<Executing>) -> Strobe {
         let levels = self.before.high;
         let fall = self.after.at;
+        let marks = self.marks.copied().unwrap_or_default();
         Strobe {
             number: self.number,
             controller: self.controller,
@@ -73,11 +93,11 @@ impl Pulse<'_> {
             data: (levels & part.data_lines()).data(),
             unknown: self.unknown(part),
             part,
-            stray: self.marks.stray,
-            doubt: self.marks.doubt,
-            loss: self.marks.loss,
-            mend: self.marks.mend,
-            opens_wake_up: self.marks.opens_wake_up,
+            stray: marks.stray,
+            doubt: marks.doubt,
+            loss: marks.loss,
+            mend: marks.mend,
+            opens_wake_up: marks.opens_wake_up,
             control_moved: self
                 .while_high
                 .control_moved

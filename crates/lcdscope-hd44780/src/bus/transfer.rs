@@ -2,10 +2,11 @@
 
 use lcdscope_core::{Time, bits};
 
-use super::strobe::Executing;
+use super::strobe::{Executing, Strobe};
 use crate::doubt::Doubt;
 use crate::instruction::{Instruction, Width, describe_cgram_address};
-use crate::lcd::controller::Cursor;
+use crate::interpreter::{PairedByte, Part};
+use crate::lcd::controller::{Controller, Cursor};
 use crate::lcd::glass::{Glass, Place};
 use crate::lcd::rom::Rom;
 use crate::pin::Pins;
@@ -56,6 +57,41 @@ pub struct Transfer {
 }
 
 impl Transfer {
+    /// As if `last` were its only strobe. `controller` has not executed it yet.
+    #[inline(always)]
+    pub(super) fn ending_with(
+        last: &Strobe,
+        paired: &PairedByte<()>,
+        width: Width,
+        controller: &Controller,
+    ) -> Self {
+        Self {
+            controller: last.controller,
+            rise: last.rise,
+            fall: last.fall,
+            rs: last.rs,
+            rw: last.rw,
+            byte: paired.byte,
+            unknown: last.unknown.data(),
+            instruction: paired.meaning.instruction,
+            acts_as: paired.meaning.acts_as,
+            own: paired.meaning.own,
+            width,
+            is_stray: last.stray.is_some(),
+            doubt: last.doubt,
+            is_cut_off: last.opens_wake_up && last.part == Part::Low,
+            is_hosts_own: false,
+            halves_differ: paired.halves_differ,
+            cursor: controller.cursor(),
+            expected: match paired.meaning.instruction {
+                Instruction::ReadData => controller.known_byte(),
+                _ => None,
+            },
+            read_is_valid: controller.read_is_valid(),
+            executing: last.executing,
+        }
+    }
+
     /// Whether it is a character that the driver wrote in 8-bit mode.
     #[inline]
     pub fn is_wide_character(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Finds the pulses of E for the look-ahead. It measures nothing that a rule judges.
 
+use std::{iter, mem};
+
 use lcdscope_core::{Span, Time};
 
 use super::seen::{Marks, SeenPulse};
@@ -20,9 +22,52 @@ pub(super) struct PulseFinder {
 
 #[derive(Clone, Copy, Default)]
 struct Lane {
-    /// Its fall and its levels are still to come.
-    under_way: Option<SeenPulse>,
+    under_way: Option<UnderWay>,
     last_fall: Option<Time>,
+}
+
+/// Whether a pulse of E alone would be a status read.
+#[inline(always)]
+fn is_ready_to_poll(levels: &PinChange) -> bool {
+    levels.high & (Pins::CONTROL | Pins::ENABLES) == Pin::Rw.mask()
+}
+
+/// What a [`SeenPulse`] has gathered before its fall.
+#[derive(Clone, Copy, Default)]
+struct UnderWay {
+    rise: Time,
+    at_start: bool,
+    others_floated: bool,
+    moved_inside: Pins,
+    moved_twice_inside: Pins,
+    data_moved_at: Option<Time>,
+    moved_with_rise: Pins,
+}
+
+impl UnderWay {
+    /// With nothing known of what came before it.
+    #[inline(always)]
+    fn ended(&self, controller: u8, before: &PinChange, fall: &PinChange) -> SeenPulse {
+        SeenPulse {
+            controller,
+            rise: self.rise,
+            fall: fall.at,
+            gap: Span::MAX,
+            levels: before.high,
+            at_start: self.at_start,
+            others_floated: self.others_floated,
+            moved_inside: self.moved_inside,
+            moved_twice_inside: self.moved_twice_inside,
+            data_moved_at: self.data_moved_at,
+            moved_with_rise: self.moved_with_rise,
+            moved_with_fall: fall.moved_from(before),
+            moved: Pins::empty(),
+            follows_loss: None,
+            is_extended: false,
+            is_repeat: false,
+            marks: Marks::default(),
+        }
+    }
 }
 
 impl PulseFinder {
@@ -46,32 +91,70 @@ impl PulseFinder {
     /// Adds to `found` each pulse that `changes` end.
     pub fn read(&mut self, changes: &[PinChange], found: &mut Vec<SeenPulse>) {
         let Some(first) = changes.first() else { return };
-        let mut before = self.now.unwrap_or_else(|| {
+        let kept = self.now;
+        let mut before = kept.as_ref().unwrap_or_else(|| {
             // A bridge's first write is the driver's doing.
             self.restart(first, !self.behind_bridge);
-            *first
+            first
         });
-        let is_first = self.now.is_none();
-        for change in &changes[usize::from(is_first)..] {
+        let mut rest = &changes[usize::from(kept.is_none())..];
+        while let [change, later @ ..] = rest {
             self.step(before, change, found);
-            before = *change;
+            (before, rest) = (change, later);
+            if self.moved.is_empty() && is_ready_to_poll(change) {
+                rest = &rest[self.read_repeats(change, rest, found)..];
+            }
         }
-        self.now = Some(before);
+        self.now = changes.last().copied();
+    }
+
+    /// A pulse has just ended with the change `last`. Takes the polls that follow it with nothing
+    /// else moving, and returns how many of `changes` they are.
+    #[inline(always)]
+    fn read_repeats(
+        &mut self,
+        last: &PinChange,
+        changes: &[PinChange],
+        found: &mut Vec<SeenPulse>,
+    ) -> usize {
+        let is_powered = !self.watches_supply || last.high.has(Pin::Vdd);
+        let is_plain = is_powered && self.follows_loss.is_none() && !self.others_float(last);
+        let Some(last_fall) = self.lanes[0].last_fall.as_mut().filter(|_| is_plain) else {
+            return 0;
+        };
+        let edges = last.pulses_of_e_alone(changes, None);
+        let enable = Pin::E.mask();
+        let mut previous = *last_fall;
+        found.extend(edges.iter().map(|[rise, fall]| {
+            let pulse = UnderWay {
+                rise: rise.at,
+                moved_with_rise: enable,
+                ..UnderWay::default()
+            };
+            SeenPulse {
+                gap: rise.at - mem::replace(&mut previous, fall.at),
+                moved: enable,
+                is_repeat: true,
+                ..pulse.ended(0, rise, fall)
+            }
+        }));
+        *last_fall = previous;
+        2 * edges.len()
     }
 
     #[inline(always)]
-    fn step(&mut self, before: PinChange, change: &PinChange, found: &mut Vec<SeenPulse>) {
-        let moved = change.moved_from(&before);
+    fn step(&mut self, before: &PinChange, change: &PinChange, found: &mut Vec<SeenPulse>) {
+        let moved = change.moved_from(before);
         self.moved |= moved;
         if (moved & change.high).has(Pin::Vdd) {
             return self.restart(change, true);
         }
         let high_on_either_side = before.high | change.high;
         if high_on_either_side.has(Pin::E) {
-            self.follow(0, &before, change, found);
+            self.follow(0, before, change, found);
         }
         if high_on_either_side.has(Pin::E2) {
-            self.follow(1, &before, change, found);
+            self.follow(1, before, change, found);
         }
     }
 
@@ -94,23 +177,12 @@ impl PulseFinder {
     fn rise(&mut self, controller: u8, change: &PinChange, moved: Pins, at_start: bool) {
         let others_floated = self.others_float(change);
         let lane = &mut self.lanes[usize::from(controller)];
-        lane.under_way = Some(SeenPulse {
-            controller,
+        lane.under_way = Some(UnderWay {
             rise: change.at,
-            fall: change.at,
-            gap: lane.last_fall.map_or(Span::MAX, |fall| change.at - fall),
-            levels: change.high,
             at_start,
             others_floated,
-            moved_inside: Pins::empty(),
-            moved_twice_inside: Pins::empty(),
-            data_moved_at: None,
             moved_with_rise: moved,
-            moved_with_fall: Pins::empty(),
-            moved: Pins::empty(),
-            follows_loss: None,
-            is_extended: false,
-            marks: Marks::default(),
+            ..UnderWay::default()
         });
     }
 
@@ -142,14 +214,13 @@ impl PulseFinder {
             return;
         }
         if !self.watches_supply || (before.high & change.high).has(Pin::Vdd) {
-            found.push(SeenPulse {
-                fall: change.at,
-                levels: before.high,
-                moved_with_fall: moved,
-                moved: std::mem::take(&mut self.moved),
+            // Made in its place: to copy what has only just been written stalls the processor.
+            found.extend(iter::once_with(|| SeenPulse {
+                gap: lane.last_fall.map_or(Span::MAX, |fall| pulse.rise - fall),
+                moved: mem::take(&mut self.moved),
                 follows_loss: self.follows_loss.take(),
-                ..*pulse
-            });
+                ..pulse.ended(controller, before, change)
+            }));
             lane.last_fall = Some(change.at);
         }
         lane.under_way = None;

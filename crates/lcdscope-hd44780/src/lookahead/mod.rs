@@ -121,7 +121,12 @@ impl Lookahead {
     }
 
     fn mark_up_to(&mut self, end: usize) {
-        for index in self.marked..end {
+        let mut index = self.marked;
+        while index < end {
+            if let count @ 1.. = self.losses.harmless_repeats(&self.pulses[index..end]) {
+                index += count;
+                continue;
+            }
             let around = Neighbourhood::new(&self.pulses, index);
             let stray = stray::of(around, self.power_on);
             let opens_wake_up = wake_up::opens(around, stray.is_some());
@@ -129,15 +134,18 @@ impl Lookahead {
             marks.stray = stray;
             marks.opens_wake_up = opens_wake_up;
             self.losses.mark(&mut self.pulses, index);
+            index += 1;
         }
         self.marked = self.marked.max(end);
     }
 
     fn follow_up_to(&mut self, end: usize) {
         // Nothing shows what the driver meant.
-        let first = if self.lacks_bytes { end } else { self.followed };
-        for index in first..end {
+        let mut index = if self.lacks_bytes { end } else { self.followed };
+        while index < end {
+            index += self.intent.pass_over_repeats(&self.pulses[index..end]);
             self.intent.follow(&mut self.pulses, index);
+            index += 1;
         }
         self.followed = self.followed.max(end);
     }

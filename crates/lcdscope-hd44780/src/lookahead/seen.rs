@@ -62,6 +62,9 @@ pub(crate) struct SeenPulse {
     pub follows_loss: Option<Loss>,
     /// It carries a byte that only a dialect makes sense of.
     pub is_extended: bool,
+    /// It is a poll of the first controller, and only E has moved since that one's last pulse.
+    /// Nothing floats in it, and nothing was lost before it.
+    pub is_repeat: bool,
     pub marks: Marks,
 }
 

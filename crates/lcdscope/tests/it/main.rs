@@ -28,6 +28,7 @@ mod live;
 mod mishaps;
 mod mutation;
 mod outputs;
+mod repeats;
 #[cfg(feature = "sim")]
 mod simulator;
 mod snapshots;

@@ -5,9 +5,10 @@ mod traced;
 use std::ops::Range;
 
 use lcdscope_core::{Interval, Span, Time};
+use lcdscope_hd44780::Repeats;
 
 use super::advice::Advice;
-use super::distribution::{Distribution, Histogram, Timeline};
+use super::distribution::{Bucket, Distribution, Histogram, Timeline};
 use super::estimate::{Estimate, Estimator};
 use super::evidence::Evidence;
 use super::subject::Subject;
@@ -180,6 +181,12 @@ impl Tally {
         self.checked += 1;
     }
 
+    /// The same for each of some repeats.
+    #[inline]
+    pub fn satisfied_by_each(&mut self, repeats: &Repeats<'_>) {
+        self.checked += repeats.count() as u64;
+    }
+
     /// The same for one case, which counts only if the profile limits it.
     #[inline]
     pub fn satisfied_case(&mut self, index: usize) {
@@ -304,6 +311,25 @@ impl Tally {
         if margin < self.period {
             self.count(Bound::Minimum.judge(measured, self.uncertainty(measured), limit));
         }
+    }
+
+    /// For a rule with one limit: takes `all` of some measurements, whose last is over at `end`, if
+    /// they are routine, pass, and are so alike that they count as one. Returns whether it did.
+    #[inline(always)]
+    pub fn takes_at_once(&mut self, all: Bucket, end: Time) -> bool {
+        let [case, ..] = &self.cases;
+        if all.count == 0 || all.least < case.routine_from {
+            return false;
+        }
+        let Some(limit) = case.limit else { return true };
+        let margin = all.least - limit;
+        if margin < self.period || !all.is_narrow() || !self.timeline.is_in_latest_slot(end) {
+            return false;
+        }
+        self.series[0].histogram.merge(all);
+        self.timeline.add(end, margin);
+        self.checked += all.count;
+        true
     }
 
     /// For an interval that lasted at least this long: it can prove a maximum broken, and nothing

@@ -8,7 +8,7 @@ use crate::options::Yardstick;
 use crate::pin::Pins;
 
 /// A strobe is this many times as long as a glitch.
-const FAR_LONGER: f64 = 4.0;
+const FAR_LONGER: i64 = 4;
 /// Two times are alike if neither is more than this times the other.
 const ALIKE: f64 = 1.25;
 /// Fewer say nothing of what a driver's strobes are like.
@@ -40,6 +40,12 @@ impl GlitchFinder {
     /// Whether a pulse that is known to be one too many is a glitch, and not the driver's.
     pub fn explains_slip(&self, around: Neighbourhood<'_>) -> bool {
         around.pulse.width() < self.longest_glitch && is_far_shorter(around)
+    }
+
+    /// `false` only where [`at`](Self::at) would find nothing.
+    #[inline]
+    pub fn may_be_at(&self, pulse: &SeenPulse, last_width: Span, next_gap: Span) -> bool {
+        is_far_longer(last_width, pulse.width()) || next_gap < self.shortest_pulse
     }
 
     /// If there is a glitch here: whether it is the gap after the pulse, and not the pulse. The
@@ -119,7 +125,7 @@ impl GlitchFinder {
 
 #[inline]
 fn is_far_longer(one: Span, other: Span) -> bool {
-    one.ps() as f64 >= other.ps() as f64 * FAR_LONGER
+    one.ps() / FAR_LONGER >= other.ps()
 }
 
 fn are_alike(one: Span, other: Span) -> bool {

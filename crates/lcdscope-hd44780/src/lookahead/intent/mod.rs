@@ -9,6 +9,8 @@ mod rhythm;
 mod slip;
 mod width;
 
+use std::mem;
+
 use lcdscope_core::{Span, Time};
 
 use self::cgram::CgramWatch;
@@ -98,6 +100,33 @@ impl Intent {
             lanes: setup.interpreters().map(Lane::new),
             has_left_out: false,
         }
+    }
+
+    /// Takes in the repeats that `pulses` open with, as far as they can get no mark, and returns
+    /// how many. It always leaves the last of `pulses`.
+    #[inline]
+    pub fn pass_over_repeats(&mut self, pulses: &[SeenPulse]) -> usize {
+        let [lane, _] = &mut self.lanes;
+        if lane.interpreter.width() != Width::Eight {
+            return 0;
+        }
+        let mut last_width = lane.width;
+        let is_plain = |[pulse, next]: &&[SeenPulse; 2]| {
+            let last_width = mem::replace(&mut last_width, pulse.width());
+            let may_be_glitch = |it: &GlitchFinder| it.may_be_at(pulse, last_width, next.gap);
+            pulse.is_repeat
+                && next.is_repeat
+                && !pulse.marks.opens_byte
+                && !self.glitches.as_ref().is_some_and(may_be_glitch)
+        };
+        let count = pulses.array_windows().take_while(is_plain).count();
+        if let Some(last) = pulses[..count].last() {
+            lane.control = Some(last.control());
+            lane.width = last.width();
+            lane.fall = Some(last.fall);
+            lane.run = 0;
+        }
+        count
     }
 
     /// Takes in the pulse at `index`, and may mark it or one before it.

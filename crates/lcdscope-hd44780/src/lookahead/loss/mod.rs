@@ -74,6 +74,13 @@ impl Lane {
         }
     }
 
+    /// Whether it is sure of an 8-bit bus, so that a poll leaves it as it is.
+    #[inline]
+    fn is_at_rest(&self) -> bool {
+        let pulses_to_count = self.doubted_ahead + self.wake_up_left + self.bytes_to_prove_start;
+        self.interpreter.width() == Width::Eight && self.recovery.is_none() && pulses_to_count == 0
+    }
+
     /// Follows a byte that has been paired, towards being sure again or away from it.
     #[inline]
     fn take(&mut self, paired: &PairedByte<Option<Doubt>>, last: &SeenPulse, has_low_lines: bool) {
@@ -127,6 +134,21 @@ impl LossFinder {
             has_low_lines: setup.wired.intersects(Pins::LOW_DATA),
             lanes,
         }
+    }
+
+    /// How many of the first of `pulses` are repeats that need no mark, and would change nothing.
+    #[inline]
+    pub fn harmless_repeats(&self, pulses: &[SeenPulse]) -> usize {
+        let [lane, _] = &self.lanes;
+        if !lane.is_at_rest() {
+            return 0;
+        }
+        let is_harmless = |pulse: &&SeenPulse| {
+            pulse.is_repeat
+                && pulse.width() >= lane.shortest_pulse
+                && !self.sampling.may_spoil(pulse)
+        };
+        pulses.iter().take_while(is_harmless).count()
     }
 
     /// Marks the pulse at `index`, and may put doubt on those just before it.

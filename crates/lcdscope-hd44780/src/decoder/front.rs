@@ -1,27 +1,21 @@
-//! The one pass: hold back the start, settle the set-up, then stream.
+//! The front of the pass: hold back the start, settle the set-up, then stream.
 
 use std::mem;
 
 use lcdscope_analogue::Log;
-use lcdscope_core::text::counted;
-use lcdscope_core::{
-    Capture, Change, Ending, Error, ErrorKind, Header, Result, Setting, Sink, Span, Time, prose,
-};
+use lcdscope_core::{Capture, Change, Ending, Error, ErrorKind, Header, Result, Sink, Span, Time};
 
+use super::outlet::Outlet;
+use super::running::Running;
 use crate::bridge::health::LinkHealth;
-use crate::bus::listener::Listener;
-use crate::bus::{Bus, PulseCounts};
 use crate::dump;
 use crate::inference::latch::edge_counts;
-use crate::instruction::Width;
-use crate::lcd::module::Module;
 use crate::options::DecodeOptions;
 use crate::pin::Pin;
-use crate::probes::{self, Probes};
-use crate::running::Running;
+use crate::probes::history::LineHistory;
 use crate::settle::{Origin, Settled, settle};
 use crate::setup::Setup;
-use crate::traces::{self, Joined, Traced, join_traces};
+use crate::traces::{self, Joined, Traced};
 use crate::wiring::plan::Plan;
 
 /// Changes held back between looks at whether they are enough.
@@ -35,81 +29,41 @@ const ENOUGH_ENABLE_EDGES: usize = 1_000;
 /// A line with two fifths of all changes is a clock, and crowds the LCD out of those held.
 const CROWDING_EDGES: usize = MOST_CHANGES * 2 / 5;
 const MOST_IGNORED_LINES: u32 = 4;
-/// Beyond this, a sample is about as long as the shortest legal pulse.
-const COARSE_PERIOD: Span = Span::from_ns(200);
 
-/// What a whole capture came to.
-#[derive(Debug, Clone)]
-pub struct Decoded {
-    /// How it was read.
+/// What the front knows of a whole capture.
+pub(super) struct Passed {
     pub setup: Setup,
-    /// As the module took the bus.
-    pub outcome: Outcome,
-    /// As the driver meant it, if that is otherwise.
-    pub meant: Option<Outcome>,
-    /// Stray ones too.
-    pub strobes: u64,
-    /// Whether any strobe that the driver meant was a write.
-    pub has_write: bool,
-    /// What is odd about the lines. `None` where they were simulated, or rebuilt from a bridge's.
-    pub probes: Option<Probes>,
-    /// If there is a bridge.
+    pub history: LineHistory,
     pub link: Option<LinkHealth>,
-    /// The time of the capture's first sample.
+    /// Of the capture's samples.
+    pub period: Span,
     pub beginning: Time,
-    /// How the capture ended.
     pub ending: Ending,
 }
 
-/// Where one reading of the bus ends.
-#[derive(Debug, Clone)]
-pub struct Outcome {
-    /// The module.
-    pub module: Module,
-    /// The bus's width.
-    pub width: Width,
-    /// When a character was first written in 8-bit mode.
-    pub first_wide_character: Option<Time>,
-}
-
-impl Outcome {
-    fn of(bus: Bus) -> Self {
-        Self {
-            width: bus.width(),
-            first_wide_character: bus.writes().first_wide_character,
-            module: bus.into_module(),
-        }
-    }
-}
-
-/// Reads `capture` to its end, and tells `listener` what it means.
-pub fn decode(
-    mut capture: Capture,
+/// Reads `capture` to its end, and puts the module's pins out.
+pub(super) fn pass(
+    capture: Capture,
+    plan: Plan,
     options: &DecodeOptions,
-    listener: impl Listener,
-) -> Result<Decoded> {
-    let name = capture.name.clone();
-    join_traces(&mut capture, options);
-    let run = || {
-        let plan = dump::plan(&mut capture, options)?;
-        let wanted = plan.wanted.clone();
-        let joined = traces::inputs(&capture, &plan, &options.yardstick);
-        let mut decoder = Decoder::new(&capture.header, plan, options, listener);
-        let Some(Joined { inputs, names }) = joined else {
-            let ending = capture.read(&wanted, &mut decoder)?;
-            return decoder.finish(ending);
-        };
-        let log = Log::default();
-        decoder.traced = Some(Traced::new(log.clone(), names));
-        let ending = lcdscope_analogue::read(capture, &inputs, &log, &mut decoder)?;
-        decoder.finish(ending)
+    outlet: &mut dyn Outlet,
+) -> Result<Passed> {
+    let wanted = plan.wanted.clone();
+    let joined = traces::inputs(&capture, &plan, &options.yardstick);
+    let mut front = Front::new(&capture.header, plan, options, outlet);
+    let Some(Joined { inputs, names }) = joined else {
+        let ending = capture.read(&wanted, &mut front)?;
+        return front.finish(ending);
     };
-    run().map_err(|error| error.in_file(name))
+    let log = Log::default();
+    front.traced = Some(Traced::new(log.clone(), names));
+    let ending = lcdscope_analogue::read(capture, &inputs, &log, &mut front)?;
+    front.finish(ending)
 }
 
-struct Decoder<L> {
-    listener: L,
-    options: DecodeOptions,
+struct Front<'a> {
+    outlet: &'a mut dyn Outlet,
+    options: &'a DecodeOptions,
     plan: Plan,
     beginning: Option<Time>,
     held: Vec<Change>,
@@ -122,14 +76,15 @@ struct Decoder<L> {
     traced: Option<Traced>,
 }
 
-impl<L: Listener> Decoder<L> {
-    fn new(header: &Header, plan: Plan, options: &DecodeOptions, listener: L) -> Self {
-        let options = DecodeOptions {
-            power_on: options.power_on.or(header.power_on),
-            ..options.clone()
-        };
+impl<'a> Front<'a> {
+    fn new(
+        header: &Header,
+        plan: Plan,
+        options: &'a DecodeOptions,
+        outlet: &'a mut dyn Outlet,
+    ) -> Self {
         Self {
-            listener,
+            outlet,
             options,
             plan,
             beginning: None,
@@ -146,7 +101,7 @@ impl<L: Listener> Decoder<L> {
         }
     }
 
-    fn finish(mut self, ending: Ending) -> Result<Decoded> {
+    fn finish(mut self, ending: Ending) -> Result<Passed> {
         let mut running = match self.running.take() {
             Some(running) => running,
             None => {
@@ -158,70 +113,12 @@ impl<L: Listener> Decoder<L> {
             }
         };
         self.require_sound_traces(Some(&running.settled))?;
-        running.finish(ending.at, &mut self.listener)?;
-        let Running {
-            settled,
-            lookahead,
-            readings,
-            ..
-        } = running;
-        let bus = readings.first;
-        let mut setup = settled.setup;
-        let counts = bus.counts();
-        if counts.strobes == counts.strays {
-            return Err(if setup.is_design {
-                dump::no_strobe(ending.at, true)
-            } else {
-                no_strobe(counts, &setup, self.plan.period)
-            });
-        }
-        if counts.unpowered > 0 {
-            let pulses = counted(counts.unpowered, "pulse");
-            let note = format!("{pulses} of E came while VDD was low, and went unheard.");
-            setup.notes.push(note.into());
-        }
-        let has_probes =
-            !setup.is_simulated && !setup.is_design && setup.via.is_none() && !setup.lacks_bytes;
-        let mut probes = Probes::default();
-        if has_probes {
-            let is_power_on = self.options.power_on.is_some();
-            let as_meant = readings.second.as_ref().unwrap_or(&bus);
-            probes = probes::examine(&lookahead.history, &setup, as_meant, is_power_on);
-        }
-        // With one line dead from the start, another order may read a little less badly.
-        if probes
-            .suspected
-            .iter()
-            .any(|suspicion| suspicion.since.is_none())
-        {
-            setup.better_map = None;
-        }
-        if let Some(better) = &setup.better_map {
-            probes.suspected.clear();
-            probes.hinted.clear();
-            probes.seem_swapped = true;
-            setup.notes.insert(
-                0,
-                prose![
-                    "As wired, the traffic reads as nonsense, and with ",
-                    Setting::Map.value(better),
-                    " it reads well. ",
-                    if setup.is_design {
-                        "Two lines may be swapped."
-                    } else {
-                        "Two probes, or two wires to the module, may be swapped."
-                    },
-                ],
-            );
-        }
-        Ok(Decoded {
-            setup,
-            has_write: bus.writes().any,
-            probes: has_probes.then_some(probes),
-            link: settled.bridge.map(|bridge| bridge.health),
-            strobes: counts.strobes,
-            outcome: Outcome::of(bus),
-            meant: readings.second.map(Outcome::of),
+        running.finish(ending.at, self.outlet)?;
+        Ok(Passed {
+            setup: running.settled.setup,
+            history: running.lookahead.history,
+            link: running.settled.bridge.map(|bridge| bridge.health),
+            period: self.plan.period,
             beginning: self.beginning.unwrap_or_default(),
             ending,
         })
@@ -240,7 +137,7 @@ impl<L: Listener> Decoder<L> {
     }
 
     fn settle(&self) -> Result<Settled> {
-        settle(&self.plan, &self.held, &self.options, self.origin)
+        settle(&self.plan, &self.held, self.options, self.origin)
     }
 
     /// A design that shows no bus by its `end` has no probes to check.
@@ -260,20 +157,17 @@ impl<L: Listener> Decoder<L> {
         if let Some(traced) = self.traced.as_ref().filter(|_| settled.bridge.is_none()) {
             settled.setup.scope = traced.scope(&settled.wiring, self.plan.period);
         }
-        self.listener.begin(&settled.setup)?;
-        if let Some(at) = self.options.power_on {
-            self.listener.power_on(at);
-        }
-        let mut running = Running::new(settled, &self.options, self.plan.period);
+        self.outlet.begin(&settled.setup)?;
+        let mut running = Running::new(settled, self.options, self.plan.period);
         let held = mem::take(&mut self.held);
         let mut rest = &held[..];
         for last in mem::take(&mut self.gaps) {
             let count = rest.partition_point(|change| Some(change.at) <= last);
-            running.feed(&rest[..count], &mut self.listener)?;
+            running.feed(&rest[..count], self.outlet)?;
             running.note_gap();
             rest = &rest[count..];
         }
-        running.feed(rest, &mut self.listener)?;
+        running.feed(rest, self.outlet)?;
         Ok(running)
     }
 
@@ -359,10 +253,10 @@ impl<L: Listener> Decoder<L> {
     }
 }
 
-impl<L: Listener> Sink for Decoder<L> {
+impl Sink for Front<'_> {
     fn changes(&mut self, changes: &[Change]) -> Result<()> {
         if let Some(running) = &mut self.running {
-            return running.feed(changes, &mut self.listener);
+            return running.feed(changes, self.outlet);
         }
         self.beginning = self.beginning.or(changes.first().map(|change| change.at));
         let looks_before = self.held.len() / CHANGES_BETWEEN_LOOKS;
@@ -370,7 +264,7 @@ impl<L: Listener> Sink for Decoder<L> {
         if self.held.len() / CHANGES_BETWEEN_LOOKS > looks_before || self.is_full() {
             self.try_to_start()?;
         }
-        self.listener.flush()
+        self.outlet.flush()
     }
 
     fn gap(&mut self) -> Result<()> {
@@ -382,36 +276,4 @@ impl<L: Listener> Sink for Decoder<L> {
         }
         Ok(())
     }
-}
-
-fn no_strobe(counts: PulseCounts, setup: &Setup, period: Span) -> Error {
-    let seen = if counts.unpowered > 0 {
-        "E pulses only while VDD is low"
-    } else if counts.strays > 0 {
-        "E only floats or stays high"
-    } else {
-        "E never pulses"
-    };
-    if let Some(peak) = setup.scope.as_ref().and_then(|scope| scope.peak(Pin::E)) {
-        let cause = format!(
-            "the trace holds no whole strobe: E reaches {peak} (wiring {})",
-            setup.map
-        );
-        return Error::nothing_to_judge(cause).help(
-            "trigger on E's rise, and set the time base so that its fall is on the screen too",
-        );
-    }
-    let sample_faster = if period > COARSE_PERIOD {
-        ", or sample faster: a pulse may be shorter than a sample"
-    } else {
-        ""
-    };
-    Error::nothing_to_judge(format!(
-        "the capture holds no strobe: {seen} (wiring {})",
-        setup.map
-    ))
-    .help(format!(
-        "check the probe on E and its ground, and that the target writes to the LCD during the \
-         capture{sample_faster}"
-    ))
 }

@@ -1,59 +1,23 @@
-//! The stream, once the set-up is settled: through any bridge, past the look-ahead, onto the bus.
+//! The stream, once the set-up is settled: through any bridge, and past the look-ahead.
 
 use lcdscope_core::{Change, Result, Span, Time};
 
+use super::outlet::Outlet;
 use crate::bridge::stage::Output;
-use crate::bus::Bus;
-use crate::bus::listener::Listener;
 use crate::doubt::Loss;
 use crate::lookahead::Lookahead;
 use crate::lookahead::seen::Marked;
 use crate::options::DecodeOptions;
-use crate::pin::PinChange;
 use crate::settle::Settled;
 use crate::wiring::pins::Router;
 
 /// Changes taken at a time, so that those which wait for the look-ahead stay in the cache.
 const PIECE_CHANGES: usize = 2 << 10;
 
-pub(crate) struct Running {
+pub(super) struct Running {
     pub settled: Settled,
     pub lookahead: Lookahead,
-    pub readings: Readings,
     marks: Vec<Marked>,
-}
-
-pub(crate) struct Readings {
-    /// As the module took it.
-    pub first: Bus,
-    /// As the driver meant it, once the two part.
-    pub second: Option<Bus>,
-}
-
-impl Readings {
-    /// Reads `changes`, and empties `marks`, which are those of their pulses.
-    fn read(
-        &mut self,
-        changes: &[PinChange],
-        marks: &mut Vec<Marked>,
-        listener: &mut impl Listener,
-    ) {
-        if self.second.is_none() && marks.iter().any(|marked| marked.marks.mend.is_some()) {
-            self.second = Some(self.first.second_reading());
-            listener.fork();
-        }
-        self.first.expect(marks);
-        self.first.read(changes, listener);
-        if let Some(second) = &mut self.second {
-            let mut nobody = ();
-            second.expect(marks);
-            second.read(
-                changes,
-                &mut listener.second_reading().unwrap_or(&mut nobody),
-            );
-        }
-        marks.clear();
-    }
 }
 
 impl Running {
@@ -65,16 +29,12 @@ impl Running {
             .map(|at| if is_simulated { Time::ZERO } else { at });
         Self {
             lookahead: Lookahead::new(&settled.setup, period, &options.yardstick, host_starts),
-            readings: Readings {
-                first: Bus::new(&settled.setup, options),
-                second: None,
-            },
             marks: Vec::new(),
             settled,
         }
     }
 
-    pub fn feed(&mut self, changes: &[Change], listener: &mut impl Listener) -> Result<()> {
+    pub fn feed(&mut self, changes: &[Change], outlet: &mut dyn Outlet) -> Result<()> {
         if let Some(watch) = &mut self.settled.second_enable {
             watch.watch(changes);
         }
@@ -82,13 +42,13 @@ impl Running {
             let was_refused = self.first_refusal().is_some();
             self.look_ahead(piece);
             if let Some(at) = self.first_refusal().filter(|_| !was_refused) {
-                listener.first_refusal(at);
+                outlet.first_refusal(at)?;
             }
             let settled = self.lookahead.release(&mut self.marks);
-            self.readings
-                .read(settled.as_slice(), &mut self.marks, listener);
+            outlet.read(settled.as_slice(), &self.marks);
+            self.marks.clear();
         }
-        listener.flush()
+        outlet.flush()
     }
 
     fn first_refusal(&self) -> Option<Time> {
@@ -113,7 +73,7 @@ impl Running {
     }
 
     /// The capture is over at `end`.
-    pub fn finish(&mut self, end: Time, listener: &mut impl Listener) -> Result<()> {
+    pub fn finish(&mut self, end: Time, outlet: &mut dyn Outlet) -> Result<()> {
         let Settled {
             bridge,
             router,
@@ -127,9 +87,8 @@ impl Running {
             bridge.finish(|output| pass_on(output, router, &mut self.lookahead));
         }
         let rest = self.lookahead.finish(end, &mut self.marks);
-        self.readings
-            .read(rest.as_slice(), &mut self.marks, listener);
-        listener.flush()
+        outlet.read(rest.as_slice(), &self.marks);
+        outlet.flush()
     }
 }
 
