@@ -1,5 +1,6 @@
 //! Runs of identical polls are taken at once, and threads share the pass. Neither may show.
 
+use lcdscope::Checker;
 use lcdscope_capture::{OpenOptions, Threads, open_bytes};
 use lcdscope_check::{Report, Settings, TargetSettings, check_with};
 use lcdscope_core::{Capture, Change, Emitter, Ending, Error, Source};
@@ -8,6 +9,8 @@ use lcdscope_report::json::{self, SavedReport};
 use lcdscope_report::plots::Plots;
 use lcdscope_report::{html, text};
 use lcdscope_testkit::{Bus, Timing};
+
+use crate::support::check;
 
 const TRIALS: u64 = 36;
 /// The start is held back and rid of idle changes, so the trouble comes after this many bytes.
@@ -171,5 +174,21 @@ fn polls_come_to_the_same_at_once_on_threads_as_singly_on_one() {
     assert!(
         repeats_after_the_start > 50_000,
         "{repeats_after_the_start}"
+    );
+}
+
+#[test]
+fn a_finding_in_a_start_up_names_its_byte_after_any_number_of_polls() {
+    let mut bus = Bus::eight_bit();
+    for wait in [1e6, 200e3, 200e3] {
+        bus.strobe(false, false, 0x30).gap(wait);
+    }
+    bus.commands(&[0x38, 0x08, 0x01]).poll(1.4e6, 0);
+    bus.commands(&[0x06, 0x0C]).text("Hi");
+    let report = check(&Checker::new(), bus.wave().vcd());
+    let worst = &report["rules"]["init-wait"]["worst"];
+    assert_eq!(
+        worst["context"],
+        "in function-set 0x30 (8-bit, 1 line, 5x8)"
     );
 }
