@@ -194,3 +194,10 @@ inBrowser("the explorer goes to a finding, zooms, and steps the screen by keyboa
   await browser.click("#explorer-play");
   await browser.until("document.getElementById('explorer-screen').textContent.startsWith('Pass 0')");
 });
+
+inBrowser("behind a backpack, a finding is shown with the writes round it", async (browser) => {
+  await openReport(browser, join(captures, "sampled/backpack-nack.sr"));
+  await browser.click("[data-finding=nack] button");
+  const [from, to] = (await browser.text("#explorer-view")).split(" ms").map((part) => parseFloat(part.replace("to", "")));
+  assert.ok(to - from > 0.2 && to - from < 1, `${from} ms to ${to} ms`);
+});

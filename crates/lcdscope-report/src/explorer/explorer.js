@@ -5,6 +5,8 @@ const ZOOM = 2;
 const NARROWEST_VIEW = 10;
 /** A finding or a transfer is shown with at least this much round it. */
 const LEAST_CONTEXT = 4000;
+/** And so many times its own length, or the time between two changes of a slow bus. */
+const CONTEXT_TO_SPAN = 4;
 const PLAY_STEP_MS = 120;
 /** A pointer that moves no further has clicked. */
 const CLICK_PIXELS = 4;
@@ -12,6 +14,15 @@ const CLICK_PIXELS = 4;
 /** @param {string} name */
 function part(name) {
   return /** @type {HTMLElement} */ (document.getElementById(`explorer-${name}`));
+}
+
+/**
+ * The least time between two changes. Behind a backpack it is that of a whole byte.
+ * @param {Kept} kept
+ */
+function quickestChange({ stretches }) {
+  const gaps = stretches.flatMap(({ changes }) => changes.slice(1).map(([at], index) => at - changes[index][0]));
+  return gaps.filter((gap) => gap > 0).sort((one, other) => one - other)[0] || 0;
 }
 
 class Explorer {
@@ -24,6 +35,7 @@ class Explorer {
     this.steps = this.transfers.filter((transfer) => !transfer.isPoll);
     this.spans = kept.stretches.map(({ changes }) => ({ from: changes[0][0], to: changes[changes.length - 1][0] }));
     this.all = { from: this.spans[0].from, to: this.spans[this.spans.length - 1].to + NARROWEST_VIEW };
+    this.leastContext = Math.max(LEAST_CONTEXT, CONTEXT_TO_SPAN * quickestChange(kept));
     this.view = this.all;
     this.cursor = this.all.to;
     this.player = 0;
@@ -81,7 +93,7 @@ class Explorer {
 
   /** @param {Span} span */
   goTo(span) {
-    this.show((span.from + span.to) / 2, Math.max(LEAST_CONTEXT, 4 * (span.to - span.from)));
+    this.show((span.from + span.to) / 2, Math.max(this.leastContext, CONTEXT_TO_SPAN * (span.to - span.from)));
     this.putCursor(span.to);
   }
 

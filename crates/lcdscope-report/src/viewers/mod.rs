@@ -11,6 +11,8 @@ pub const FILE_NAMES: [&str; 3] = ["capture.pvs", gtkwave::DUMP, "pins.gtkw"];
 
 /// A finding is shown with at least this much round it.
 const LEAST_VIEW: Span = Span::from_us(4);
+/// Behind a backpack, with this many highs and lows of SCL: a byte on each side.
+const VIEW_TO_I2C_PULSE: f64 = 40.0;
 /// And so many times its own length.
 const VIEW_TO_FINDING: f64 = 4.0;
 /// About the width of a viewer's window, without its labels.
@@ -36,7 +38,9 @@ impl Focus {
                 finding,
             };
         };
-        let length = interval.length().times(VIEW_TO_FINDING).max(LEAST_VIEW);
+        let i2c_pulse = report.setup.i2c_clock_pulse.unwrap_or_default();
+        let least = i2c_pulse.times(VIEW_TO_I2C_PULSE).max(LEAST_VIEW);
+        let length = interval.length().times(VIEW_TO_FINDING).max(least);
         let from = interval.from - (length - interval.length()).times(0.5);
         Self {
             from,

@@ -7,6 +7,8 @@ use lcdscope_hd44780::{MapKey, Pin, PinMap};
 use super::{Focus, VIEW_PIXELS};
 
 const PS_PER_SECOND: f64 = 1e12;
+/// Without it, the ruler hides the first channel whenever that is high.
+const TOP_MARGIN_PIXELS: u32 = 40;
 
 pub(super) fn set_up(report: &Report, focus: &Focus) -> String {
     let markers = usize::from(focus.finding.is_some());
@@ -31,7 +33,7 @@ pub(super) fn set_up(report: &Report, focus: &Focus) -> String {
     let timestamp = |at: Time| timestamp(at - report.capture.beginning);
     let scale = focus.length.ps() as f64 / PS_PER_SECOND / VIEW_PIXELS;
     text += &format!(
-        "\n[view0]\nscale={scale:e}\noffset={}\n",
+        "\n[view0]\nscale={scale:e}\nv_offset=-{TOP_MARGIN_PIXELS}\noffset={}\n",
         timestamp(focus.from)
     );
     if let Some((rule, interval)) = focus.finding {

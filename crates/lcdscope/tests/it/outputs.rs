@@ -296,6 +296,15 @@ fn the_viewers_set_ups_name_the_pins_and_open_on_the_first_finding() {
 }
 
 #[test]
+fn behind_a_backpack_the_view_holds_whole_bytes() {
+    let desk = Desk::with_captures();
+    desk.run("check captures/sampled/backpack-nack.sr --out out")
+        .exits(1);
+    // 800 pixels make 200 µs, and a byte at 100 kHz takes 90.
+    assert!(desk.read("out/capture.pvs").contains("\nscale=2.5e-7\n"));
+}
+
+#[test]
 fn pulseviews_times_count_from_the_first_sample() {
     let desk = Desk::new();
     let wave = greeting(|timing| timing.high = 130.0);
