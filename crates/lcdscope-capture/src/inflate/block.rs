@@ -15,6 +15,7 @@ const ORDER: [usize; 19] = [
 const FIXED_LENGTHS: [(u8, usize); 4] = [(8, 144), (9, 112), (7, 24), (8, 8)];
 const FIXED_DISTANCES: [u8; 32] = [5; 32];
 
+#[expect(clippy::large_enum_variant, reason = "only one is held at a time")]
 pub(super) enum Block {
     Stored { length: usize },
     Coded { lengths: Code, distances: Code },
