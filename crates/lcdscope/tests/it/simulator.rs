@@ -25,6 +25,8 @@ fn hex(words: &[u16]) -> String {
 /// cycles.
 const ONE_STROBE: [u16; 7] = [0xEF0F, 0xB904, 0xB90A, 0x9A2A, 0x0000, 0x0000, 0x982A];
 const LOOP: u16 = 0xCFFF;
+/// The simulator skips through `LOOP`. With a `nop` in it, every cycle must be run.
+const BUSY_LOOP: [u16; 2] = [0x0000, 0xCFFE];
 
 #[test]
 fn the_conformance_firmware_uses_every_instruction_and_reads_back_from_a_slow_module() {
@@ -214,7 +216,7 @@ fn firmware_is_graded_with_the_rubrics_target_and_a_crash_costs_one_row() {
     .exits(0);
     desk.write("class/polled/main.c", "int main() {}");
     desk.write("class/crashes.hex", hex(&ONE_STROBE));
-    desk.write("class/hangs.hex", hex(&[LOOP]));
+    desk.write("class/hangs.hex", hex(&BUSY_LOOP));
     let marks = |rubric: &str| {
         let graded = desk
             .run(&format!(
