@@ -57,7 +57,7 @@ pub use bus::transfer::Transfer;
 pub use decoder::{Decoded, Outcome, decode};
 pub use dialect::{Dialect, Manner, Meaning};
 pub use doubt::{Doubt, Loss};
-pub use instruction::{Instruction, Width, masks};
+pub use instruction::{Instruction, WAKE_UP_NIBBLE, Width, masks};
 pub use interpreter::{Interpreter, PairedByte, Part, Start};
 pub use lcd::controller::{Controller, Cursor};
 pub use lcd::glass::{Glass, Place};

@@ -1,14 +1,12 @@
 //! Picks a driver's start-ups out of the traffic, for the rules that judge them.
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Doubt, Instruction, Stray, Strobe, Transfer, Width};
+use lcdscope_hd44780::{Doubt, Instruction, Stray, Strobe, Transfer, WAKE_UP_NIBBLE, Width};
 
 use super::subject::Subject;
 
 /// No start-up procedure is this long.
 const MOST_STEPS: usize = 24;
-/// What stands on DB4–7 in each step of a wake-up.
-const WAKE_UP_NIBBLE: u8 = 3;
 
 /// The commands that power an ST7032's glass, by their high halves.
 #[derive(Debug, Clone, Copy)]

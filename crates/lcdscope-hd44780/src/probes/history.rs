@@ -4,7 +4,9 @@ use lcdscope_core::Time;
 
 use crate::bus::strobe::Stray;
 use crate::inference::latch::{Latch, Latches};
+use crate::instruction::WAKE_UP_NIBBLE;
 use crate::lookahead::seen::SeenPulse;
+use crate::mend::Mend;
 use crate::pin::{Pin, Pins};
 
 /// Of the first controller's last pulses, this many are kept.
@@ -20,6 +22,8 @@ pub(crate) struct LineHistory {
     /// The pulses other than polls, in which a line has cause to move.
     working_pulses: usize,
     opening: Latches,
+    /// Where in those the start-up's function set is, if the driver ignores the width that it sets.
+    wrong_width: Option<usize>,
     closing: Vec<SeenPulse>,
     /// By pin: its last move.
     last_moves: [Option<LastMove>; Pin::ALL.len()],
@@ -67,6 +71,9 @@ impl LineHistory {
             if self.opening.is_full() {
                 break;
             }
+            if pulse.marks.mend == Some(Mend::KeepWidth) && self.opening.iter().all(is_waking) {
+                self.wrong_width = Some(self.opening.iter().count());
+            }
             self.opening.push(latch_of(pulse), u64::MAX);
         }
         let recent = &pulses[pulses.len().saturating_sub(CLOSING_PULSES)..];
@@ -77,6 +84,14 @@ impl LineHistory {
 
     pub(super) fn opening(&self) -> Vec<Latch> {
         self.opening.clone().finish(u64::MAX)
+    }
+
+    /// The same for an 8-bit driver, if it asks for 4 bits by mistake: with its function set right.
+    pub(super) fn opening_in_eight_bits(&self) -> Option<Vec<Latch>> {
+        let mut latches = self.opening();
+        let function_set = latches.get_mut(self.wrong_width?)?;
+        function_set.lines |= u64::from(Pin::Db4.mask().bits());
+        Some(latches)
     }
 
     /// The latches from just before `since`, and how many of them came before it.
@@ -131,6 +146,12 @@ fn is_own_strobe(pulse: &&SeenPulse) -> bool {
     !pulse.is_extended
         && pulse.controller == 0
         && !matches!(pulse.marks.stray, Some(Stray::Glitch(_)))
+}
+
+/// Whether it comes before the first command that is no step of a wake-up.
+fn is_waking(latch: &Latch) -> bool {
+    let pins = latch.pins();
+    latch.is_stray || (!pins.intersects(Pins::CONTROL) && pins.data() >> 4 == WAKE_UP_NIBBLE)
 }
 
 fn latch_of(pulse: &SeenPulse) -> Latch {

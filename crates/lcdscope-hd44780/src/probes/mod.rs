@@ -63,14 +63,23 @@ pub(crate) fn examine(
         });
     }
 
-    let opening = Trial::new(history.opening(), is_power_on, has_low_lines);
+    let trial_of = |latches| Trial::new(latches, is_power_on, has_low_lines);
+    let as_seen = trial_of(history.opening());
+    let as_meant = history.opening_in_eight_bits();
+    let as_meant = as_meant
+        .filter(|_| bus.width() == Width::Eight)
+        .map(trial_of);
     let mut scored = Vec::new();
     for suspicion in odd_lines(history, setup.wired, lines) {
         let pin = suspicion.pin;
         let verdict = match suspicion.since {
-            None => opening
-                .free(pin, 0)
-                .with_variety(&opening, pin, bus.width()),
+            None => {
+                // Any free line can make a wrong function set into something else, and so mend all
+                // that follows. Only DB4 can have made it wrong.
+                let as_meant = as_meant.as_ref().filter(|_| pin != Pin::Db4);
+                let opening = as_meant.unwrap_or(&as_seen);
+                opening.free(pin, 0).with_variety(opening, pin, bus.width())
+            }
             Some(since) => {
                 let (latches, earlier) = history.closing(since);
                 Trial::new(latches, false, has_low_lines).free(pin, earlier)

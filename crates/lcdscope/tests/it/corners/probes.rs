@@ -341,3 +341,20 @@ fn rw_that_follows_rs_is_suspected_however_little_is_sent() {
         "needs them to differ",
     );
 }
+
+#[test]
+fn a_function_set_for_the_wrong_width_is_put_down_to_no_line_but_db4() {
+    let sending = |function_set| {
+        let mut bus = Bus::eight_bit();
+        bus.wake_up().commands(&[function_set, 0x0C, 0x01]);
+        bus.text("Hi there").wave()
+    };
+    // DB7 never moves here, and has no need to.
+    let mistaken = check(&Checker::new(), sending(0x28).vcd());
+    assert_eq!(verdict(&mistaken, "probe"), "pass");
+    assert_eq!(verdict(&mistaken, "nibble-sync"), "fail");
+
+    let loose = check(&Checker::new(), sending(0x38).stuck("DB4", false).vcd());
+    assert_eq!(loose["verdict"], "inconclusive");
+    assert_says(&loose, "probe", "DB4 stays low");
+}
