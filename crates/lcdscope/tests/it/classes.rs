@@ -189,8 +189,10 @@ fn copies_are_listed_through_a_shift_and_line_ends() {
     desk.write("class/a.vcd", original);
     desk.write("class/b.vcd", shifted);
     desk.write("class/c.vcd", greeting(|t| t.high += 10.0).vcd());
+    // As another program would round its times.
+    desk.write("class/d.vcd", greeting(|t| t.high += 0.1).vcd());
     let graded = grade(&desk, "");
-    assert_eq!(graded["identical"].to_string(), r#"[["a","b"]]"#);
+    assert_eq!(graded["identical"].to_string(), r#"[["a","b","d"]]"#);
     assert_eq!(summary(&graded)[1], "b pass 100.0");
 }
 

@@ -590,6 +590,31 @@ mod tests {
     }
 
     #[test]
+    fn of_two_failures_in_doubt_the_first_is_shown() {
+        let limits = limits([("one", 1_000), ("other", 1_000)]);
+        let mut tally = Tally::new(Bound::Minimum, &limits, Span::from_ns(10));
+        measure(&mut tally, 0, 2_000);
+        tally.set_excuse(Some(Advice::KeepDumping));
+        measure(&mut tally, 0, 500);
+        measure(&mut tally, 0, 100);
+        assert_eq!(tally.worst.unwrap().interval.length(), Span::from_ns(500));
+    }
+
+    #[test]
+    fn a_probe_that_came_loose_later_excuses_nothing_under_stricter_limits() {
+        let later = Time::ZERO + Span::from_ms(1);
+        for (since, expected) in [(Some(later), Verdict::Fail), (None, Verdict::Inconclusive)] {
+            let own = limits([("one", 100), ("other", 100)]);
+            let mut tally = Tally::new(Bound::Minimum, &own, Span::ZERO);
+            measure(&mut tally, 0, 200);
+            tally.distrust(since);
+            let stricter = limits([("one", 300), ("other", 300)]);
+            assert_eq!(tally.verdict_under(&stricter), Some(expected));
+            assert!(tally.worst.unwrap().way_out.is_none());
+        }
+    }
+
+    #[test]
     fn cases_that_are_shown_together_are_still_judged_apart_under_other_limits() {
         let mut tally = Tally::new(
             Bound::Minimum,

@@ -271,3 +271,57 @@ fn a_slip_at_a_coarse_rate_fails_only_among_strobes_too_wide_to_be_lost() {
         );
     }
 }
+
+#[test]
+fn a_spike_in_the_last_bytes_is_a_glitch_unless_a_sound_strobe_could_be_lost() {
+    for (hz, expected) in [
+        (100 * MHZ, ["fail", "pass"]),
+        (MHZ, ["pass", "inconclusive"]),
+    ] {
+        let spike_ns = 2.2e9 / hz as f64;
+        let mut bus = driver(Bus::four_bit(), 12e3, 9e3);
+        bus.text("l").glitch(20e3, spike_ns, true).text("o");
+        let mut wave = bus.wave();
+        wave.end += 5_000_000_000;
+        let report = check(&Checker::new(), wave.sampled(hz, 0.3).sigrok_vcd());
+        let verdicts = ["glitch", "sampling"].map(|it| verdict(&report, it));
+        assert_eq!(verdicts, expected, "{hz}");
+    }
+}
+
+#[test]
+fn polls_that_are_all_alike_count_towards_the_end_of_a_doubt() {
+    let polls = |bus: &mut Bus| {
+        for _ in 0..12 {
+            bus.strobe(false, true, 0x83);
+        }
+    };
+    let after_gap = after_a_gap(Bus::eight_bit(), |bus| {
+        polls(bus.text("a"));
+        bus.text("bc")
+    });
+    assert_eq!(after_gap, "Hsss...........");
+
+    let mut bus = Bus::eight_bit();
+    bus.start_up()
+        .text("Hi")
+        .with(|it| it.high = 125.0)
+        .commands(&[0x14; 14]);
+    polls(bus.with(|it| it.high = 1e3));
+    let signs = hear(bus.text("a").wave().sampled(BRISK_RATE, 0.3).sigrok_vcd()).signs;
+    assert!(signs.ends_with("Pssssssss....."), "{signs}");
+}
+
+#[test]
+fn nibbles_of_polls_that_are_all_alike_are_still_paired() {
+    // Both halves of the status are 8, so only E moves until the flag drops.
+    let mut bus = Bus::four_bit();
+    bus.start_up().text("12345678").poll(30e3, 8).text("9");
+    let mut wave = bus.wave();
+    wave.end += 5_000_000_000;
+    let signs = hear(wave.sampled(24 * MHZ, 0.3).sigrok_vcd()).signs;
+    assert_eq!(signs.replace('.', ""), "");
+
+    let after_gap = after_a_gap(Bus::four_bit(), |bus| bus.text("a").poll(30e3, 8).text("b"));
+    assert!(after_gap.ends_with("...."), "{after_gap}");
+}

@@ -131,3 +131,32 @@ fn a_loop_that_has_stopped_is_marked_by_the_screen_that_it_left() {
         assert_eq!(grade(wave.vcd(), &["screen = ['Hi']"])["score"], score);
     }
 }
+
+#[test]
+fn a_screen_that_was_blank_only_before_its_text_was_never_shown() {
+    let test = "screen = ['']\nwhen = 'any-time'";
+    let mut bus = started(Bus::eight_bit());
+    assert_eq!(scores(bus.text("Hi"), &[test]), [0.0]);
+    assert_eq!(scores(bus.commands(&[0x01]), &[test]), [12.0]);
+}
+
+#[test]
+fn a_students_page_gives_the_points_lost_and_says_if_the_screen_was_being_redrawn() {
+    let mut bus = started(Bus::eight_bit());
+    bus.text("Hi");
+    let desk = Desk::new();
+    desk.write("class/still.vcd", bus.wave().vcd());
+    bus.commands(&[0x01]).text("H");
+    desk.write("class/looping.vcd", bus.wave().vcd());
+    let page = |student: &str, when: &str| {
+        let criterion = "[[criterion]]\nname = 'It'\npoints = 12\nscreen = ['Hi', 'there']";
+        desk.write("lab.toml", format!("{criterion}\n{when}"));
+        desk.run("grade class --rubric lab.toml --out out").exits(0);
+        desk.read(&format!("out/feedback/{student}.html"))
+    };
+    let looping = page("looping", "");
+    assert!(looping.contains("6&nbsp;of&nbsp;12</td><td>6</td>"));
+    assert!(looping.contains("being redrawn"));
+    assert!(!page("still", "").contains("being redrawn"));
+    assert!(!page("looping", "when = 'any-time'").contains("being redrawn"));
+}

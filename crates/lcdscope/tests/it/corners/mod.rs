@@ -4,6 +4,7 @@ mod losses;
 mod marks;
 mod probes;
 mod reads;
+mod reasons;
 mod start_up;
 mod volts;
 

@@ -88,6 +88,7 @@ fn answers_with_their_halves_swapped_show_a_module_out_of_step() {
         ([&[0x21, 0x92], &[0x31]], "pass"),
         ([&[0x21, 0xD5, 0x55], &[0x31]], "pass"),
         ([&[0x21, 0x55], &[0x31]], "fail"),
+        ([&[0x21, 0x55, 0xD5], &[0x31]], "fail"),
     ] {
         assert_eq!(answering(answers), expected, "{answers:X?}");
     }
@@ -293,4 +294,13 @@ fn after_a_slip_an_address_that_the_module_never_got_is_not_judged() {
         let report = report(&Checker::new(), &bus);
         assert_eq!(verdict(&report, "ddram-address"), expected);
     }
+}
+
+#[test]
+fn every_poll_of_a_saved_simulation_is_checked_for_contention() {
+    let mut bus = Bus::eight_bit();
+    bus.start_up().text("H").poll(30e3, 1);
+    let report = with_line(&bus, "CONTENTION", &[], &Checker::new());
+    let polls = report["instructions"]["counts"]["read-status"].as_u64();
+    assert_eq!(Some(counts(&report, "contention")[0]), polls);
 }

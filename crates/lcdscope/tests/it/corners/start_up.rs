@@ -1,9 +1,10 @@
 //! What counts as a start-up, and what is asked of one.
 
 use lcdscope::Checker;
-use lcdscope_testkit::Bus;
+use lcdscope_testkit::{Bus, Wave};
 
 use super::{assert_says, counts, finding, report, verdict};
+use crate::support::check;
 
 fn started() -> Bus {
     let mut bus = Bus::eight_bit();
@@ -224,4 +225,43 @@ fn floating_pins_before_a_start_up_do_not_end_it() {
         "init-sequence",
         "lacks the wake-up",
     );
+}
+
+#[test]
+fn function_sets_with_other_commands_between_them_are_no_wake_up() {
+    let mut bus = Bus::eight_bit();
+    bus.commands(&[0x38, 0x0C, 0x38, 0x01, 0x38, 0x06])
+        .text("Hi");
+    let report = report(&Checker::new(), &bus);
+    assert_says(&report, "init-sequence", "lacks the wake-up");
+    assert_eq!(verdict(&report, "init-wait"), "not-checked");
+}
+
+#[test]
+fn a_wrong_width_is_a_slip_in_a_start_up_and_a_change_of_width_after_text() {
+    let causes = |wave: Wave| {
+        let report = check(&Checker::new().expect_row("Hi there"), wave.vcd());
+        let found = ["width-change", "nibble-sync"].map(|rule| counts(&report, rule)[1] > 0);
+        (found, finding(&report, "screen")["caused_by"].clone())
+    };
+    let goes_on_wide = |bus: &mut Bus| {
+        bus.commands(&[0x28, 0x0C, 0x01, 0x80])
+            .text("Hi there")
+            .wave()
+    };
+
+    let (found, cause) = causes(goes_on_wide(Bus::eight_bit().wake_up()));
+    assert_eq!((found, cause), ([false, true], "nibble-sync".into()));
+    let (found, cause) = causes(goes_on_wide(&mut started()));
+    assert_eq!((found[0], cause), (true, "width-change".into()));
+
+    // The text before a power cycle is no longer the module's.
+    let mut bus = started();
+    let off = (bus.now() * 1e3) as u64 + 1_000_000_000;
+    let wave = goes_on_wide(bus.gap(100e6));
+    let mut supply = Wave::new(vec!["VDD".to_owned()], 1);
+    supply.set(off, 0);
+    supply.set(off + 1_000_000_000, 1);
+    let (found, cause) = causes(wave.beside(&supply));
+    assert_eq!((found, cause), ([false, true], "nibble-sync".into()));
 }

@@ -1,10 +1,10 @@
 //! What a trace can and cannot show.
 
 use lcdscope::Checker;
-use lcdscope_testkit::{Scope, Shape, Timing, Wires};
+use lcdscope_testkit::{Bus, Scope, Shape, Timing, Wires};
 
 use super::{assert_says, counts, under, verdict};
-use crate::support::check;
+use crate::support::{Desk, check};
 use crate::volts::bench::{BRISK, checker, recording, scope, strobes};
 
 #[test]
@@ -260,4 +260,36 @@ fn a_gap_that_cannot_be_timed_is_in_doubt_only_where_it_has_a_limit() {
         let report = check(&checker().profile(profile), recording(lifted).rigol_csv());
         assert_eq!(verdict(&report, "tw-low"), expected);
     }
+}
+
+#[test]
+fn every_poll_of_a_run_has_its_edges_and_levels_judged() {
+    let mut bus = Bus::eight_bit();
+    bus.with(|it| *it = BRISK).text("U").poll(15e3, 1);
+    let wave = bus.wave();
+    let lines: Vec<&str> = wave.names.iter().map(String::as_str).collect();
+    let mut recording = Scope::over(19_000.0, 20_000.0).record(&wave, &lines, &Wires::SOUND);
+    let sound = check(&checker(), recording.rigol_csv());
+    assert_eq!(counts(&sound, "tr")[0], sound["capture"]["strobes"]);
+
+    // The sixth strobe is weak.
+    let edges = &wave.flips_in_ns("E")[10..12];
+    let sample_at = |ns: f64| ((ns - recording.start) / recording.step) as usize;
+    let pulse = sample_at(edges[0])..sample_at(edges[1] + 50.0);
+    for volts in &mut recording.volts[wave.channel("E")][pulse] {
+        *volts *= 0.4;
+    }
+    let weak = check(&checker(), recording.rigol_csv());
+    assert_eq!(verdict(&weak, "level"), "fail");
+}
+
+#[test]
+fn a_level_that_fails_once_has_its_cure_and_its_plot() {
+    let mut recording = recording(Wires::SOUND);
+    recording.volts[0][800..806].fill(1.5);
+    let desk = Desk::new();
+    desk.write("e.csv", recording.rigol_csv());
+    let ran = desk.run("check e.csv --allow probe --out out").exits(1);
+    assert!(ran.stdout.contains("in series"), "{}", ran.stdout);
+    assert!(desk.read("out/timing-level.svg").contains(" V"));
 }

@@ -162,3 +162,18 @@ fn source_code_is_built_and_its_faults_have_their_lines() {
     desk.run("grade class --rubric lab.toml")
         .refuses(&["lab.toml", "avr-none", "not found"]);
 }
+
+#[test]
+fn a_run_is_flagged_as_too_short_only_if_more_text_could_have_earned_more() {
+    let reviews = |flags: &str, screen: &str| {
+        let desk = desk();
+        hand_in(&desk, "a.hex", "hello", flags);
+        let rubric = RUBRIC.replace("['Hello, world!', 'Lab 3']", screen);
+        grade(&desk, &rubric)["submissions"][0]["review"].to_string()
+    };
+    let slow = "-DWAIT_US=10000";
+    assert!(reviews(slow, "['Other']").contains("still writing"));
+    assert_eq!(reviews(slow, "['H']\nwhen = 'any-time'"), "[]");
+    assert_eq!(reviews("", "['Other']"), "[]");
+    assert_eq!(reviews("-DREDRAW_MS=1", "['Other']"), "[]");
+}
