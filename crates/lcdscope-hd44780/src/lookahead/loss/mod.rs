@@ -143,11 +143,8 @@ impl LossFinder {
         if !lane.is_at_rest() {
             return 0;
         }
-        let is_harmless = |pulse: &&SeenPulse| {
-            pulse.is_repeat
-                && pulse.width() >= lane.shortest_pulse
-                && !self.sampling.may_spoil(pulse)
-        };
+        // The shortest pulse matters only at a coarse rate, at which any pulse may be spoilt.
+        let is_harmless = |pulse: &&SeenPulse| pulse.is_repeat && !self.sampling.may_spoil(pulse);
         pulses.iter().take_while(is_harmless).count()
     }
 

@@ -313,14 +313,26 @@ fn polls_that_are_all_alike_count_towards_the_end_of_a_doubt() {
 }
 
 #[test]
+fn polls_that_are_all_alike_bear_out_a_width_that_was_inferred() {
+    let mut bus = Bus::eight_bit();
+    bus.text("a").poll(30e3, 1);
+    bus.commands(&[0xC0]).then_data(0.0, 0xFF).text("there");
+    let signs = hear(bus.wave().sampled(BRISK_RATE, 0.3).sigrok_vcd()).signs;
+    assert!(signs.ends_with("v....."), "{signs}");
+}
+
+#[test]
 fn nibbles_of_polls_that_are_all_alike_are_still_paired() {
     // Both halves of the status are 8, so only E moves until the flag drops.
     let mut bus = Bus::four_bit();
     bus.start_up().text("12345678").poll(30e3, 8).text("9");
-    let mut wave = bus.wave();
-    wave.end += 5_000_000_000;
-    let signs = hear(wave.sampled(24 * MHZ, 0.3).sigrok_vcd()).signs;
-    assert_eq!(signs.replace('.', ""), "");
+    let signs = |bus: &Bus| {
+        let mut wave = bus.wave();
+        wave.end += 5_000_000_000;
+        hear(wave.sampled(24 * MHZ, 0.3).sigrok_vcd()).signs
+    };
+    assert_eq!(signs(&bus).replace('.', ""), "");
+    assert!(signs(bus.strobe(true, false, 0x20)).ends_with('H'));
 
     let after_gap = after_a_gap(Bus::four_bit(), |bus| bus.text("a").poll(30e3, 8).text("b"));
     assert!(after_gap.ends_with("...."), "{after_gap}");

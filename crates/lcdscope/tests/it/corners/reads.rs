@@ -304,3 +304,14 @@ fn every_poll_of_a_saved_simulation_is_checked_for_contention() {
     let polls = report["instructions"]["counts"]["read-status"].as_u64();
     assert_eq!(Some(counts(&report, "contention")[0]), polls);
 }
+
+#[test]
+fn a_late_sample_belongs_to_the_last_of_a_run_of_polls() {
+    let mut bus = written(Bus::eight_bit());
+    bus.gap(1e3);
+    for _ in 0..5 {
+        bus.strobe(false, true, 0x92);
+    }
+    let report = with_line(&bus, "HOST-SAMPLE", &[bus.now() + 50.0], &Checker::new());
+    assert_says(&report, "read-sample", "50 ns after E fell");
+}

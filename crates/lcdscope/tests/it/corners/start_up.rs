@@ -230,7 +230,7 @@ fn floating_pins_before_a_start_up_do_not_end_it() {
 #[test]
 fn function_sets_with_other_commands_between_them_are_no_wake_up() {
     let mut bus = Bus::eight_bit();
-    bus.commands(&[0x38, 0x0C, 0x38, 0x01, 0x38, 0x06])
+    bus.commands(&[0x38, 0x0C, 0x38, 0x14, 0x38, 0x10, 0x38])
         .text("Hi");
     let report = report(&Checker::new(), &bus);
     assert_says(&report, "init-sequence", "lacks the wake-up");

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::building::build_table;
-use super::{UNO, compile, desk, wired};
+use super::{UNO, compile, desk, run, wired};
 use crate::grading::summary;
 use crate::support::Desk;
 
@@ -176,4 +176,14 @@ fn a_run_is_flagged_as_too_short_only_if_more_text_could_have_earned_more() {
     assert_eq!(reviews(slow, "['H']\nwhen = 'any-time'"), "[]");
     assert_eq!(reviews("", "['Other']"), "[]");
     assert_eq!(reviews("-DREDRAW_MS=1", "['Other']"), "[]");
+}
+
+#[test]
+fn a_screen_that_a_slip_garbles_is_put_down_to_the_slip() {
+    let desk = desk();
+    compile(&desk, "hello", &format!("{UNO} -DLONE_NIBBLE"));
+    let report = run(&desk, "a.elf --expect 'Hello, world!' --expect 'Lab 3'", 1);
+    let mut findings = report["findings"].as_array().unwrap().iter();
+    let screen = findings.find(|it| it["rule"] == "screen").unwrap();
+    assert_eq!(screen["caused_by"], "nibble-sync");
 }
