@@ -2,6 +2,7 @@
 //! of them lasts.
 
 use lcdscope_core::{Span, Time, bits};
+use strength_reduce::StrengthReducedU64;
 
 use super::lock::{FEWEST_CYCLES, LONGEST_CYCLE, Sampled, clocks_are_locked};
 
@@ -185,12 +186,12 @@ fn phase_error(repeats: &[Repeat], sample_numbers: &[u64]) -> Option<f64> {
         return None;
     }
     let count = repeats.len() as u64;
-    let indices: Vec<u64> = (0..count).collect();
+    let are_long: Vec<bool> = repeats.iter().map(|repeat| repeat.samples > 0).collect();
     let mut fewest_signs = u64::MAX;
     for cycle in 1..=(count / FEWEST_CYCLES).clamp(1, LONGEST_CYCLE) {
-        for positions in [&indices, sample_numbers] {
-            fewest_signs = fewest_signs.min(signs_of_drift(repeats, positions, cycle)?);
-        }
+        let by_repeats = signs_in_cycle_of_repeats(&are_long, cycle)?;
+        let by_samples = signs_in_cycle_of_samples(&are_long, sample_numbers, cycle)?;
+        fewest_signs = fewest_signs.min(by_repeats).min(by_samples);
     }
     Some(PHASE_ERROR_PER_SIGN / fewest_signs as f64)
 }
@@ -207,14 +208,21 @@ fn sample_numbers(repeats: &[Repeat], period: Span) -> Vec<u64> {
     numbers
 }
 
-/// The places of a cycle that were seen, and the changes at them. `None` if the cycle explains
-/// every repeat.
-fn signs_of_drift(repeats: &[Repeat], positions: &[u64], cycle: u64) -> Option<u64> {
+/// The places of a cycle, and the changes at them. `None` if the cycle explains every repeat.
+fn signs_in_cycle_of_repeats(are_long: &[bool], cycle: u64) -> Option<u64> {
+    let pairs = are_long.iter().zip(are_long.get(cycle as usize..)?);
+    let changes = pairs.filter(|(one, next)| one != next).count() as u64;
+    (changes > 0).then_some(changes + cycle)
+}
+
+/// The same, of which only the places that were seen count.
+fn signs_in_cycle_of_samples(are_long: &[bool], starts: &[u64], cycle: u64) -> Option<u64> {
+    let cycle = StrengthReducedU64::new(cycle);
     let mut last_at = [None; LONGEST_CYCLE as usize];
     let mut changes = 0;
-    for (repeat, position) in repeats.iter().zip(positions) {
-        let last = last_at[(position % cycle) as usize].replace(repeat.samples);
-        changes += u64::from(last.is_some_and(|last| last != repeat.samples));
+    for (&is_long, &start) in are_long.iter().zip(starts) {
+        let last = last_at[(start % cycle) as usize].replace(is_long);
+        changes += u64::from(last == Some(!is_long));
     }
     let places_seen = last_at.iter().flatten().count() as u64;
     (changes > 0).then_some(changes + places_seen)

@@ -6,6 +6,8 @@
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
+use strength_reduce::StrengthReducedU64;
+
 /// The longest cycle of samples that is looked for.
 pub(super) const LONGEST_CYCLE: u64 = 64;
 /// A cycle must fit this often into the repeats to be looked for.
@@ -43,6 +45,7 @@ pub(super) fn clocks_are_locked(repeats: &[Sampled]) -> bool {
     let longest = (repeats.len() as u64 / FEWEST_CYCLES).min(LONGEST_CYCLE);
     let shows_in_cycle = |cycle: u64| {
         let mut places = vec![Place::default(); cycle as usize];
+        let cycle = StrengthReducedU64::new(cycle);
         for repeat in repeats {
             let place = &mut places[(repeat.start % cycle) as usize];
             place.count += 1.0;
