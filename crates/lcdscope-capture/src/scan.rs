@@ -1,7 +1,7 @@
 //! Finds the changes in a run of samples. Nearly all samples repeat the last, so this is where the
 //! time goes.
 
-use lcdscope_core::{Change, Gather, Result, SampleClock};
+use lcdscope_core::{Change, Emitter, Gather, Result, SampleClock};
 
 /// Compared at once. One bit of a `u64` stands for each.
 const BLOCK_BYTES: usize = 64;
@@ -28,22 +28,32 @@ impl Sample {
     }
 }
 
-/// The same for all of `samples`, which it empties.
-pub fn take_changes(
+/// The same for all of `samples`, which it empties, in pieces that stay in the processor's cache.
+pub fn push_changes(
     samples: &mut Vec<Sample>,
     clock: &SampleClock,
     gather: &Gather,
-) -> Result<Vec<Change>> {
+    out: &mut Emitter<'_>,
+) -> Result<()> {
+    const PIECE_CHANGES: usize = 1 << 10;
+
     let last = samples.last().map_or(0, |sample| sample.number);
     // If the last time is within the limit, all are.
     clock.time_of(last)?;
-    let change = |sample: Sample| {
+    let change = |sample: &Sample| {
         Change::known(
             clock.known_time_of(sample.number),
             gather.apply(sample.value),
         )
     };
-    Ok(samples.drain(..).map(change).collect())
+    let mut changes = Vec::with_capacity(PIECE_CHANGES);
+    for piece in samples.chunks(PIECE_CHANGES) {
+        changes.clear();
+        changes.extend(piece.iter().map(change));
+        out.push_distinct(&changes)?;
+    }
+    samples.clear();
+    Ok(())
 }
 
 /// Scans little-endian samples of 1 to 8 bytes, given in pieces of any length.

@@ -53,7 +53,7 @@ impl Source for Body {
         let mut found = Vec::new();
         while let count @ 1.. = self.stream.read(&mut piece)? {
             scanner.feed(&piece[..count], &mut found);
-            out.push_distinct(&scan::take_changes(&mut found, &self.clock, &gather)?)?;
+            scan::push_changes(&mut found, &self.clock, &gather, out)?;
         }
         if scanner.is_inside_sample() {
             let way_out = prose![

@@ -1,11 +1,12 @@
 //! sigrok sessions (`.sr`). Members are inflated and scanned on worker threads, and their changes
 //! joined in order.
 
+use std::sync::Mutex;
 use std::sync::mpsc::{self, SyncSender};
-use std::thread;
+use std::{mem, thread};
 
 use lcdscope_core::{
-    Change, Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Source, Traces,
+    Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Source, Traces,
 };
 
 use super::shared::errors::too_many_channels;
@@ -15,7 +16,7 @@ use super::sigrok_volts;
 use crate::archive::{Archive, Member};
 use crate::inflate::Window;
 use crate::saved_keys;
-use crate::scan::{self, Scanner};
+use crate::scan::{self, Sample, Scanner};
 
 pub(super) const FORMAT: Format = Format {
     name: Some("sr"),
@@ -177,22 +178,41 @@ struct Session {
 }
 
 enum Message {
-    Found(Vec<Change>),
+    Found(Vec<Sample>),
     EndOfStretch,
     Failed(Error),
+}
+
+/// Batches that have been read, since fresh memory is slow to touch.
+#[derive(Default)]
+struct Spares(Mutex<Vec<Vec<Sample>>>);
+
+impl Spares {
+    fn keep(&self, batch: Vec<Sample>) {
+        if let Ok(mut spares) = self.0.lock() {
+            spares.push(batch);
+        }
+    }
+
+    fn take(&self) -> Vec<Sample> {
+        let spare = self.0.lock().ok().and_then(|mut spares| spares.pop());
+        spare.unwrap_or_default()
+    }
 }
 
 impl Source for Session {
     fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
         let end = self.clock.time_of(self.samples)?;
         let gather = Gather::in_order(wanted.iter().map(|&channel| self.bits[channel]));
-        let mut emit = |changes: Vec<Change>| out.push_distinct(&changes);
+        let mut emit =
+            |found: &mut Vec<Sample>| scan::push_changes(found, &self.clock, &gather, out);
         match self.threads {
             Threads::Allowed => self.scan_on_workers(&gather, &mut emit)?,
             Threads::Forbidden => {
                 let mut window = Window::default();
+                let mut found = Vec::new();
                 for stretch in &self.stretches {
-                    self.scan(stretch, &gather, &mut window, &mut emit)?;
+                    self.scan(stretch, &gather, &mut window, &mut found, &mut emit)?;
                 }
             }
         }
@@ -203,27 +223,31 @@ impl Source for Session {
     }
 }
 
-/// Takes a batch of changes.
-type Emit<'a> = dyn FnMut(Vec<Change>) -> Result<()> + 'a;
+/// Takes a batch of changes, and leaves an empty one in its place.
+type Emit<'a> = dyn FnMut(&mut Vec<Sample>) -> Result<()> + 'a;
 
 impl Session {
     /// The workers take the stretches in turn, and their queues are emptied in the same turn.
     fn scan_on_workers(&self, gather: &Gather, emit: &mut Emit<'_>) -> Result<()> {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let workers = cores.min(MOST_WORKERS).min(self.stretches.len());
+        let spares = &Spares::default();
         thread::scope(|scope| {
             let mut queues = Vec::new();
             for worker in 0..workers {
                 let (sender, queue) = mpsc::sync_channel(QUEUED_BATCHES);
                 let share = self.stretches.iter().skip(worker).step_by(workers);
                 thread::Builder::new()
-                    .spawn_scoped(scope, move || self.work(share, gather, &sender))?;
+                    .spawn_scoped(scope, move || self.work(share, gather, &sender, spares))?;
                 queues.push(queue);
             }
             for queue in queues.iter().cycle().take(self.stretches.len()) {
                 loop {
                     match queue.recv() {
-                        Ok(Message::Found(changes)) => emit(changes)?,
+                        Ok(Message::Found(mut found)) => {
+                            emit(&mut found)?;
+                            spares.keep(found);
+                        }
                         Ok(Message::EndOfStretch) => break,
                         Ok(Message::Failed(error)) => return Err(error),
                         Err(_) => return Err(Error::corrupt("its reader gave up")),
@@ -239,12 +263,14 @@ impl Session {
         mut share: impl Iterator<Item = &'a Stretch>,
         gather: &Gather,
         queue: &SyncSender<Message>,
+        spares: &Spares,
     ) {
         let send = |message| queue.send(message).map_err(|_| Error::interrupted());
         let mut window = Window::default();
+        let mut found = Vec::new();
         let outcome = share.try_for_each(|stretch| {
-            self.scan(stretch, gather, &mut window, &mut |changes| {
-                send(Message::Found(changes))
+            self.scan(stretch, gather, &mut window, &mut found, &mut |found| {
+                send(Message::Found(mem::replace(found, spares.take())))
             })?;
             send(Message::EndOfStretch)
         });
@@ -259,21 +285,21 @@ impl Session {
         stretch: &Stretch,
         gather: &Gather,
         window: &mut Window,
+        found: &mut Vec<Sample>,
         emit: &mut Emit<'_>,
     ) -> Result<()> {
         let mut scanner = Scanner::new(self.unit, gather.mask(), stretch.first_sample);
-        let mut found = Vec::new();
         for member in &stretch.members {
             member.read_samples(window, &mut |piece| {
                 for part in piece.chunks(BATCH_CHANGES) {
-                    scanner.feed(part, &mut found);
+                    scanner.feed(part, found);
                     if found.len() >= BATCH_CHANGES {
-                        emit(scan::take_changes(&mut found, &self.clock, gather)?)?;
+                        emit(found)?;
                     }
                 }
                 Ok(())
             })?;
         }
-        emit(scan::take_changes(&mut found, &self.clock, gather)?)
+        emit(found)
     }
 }
