@@ -2,7 +2,7 @@
 
 use super::latch::Latch;
 use super::likelihood::{surprise, surprise_unanswered};
-use crate::instruction::{INSIDE_BYTE, WAKE_UP_NIBBLE, Width};
+use crate::instruction::{INSIDE_BYTE, Width};
 use crate::interpreter::Start;
 use crate::pin::{Pin, Pins};
 use crate::setup::StartReason;
@@ -83,7 +83,7 @@ pub(crate) fn lacks_low_halves(latches: &[Latch]) -> bool {
         text.iter()
             .skip(phase)
             .step_by(2)
-            .all(|latch| nibble(latch) == WAKE_UP_NIBBLE)
+            .all(|latch| nibble(latch) == 3)
             && text.iter().any(|latch| nibble(latch) != 3)
     };
     text.len() >= FEWEST && are_all_ascii && !has_pairs && !may_be_digits(0) && !may_be_digits(1)
