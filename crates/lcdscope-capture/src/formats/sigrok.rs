@@ -207,12 +207,12 @@ impl Source for Session {
         let mut emit =
             |found: &mut Vec<Sample>| scan::push_changes(found, &self.clock, &gather, out);
         match self.threads {
-            Threads::Allowed => self.scan_on_workers(&gather, &mut emit)?,
+            Threads::Allowed => self.scan_on_workers(gather.mask(), &mut emit)?,
             Threads::Forbidden => {
                 let mut window = Window::default();
                 let mut found = Vec::new();
                 for stretch in &self.stretches {
-                    self.scan(stretch, &gather, &mut window, &mut found, &mut emit)?;
+                    self.scan(stretch, gather.mask(), &mut window, &mut found, &mut emit)?;
                 }
             }
         }
@@ -228,7 +228,7 @@ type Emit<'a> = dyn FnMut(&mut Vec<Sample>) -> Result<()> + 'a;
 
 impl Session {
     /// The workers take the stretches in turn, and their queues are emptied in the same turn.
-    fn scan_on_workers(&self, gather: &Gather, emit: &mut Emit<'_>) -> Result<()> {
+    fn scan_on_workers(&self, mask: u64, emit: &mut Emit<'_>) -> Result<()> {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let workers = cores.min(MOST_WORKERS).min(self.stretches.len());
         let spares = &Spares::default();
@@ -238,7 +238,7 @@ impl Session {
                 let (sender, queue) = mpsc::sync_channel(QUEUED_BATCHES);
                 let share = self.stretches.iter().skip(worker).step_by(workers);
                 thread::Builder::new()
-                    .spawn_scoped(scope, move || self.work(share, gather, &sender, spares))?;
+                    .spawn_scoped(scope, move || self.work(share, mask, &sender, spares))?;
                 queues.push(queue);
             }
             for queue in queues.iter().cycle().take(self.stretches.len()) {
@@ -261,7 +261,7 @@ impl Session {
     fn work<'a>(
         &self,
         mut share: impl Iterator<Item = &'a Stretch>,
-        gather: &Gather,
+        mask: u64,
         queue: &SyncSender<Message>,
         spares: &Spares,
     ) {
@@ -269,7 +269,7 @@ impl Session {
         let mut window = Window::default();
         let mut found = Vec::new();
         let outcome = share.try_for_each(|stretch| {
-            self.scan(stretch, gather, &mut window, &mut found, &mut |found| {
+            self.scan(stretch, mask, &mut window, &mut found, &mut |found| {
                 send(Message::Found(mem::replace(found, spares.take())))
             })?;
             send(Message::EndOfStretch)
@@ -283,12 +283,12 @@ impl Session {
     fn scan(
         &self,
         stretch: &Stretch,
-        gather: &Gather,
+        mask: u64,
         window: &mut Window,
         found: &mut Vec<Sample>,
         emit: &mut Emit<'_>,
     ) -> Result<()> {
-        let mut scanner = Scanner::new(self.unit, gather.mask(), stretch.first_sample);
+        let mut scanner = Scanner::new(self.unit, mask, stretch.first_sample);
         for member in &stretch.members {
             member.read_samples(window, &mut |piece| {
                 for part in piece.chunks(BATCH_CHANGES) {
