@@ -87,6 +87,10 @@ pub(crate) struct RuleRunner {
     last_change: Option<Time>,
     write_time: Option<Span>,
     is_simulated: bool,
+    /// It is simulated, or was saved with the lines that only a simulator has.
+    is_of_board: bool,
+    /// Something here needs each change, and not only the strobes.
+    follows_changes: bool,
     manner: Manner,
     shown: Option<Shown>,
     keeper: Option<StretchKeeper>,
@@ -140,6 +144,8 @@ impl RuleRunner {
             last_change: None,
             write_time: None,
             is_simulated: false,
+            is_of_board: false,
+            follows_changes: false,
             manner: Manner::default(),
             shown: None,
             keeper: options.keeps_stretches.then(StretchKeeper::default),
@@ -267,6 +273,9 @@ impl RuleRunner {
         {
             tally.widen(step + step);
         }
+        if strobe.stray.is_none() {
+            self.rules.traced_strobe(strobe, scope, &self.context);
+        }
     }
 
     /// None but their last change may make it time to take stock.
@@ -276,7 +285,7 @@ impl RuleRunner {
         self.rules.repeats(repeats, &self.context);
         self.listing.repeats(repeats);
         if let Some(keeper) = &mut self.keeper {
-            keeper.repeats(repeats);
+            keeper.repeats(&repeats.to_owned());
         }
         if self.recent.repeats(repeats) {
             self.take_stock();
@@ -290,6 +299,20 @@ impl RuleRunner {
             keeper.prune(&[self.rules.troubled_times(), self.rules.landmarks()].concat());
         }
         self.sweep();
+    }
+
+    #[inline(never)]
+    fn follow_change(&mut self, change: &PinChange, moved: Pins) {
+        if self.context.behind_bridge && !self.manner.is_bytewise && !moved.is_empty() {
+            self.time_write(change.at);
+        }
+        if let Some(shown) = &mut self.shown {
+            shown.hear(change);
+        }
+        self.rules.simulated_change(change, moved);
+        if let Some(keeper) = &mut self.keeper {
+            keeper.change(change, moved);
+        }
     }
 
     fn time_write(&mut self, at: Time) {
@@ -360,6 +383,10 @@ impl Listener for RuleRunner {
             .help(prose!["give the size of the glass with ", Setting::Size]));
         }
         self.is_simulated = setup.is_simulated;
+        self.is_of_board =
+            setup.is_simulated || Pin::SIMULATED.iter().any(|&it| setup.wired.has(it));
+        self.follows_changes =
+            self.is_of_board || setup.is_design || setup.via.is_some() || self.keeper.is_some();
         self.manner = setup.manner;
         self.context.wired = setup.wired;
         self.context.scope = setup.scope.clone();
@@ -397,16 +424,16 @@ impl Listener for RuleRunner {
             self.judge_start_up(&start_up);
         }
         if let Some(mend) = strobe.mend {
-            self.mends.note(mend, strobe);
+            self.mends.note(mend, &strobe.to_owned());
         }
         let follows_gap = strobe.loss == Some(Loss::Unrecorded);
         if mem::replace(&mut self.follows_gap, follows_gap) != follows_gap {
             self.tell_tallies(self.doubt);
         }
-        if self.context.scope.is_some() {
-            self.follow_traces(strobe);
-        }
         self.set_doubt(strobe.doubt_in_context());
+        if self.context.scope.is_some() {
+            self.follow_traces(&strobe.to_owned());
+        }
         self.rules.strobe(strobe, &self.context);
         self.busy.strobe(strobe);
     }
@@ -417,7 +444,7 @@ impl Listener for RuleRunner {
             return;
         };
         if let Some(keeper) = &mut self.keeper {
-            keeper.transfer(transfer, module);
+            keeper.transfer(&transfer.to_owned(), module);
         }
         self.busy.transfer(transfer, &self.context.profile);
         if !transfer.is_stray {
@@ -440,16 +467,11 @@ impl Listener for RuleRunner {
 
     #[inline(always)]
     fn change(&mut self, change: &PinChange, moved: Pins) {
-        self.start.get_or_insert(change.at);
-        if self.context.behind_bridge && !self.manner.is_bytewise && !moved.is_empty() {
-            self.time_write(change.at);
+        if moved.is_empty() {
+            self.start.get_or_insert(change.at);
         }
-        if let Some(shown) = &mut self.shown {
-            shown.hear(change);
-        }
-        self.rules.change(change, moved);
-        if let Some(keeper) = &mut self.keeper {
-            keeper.change(change, moved);
+        if self.follows_changes {
+            self.follow_change(change, moved);
         }
         if self.recent.change(change) {
             self.take_stock();
@@ -458,10 +480,8 @@ impl Listener for RuleRunner {
 
     #[inline(always)]
     fn repeats(&mut self, repeats: &Repeats<'_>) {
-        let has_boards_lines = Pin::SIMULATED.iter().any(|&it| self.context.wired.has(it));
-        let is_simulated = self.is_simulated || has_boards_lines;
-        if self.context.scope.is_some() || is_simulated || self.follows_gap {
-            return self.repeats_singly(repeats);
+        if self.context.scope.is_some() || self.is_of_board || self.follows_gap {
+            return self.repeats_singly(&repeats.to_owned());
         }
         let mut rest = *repeats;
         // In parts, so that each stock-taking finds the rules where single polls would leave them.

@@ -150,7 +150,7 @@ fn detail(report: &Report, result: &RuleResult, plots: &Plots) -> Option<serde_j
     let rule = result.rule();
     let histogram = plots.get(Plot::Histogram(result.id))?;
     let estimate = result
-        .estimate
+        .estimate()
         .filter(|estimate| estimate.low < estimate.high)
         .map(
             |Estimate {

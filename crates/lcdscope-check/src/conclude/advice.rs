@@ -70,7 +70,7 @@ impl Adviser<'_> {
             advice.push(Advice::ReleaseDataLines);
         }
         let estimate = result
-            .estimate
+            .estimate()
             .filter(|estimate| sharpens(estimate, measured));
         advice.extend(estimate.map(|estimate| Advice::Averaged { estimate, limit }));
         let is_broken = result.failed > 0;

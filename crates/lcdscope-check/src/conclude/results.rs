@@ -70,7 +70,7 @@ pub(super) fn of_rule(
             .worst
             .as_ref()
             .map(|worst| worst_case(worst, rule, tally)),
-        estimate: None,
+        estimator: None,
         failures: tally.listed.clone(),
         distributions: (0..MOST_CASES)
             .filter_map(|case| tally.distribution(case))
@@ -81,7 +81,7 @@ pub(super) fn of_rule(
         && let WorstKind::Measurement { case, limit } = worst.kind
     {
         result.limit = Some(limit);
-        result.estimate = tally.estimate(case);
+        result.estimator = Some(tally.estimator(case).clone());
     }
     result
 }

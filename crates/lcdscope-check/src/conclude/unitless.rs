@@ -19,7 +19,7 @@ pub(super) fn by_order_alone(mut report: Report) -> Result<Report> {
             result.verdict = RuleVerdict::NotChecked;
             result.not_checked = Some(NotChecked::NoUnit);
             (result.checked, result.failed) = (0, 0);
-            (result.worst, result.estimate) = (None, None);
+            (result.worst, result.estimator) = (None, None);
             result.distributions.clear();
             result.timeline.clear();
             result.failures.clear();

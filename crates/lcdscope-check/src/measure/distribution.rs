@@ -87,19 +87,25 @@ impl Histogram {
         self.merge(Bucket::of(measured));
     }
 
-    /// Takes a bucket that [is narrow](Bucket::is_narrow).
+    /// Takes a bucket that [is narrow](Bucket::is_narrow). Nearly all lie among those before them.
     #[inline(always)]
     pub fn merge(&mut self, bucket: Bucket) {
-        let index = bucket_index(bucket.least);
-        if index >= self.0.len() {
-            self.grow(index);
+        let holds_it = |own: &&mut Bucket| own.least <= bucket.least && bucket.most <= own.most;
+        let index = index_above_floor(bucket.least);
+        match self.0.get_mut(index).filter(holds_it) {
+            Some(own) => own.count += bucket.count,
+            None => self.widen(bucket.count, bucket.least, bucket.most),
         }
-        self.0[index].merge(bucket);
     }
 
+    /// It takes a bucket in parts, which so stay in the caller's registers.
     #[cold]
-    fn grow(&mut self, index: usize) {
-        self.0.resize(index + 1, Bucket::EMPTY);
+    fn widen(&mut self, count: u64, least: Span, most: Span) {
+        let index = bucket_index(least);
+        if index >= self.0.len() {
+            self.0.resize(index + 1, Bucket::EMPTY);
+        }
+        self.0[index].merge(Bucket { count, least, most });
     }
 
     pub fn buckets(&self) -> Vec<Bucket> {
@@ -111,15 +117,22 @@ impl Histogram {
     }
 }
 
-/// The exponent and the top five bits of a float are a logarithmic scale.
+/// Shorter times share the first bucket.
+const FLOOR: Span = Span::from_ps(512);
+
 #[inline(always)]
 fn bucket_index(measured: Span) -> usize {
-    /// Shorter times share the first bucket.
-    const FLOOR_PS: i64 = 512;
+    index_above_floor(measured.max(FLOOR))
+}
+
+/// The exponent and the top five bits of a float are a logarithmic scale. Below the floor, the
+/// result is that of no bucket that holds `measured`.
+#[inline(always)]
+fn index_above_floor(measured: Span) -> usize {
     const DROPPED_BITS: u32 = f32::MANTISSA_DIGITS - 1 - 5;
 
-    let bits_of = |ps: i64| (ps as f32).to_bits();
-    let above_floor = bits_of(measured.ps().max(FLOOR_PS)) - bits_of(FLOOR_PS);
+    let bits_of = |span: Span| (span.ps() as f32).to_bits();
+    let above_floor = bits_of(measured).wrapping_sub(bits_of(FLOOR));
     (above_floor >> DROPPED_BITS) as usize
 }
 
@@ -141,10 +154,11 @@ pub(crate) struct Timeline {
     origin: Option<Time>,
     /// A slot lasts two to this power of picoseconds.
     shift: u32,
-    slots: [Span; SLOTS],
-    /// The slot being filled, and when it ends.
-    slot: usize,
+    /// As far as the latest.
+    slots: Vec<Span>,
+    /// When the latest slot ends, and what it holds.
     slot_ends: Time,
+    latest: Span,
 }
 
 impl Default for Timeline {
@@ -152,9 +166,9 @@ impl Default for Timeline {
         Self {
             origin: None,
             shift: 16,
-            slots: [Span::MAX; SLOTS],
-            slot: 0,
+            slots: Vec::new(),
             slot_ends: Time::from_ps(i64::MIN),
+            latest: Span::MAX,
         }
     }
 }
@@ -162,11 +176,20 @@ impl Default for Timeline {
 impl Timeline {
     #[inline(always)]
     pub fn add(&mut self, at: Time, margin: Span) {
+        if !self.is_in_latest_slot(at) || margin < self.latest {
+            self.add_news(at, margin);
+        }
+    }
+
+    #[cold]
+    fn add_news(&mut self, at: Time, margin: Span) {
         if !self.is_in_latest_slot(at) {
             self.move_to(at);
         }
-        let slot = &mut self.slots[self.slot % SLOTS];
-        *slot = margin.min(*slot);
+        if let Some(slot) = self.slots.last_mut() {
+            *slot = margin.min(*slot);
+            self.latest = *slot;
+        }
     }
 
     #[inline(always)]
@@ -174,15 +197,15 @@ impl Timeline {
         at < self.slot_ends
     }
 
-    #[cold]
     fn move_to(&mut self, at: Time) {
         let origin = *self.origin.get_or_insert(at);
         let elapsed = (at - origin).ps();
         while elapsed >> self.shift >= SLOTS as i64 {
             self.widen();
         }
-        self.slot = (elapsed >> self.shift) as usize;
-        self.slot_ends = self.start_of(self.slot + 1);
+        let count = (elapsed >> self.shift) as usize + 1;
+        self.slots.resize(count, Span::MAX);
+        self.slot_ends = self.start_of(count);
     }
 
     fn start_of(&self, slot: usize) -> Time {
@@ -190,12 +213,8 @@ impl Timeline {
     }
 
     fn widen(&mut self) {
-        let (pairs, _) = self.slots.as_chunks::<2>();
-        self.slots = std::array::from_fn(|slot| {
-            pairs
-                .get(slot)
-                .map_or(Span::MAX, |&[first, second]| first.min(second))
-        });
+        let least_of = |pair: &[Span]| pair.iter().copied().min();
+        self.slots = self.slots.chunks(2).filter_map(least_of).collect();
         self.shift += 1;
     }
 
@@ -232,6 +251,43 @@ mod tests {
         let quantiles =
             [0.0, 0.09, 0.1, 0.99, 1.0].map(|share| distribution.quantile(share).unwrap().ns());
         assert_eq!(quantiles, [100.0, 100.0, 200.0, 200.0, 5000.0]);
+    }
+
+    #[test]
+    fn each_bucket_has_the_count_and_both_ends_of_its_own_measurements() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut histogram = Histogram::default();
+        let mut expected = std::collections::BTreeMap::new();
+        for _ in 0..20_000 {
+            let most = [600, 5_000, 1 << 40][random.usize(..3)];
+            let measured = Span::from_ps(random.i64(-100..most));
+            histogram.add(measured);
+            let bucket = expected.entry(bucket_index(measured));
+            bucket.or_insert(Bucket::EMPTY).merge(Bucket::of(measured));
+        }
+        assert!(histogram.buckets().iter().eq(expected.values()));
+    }
+
+    #[test]
+    fn each_point_of_the_timeline_is_the_least_margin_up_to_the_next() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut timeline = Timeline::default();
+        let mut all = Vec::new();
+        let mut at = Time::ZERO;
+        for _ in 0..5_000 {
+            let longest_step = if random.u8(..) == 0 { 900_000 } else { 2_000 };
+            at = at + Span::from_ns(random.i64(0..longest_step));
+            let margin = Span::from_ns(random.i64(-1_000..1_000));
+            timeline.add(at, margin);
+            all.push((at, margin));
+        }
+        let points = timeline.points();
+        assert!((30..=SLOTS).contains(&points.len()), "{}", points.len());
+        for point in points.iter().rev() {
+            let own = all.split_off(all.partition_point(|(at, _)| *at < point.at));
+            assert_eq!(own.iter().map(|it| it.1).min(), Some(point.margin));
+        }
+        assert!(all.is_empty());
     }
 
     #[test]

@@ -77,7 +77,7 @@ impl Listing {
                 at: rise,
                 instruction,
                 byte,
-                detail: transfer.detail(module.glass, module.rom),
+                detail: transfer.to_owned().detail(module.glass, module.rom),
             });
         }
     }

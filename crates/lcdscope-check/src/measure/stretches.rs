@@ -46,6 +46,7 @@ pub(crate) struct StretchKeeper {
 }
 
 impl StretchKeeper {
+    #[inline(never)]
     pub fn transfer(&mut self, transfer: &Transfer, module: &Module) {
         self.at_hand.module.get_or_insert_with(|| module.clone());
         self.at_hand.transfers.push(*transfer);

@@ -3,7 +3,7 @@
 use lcdscope_core::{Interval, Span, Time};
 
 use crate::measure::distribution::{Distribution, TimelinePoint};
-use crate::measure::estimate::Estimate;
+use crate::measure::estimate::{Estimate, Estimator};
 use crate::measure::evidence::Evidence;
 use crate::measure::tally::Occurrence;
 use crate::measure::volts::Drawn;
@@ -32,8 +32,8 @@ pub struct RuleResult {
     pub not_checked: Option<NotChecked>,
     /// The measurement with the least margin, or the first fault of a rule that measures no time.
     pub worst: Option<WorstCase>,
-    /// Of the tightest interval that repeats, in the case of `worst`.
-    pub estimate: Option<Estimate>,
+    /// For the case of `worst`.
+    pub(crate) estimator: Option<Estimator>,
     /// The first few.
     pub failures: Vec<Occurrence>,
     /// One for each limit that had a measurement.
@@ -86,6 +86,12 @@ pub struct Measured {
 }
 
 impl RuleResult {
+    /// Of the tightest interval that repeats, in the case of `worst`. It takes some work, and the
+    /// terminal shows it only for a rule that does not hold.
+    pub fn estimate(&self) -> Option<Estimate> {
+        self.estimator.as_ref()?.estimate()
+    }
+
     /// The rule's text and traits.
     pub fn rule(&self) -> &'static Rule {
         self.id.rule()

@@ -8,7 +8,6 @@ use lcdscope_hd44780::{
 
 use super::traced::measure_interval;
 use crate::measure::advice::Advice;
-use crate::measure::distribution::Bucket;
 use crate::measure::lines::LineFault;
 use crate::measure::rates;
 use crate::measure::start_up::StartUp;
@@ -69,6 +68,7 @@ pub(crate) struct End<'a> {
 
 /// A rule implements the events that it needs. Those that come with every strobe are inlined
 /// always, since there is a copy of them for plain strobes, from which most of each falls away.
+/// That needs the strobe in registers, so they give a copy of it to anything that is not inlined.
 pub(crate) trait Check: Clone + Default {
     /// Any pulse of E, stray ones too.
     #[inline]
@@ -77,6 +77,16 @@ pub(crate) trait Check: Clone + Default {
     /// A pulse that the driver meant.
     #[inline]
     fn strobe(&mut self, _strobe: &Strobe, _context: &Context, _tally: &mut Tally) {}
+
+    /// The same, where some of the pins were recorded in volts.
+    fn traced_strobe(
+        &mut self,
+        _strobe: &Strobe,
+        _scope: &Scope,
+        _context: &Context,
+        _tally: &mut Tally,
+    ) {
+    }
 
     /// A byte that the driver meant, with the strobe that completed it.
     #[inline]
@@ -96,8 +106,10 @@ pub(crate) trait Check: Clone + Default {
     #[inline]
     fn hold(&mut self, _hold: &Hold<'_>, _context: &Context, _tally: &mut Tally) {}
 
+    /// Any change of the pins in a simulation, of a board or of a design. Other captures may tell
+    /// of none.
     #[inline]
-    fn change(&mut self, _change: &PinChange, _moved: Pins, _tally: &mut Tally) {}
+    fn simulated_change(&mut self, _change: &PinChange, _moved: Pins, _tally: &mut Tally) {}
 
     /// Comes in place of all the events above, for polls that differ only in time from one that the
     /// rule has heard. A rule that counts or times every strobe needs it, and a test tells if one
@@ -139,17 +151,14 @@ pub(crate) fn measure_strobe(
 /// The same for each of some repeats.
 #[inline(always)]
 pub(crate) fn measure_repeats(kind: BusInterval, repeats: &Repeats<'_>, tally: &mut Tally) {
-    let mut all = Bucket::EMPTY;
-    let mut end = Time::ZERO;
-    for strobe in repeats.strobes() {
-        if let Some(interval) = strobe.interval(kind) {
-            all.merge(Bucket::of(interval.length()));
-            end = interval.to;
-        }
+    let intervals = || repeats.strobes().filter_map(|it| it.interval(kind));
+    if !tally.takes_at_once(intervals) {
+        measure_singly(kind, *repeats, tally);
     }
-    if tally.takes_at_once(all, end) {
-        return;
-    }
+}
+
+#[inline(never)]
+fn measure_singly(kind: BusInterval, repeats: Repeats<'_>, tally: &mut Tally) {
     for strobe in repeats.strobes() {
         if let Some(interval) = strobe.interval(kind) {
             tally.measure(interval, || (&strobe).into());
@@ -170,6 +179,6 @@ pub(crate) fn measure_hold(
     }
     match &context.scope {
         None => tally.measure(hold.interval, || hold.strobe.into()),
-        Some(scope) => measure_interval(kind, hold.strobe, hold.interval, scope, tally),
+        Some(scope) => measure_interval(kind, &hold.strobe.to_owned(), hold.interval, scope, tally),
     }
 }

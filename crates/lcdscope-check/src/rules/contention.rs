@@ -41,7 +41,7 @@ impl Check for State {
     }
 
     #[inline(always)]
-    fn change(&mut self, change: &PinChange, moved: Pins, _: &mut Tally) {
+    fn simulated_change(&mut self, change: &PinChange, moved: Pins, _: &mut Tally) {
         if (moved & change.high).has(Pin::Contention) {
             self.began.get_or_insert(change.at);
         }

@@ -30,8 +30,8 @@ impl Check for State {
             None => {}
             Some((executing, Wait::WithEnableHigh(pulse))) => {
                 let subject = Subject::following(executing, strobe);
-                tally.fault(strobe.rise, Some(subject), || {
-                    let early = strobe.rise - executing.since;
+                let early = strobe.rise - executing.since;
+                tally.fault(strobe.rise, Some(subject), move || {
                     format!(
                         "E rose again after {early}, and the wait was spent in its {} high",
                         pulse.length()

@@ -46,6 +46,13 @@ macro_rules! rules {
                 }
             }
 
+            pub fn traced_strobe(&mut self, strobe: &Strobe, scope: &Scope, context: &Context) {
+                $(
+                    let tally = &mut self.tallies[RuleId::$id as usize];
+                    self.$file.traced_strobe(strobe, scope, context, tally);
+                )*
+            }
+
             #[inline(always)]
             pub fn transfer(&mut self, transfer: &Transfer, last: &Subject, context: &Context) {
                 $(
@@ -65,8 +72,11 @@ macro_rules! rules {
             }
 
             #[inline(always)]
-            pub fn change(&mut self, change: &PinChange, moved: Pins) {
-                $(self.$file.change(change, moved, &mut self.tallies[RuleId::$id as usize]);)*
+            pub fn simulated_change(&mut self, change: &PinChange, moved: Pins) {
+                $(
+                    let tally = &mut self.tallies[RuleId::$id as usize];
+                    self.$file.simulated_change(change, moved, tally);
+                )*
             }
 
             #[inline(always)]

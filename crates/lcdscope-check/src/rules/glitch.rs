@@ -30,7 +30,7 @@ impl Check for State {
     #[inline(always)]
     fn pulse(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         match strobe.stray {
-            Some(Stray::Glitch(glitch)) => judge(glitch, strobe, context, tally),
+            Some(Stray::Glitch(glitch)) => judge(glitch, &strobe.to_owned(), context, tally),
             _ if context.behind_bridge => {}
             _ => tally.satisfied(),
         }

@@ -34,9 +34,14 @@ const WORTH_SAYING: Volts = Volts(0.005);
 pub(super) struct State;
 
 impl Check for State {
-    #[inline(always)]
-    fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
-        if let Some((scope, levels)) = context.scope.as_ref().zip(context.profile.levels.as_ref()) {
+    fn traced_strobe(
+        &mut self,
+        strobe: &Strobe,
+        scope: &Scope,
+        context: &Context,
+        tally: &mut Tally,
+    ) {
+        if let Some(levels) = &context.profile.levels {
             Judge {
                 strobe,
                 scope,

@@ -50,7 +50,7 @@ impl Check for State {
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         if let Some(mend) = strobe.mend {
-            self.is_counted |= judge_mend(mend, self.is_padded, strobe, tally);
+            self.is_counted |= judge_mend(mend, self.is_padded, &strobe.to_owned(), tally);
             self.is_padded = mend == Mend::Padding;
         }
     }

@@ -2,7 +2,7 @@
 
 pub(super) use lcdscope_core::{Span, Time};
 pub(super) use lcdscope_hd44780::{
-    BusInterval, Doubt, Hold, Instruction, Pin, Pins, Repeats, Strobe, Transfer,
+    BusInterval, Doubt, Hold, Instruction, Pin, Pins, Repeats, Scope, Strobe, Transfer,
 };
 
 pub(super) use crate::measure::advice::Advice;

@@ -50,7 +50,7 @@ struct Sample {
 
 impl Check for State {
     #[inline(always)]
-    fn change(&mut self, change: &PinChange, moved: Pins, _: &mut Tally) {
+    fn simulated_change(&mut self, change: &PinChange, moved: Pins, _: &mut Tally) {
         if moved.intersects(Pin::Sample.mask() | Pins::ENABLES) {
             self.note(change, moved);
         }
@@ -59,7 +59,7 @@ impl Check for State {
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         if context.wired.has(Pin::Sample) {
-            self.judge(strobe, context, tally);
+            self.judge(&strobe.to_owned(), context, tally);
         }
     }
 
@@ -89,6 +89,7 @@ impl State {
         });
     }
 
+    #[inline(never)]
     fn judge(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         let inside = self.inside.take().filter(|_| strobe.rw);
         let is_unread = strobe.rw && inside.is_none();

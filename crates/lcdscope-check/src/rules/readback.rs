@@ -65,7 +65,7 @@ impl Check for State {
         };
         if read == due {
             tally.satisfied();
-        } else if transfer.rs || !may_be_settling(transfer, context) {
+        } else if transfer.rs || !may_be_settling(&transfer.to_owned(), context) {
             tally.fault(transfer.rise, Some(*last), || {
                 format!("the module returned the {noun} 0x{read:02X}, where 0x{due:02X} was due")
             });

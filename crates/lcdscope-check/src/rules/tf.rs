@@ -30,17 +30,20 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    #[inline(always)]
-    fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
-        if let Some(scope) = &context.scope {
-            measure_edge(
-                strobe.fall,
-                strobe,
-                scope,
-                context.period,
-                Cure::LightenLoad,
-                tally,
-            );
-        }
+    fn traced_strobe(
+        &mut self,
+        strobe: &Strobe,
+        scope: &Scope,
+        context: &Context,
+        tally: &mut Tally,
+    ) {
+        measure_edge(
+            strobe.fall,
+            strobe,
+            scope,
+            context.period,
+            Cure::LightenLoad,
+            tally,
+        );
     }
 }

@@ -1,4 +1,4 @@
-use lcdscope_hd44780::{Scope, Timing as Traced};
+use lcdscope_hd44780::Timing as Traced;
 
 use super::prelude::*;
 use crate::measure::advice::Cure;
@@ -34,18 +34,21 @@ const PULLED_UP_FROM: f64 = 1.5;
 pub(super) struct State;
 
 impl Check for State {
-    #[inline(always)]
-    fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
-        if let Some(scope) = &context.scope {
-            measure_edge(
-                strobe.rise,
-                strobe,
-                scope,
-                context.period,
-                cure(strobe, scope),
-                tally,
-            );
-        }
+    fn traced_strobe(
+        &mut self,
+        strobe: &Strobe,
+        scope: &Scope,
+        context: &Context,
+        tally: &mut Tally,
+    ) {
+        measure_edge(
+            strobe.rise,
+            strobe,
+            scope,
+            context.period,
+            cure(strobe, scope),
+            tally,
+        );
     }
 }
 

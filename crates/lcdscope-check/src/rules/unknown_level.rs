@@ -48,7 +48,7 @@ impl Check for State {
     }
 
     #[inline(always)]
-    fn change(&mut self, change: &PinChange, moved: Pins, tally: &mut Tally) {
+    fn simulated_change(&mut self, change: &PinChange, moved: Pins, tally: &mut Tally) {
         let was_high = std::mem::replace(&mut self.high, change.high);
         let lost = (moved & change.unknown & Pins::ENABLES) - was_high;
         if !lost.is_empty() && self.is_watching {

@@ -68,7 +68,9 @@ impl Check for State {
                     change.is_followed = true;
                 }
             }
-            Instruction::FunctionSet if *has_text => self.set_function(transfer, last, tally),
+            Instruction::FunctionSet if *has_text => {
+                self.set_function(&transfer.to_owned(), last, tally)
+            }
             _ => {}
         }
     }

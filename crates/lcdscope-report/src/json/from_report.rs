@@ -142,7 +142,7 @@ fn rule(report: &Report, result: &RuleResult) -> v1::Rule {
             strobe: worst.strobe,
             context: context(report, result),
         }),
-        estimate: result.estimate.map(estimate),
+        estimate: result.estimate().map(estimate),
         failures: result.failures.iter().map(failure).collect(),
     }
 }

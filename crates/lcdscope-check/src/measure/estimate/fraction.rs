@@ -1,10 +1,12 @@
 //! The statistics: from repeats of 0, 1 or 2 samples to the fraction of a sample that the tightest
 //! of them lasts.
 
-use lcdscope_core::{Span, Time, bits};
-use strength_reduce::StrengthReducedU64;
+use std::mem;
 
-use super::lock::{FEWEST_CYCLES, LONGEST_CYCLE, Sampled, clocks_are_locked};
+use lcdscope_core::{Span, Time, bits};
+
+use super::cycle::{Cycle, FEWEST_CYCLES, LONGEST_CYCLE};
+use super::lock::{Sampled, clocks_are_locked};
 
 /// 95 % confidence.
 const Z: f64 = 1.96;
@@ -185,9 +187,9 @@ fn phase_error(repeats: &[Repeat], sample_numbers: &[u64]) -> Option<f64> {
     if repeats.is_empty() {
         return None;
     }
-    let count = repeats.len() as u64;
+    let count = repeats.len();
     let are_long: Vec<bool> = repeats.iter().map(|repeat| repeat.samples > 0).collect();
-    let mut fewest_signs = u64::MAX;
+    let mut fewest_signs = usize::MAX;
     for cycle in 1..=(count / FEWEST_CYCLES).clamp(1, LONGEST_CYCLE) {
         let by_repeats = signs_in_cycle_of_repeats(&are_long, cycle)?;
         let by_samples = signs_in_cycle_of_samples(&are_long, sample_numbers, cycle)?;
@@ -209,21 +211,23 @@ fn sample_numbers(repeats: &[Repeat], period: Span) -> Vec<u64> {
 }
 
 /// The places of a cycle, and the changes at them. `None` if the cycle explains every repeat.
-fn signs_in_cycle_of_repeats(are_long: &[bool], cycle: u64) -> Option<u64> {
-    let pairs = are_long.iter().zip(are_long.get(cycle as usize..)?);
-    let changes = pairs.filter(|(one, next)| one != next).count() as u64;
+fn signs_in_cycle_of_repeats(are_long: &[bool], cycle: usize) -> Option<usize> {
+    let pairs = are_long.iter().zip(are_long.get(cycle..)?);
+    let changes = pairs.filter(|(one, next)| one != next).count();
     (changes > 0).then_some(changes + cycle)
 }
 
 /// The same, of which only the places that were seen count.
-fn signs_in_cycle_of_samples(are_long: &[bool], starts: &[u64], cycle: u64) -> Option<u64> {
-    let cycle = StrengthReducedU64::new(cycle);
-    let mut last_at = [None; LONGEST_CYCLE as usize];
+fn signs_in_cycle_of_samples(are_long: &[bool], starts: &[u64], cycle: usize) -> Option<usize> {
+    const UNSEEN: u8 = 2;
+
+    let cycle = Cycle::new(cycle);
+    let mut last_at = [UNSEEN; LONGEST_CYCLE];
     let mut changes = 0;
     for (&is_long, &start) in are_long.iter().zip(starts) {
-        let last = last_at[(start % cycle) as usize].replace(is_long);
-        changes += u64::from(last == Some(!is_long));
+        let last = mem::replace(&mut last_at[cycle.place_of(start)], is_long.into());
+        changes += usize::from(last == u8::from(!is_long));
     }
-    let places_seen = last_at.iter().flatten().count() as u64;
+    let places_seen = last_at.iter().filter(|&&last| last != UNSEEN).count();
     (changes > 0).then_some(changes + places_seen)
 }

@@ -6,12 +6,8 @@
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
-use strength_reduce::StrengthReducedU64;
+use super::cycle::{Cycle, FEWEST_CYCLES, LONGEST_CYCLE};
 
-/// The longest cycle of samples that is looked for.
-pub(super) const LONGEST_CYCLE: u64 = 64;
-/// A cycle must fit this often into the repeats to be looked for.
-pub(super) const FEWEST_CYCLES: u64 = 8;
 /// Edges that keep to a beat this well, from 0 to 1, have drifted by less than two samples.
 const STEADY_BEAT: f64 = 0.7;
 /// How many standard deviations are beyond chance, given the many cycles that are tried.
@@ -29,7 +25,7 @@ pub(super) struct Sampled {
 }
 
 /// The repeats that start at one place in a cycle of samples.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Place {
     count: f64,
     long: f64,
@@ -42,18 +38,25 @@ pub(super) fn clocks_are_locked(repeats: &[Sampled]) -> bool {
         .iter()
         .map(|repeat| repeat.start + u64::from(repeat.is_long))
         .collect();
-    let longest = (repeats.len() as u64 / FEWEST_CYCLES).min(LONGEST_CYCLE);
-    let shows_in_cycle = |cycle: u64| {
-        let mut places = vec![Place::default(); cycle as usize];
-        let cycle = StrengthReducedU64::new(cycle);
-        for repeat in repeats {
-            let place = &mut places[(repeat.start % cycle) as usize];
-            place.count += 1.0;
-            place.long += f64::from(repeat.is_long);
-        }
+    let longest = (repeats.len() / FEWEST_CYCLES).min(LONGEST_CYCLE);
+    let shows_in_cycle = |length: usize| {
+        let places = places_in_cycle(repeats, length);
         length_follows_place(&places) || keep_a_beat(&places)
     };
     never_slip(&starts) || never_slip(&ends) || (2..=longest).any(shows_in_cycle)
+}
+
+fn places_in_cycle(repeats: &[Sampled], length: usize) -> Vec<Place> {
+    let cycle = Cycle::new(length);
+    let mut counts = [[0u32; 2]; LONGEST_CYCLE];
+    for repeat in repeats {
+        counts[cycle.place_of(repeat.start)][usize::from(repeat.is_long)] += 1;
+    }
+    let place = |&[short, long]: &[u32; 2]| Place {
+        count: f64::from(short + long),
+        long: f64::from(long),
+    };
+    counts[..length].iter().map(place).collect()
 }
 
 /// Whether a repeat is long is fixed by its place, at all but a few places, and by Pearson's test
@@ -82,10 +85,11 @@ fn keep_a_beat(places: &[Place]) -> bool {
         places[index].count - places[index].long + before.long
     };
     let total: f64 = (0..cycle).map(starts_at).sum();
+    let phase_at = |index: usize| (TAU * (index * (cycle / 2)) as f64 / cycle as f64).sin_cos();
+    let phases: Vec<(f64, f64)> = (0..cycle).map(phase_at).collect();
     let is_steady = |edges_at: &dyn Fn(usize) -> f64| {
         let (mut sines, mut cosines) = (0.0, 0.0);
-        for index in 0..cycle {
-            let (sine, cosine) = (TAU * (index * (cycle / 2)) as f64 / cycle as f64).sin_cos();
+        for (index, (sine, cosine)) in phases.iter().enumerate() {
             sines += sine * edges_at(index);
             cosines += cosine * edges_at(index);
         }

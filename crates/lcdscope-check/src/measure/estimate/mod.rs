@@ -5,10 +5,11 @@
 //! work is in noticing when that does not hold: when two intervals are mixed, and when the clocks
 //! are locked or have barely drifted.
 
+mod cycle;
 mod fraction;
 mod lock;
 
-use lcdscope_core::{Interval, Span};
+use lcdscope_core::{Interval, Span, Time};
 use lcdscope_hd44780::StrobeSummary;
 
 use self::fraction::{Repeat, fraction_of_a_sample};
@@ -35,19 +36,29 @@ pub struct Estimate {
 }
 
 /// The measurements of one number of samples.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 struct Length {
     samples: i64,
-    repeats: Vec<Repeat>,
+    /// The start and the kind of each.
+    repeats: Vec<(Time, u8)>,
 }
 
 impl Length {
     fn is_full(&self) -> bool {
         self.repeats.len() == MOST_REPEATS
     }
+
+    /// With their samples counted from `shortest`.
+    fn repeats_above(&self, shortest: i64) -> impl Iterator<Item = Repeat> {
+        self.repeats.iter().map(move |&(start, kind)| Repeat {
+            start,
+            samples: self.samples - shortest,
+            kind,
+        })
+    }
 }
 
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub(crate) struct Estimator {
     period: Span,
     /// Shortest first.
@@ -84,17 +95,19 @@ impl Estimator {
 
     fn keep(&mut self, interval: Interval, kind: u8) {
         let samples = interval.length().ratio(self.unit()).round() as i64;
-        let repeat = Repeat {
-            start: interval.from,
-            samples,
-            kind,
-        };
+        let repeat = (interval.from, kind);
         match self
             .lengths
             .binary_search_by_key(&samples, |length| length.samples)
         {
             Ok(index) if self.lengths[index].is_full() => return,
-            Ok(index) => self.lengths[index].repeats.push(repeat),
+            Ok(index) => {
+                let length = &mut self.lengths[index];
+                length.repeats.push(repeat);
+                if length.repeats.len() > FEWEST_REPEATS && !length.is_full() {
+                    return;
+                }
+            }
             Err(index) => self.lengths.insert(
                 index,
                 Length {
@@ -176,15 +189,11 @@ impl Estimator {
         // The counts are comparable only up to when the first of them stopped being kept.
         let until = lengths()
             .filter(|length| length.is_full())
-            .filter_map(|length| Some(length.repeats.last()?.start))
+            .filter_map(|length| Some(length.repeats.last()?.0))
             .min();
         let mut repeats: Vec<Repeat> = lengths()
-            .flat_map(|length| &length.repeats)
+            .flat_map(|length| length.repeats_above(shortest))
             .filter(|repeat| until.is_none_or(|until| repeat.start <= until))
-            .map(|repeat| Repeat {
-                samples: repeat.samples - shortest,
-                ..*repeat
-            })
             .collect();
         repeats.sort_by_key(|repeat| repeat.start);
         repeats
@@ -193,8 +202,6 @@ impl Estimator {
 
 #[cfg(test)]
 mod tests {
-    use lcdscope_core::Time;
-
     use super::*;
 
     const PERIOD: f64 = 1e3 / 24.0;

@@ -9,7 +9,7 @@ use lcdscope_hd44780::Repeats;
 
 use super::advice::Advice;
 use super::distribution::{Bucket, Distribution, Histogram, Timeline};
-use super::estimate::{Estimate, Estimator};
+use super::estimate::Estimator;
 use super::evidence::Evidence;
 use super::subject::Subject;
 use super::volts::Drawn;
@@ -313,20 +313,36 @@ impl Tally {
         }
     }
 
-    /// For a rule with one limit: takes `all` of some measurements, whose last is over at `end`, if
-    /// they are routine, pass, and are so alike that they count as one. Returns whether it did.
+    /// For a rule with one limit: takes all of some `intervals`, if they are routine, pass, and
+    /// share a slot of the timeline. Returns whether it did.
     #[inline(always)]
-    pub fn takes_at_once(&mut self, all: Bucket, end: Time) -> bool {
+    pub fn takes_at_once<I: Iterator<Item = Interval>>(
+        &mut self,
+        intervals: impl Fn() -> I,
+    ) -> bool {
+        let mut all = Bucket::EMPTY;
+        let mut end = Time::ZERO;
+        for interval in intervals() {
+            all.merge(Bucket::of(interval.length()));
+            end = interval.to;
+        }
         let [case, ..] = &self.cases;
         if all.count == 0 || all.least < case.routine_from {
             return false;
         }
         let Some(limit) = case.limit else { return true };
         let margin = all.least - limit;
-        if margin < self.period || !all.is_narrow() || !self.timeline.is_in_latest_slot(end) {
+        if margin < self.period || !self.timeline.is_in_latest_slot(end) {
             return false;
         }
-        self.series[0].histogram.merge(all);
+        let [Series { histogram, .. }, ..] = &mut self.series;
+        if all.is_narrow() {
+            histogram.merge(all);
+        } else {
+            for interval in intervals() {
+                histogram.add(interval.length());
+            }
+        }
         self.timeline.add(end, margin);
         self.checked += all.count;
         true
@@ -523,8 +539,8 @@ impl Tally {
         }
     }
 
-    pub fn estimate(&self, case: usize) -> Option<Estimate> {
-        self.series[self.cases[case].series].estimator.estimate()
+    pub fn estimator(&self, case: usize) -> &Estimator {
+        &self.series[self.cases[case].series].estimator
     }
 
     /// The measurements of a case and of the others of its name. `None` if there are none, or if it
