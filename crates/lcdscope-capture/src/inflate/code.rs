@@ -2,7 +2,8 @@
 
 use lcdscope_core::Result;
 
-use super::bits::{Bits, damaged};
+use super::alphabet::{self, Meaning, NONSENSE};
+use super::bits::{Cursor, damaged};
 
 const LONGEST: usize = 15;
 /// Codes of up to this many bits are looked up. Longer ones are rare, and are counted out.
@@ -10,30 +11,42 @@ const TABLE_BITS: u32 = 10;
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    symbol: u16,
-    /// 0 where no short code begins with these bits.
+    base: u16,
+    /// Of its code. 0 where no short code begins with these bits.
     length: u8,
+    /// With its extra bits.
+    whole_length: u8,
+}
+
+impl Entry {
+    fn new(Meaning { base, extra_bits }: Meaning, length: u8) -> Self {
+        Self {
+            base,
+            length,
+            whole_length: length + extra_bits,
+        }
+    }
 }
 
 pub(super) struct Code {
-    table: Box<[Entry; 1 << TABLE_BITS]>,
+    table: [Entry; 1 << TABLE_BITS],
     /// By length: how many codes have it.
     counts: [usize; LONGEST + 1],
     /// In the order of their codes.
-    symbols: Vec<u16>,
+    entries: Vec<Entry>,
 }
 
 impl Code {
     /// From the length of each symbol's code: up to 15, or 0 for none. Codes may be left over, and
     /// are an error only if they come.
-    pub fn new(lengths: &[u8]) -> Result<Self> {
+    pub fn new(lengths: &[u8], meaning_of: impl Fn(usize) -> Meaning) -> Result<Self> {
         let used = (0..).zip(lengths).filter(|(_, length)| **length > 0);
         let mut entries: Vec<Entry> = used
-            .map(|(symbol, &length)| Entry { symbol, length })
+            .map(|(symbol, &length)| Entry::new(meaning_of(symbol), length))
             .collect();
         entries.sort_by_key(|entry| entry.length);
 
-        let mut table = Box::new([Entry::default(); 1 << TABLE_BITS]);
+        let mut table = [Entry::default(); 1 << TABLE_BITS];
         let mut counts = [0; LONGEST + 1];
         // With its first bit in the place that the longest code has it.
         let mut code = 0u32;
@@ -52,39 +65,36 @@ impl Code {
         Ok(Self {
             table,
             counts,
-            symbols: entries.iter().map(|entry| entry.symbol).collect(),
+            entries,
         })
     }
 
-    /// The next symbol. It takes up to 15 bits.
+    /// What the next symbol and its extra bits stand for, or [`NONSENSE`]. They take up to 28 bits.
     #[inline(always)]
-    pub fn read(&self, bits: &mut Bits<'_>) -> Result<u16> {
-        let mut entry = self.table[bits.peek(TABLE_BITS)];
+    pub fn read(&self, cursor: &mut Cursor) -> usize {
+        let mut entry = self.table[cursor.peek(TABLE_BITS)];
         if entry.length == 0 {
-            entry = self
-                .count_out(bits.peek(LONGEST as u32))
-                .ok_or_else(damaged)?;
+            entry = self.count_out(cursor.peek(LONGEST as u32));
         }
-        bits.take(entry.length.into());
-        Ok(entry.symbol)
+        let extra = cursor.take(entry.whole_length.into()) >> entry.length;
+        usize::from(entry.base) + extra
     }
 
     /// The code that `bits` begin with.
     #[cold]
-    fn count_out(&self, mut bits: usize) -> Option<Entry> {
+    fn count_out(&self, mut bits: usize) -> Entry {
         let mut shorter_codes = 0;
         // Among the codes of the length at hand, and the beginnings of longer ones.
         let mut place = 0;
-        for (length, &count) in (1..).zip(&self.counts[1..]) {
+        for &count in &self.counts[1..] {
             place = 2 * place + (bits & 1);
             bits >>= 1;
             if place < count {
-                let symbol = self.symbols[shorter_codes + place];
-                return Some(Entry { symbol, length });
+                return self.entries[shorter_codes + place];
             }
             place -= count;
             shorter_codes += count;
         }
-        None
+        Entry::new(alphabet::plain(NONSENSE), 0)
     }
 }

@@ -57,6 +57,23 @@ fn what_the_library_deflates_at_any_level_comes_back() {
 }
 
 #[test]
+fn a_line_that_is_quiet_for_longer_than_the_window_comes_back() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut window = Window::default();
+    for unit in 1..=9 {
+        let mut bytes = Vec::new();
+        for samples in [700_000 / unit, 258, 517, 3_000] {
+            let sample: Vec<u8> = (0..unit).map(|_| random.u8(..)).collect();
+            bytes.extend(sample.repeat(samples));
+        }
+        for level in [1, 6, 9] {
+            let inflated = ours(&deflated(&[bytes.clone()], level), &mut window).unwrap();
+            assert!(inflated == bytes, "unit {unit}, level {level}");
+        }
+    }
+}
+
+#[test]
 fn a_stream_that_is_cut_anywhere_is_refused() {
     let mut random = fastrand::Rng::with_seed(2);
     let mut window = Window::default();
