@@ -58,11 +58,36 @@ impl Gather {
     /// The bits of `word`, rearranged.
     #[inline(always)]
     pub fn apply(&self, word: u64) -> u64 {
-        let output = look_up(self.usual.as_slice(), word);
+        self.tables().apply(word)
+    }
+
+    /// For a loop to take by value, and so keep in registers.
+    #[inline(always)]
+    pub fn tables(&self) -> GatherTables<'_> {
+        GatherTables {
+            usual: &self.usual,
+            further: &self.further,
+        }
+    }
+}
+
+/// A [`Gather`], borrowed.
+#[derive(Clone, Copy)]
+pub struct GatherTables<'a> {
+    usual: &'a [ByteTable; USUAL_BYTES],
+    further: &'a [ByteTable],
+}
+
+impl GatherTables<'_> {
+    /// The bits of `word`, rearranged.
+    #[inline(always)]
+    pub fn apply(self, word: u64) -> u64 {
+        let output = look_up(self.usual, word);
         if self.further.is_empty() {
             return output;
         }
-        output | look_up(&self.further, word >> (8 * USUAL_BYTES))
+        std::hint::cold_path();
+        output | look_up(self.further, word >> (8 * USUAL_BYTES))
     }
 }
 

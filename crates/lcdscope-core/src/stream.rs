@@ -3,6 +3,7 @@
 use crate::change::Change;
 use crate::error::{Error, Result};
 use crate::header::Ending;
+use crate::sampled::Sampled;
 use crate::survey::Survey;
 
 /// Large enough that a call through `dyn Sink` costs nothing, and small enough to stay in the
@@ -13,6 +14,11 @@ const BATCH_CHANGES: usize = 4096;
 pub trait Sink {
     /// Takes the next batch. An error ends the stream.
     fn changes(&mut self, changes: &[Change]) -> Result<()>;
+
+    /// The same for changes that are still to be made.
+    fn sampled(&mut self, sampled: Sampled<'_>) -> Result<()> {
+        sampled.as_changes(|changes| self.changes(changes))
+    }
 
     /// Nothing was recorded for a while, between the last change and the next.
     fn gap(&mut self) -> Result<()> {
@@ -68,15 +74,17 @@ impl Emitter<'_> {
         Ok(())
     }
 
-    /// Takes changes that each differ from the one before, though the first may repeat the last
+    /// Takes samples that each differ from the one before, though the first may repeat the last
     /// that was pushed.
-    pub fn push_distinct(&mut self, changes: &[Change]) -> Result<()> {
-        let is_repeat = self
-            .last
-            .zip(changes.first())
-            .is_some_and(|(last, first)| last.has_levels_of(first));
-        let mut batches = changes[usize::from(is_repeat)..].chunks(BATCH_CHANGES);
-        batches.try_for_each(|batch| self.pass_on(batch))
+    pub fn push_sampled(&mut self, mut sampled: Sampled<'_>) -> Result<()> {
+        self.flush()?;
+        let join = self.last.zip(sampled.changes().next());
+        if join.is_some_and(|(last, first)| last.has_levels_of(&first)) {
+            sampled = sampled.without_first();
+        }
+        self.last = sampled.changes().next_back().or(self.last);
+        let outcome = self.sink.sampled(sampled);
+        outcome.inspect_err(|error| self.sink_error = Some(error.clone()))
     }
 
     /// Hands on a batch that another emitter has already rid of repeats.
@@ -123,7 +131,7 @@ pub fn drain(source: Box<dyn Source>, wanted: &[usize], sink: &mut dyn Sink) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::time::Time;
+    use crate::{Gather, Sample, SampleClock, Time};
 
     /// Sends each of these levels, and blames any error on its line 7.
     struct Levels(Vec<u64>);
@@ -146,6 +154,44 @@ mod tests {
             changes.iter().map(|change| change.high).collect::<Vec<_>>(),
             [0, 1, 0]
         );
+    }
+
+    /// Sends batches of samples at 1 GHz, as numbers and values.
+    struct Batches(Vec<Vec<(u64, u64)>>);
+
+    impl Source for Batches {
+        fn read(self: Box<Self>, _: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
+            let clock = SampleClock::new("1GHz".parse()?);
+            let gather = Gather::in_order([1, 0]);
+            for batch in self.0 {
+                let sample = |(number, value)| Sample { number, value };
+                let samples: Vec<Sample> = batch.into_iter().map(sample).collect();
+                out.push_sampled(Sampled::new(&samples, clock, &gather)?)?;
+            }
+            Ok(Ending::default())
+        }
+    }
+
+    #[test]
+    fn a_batch_of_samples_may_open_with_the_levels_that_the_last_one_left() {
+        let batches = vec![
+            vec![(0, 0), (5, 1)],
+            vec![],
+            vec![(8, 1)],
+            vec![(9, 1), (12, 2)],
+        ];
+        let mut changes: Vec<Change> = Vec::new();
+        drain(Box::new(Batches(batches)), &[0, 1], &mut changes).unwrap();
+        let expected = [(0, 0), (5_000, 2), (12_000, 1)];
+        let expected = expected.map(|(ps, high)| Change::known(Time::from_ps(ps), high));
+        assert_eq!(changes, expected);
+    }
+
+    #[test]
+    fn a_sample_past_the_last_time_is_refused() {
+        let batches = Batches(vec![vec![(0, 0), (1 << 60, 1)]]);
+        let error = drain(Box::new(batches), &[0, 1], &mut Vec::new()).unwrap_err();
+        assert!(error.message().contains("days"), "{error}");
     }
 
     #[test]

@@ -33,6 +33,16 @@ pub enum Part {
 }
 
 impl Part {
+    /// That of a bus which carries such a strobe.
+    #[inline]
+    pub(crate) fn width(self) -> Width {
+        if self == Self::Whole {
+            Width::Eight
+        } else {
+            Width::Four
+        }
+    }
+
     /// The data lines that count in such a strobe.
     #[inline]
     pub fn data_lines(self) -> Pins {
@@ -136,11 +146,7 @@ impl<T: Copy> Interpreter<T> {
     /// The width that the controller is in.
     #[inline]
     pub fn width(&self) -> Width {
-        if self.next == Part::Whole {
-            Width::Eight
-        } else {
-            Width::Four
-        }
+        self.next.width()
     }
 
     /// What the next strobe will carry.

@@ -148,6 +148,12 @@ impl Pins {
         self.intersects(pin.mask())
     }
 
+    /// Whether a strobe with these pins high is a status read.
+    #[inline(always)]
+    pub(crate) fn is_poll(self) -> bool {
+        self & Self::CONTROL == Pin::Rw.mask()
+    }
+
     /// DB0–7, as a byte.
     #[inline]
     pub fn data(self) -> u8 {
@@ -192,6 +198,13 @@ impl PinChange {
     #[inline]
     pub fn moved_from(&self, before: &Self) -> Pins {
         (self.high ^ before.high) | (self.unknown ^ before.unknown)
+    }
+
+    /// Whether there are any [`pulses_of_e_alone`](Self::pulses_of_e_alone).
+    #[inline(always)]
+    pub(crate) fn is_followed_by_pulse_of_e_alone(&self, later: &[Self]) -> bool {
+        let pair = later.get(..2).unwrap_or_default();
+        !self.pulses_of_e_alone(pair, None).is_empty()
     }
 
     /// The rises and falls of E that `later` opens with, as far as nothing else moves and they

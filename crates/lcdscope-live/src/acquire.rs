@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use lcdscope_capture::interrupt;
 use lcdscope_core::{
     Capture, Emitter, Ending, Error, Gather, Header, Progress, Rate, Resolution, ResolutionSource,
-    Result, SampleClock, Setting, Source, Span, prose,
+    Result, SampleClock, Sampled, Setting, Source, Span, prose,
 };
 
 use crate::device::{Device, OPENING_TIME};
@@ -184,11 +184,9 @@ impl Source for Acquisition {
             let when = format!("after {received} of the {asked} samples asked for");
             match self.worker.next_event(self.watchdog + buffering, &when)? {
                 Some(Event::Samples { changes, total }) => {
-                    for sample in changes
-                        .into_iter()
-                        .take_while(|sample| sample.number < asked)
-                    {
-                        out.push(sample.to_change(&clock, &gather)?)?;
+                    let count = changes.partition_point(|sample| sample.number < asked);
+                    for change in Sampled::new(&changes[..count], clock, &gather)?.changes() {
+                        out.push(change)?;
                     }
                     self.progress.advance(total - received);
                     received = total;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 
-use lcdscope_capture::scan::{Sample, Scanner};
-use lcdscope_core::{Channel, Rate, Result, Span, bits};
+use lcdscope_capture::scan::Scanner;
+use lcdscope_core::{Channel, Rate, Result, Sample, Span, bits};
 
 use crate::device::Device;
 use crate::stop::Stop;

@@ -3,12 +3,13 @@
 use std::io::Read;
 
 use lcdscope_core::{
-    Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Setting, Source, prose,
+    Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Sampled, Setting, Source,
+    prose,
 };
 
 use super::shared::format::{Format, Opened, ReadOptions, Reader};
 use crate::input::Stream;
-use crate::scan::{self, Scanner};
+use crate::scan::Scanner;
 
 pub(super) const FORMAT_8: Format = Format {
     name: Some("raw8"),
@@ -53,7 +54,8 @@ impl Source for Body {
         let mut found = Vec::new();
         while let count @ 1.. = self.stream.read(&mut piece)? {
             scanner.feed(&piece[..count], &mut found);
-            scan::push_changes(&mut found, &self.clock, &gather, out)?;
+            out.push_sampled(Sampled::new(&found, self.clock, &gather)?)?;
+            found.clear();
         }
         if scanner.is_inside_sample() {
             let way_out = prose![

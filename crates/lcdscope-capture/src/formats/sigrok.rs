@@ -6,7 +6,8 @@ use std::sync::mpsc::{self, SyncSender};
 use std::{mem, thread};
 
 use lcdscope_core::{
-    Channel, Emitter, Ending, Error, Gather, Header, Result, SampleClock, Source, Traces,
+    Channel, Emitter, Ending, Error, Gather, Header, Result, Sample, SampleClock, Sampled, Source,
+    Traces,
 };
 
 use super::shared::errors::too_many_channels;
@@ -16,7 +17,7 @@ use super::sigrok_volts;
 use crate::archive::{Archive, Member};
 use crate::inflate::Window;
 use crate::saved_keys;
-use crate::scan::{self, Sample, Scanner};
+use crate::scan::Scanner;
 
 pub(super) const FORMAT: Format = Format {
     name: Some("sr"),
@@ -196,7 +197,8 @@ impl Spares {
 
     fn take(&self) -> Vec<Sample> {
         let spare = self.0.lock().ok().and_then(|mut spares| spares.pop());
-        spare.unwrap_or_default()
+        // A batch is sent once it is full, which one more part may have doubled.
+        spare.unwrap_or_else(|| Vec::with_capacity(2 * BATCH_CHANGES))
     }
 }
 
@@ -204,8 +206,11 @@ impl Source for Session {
     fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
         let end = self.clock.time_of(self.samples)?;
         let gather = Gather::in_order(wanted.iter().map(|&channel| self.bits[channel]));
-        let mut emit =
-            |found: &mut Vec<Sample>| scan::push_changes(found, &self.clock, &gather, out);
+        let mut emit = |found: &mut Vec<Sample>| {
+            out.push_sampled(Sampled::new(found, self.clock, &gather)?)?;
+            found.clear();
+            Ok(())
+        };
         match self.threads {
             Threads::Allowed => self.scan_on_workers(gather.mask(), &mut emit)?,
             Threads::Forbidden => {
@@ -267,7 +272,7 @@ impl Session {
     ) {
         let send = |message| queue.send(message).map_err(|_| Error::interrupted());
         let mut window = Window::default();
-        let mut found = Vec::new();
+        let mut found = spares.take();
         let outcome = share.try_for_each(|stretch| {
             self.scan(stretch, mask, &mut window, &mut found, &mut |found| {
                 send(Message::Found(mem::replace(found, spares.take())))

@@ -68,7 +68,8 @@ pub trait Listener {
 
 impl Listener for () {}
 
-/// Implements [`Listener`] by telling each listener in each of some iterators.
+/// Implements [`Listener`] by telling each listener in each of some iterators. Each is lent a copy,
+/// so that an event stays in registers unless a `dyn` listener is there to hear it.
 macro_rules! forward {
     ($self:ident => $($target:expr),+) => {
         fn begin(&mut $self, setup: &Setup) -> Result<()> {
@@ -86,17 +87,17 @@ macro_rules! forward {
 
         #[inline(always)]
         fn strobe(&mut $self, strobe: &Strobe) {
-            $(for listener in $target { listener.strobe(strobe); })+
+            $(for listener in $target { listener.strobe(&strobe.to_owned()); })+
         }
 
         #[inline(always)]
         fn transfer(&mut $self, transfer: &Transfer, module: &Module) {
-            $(for listener in $target { listener.transfer(transfer, module); })+
+            $(for listener in $target { listener.transfer(&transfer.to_owned(), module); })+
         }
 
         #[inline(always)]
         fn hold(&mut $self, hold: &Hold<'_>) {
-            $(for listener in $target { listener.hold(hold); })+
+            $(for listener in $target { listener.hold(&hold.to_owned()); })+
         }
 
         #[inline(always)]
@@ -106,7 +107,7 @@ macro_rules! forward {
 
         #[inline(always)]
         fn repeats(&mut $self, repeats: &Repeats<'_>) {
-            $(for listener in $target { listener.repeats(repeats); })+
+            $(for listener in $target { listener.repeats(&repeats.to_owned()); })+
         }
 
         fn fork(&mut $self) {

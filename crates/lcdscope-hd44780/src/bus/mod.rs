@@ -89,6 +89,7 @@ impl Bus {
         let mut rest = changes;
         while let [change, later @ ..] = rest {
             if repeats::shows_busy(before)
+                && before.is_followed_by_pulse_of_e_alone(rest)
                 && let ([.., last], later) =
                     rest.split_at(self.read_repeats(before, rest, listener))
             {

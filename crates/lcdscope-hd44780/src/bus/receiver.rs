@@ -16,7 +16,7 @@ use crate::lcd::controller::Controller;
 use crate::lcd::module::Module;
 use crate::mend::Mend;
 use crate::options::{DecodeOptions, Yardstick};
-use crate::pin::{PinChange, Pins};
+use crate::pin::{Pin, PinChange, Pins};
 use crate::setup::Setup;
 
 #[derive(Clone)]
@@ -97,13 +97,20 @@ impl Receiver {
     #[inline(always)]
     pub fn still_busy_in(&self, poll: Interval) -> Option<&Executing> {
         let [lane, _] = &self.lanes;
-        let is_whole = lane.interpreter.next_part() == Part::Whole && lane.high_doubt.is_none();
-        let is_special =
-            self.behind_bridge || lane.is_out_of_step || lane.interpreter.has_dialect();
         let executing = lane.executing.as_ref()?;
         let showed_busy =
             executing.last_seen_busy == Some(poll.from) && executing.seen_ready.is_none();
-        (is_whole && showed_busy && !is_special).then_some(executing)
+        (showed_busy && self.takes_polls_whole()).then_some(executing)
+    }
+
+    /// Whether a poll of the first controller would be one whole byte, taken as it stands.
+    #[inline(always)]
+    fn takes_polls_whole(&self) -> bool {
+        let [lane, _] = &self.lanes;
+        let is_whole = lane.interpreter.next_part() == Part::Whole && lane.high_doubt.is_none();
+        let is_special =
+            self.behind_bridge || lane.is_out_of_step || lane.interpreter.has_dialect();
+        is_whole && !is_special
     }
 
     /// The last of some repeats leaves all that they would have.
@@ -122,39 +129,53 @@ impl Receiver {
     }
 
     /// Nearly every pulse has no mark and no unknown level. Those get a copy of the code in which
-    /// the compiler knows that.
+    /// the compiler knows that, and whole polls get another.
     #[inline(always)]
     pub fn take(&mut self, pulse: &Pulse<'_>, listener: &mut impl Listener) {
-        if pulse.is_plain() {
-            self.take_plain(pulse, listener);
-        } else {
+        if !pulse.is_plain() {
             self.take_unusual(pulse, listener);
+        } else if pulse.before.high.is_poll() && self.takes_polls_whole() {
+            self.take_plain::<true>(pulse, listener);
+        } else {
+            self.take_plain::<false>(pulse, listener);
         }
     }
 
     #[inline(never)]
-    fn take_plain(&mut self, pulse: &Pulse<'_>, listener: &mut impl Listener) {
+    fn take_plain<const IS_WHOLE_POLL: bool>(
+        &mut self,
+        pulse: &Pulse<'_>,
+        listener: &mut impl Listener,
+    ) {
         let known = |change: &PinChange| PinChange {
             unknown: Pins::empty(),
             ..*change
         };
+        let mut before = known(pulse.before);
+        if IS_WHOLE_POLL {
+            before.high = (before.high - Pins::CONTROL) | Pin::Rw.mask();
+        }
         let plain = Pulse {
             controller: 0,
-            before: &known(pulse.before),
+            before: &before,
             after: &known(pulse.after),
             marks: None,
             ..*pulse
         };
-        self.take_any(&plain, listener);
+        self.take_any::<IS_WHOLE_POLL>(&plain, listener);
     }
 
     #[inline(never)]
     fn take_unusual(&mut self, pulse: &Pulse<'_>, listener: &mut impl Listener) {
-        self.take_any(pulse, listener);
+        self.take_any::<false>(pulse, listener);
     }
 
     #[inline(always)]
-    fn take_any(&mut self, pulse: &Pulse<'_>, listener: &mut impl Listener) {
+    fn take_any<const IS_WHOLE_POLL: bool>(
+        &mut self,
+        pulse: &Pulse<'_>,
+        listener: &mut impl Listener,
+    ) {
         let index = usize::from(pulse.controller);
         let lane = &mut self.lanes[index];
         if pulse.marks.is_some_and(|marks| marks.opens_byte) {
@@ -162,8 +183,13 @@ impl Receiver {
             lane.doubt_executing(Doubt::Sequence);
             self.module.controllers[index].doubt_everything();
         }
-        let mut strobe = pulse.read_as(lane.interpreter.next_part(), lane.executing);
-        let mend = if self.is_second_reading {
+        let part = if IS_WHOLE_POLL {
+            Part::Whole
+        } else {
+            lane.interpreter.next_part()
+        };
+        let mut strobe = pulse.read_as(part, lane.executing);
+        let mend = if self.is_second_reading && !IS_WHOLE_POLL {
             lane.take_mend(&mut strobe)
         } else {
             None
@@ -202,16 +228,20 @@ impl Receiver {
             return;
         }
 
-        let Some(mut paired) = lane.interpreter.latch(pulse.before.high, ()) else {
+        let paired = if IS_WHOLE_POLL {
+            Some(PairedByte::status(strobe.data))
+        } else {
+            lane.interpreter.latch(pulse.before.high, ())
+        };
+        let Some(mut paired) = paired else {
             lane.high_strobe = Some(FirstStrobe::of(&strobe));
             return;
         };
         let controller = &mut self.module.controllers[index];
         if let Some(mend) = mend {
-            paired = taken_as_meant(mend, paired, lane.interpreter.width(), controller);
+            paired = taken_as_meant(mend, paired, part.width(), controller);
         }
-        let mut transfer =
-            Transfer::ending_with(&strobe, &paired, lane.interpreter.width(), controller);
+        let mut transfer = Transfer::ending_with(&strobe, &paired, part.width(), controller);
         if let Some(first) = lane
             .high_strobe
             .as_ref()
@@ -273,6 +303,7 @@ impl Lane {
         }
     }
 
+    #[inline(always)]
     fn take_mend(&mut self, strobe: &mut Strobe) -> Option<Mend> {
         self.is_out_of_step &= !strobe.opens_wake_up;
         self.is_out_of_step |= strobe.mend.is_some();

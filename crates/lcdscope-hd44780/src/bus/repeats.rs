@@ -1,5 +1,7 @@
 //! Runs of identical polls, which are most of a busy 8-bit bus, and so are told as one event.
 
+use std::slice;
+
 use lcdscope_core::{Interval, Time};
 
 use super::pulse::{ByWidth, Pulse, WhileHigh};
@@ -82,7 +84,11 @@ impl<'a> Repeats<'a> {
     /// out all that the caller does not look at.
     #[inline(always)]
     pub fn strobes(&self) -> impl Iterator<Item = Strobe> + use<'a> {
-        Strobes(*self)
+        Strobes {
+            edges: self.edges.iter(),
+            lead_in: self.lead_in,
+            executing: self.executing,
+        }
     }
 
     /// The last of the [`strobes`](Self::strobes).
@@ -102,20 +108,21 @@ impl<'a> Repeats<'a> {
 }
 
 /// A type and not a closure, so that it is sure to be inlined.
-struct Strobes<'a>(Repeats<'a>);
+struct Strobes<'a> {
+    edges: slice::Iter<'a, [PinChange; 2]>,
+    lead_in: LeadIn,
+    executing: &'a Executing,
+}
 
 impl Iterator for Strobes<'_> {
     type Item = Strobe;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Strobe> {
-        let Repeats {
-            edges,
-            lead_in,
-            executing,
-            ..
-        } = self.0.take_first(1);
-        let [rise, fall] = edges.first()?;
+        let edges @ [rise, fall] = self.edges.next()?;
+        let lead_in = self.lead_in;
+        self.lead_in.strobes += 1;
+        self.lead_in.previous = pulse_of(edges);
         let resting = Pins::of_data(rise.high.data() | masks::BUSY) | Pin::Rw.mask();
         let with_levels = |at, high| PinChange {
             at,
@@ -137,7 +144,7 @@ impl Iterator for Strobes<'_> {
         };
         let executing = Executing {
             last_seen_busy: Some(lead_in.previous.from),
-            ..*executing
+            ..*self.executing
         };
         Some(pulse.read_as(Part::Whole, Some(executing)))
     }

@@ -3,7 +3,9 @@
 use std::mem;
 
 use lcdscope_analogue::Log;
-use lcdscope_core::{Capture, Change, Ending, Error, ErrorKind, Header, Result, Sink, Span, Time};
+use lcdscope_core::{
+    Capture, Change, Ending, Error, ErrorKind, Header, Result, Sampled, Sink, Span, Time,
+};
 
 use super::outlet::Outlet;
 use super::running::Running;
@@ -265,6 +267,13 @@ impl Sink for Front<'_> {
             self.try_to_start()?;
         }
         self.outlet.flush()
+    }
+
+    fn sampled(&mut self, sampled: Sampled<'_>) -> Result<()> {
+        match &mut self.running {
+            Some(running) => running.feed_sampled(sampled, self.outlet),
+            None => sampled.as_changes(|changes| self.changes(changes)),
+        }
     }
 
     fn gap(&mut self) -> Result<()> {

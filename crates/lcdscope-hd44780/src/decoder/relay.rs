@@ -15,10 +15,19 @@ const BATCH_CHANGES: usize = 8 << 10;
 /// Bounds the memory between the two threads.
 const QUEUED_BATCHES: usize = 8;
 
-#[derive(Default)]
 struct Batch {
     changes: Vec<PinChange>,
     marks: Vec<Marked>,
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self {
+            // It is sent once it is full, and so with some to spare.
+            changes: Vec::with_capacity(2 * BATCH_CHANGES),
+            marks: Vec::new(),
+        }
+    }
 }
 
 enum Message {

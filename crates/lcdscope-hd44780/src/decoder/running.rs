@@ -1,6 +1,6 @@
 //! The stream, once the set-up is settled: through any bridge, and past the look-ahead.
 
-use lcdscope_core::{Change, Result, Span, Time};
+use lcdscope_core::{Change, Result, Sampled, Span, Time};
 
 use super::outlet::Outlet;
 use crate::bridge::stage::Output;
@@ -35,20 +35,37 @@ impl Running {
     }
 
     pub fn feed(&mut self, changes: &[Change], outlet: &mut dyn Outlet) -> Result<()> {
-        if let Some(watch) = &mut self.settled.second_enable {
-            watch.watch(changes);
-        }
         for piece in changes.chunks(PIECE_CHANGES) {
-            let was_refused = self.first_refusal().is_some();
-            self.look_ahead(piece);
-            if let Some(at) = self.first_refusal().filter(|_| !was_refused) {
-                outlet.first_refusal(at)?;
-            }
-            let settled = self.lookahead.release(&mut self.marks);
-            outlet.read(settled.as_slice(), &self.marks);
-            self.marks.clear();
+            self.feed_piece(piece.iter().copied(), outlet)?;
         }
         outlet.flush()
+    }
+
+    pub fn feed_sampled(&mut self, sampled: Sampled<'_>, outlet: &mut dyn Outlet) -> Result<()> {
+        for piece in sampled.pieces(PIECE_CHANGES) {
+            self.feed_piece(piece.changes(), outlet)?;
+            outlet.flush()?;
+        }
+        Ok(())
+    }
+
+    fn feed_piece(
+        &mut self,
+        changes: impl Iterator<Item = Change> + Clone,
+        outlet: &mut dyn Outlet,
+    ) -> Result<()> {
+        if let Some(watch) = &mut self.settled.second_enable {
+            watch.watch(changes.clone());
+        }
+        let was_refused = self.first_refusal().is_some();
+        self.look_ahead(changes);
+        if let Some(at) = self.first_refusal().filter(|_| !was_refused) {
+            outlet.first_refusal(at)?;
+        }
+        let settled = self.lookahead.release(&mut self.marks);
+        outlet.read(settled, &self.marks);
+        self.marks.clear();
+        Ok(())
     }
 
     fn first_refusal(&self) -> Option<Time> {
@@ -56,14 +73,14 @@ impl Running {
         bridge.health.first_refused.first().copied()
     }
 
-    fn look_ahead(&mut self, changes: &[Change]) {
+    fn look_ahead(&mut self, changes: impl Iterator<Item = Change>) {
         let Settled { bridge, router, .. } = &mut self.settled;
         let lookahead = &mut self.lookahead;
         let Some(bridge) = bridge else {
-            return lookahead.extend(changes.iter().map(|change| router.apply(change)));
+            return lookahead.extend(changes.map(router.route()));
         };
         for change in changes {
-            bridge.step(change, |output| pass_on(output, router, lookahead));
+            bridge.step(&change, |output| pass_on(output, router, lookahead));
         }
     }
 
@@ -87,7 +104,7 @@ impl Running {
             bridge.finish(|output| pass_on(output, router, &mut self.lookahead));
         }
         let rest = self.lookahead.finish(end, &mut self.marks);
-        outlet.read(rest.as_slice(), &self.marks);
+        outlet.read(rest, &self.marks);
         outlet.flush()
     }
 }

@@ -29,11 +29,11 @@ impl SecondEnableWatch {
         }
     }
 
-    pub fn watch(&mut self, changes: &[Change]) {
+    pub fn watch(&mut self, changes: impl Iterator<Item = Change>) {
         if self.watched == 0 {
             return;
         }
-        for &change in changes {
+        for change in changes {
             let Some(before) = self.last.replace(change) else {
                 continue;
             };

@@ -1,6 +1,6 @@
 //! Finds the pulses of E for the look-ahead. It measures nothing that a rule judges.
 
-use std::{iter, mem};
+use std::mem;
 
 use lcdscope_core::{Span, Time};
 
@@ -64,7 +64,7 @@ impl UnderWay {
             moved: Pins::empty(),
             follows_loss: None,
             is_extended: false,
-            is_repeat: false,
+            is_plain_poll: false,
             marks: Marks::default(),
         }
     }
@@ -134,7 +134,7 @@ impl PulseFinder {
             SeenPulse {
                 gap: rise.at - mem::replace(&mut previous, fall.at),
                 moved: enable,
-                is_repeat: true,
+                is_plain_poll: true,
                 ..pulse.ended(0, rise, fall)
             }
         }));
@@ -214,13 +214,17 @@ impl PulseFinder {
             return;
         }
         if !self.watches_supply || (before.high & change.high).has(Pin::Vdd) {
+            let is_poll = controller == 0 && before.high.is_poll();
+            let is_plain =
+                lane.last_fall.is_some() && !pulse.others_floated && self.follows_loss.is_none();
             // Made in its place: to copy what has only just been written stalls the processor.
-            found.extend(iter::once_with(|| SeenPulse {
+            *found.push_mut(SeenPulse::default()) = SeenPulse {
                 gap: lane.last_fall.map_or(Span::MAX, |fall| pulse.rise - fall),
                 moved: mem::take(&mut self.moved),
                 follows_loss: self.follows_loss.take(),
+                is_plain_poll: is_poll && is_plain,
                 ..pulse.ended(controller, before, change)
-            }));
+            };
             lane.last_fall = Some(change.at);
         }
         lane.under_way = None;

@@ -8,10 +8,11 @@ mod finder;
 mod intent;
 mod loss;
 pub(crate) mod seen;
+mod sliding;
 mod stray;
+#[cfg(test)]
+mod tests;
 mod wake_up;
-
-use std::vec::Drain;
 
 use lcdscope_core::{Span, Time};
 
@@ -21,10 +22,11 @@ use self::loss::LossFinder;
 use self::seen::{
     Marked, Marks, Neighbourhood, PULSES_AHEAD, PULSES_BEHIND, PULSES_HELD, SeenPulse,
 };
+use self::sliding::Sliding;
 use crate::doubt::Loss;
 use crate::options::Yardstick;
 use crate::pin::PinChange;
-use crate::probes::history::LineHistory;
+use crate::probes::history::{CLOSING_PULSES, LineHistory};
 use crate::setup::Setup;
 
 /// Other users of a shared bus can make any number of changes between two pulses.
@@ -36,9 +38,9 @@ pub(crate) struct Lookahead {
     intent: Intent,
     lacks_bytes: bool,
     power_on: Option<Time>,
-    waiting: Vec<PinChange>,
+    waiting: Sliding<PinChange>,
     /// The last few that were released, and all that are not.
-    pulses: Vec<SeenPulse>,
+    pulses: Sliding<SeenPulse>,
     /// How many of `pulses` have been released, followed and marked.
     released: usize,
     followed: usize,
@@ -60,8 +62,8 @@ impl Lookahead {
             intent: Intent::new(setup, period, yardstick),
             lacks_bytes: setup.lacks_bytes,
             power_on,
-            waiting: Vec::new(),
-            pulses: Vec::new(),
+            waiting: Sliding::keeping(0),
+            pulses: Sliding::keeping(CLOSING_PULSES),
             released: 0,
             followed: 0,
             marked: 0,
@@ -72,8 +74,8 @@ impl Lookahead {
     #[inline(always)]
     pub fn extend(&mut self, changes: impl IntoIterator<Item = PinChange>) {
         let first = self.waiting.len();
-        self.waiting.extend(changes);
-        self.finder.read(&self.waiting[first..], &mut self.pulses);
+        self.waiting.end().extend(changes);
+        self.finder.read(&self.waiting[first..], self.pulses.end());
     }
 
     /// Something on the way to the pins was lost just now.
@@ -82,12 +84,12 @@ impl Lookahead {
     }
 
     /// The changes whose pulses are settled. The marks of those that have any go to `marks`.
-    pub fn release(&mut self, marks: &mut Vec<Marked>) -> Drain<'_, PinChange> {
+    pub fn release(&mut self, marks: &mut Vec<Marked>) -> &[PinChange] {
         if self.waiting.len() > MOST_WAITING_CHANGES {
             self.mark_up_to(self.pulses.len());
             self.follow_up_to(self.marked);
             self.release_pulses(self.marked, marks);
-            return self.waiting.drain(..);
+            return self.waiting.take_first(self.waiting.len());
         }
         self.mark_up_to(self.pulses.len().saturating_sub(PULSES_AHEAD));
         self.follow_up_to(self.marked.saturating_sub(PULSES_BEHIND));
@@ -98,11 +100,11 @@ impl Lookahead {
         let count = self
             .waiting
             .partition_point(|change| kept_from.is_none_or(|fall| change.at < fall));
-        self.waiting.drain(..count)
+        self.waiting.take_first(count)
     }
 
     /// The same for all that is left when the capture is over, at `end`.
-    pub fn finish(&mut self, end: Time, marks: &mut Vec<Marked>) -> Drain<'_, PinChange> {
+    pub fn finish(&mut self, end: Time, marks: &mut Vec<Marked>) -> &[PinChange] {
         self.mark_up_to(self.pulses.len());
         if let Some(loss) = self.finder.follows_loss {
             loss::doubt_last_run(&mut self.pulses, loss);
@@ -117,34 +119,37 @@ impl Lookahead {
             self.losses.finish(&mut self.pulses, end);
         }
         self.release_pulses(self.pulses.len(), marks);
-        self.waiting.drain(..)
+        self.history.close(self.pulses.with_kept());
+        self.waiting.take_first(self.waiting.len())
     }
 
     fn mark_up_to(&mut self, end: usize) {
+        let pulses = &mut *self.pulses;
         let mut index = self.marked;
         while index < end {
-            if let count @ 1.. = self.losses.harmless_repeats(&self.pulses[index..end]) {
+            if let count @ 1.. = self.losses.harmless_polls(&pulses[index..end]) {
                 index += count;
                 continue;
             }
-            let around = Neighbourhood::new(&self.pulses, index);
+            let around = Neighbourhood::new(pulses, index);
             let stray = stray::of(around, self.power_on);
             let opens_wake_up = wake_up::opens(around, stray.is_some());
-            let marks = &mut self.pulses[index].marks;
+            let marks = &mut pulses[index].marks;
             marks.stray = stray;
             marks.opens_wake_up = opens_wake_up;
-            self.losses.mark(&mut self.pulses, index);
+            self.losses.mark(pulses, index);
             index += 1;
         }
         self.marked = self.marked.max(end);
     }
 
     fn follow_up_to(&mut self, end: usize) {
+        let pulses = &mut *self.pulses;
         // Nothing shows what the driver meant.
         let mut index = if self.lacks_bytes { end } else { self.followed };
         while index < end {
-            index += self.intent.pass_over_repeats(&self.pulses[index..end]);
-            self.intent.follow(&mut self.pulses, index);
+            index += self.intent.pass_over_polls(&pulses[index..end]);
+            self.intent.follow(pulses, index);
             index += 1;
         }
         self.followed = self.followed.max(end);
@@ -162,7 +167,7 @@ impl Lookahead {
             marks: pulse.marks,
         }));
         let forgotten = end.saturating_sub(PULSES_BEHIND);
-        self.pulses.drain(..forgotten);
+        self.pulses.take_first(forgotten);
         self.released = end - forgotten;
         self.followed -= forgotten;
         self.marked -= forgotten;

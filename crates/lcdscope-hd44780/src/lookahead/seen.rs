@@ -36,7 +36,7 @@ pub(crate) struct Marked {
     pub marks: Marks,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct SeenPulse {
     pub controller: u8,
     pub rise: Time,
@@ -62,9 +62,9 @@ pub(crate) struct SeenPulse {
     pub follows_loss: Option<Loss>,
     /// It carries a byte that only a dialect makes sense of.
     pub is_extended: bool,
-    /// It is a poll of the first controller, and only E has moved since that one's last pulse.
-    /// Nothing floats in it, and nothing was lost before it.
-    pub is_repeat: bool,
+    /// It is a poll of the first controller, and not that one's first pulse since the supply came
+    /// up. Nothing floats in it, and nothing was lost before it.
+    pub is_plain_poll: bool,
     pub marks: Marks,
 }
 
@@ -87,7 +87,7 @@ impl SeenPulse {
 
     #[inline]
     pub fn is_poll(&self) -> bool {
-        self.control() == Pin::Rw.mask()
+        self.levels.is_poll()
     }
 
     #[inline]

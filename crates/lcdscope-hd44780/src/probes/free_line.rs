@@ -124,7 +124,7 @@ fn best_reading(
 
 fn cost_of_change(pin: Pin, latch: &Latch) -> f32 {
     // A poll only repeats the address that was set, and paid for, before it.
-    let is_polls_data = latch.pins() & Pins::CONTROL == Pin::Rw.mask() && Pins::DATA.has(pin);
+    let is_polls_data = latch.pins().is_poll() && Pins::DATA.has(pin);
     if latch.is_repeat || is_polls_data {
         0.0
     } else if pin == Pin::Rw && latch.pins().has(pin) {

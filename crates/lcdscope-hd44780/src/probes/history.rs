@@ -10,7 +10,7 @@ use crate::mend::Mend;
 use crate::pin::{Pin, Pins};
 
 /// Of the first controller's last pulses, this many are kept.
-const CLOSING_PULSES: usize = 400;
+pub(crate) const CLOSING_PULSES: usize = 400;
 /// A byte on a 4-bit bus.
 const LEAD_IN: usize = 2;
 /// About a word.
@@ -40,12 +40,34 @@ struct LastMove {
 
 impl LineHistory {
     pub fn add(&mut self, pulses: &[SeenPulse]) {
-        let mut unseen = Pins::all();
-        self.working_pulses += pulses.iter().filter(|pulse| !pulse.is_poll()).count();
+        let mut moved = Pins::empty();
+        let mut with_enable = Pins::all();
+        let mut polls = 0;
+        for pulse in pulses {
+            moved |= pulse.moved;
+            with_enable &= pulse.moved_with_rise & pulse.moved_with_fall;
+            polls += usize::from(pulse.is_poll());
+        }
+        self.apart_from_enable |= !with_enable;
+        self.working_pulses += pulses.len() - polls;
+        self.note_last_moves(pulses, moved);
+        self.pulses += pulses.len();
+        self.note_opening(pulses);
+    }
+
+    /// Takes the capture's last pulses, which have been added already.
+    pub fn close(&mut self, pulses: &[SeenPulse]) {
+        self.closing = pulses[pulses.len().saturating_sub(CLOSING_PULSES)..].to_vec();
+    }
+
+    /// `unseen` are the lines that move in `pulses`.
+    fn note_last_moves(&mut self, pulses: &[SeenPulse], mut unseen: Pins) {
         let mut working_pulses_before = self.working_pulses;
         for (index, pulse) in pulses.iter().enumerate().rev() {
+            if unseen.is_empty() {
+                return;
+            }
             working_pulses_before -= usize::from(!pulse.is_poll());
-            self.apart_from_enable |= !(pulse.moved_with_rise & pulse.moved_with_fall);
             // The lines take their first levels before the first pulse, loose or not.
             let has_pulse_before = self.pulses + index > 0;
             let moved = pulse.moved & unseen;
@@ -65,8 +87,9 @@ impl LineHistory {
                 });
             }
         }
-        self.pulses += pulses.len();
+    }
 
+    fn note_opening(&mut self, pulses: &[SeenPulse]) {
         for pulse in pulses.iter().filter(is_own_strobe) {
             if self.opening.is_full() {
                 break;
@@ -76,10 +99,6 @@ impl LineHistory {
             }
             self.opening.push(latch_of(pulse), u64::MAX);
         }
-        let recent = &pulses[pulses.len().saturating_sub(CLOSING_PULSES)..];
-        let outdated = (self.closing.len() + recent.len()).saturating_sub(CLOSING_PULSES);
-        self.closing.drain(..outdated);
-        self.closing.extend_from_slice(recent);
     }
 
     pub(super) fn opening(&self) -> Vec<Latch> {

@@ -133,16 +133,26 @@ pub(crate) struct Router {
 impl Router {
     #[inline(always)]
     pub fn apply(&self, change: &Change) -> PinChange {
-        let pins_of = |lines| Pins::of_lines(self.gather.apply(lines));
-        let unknown = if change.unknown == 0 {
-            Pins::empty()
-        } else {
-            pins_of(change.unknown)
-        };
-        PinChange {
-            at: change.at,
-            high: (pins_of(change.high) ^ self.inverted) - unknown,
-            unknown,
+        self.route()(*change)
+    }
+
+    /// The same as a function, which a loop keeps in registers.
+    #[inline(always)]
+    pub fn route(&self) -> impl Fn(Change) -> PinChange {
+        let (gather, inverted) = (self.gather.tables(), self.inverted);
+        move |change| {
+            let pins_of = |lines| Pins::from_bits_retain(gather.apply(lines) as u32);
+            let mut routed = PinChange {
+                at: change.at,
+                high: pins_of(change.high) ^ inverted,
+                unknown: Pins::empty(),
+            };
+            if change.unknown != 0 {
+                std::hint::cold_path();
+                routed.unknown = pins_of(change.unknown);
+                routed.high -= routed.unknown;
+            }
+            routed
         }
     }
 

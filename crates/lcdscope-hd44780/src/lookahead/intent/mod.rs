@@ -102,10 +102,10 @@ impl Intent {
         }
     }
 
-    /// Takes in the repeats that `pulses` open with, as far as they can get no mark, and returns
+    /// Takes in the polls that `pulses` open with, as far as they can get no mark, and returns
     /// how many. It always leaves the last of `pulses`.
     #[inline]
-    pub fn pass_over_repeats(&mut self, pulses: &[SeenPulse]) -> usize {
+    pub fn pass_over_polls(&mut self, pulses: &[SeenPulse]) -> usize {
         let [lane, _] = &mut self.lanes;
         if lane.interpreter.width() != Width::Eight {
             return 0;
@@ -114,8 +114,8 @@ impl Intent {
         let is_plain = |[pulse, next]: &&[SeenPulse; 2]| {
             let last_width = mem::replace(&mut last_width, pulse.width());
             let may_be_glitch = |it: &GlitchFinder| it.may_be_at(pulse, last_width, next.gap);
-            pulse.is_repeat
-                && next.is_repeat
+            pulse.is_plain_poll
+                && next.controller == pulse.controller
                 && !pulse.marks.opens_byte
                 && !self.glitches.as_ref().is_some_and(may_be_glitch)
         };

@@ -136,15 +136,16 @@ impl LossFinder {
         }
     }
 
-    /// How many of the first of `pulses` are repeats that need no mark, and would change nothing.
+    /// How many of the first of `pulses` are polls that need no mark, and would change nothing.
     #[inline]
-    pub fn harmless_repeats(&self, pulses: &[SeenPulse]) -> usize {
+    pub fn harmless_polls(&self, pulses: &[SeenPulse]) -> usize {
         let [lane, _] = &self.lanes;
         if !lane.is_at_rest() {
             return 0;
         }
         // The shortest pulse matters only at a coarse rate, at which any pulse may be spoilt.
-        let is_harmless = |pulse: &&SeenPulse| pulse.is_repeat && !self.sampling.may_spoil(pulse);
+        let is_harmless =
+            |pulse: &&SeenPulse| pulse.is_plain_poll && !self.sampling.may_spoil(pulse);
         pulses.iter().take_while(is_harmless).count()
     }
 

@@ -52,7 +52,7 @@ fn train(shapes: &[(i64, i64)]) -> Vec<SeenPulse> {
             moved: Pins::empty(),
             follows_loss: None,
             is_extended: false,
-            is_repeat: false,
+            is_plain_poll: false,
             marks: Marks::default(),
         }
     };
