@@ -280,6 +280,18 @@ fn an_fst_that_declares_a_huge_count_is_refused() {
 }
 
 #[test]
+fn an_fst_whose_values_belie_its_declarations_is_refused() {
+    let mut fst = std::fs::read(fixture("bench.fst")).unwrap();
+    // The block of widths ends with that of the data bus.
+    assert_eq!(fst[647..652], [1, 1, 1, 1, 8]);
+    fst[651] = 7;
+    let desk = Desk::new();
+    desk.write("narrow.fst", fst);
+    desk.run("check narrow.fst")
+        .refuses(&["narrow.fst", "a signal of 8 bits", "a value of 7"]);
+}
+
+#[test]
 fn a_damaged_fst_that_is_compressed_whole_is_refused() {
     let desk = Desk::new();
     let fst = std::fs::read(fixture("bench.fst")).unwrap();

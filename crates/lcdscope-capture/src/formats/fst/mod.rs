@@ -2,6 +2,7 @@
 
 mod blackouts;
 mod blocks;
+mod shapes;
 mod sizes;
 
 use std::io::BufReader;
@@ -14,6 +15,7 @@ use fst_reader::{
 use lcdscope_core::{Emitter, Ending, Error, Header, Result, Source, Survey};
 
 use self::blackouts::Switch;
+use self::shapes::Shapes;
 use super::shared::declarations::Declarations;
 use super::shared::format::{Format, Opened, ReadOptions, Reader};
 use super::shared::levels::Levels;
@@ -49,7 +51,7 @@ fn open(bytes: SharedBytes, options: &ReadOptions) -> Result<Opened> {
         let mut reader = FstReader::open(file).map_err(Error::corrupt)?;
         let unit = time_unit(reader.get_header().timescale_exponent)
             .ok_or_else(|| Error::corrupt("its timescale is impossible"))?;
-        let mut declarations = read_declarations(&mut reader)?;
+        let (mut declarations, shapes) = read_declarations(&mut reader)?;
         let timebase =
             Timebase::from_either(None, options.samplerate, unit.span()).unwrap_or(Timebase::EXACT);
         let channels = std::mem::take(&mut declarations.channels);
@@ -61,7 +63,11 @@ fn open(bytes: SharedBytes, options: &ReadOptions) -> Result<Opened> {
         Ok(Opened::light(
             header,
             Body {
-                values: Dump { reader, switches },
+                values: Dump {
+                    reader,
+                    switches,
+                    shapes,
+                },
                 declarations,
                 unit,
                 timebase,
@@ -80,19 +86,26 @@ fn time_unit(exponent: i8) -> Option<TimeUnit> {
     })
 }
 
-fn read_declarations(reader: &mut FstReader<BufReader<SharedBytes>>) -> Result<Declarations> {
+fn read_declarations(
+    reader: &mut FstReader<BufReader<SharedBytes>>,
+) -> Result<(Declarations, Shapes)> {
     let mut declarations = Declarations::default();
+    let mut shapes = Shapes::default();
     let mut outcome = Ok(());
     let visit = |entry| {
         if outcome.is_ok() {
-            outcome = declare(&mut declarations, entry);
+            outcome = declare(&mut declarations, &mut shapes, entry);
         }
     };
     reader.read_hierarchy(visit).map_err(Error::corrupt)?;
-    outcome.map(|()| declarations)
+    outcome.map(|()| (declarations, shapes))
 }
 
-fn declare(declarations: &mut Declarations, entry: FstHierarchyEntry) -> Result<()> {
+fn declare(
+    declarations: &mut Declarations,
+    shapes: &mut Shapes,
+    entry: FstHierarchyEntry,
+) -> Result<()> {
     match entry {
         FstHierarchyEntry::Scope { name, .. } => declarations.enter(&name)?,
         FstHierarchyEntry::UpScope => declarations.leave(),
@@ -101,8 +114,15 @@ fn declare(declarations: &mut Declarations, entry: FstHierarchyEntry) -> Result<
             name,
             length,
             handle,
+            is_alias,
             ..
-        } if has_levels(tpe) => declarations.declare(handle.get_index(), length, &name)?,
+        } if has_levels(tpe) => {
+            declarations.declare(handle.get_index(), length, &name)?;
+            // A port's values hold strengths too, and a length of 0 means any.
+            if !is_alias && tpe != FstVarType::Port && length > 0 {
+                shapes.declare(handle.get_index(), length);
+            }
+        }
         _ => {}
     }
     Ok(())
@@ -140,6 +160,7 @@ impl Source for Body {
 struct Dump {
     reader: FstReader<BufReader<SharedBytes>>,
     switches: Vec<Switch>,
+    shapes: Shapes,
 }
 
 impl Dump {
@@ -161,6 +182,7 @@ impl Dump {
                 if advance(values, ticks)?
                     && let FstSignalValue::String(symbols) = value
                 {
+                    self.shapes.check(handle.get_index(), symbols)?;
                     values.set(handle.get_index(), symbols);
                 }
                 Ok(())
