@@ -37,4 +37,4 @@ mod unreadable;
 mod window;
 
 pub use formats::{InputFormat, Threads, extensions, is_session};
-pub use open::{OpenOptions, open, open_bytes, open_files, open_stream};
+pub use open::{OpenOptions, Reopenable, open, open_bytes, open_files, open_stream};

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::bufread::MultiGzDecoder;
 use lcdscope_core::{
@@ -31,11 +31,12 @@ pub struct OpenOptions {
 
 /// How much of a file is looked at to tell its format.
 const HEAD_BYTES: usize = 16 << 10;
+const STANDARD_INPUT: &str = "standard input";
 
 /// Opens a capture file, or the folder of an export that has several. `-` is standard input.
 pub fn open(path: &Path, options: &OpenOptions) -> Result<Capture> {
     if path == Path::new("-") {
-        return open_stream("standard input", Box::new(io::stdin()), options);
+        return open_stream(STANDARD_INPUT, Box::new(io::stdin()), options);
     }
     let mut opener = Opener::new(options, Spool::TemporaryFile);
     let opened = opener.open_path(path);
@@ -69,6 +70,44 @@ pub fn open_files(
     let opener = Opener::new(options, Spool::Memory);
     let opened = opener.open_several(&listing::of_memory(files));
     opener.finish(name, opened)
+}
+
+/// A capture that can be opened any number of times, even if it comes through a pipe.
+pub struct Reopenable {
+    path: PathBuf,
+    /// The name and the bytes of a stream.
+    copy: Option<(String, SharedBytes)>,
+}
+
+impl Reopenable {
+    /// `path` is as for [`open`]. A stream is read to its end now, into a temporary file.
+    pub fn new(path: &Path) -> Result<Self> {
+        let copy_of = |name: String, stream: io::Result<Stream>| -> Result<_> {
+            let bytes = stream.map_err(Error::from);
+            let bytes = bytes.and_then(|stream| Spool::TemporaryFile.copy(stream));
+            Ok((name.clone(), bytes.map_err(|error| error.in_file(name))?))
+        };
+        let copy = if path == Path::new("-") {
+            Some(copy_of(STANDARD_INPUT.into(), Ok(Box::new(io::stdin())))?)
+        } else if path.is_file() || path.is_dir() {
+            None
+        } else {
+            let stream = File::open(path).map(|file| Box::new(file) as Stream);
+            Some(copy_of(path.display().to_string(), stream)?)
+        };
+        let path = path.to_owned();
+        Ok(Self { path, copy })
+    }
+
+    /// From its start.
+    pub fn open(&self, options: &OpenOptions) -> Result<Capture> {
+        let Some((name, bytes)) = &self.copy else {
+            return open(&self.path, options);
+        };
+        let mut opener = Opener::new(options, Spool::TemporaryFile);
+        let opened = opener.open_whole(bytes.at(0));
+        opener.finish(name, opened)
+    }
 }
 
 struct Opener {

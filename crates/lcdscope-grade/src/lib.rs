@@ -2,10 +2,10 @@
 //!
 //! **Internal to `lcdscope`: no stable API.**
 //!
-//! A [`Rubric`] is checked whole before anything is graded. An [`Observer`] hears the same pass as
-//! the rules and notes what the criteria ask about, and [`mark`] turns that and the report into
-//! [`Marks`]. [`class`] finds who handed in what, and [`outputs`] writes it all up. Nothing here
-//! runs a submission or takes a setting from one.
+//! A [`Rubric`] is checked whole before anything is graded, and the user's settings make it the
+//! [`Terms`]. [`judge_and_mark`] listens to the same pass as the rules, notes what the criteria ask
+//! about, and turns that and the report into [`Marks`]. [`class`] finds who handed in what, and
+//! [`outputs`] writes it all up. Nothing here runs a submission or takes a setting from one.
 //!
 //! ```
 //! let rubric = lcdscope_grade::Rubric::load(None)?;
@@ -15,6 +15,7 @@
 
 pub mod class;
 pub mod gradebook;
+mod judge;
 mod marks;
 mod naming;
 pub mod outputs;
@@ -22,11 +23,13 @@ mod owner;
 mod points;
 mod rubric;
 mod score;
+mod terms;
 
+pub use judge::{Marked, Work, judge_and_mark};
 pub use marks::{CriterionMark, Marks};
 pub use owner::{Namer, Owner};
-pub use points::Points;
+pub use points::{Points, Score};
 pub use rubric::Rubric;
-pub use score::edges::Edges;
 pub use score::mark;
 pub use score::observer::Observer;
+pub use terms::Terms;

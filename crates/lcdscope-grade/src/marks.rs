@@ -3,19 +3,21 @@
 use lcdscope_hd44780::Screen;
 use serde::{Deserialize, Serialize};
 
-use crate::points::Points;
-use crate::rubric::criterion::Criterion;
+use crate::points::{Points, Score};
 
 /// One submission's marks. The fields' names are keys of the JSON.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Marks {
     /// The sum of the criteria's.
-    pub score: Points,
+    #[serde(flatten)]
+    pub score: Score,
     /// What the rubric is out of.
     pub max_score: Points,
     /// In the rubric's order.
     pub criteria: Vec<CriterionMark>,
-    /// What a person should look at.
+    /// If the score is not sure: each thing that is open, and what would settle it.
+    pub doubts: Vec<String>,
+    /// What else a person should look at.
     pub review: Vec<String>,
     /// The screen that was marked, if the driver was redrawing it when the run ended.
     #[serde(skip)]
@@ -28,7 +30,8 @@ pub struct CriterionMark {
     /// As in the rubric.
     pub name: String,
     /// What it earned.
-    pub score: Points,
+    #[serde(flatten)]
+    pub score: Score,
     /// What it is out of.
     pub max_score: Points,
     /// Why points were lost, or were not.
@@ -38,32 +41,38 @@ pub struct CriterionMark {
 }
 
 impl Marks {
-    pub(crate) fn total(criteria: Vec<CriterionMark>, review: Vec<String>) -> Self {
+    pub(crate) fn total(criteria: Vec<CriterionMark>) -> Self {
         Self {
-            score: criteria.iter().map(|mark| mark.score).sum(),
+            score: Score {
+                least: criteria.iter().map(|mark| mark.score.least).sum(),
+                most: criteria.iter().map(|mark| mark.score.most).sum(),
+            },
             max_score: criteria.iter().map(|mark| mark.max_score).sum(),
             criteria,
-            review,
+            doubts: Vec::new(),
+            review: Vec::new(),
             settled_screen: None,
         }
     }
 
-    /// The criteria that lost points.
+    /// "19 of 20", or "no mark (12 to 20 of 20)".
+    pub fn headline(&self) -> String {
+        let figures = format!("{} of {}", self.score, self.max_score);
+        match self.score.sure() {
+            Some(_) => figures,
+            None => format!("no mark ({figures})"),
+        }
+    }
+
+    /// The criteria that surely lost points.
     pub(crate) fn shortfalls(&self) -> impl Iterator<Item = &CriterionMark> {
-        self.criteria
-            .iter()
-            .filter(|mark| mark.score < mark.max_score)
+        self.criteria.iter().filter(|mark| mark.lost().is_some())
     }
 }
 
 impl CriterionMark {
-    pub(crate) fn unearned(criterion: &Criterion) -> Self {
-        Self {
-            name: criterion.name.clone(),
-            score: Points::default(),
-            max_score: criterion.points,
-            reasons: Vec::new(),
-            broken_rules: Vec::new(),
-        }
+    /// The points that it surely lost, if there are any.
+    pub(crate) fn lost(&self) -> Option<Points> {
+        (self.score.most < self.max_score).then(|| self.max_score.less(self.score.most))
     }
 }

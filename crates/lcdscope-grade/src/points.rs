@@ -47,3 +47,57 @@ impl fmt::Display for Points {
         f64::from(*self).fmt(f)
     }
 }
+
+/// The least and the most that some work may have earned. It is a mark only if the two are equal.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "ScoreKeys", into = "ScoreKeys")]
+pub struct Score {
+    /// If all that is in doubt went against it.
+    pub least: Points,
+    /// If all of that went its way.
+    pub most: Points,
+}
+
+impl Score {
+    /// The mark, if there is one.
+    pub fn sure(self) -> Option<Points> {
+        (self.least == self.most).then_some(self.least)
+    }
+
+    /// Whether one driver could have earned both.
+    pub(crate) fn overlaps(self, other: Self) -> bool {
+        self.least <= other.most && other.least <= self.most
+    }
+}
+
+impl fmt::Display for Score {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.sure() {
+            Some(points) => points.fmt(f),
+            None => write!(f, "{} to {}", self.least, self.most),
+        }
+    }
+}
+
+/// A score in JSON. Both keys are null for work that could not be judged.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct ScoreKeys {
+    score: Option<Points>,
+    score_range: Option<[Points; 2]>,
+}
+
+impl From<Score> for ScoreKeys {
+    fn from(score: Score) -> Self {
+        Self {
+            score: score.sure(),
+            score_range: Some([score.least, score.most]),
+        }
+    }
+}
+
+impl From<ScoreKeys> for Score {
+    fn from(keys: ScoreKeys) -> Self {
+        let [least, most] = keys.score_range.unwrap_or_default();
+        Self { least, most }
+    }
+}

@@ -15,7 +15,7 @@ pub struct Rule {
     pub id: &'static str,
     /// Unless the user denies it.
     pub level: Level,
-    /// The group that a rubric can ask for it by.
+    /// The group in which it has a share of a rubric's points. A new rule has none.
     pub group: Option<Group>,
     /// What else is true of it.
     pub traits: Traits,
@@ -72,7 +72,8 @@ impl Rule {
     }
 }
 
-/// Rules that a rubric can name together. Stored rubrics do, so no rule may join or leave one.
+/// Rules that a rubric can name together. Stored rubrics divide their points among a group's own
+/// rules, so none may join or leave one. The grader finds a group for every other error rule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Group {

@@ -2,6 +2,7 @@
 
 mod entry;
 mod files;
+mod fingerprint;
 mod pick;
 mod project;
 mod scratch;

@@ -8,6 +8,7 @@ use lcdscope_core::{Error, Result};
 use sha2::{Digest, Sha256};
 
 use super::entry::Entry;
+use super::fingerprint;
 use super::pick::{self, is_saleae_channel};
 use super::project;
 use super::scratch::{self, is_machines_fault};
@@ -53,7 +54,7 @@ pub enum Kind {
 pub struct WorkingCopy {
     /// A file, or the folder of a Saleae export or of source code.
     pub path: PathBuf,
-    /// The SHA-256 of its contents, whatever their line ends.
+    /// The same for copies of one piece of work.
     pub digest: Vec<u8>,
 }
 
@@ -113,7 +114,9 @@ fn source_code(files: &[Entry], scratch: &Path) -> Option<Submission> {
         .iter()
         .map(|(inner, entry)| (path.join(inner), *entry));
     let mut bytes_left = MOST_BYTES;
-    let digest = copy(&placed.collect::<Vec<_>>(), &mut bytes_left);
+    let placed: Vec<(PathBuf, &Entry)> = placed.collect();
+    let paths = placed.iter().map(|(path, _)| path.as_path());
+    let digest = copy(&placed, &mut bytes_left).and_then(|_| fingerprint::of_sources(paths));
     Some(Submission {
         label: main.parts[0].clone(),
         kind: Kind::Source,

@@ -18,13 +18,15 @@ use self::grid::Grid;
 use self::headings::Table;
 use self::matching::people_of;
 use self::person::Person;
-use self::scale::Scale;
+use self::scale::{Scale, number_in};
 use crate::naming::folded;
 use crate::outputs::{Row, Rows};
 use crate::points::Points;
 
 /// What Canvas has in the cell of a student who is excused, folded.
 const EXCUSED: [&str; 2] = ["ex", "excused"];
+/// What the platforms have in a cell that holds no mark.
+const UNMARKED: [&str; 3] = ["", "-", "Needs Grading"];
 
 /// A platform's export, and the column of it to fill.
 pub struct Gradebook {
@@ -32,6 +34,9 @@ pub struct Gradebook {
     column: usize,
     people: Vec<Person>,
     scale: Scale,
+    /// Whether to replace a different mark that is already there. That may be a teacher's own
+    /// decision, so it stays unless this is set.
+    pub replaces_marks: bool,
 }
 
 /// A gradebook with its column filled.
@@ -40,6 +45,8 @@ pub struct Filled {
     pub bytes: Vec<u8>,
     /// What the instructor should know: what was not entered, and any scaling.
     pub remarks: Vec<String>,
+    /// How many marks were not entered because another was there.
+    pub kept: usize,
 }
 
 impl Gradebook {
@@ -79,6 +86,7 @@ impl Gradebook {
             column,
             people,
             scale: Scale::new(maximum.as_deref(), out_of)?,
+            replaces_marks: false,
         })
     }
 
@@ -105,6 +113,8 @@ impl Gradebook {
         }
         let mut cells = Vec::new();
         let mut absent = Vec::new();
+        let mut replaced = Vec::new();
+        let mut kept = 0;
         for person in &self.people {
             let Some(claimed) = claims.get(&person.row) else {
                 absent.push(format!(
@@ -115,12 +125,30 @@ impl Gradebook {
             };
             for &index in claimed {
                 let row = rows.get(index)?;
-                match self.score_to_enter(person, &row, claimed.len()) {
-                    Ok(score) => cells.push((person.row, self.scale.cell(score, max_score))),
-                    Err(why) => leave_out(index, &row, &why)?,
+                let mark = match self.score_to_enter(person, &row, claimed.len()) {
+                    Ok(score) => self.scale.scaled(score, max_score),
+                    Err(why) => {
+                        leave_out(index, &row, &why)?;
+                        continue;
+                    }
+                };
+                let (name, held) = (&person.name, self.cell_of(person));
+                if number_in(&held).is_some_and(|it| it >= 0.0 && Points::from(it) == mark) {
+                    continue;
                 }
+                if !UNMARKED.iter().any(|it| it.eq_ignore_ascii_case(&held)) {
+                    if !self.replaces_marks {
+                        kept += 1;
+                        let why = format!("{name} already has {held}, and this work earns {mark}");
+                        leave_out(index, &row, &why)?;
+                        continue;
+                    }
+                    replaced.push(format!("{name} had {held}, which was replaced by {mark}"));
+                }
+                cells.push((person.row, self.scale.cell(mark)));
             }
         }
+        remarks.extend(replaced);
         remarks.extend(absent);
         let out_of = self.scale.maximum;
         if out_of != max_score {
@@ -132,21 +160,25 @@ impl Gradebook {
         Ok(Filled {
             bytes: self.grid.with(self.column, cells.into_iter()),
             remarks,
+            kept,
         })
+    }
+
+    fn cell_of(&self, person: &Person) -> String {
+        let cell = self.grid.row(person.row).into_iter().nth(self.column);
+        cell.unwrap_or_default()
     }
 
     /// `claims` counts the rows that are this person's.
     fn score_to_enter(&self, person: &Person, row: &Row, claims: usize) -> Result<Points, String> {
         let name = &person.name;
-        let cells = self.grid.row(person.row);
-        let cell = cells.get(self.column).map(|cell| folded(cell));
-        if cell.is_some_and(|cell| EXCUSED.contains(&cell.as_str())) {
+        if EXCUSED.contains(&folded(&self.cell_of(person)).as_str()) {
             return Err(format!("{name} is excused"));
         }
-        match row.marks() {
+        match row.score() {
             _ if claims > 1 => Err(format!("{name} has {claims} submissions")),
             _ if row.is_disputed => Err("its files earn different marks".to_owned()),
-            Some(marks) => Ok(marks.score),
+            Some(score) => Ok(score),
             None => Err("it has no mark".to_owned()),
         }
     }

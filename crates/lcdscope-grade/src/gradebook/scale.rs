@@ -8,6 +8,11 @@ use crate::points::Points;
 
 const BELIEVABLE_MAXIMUM: Range<f64> = 0.01..1e9;
 
+/// With either decimal mark.
+pub(super) fn number_in(cell: &str) -> Option<f64> {
+    cell.replace(',', ".").parse().ok()
+}
+
 pub(super) struct Scale {
     pub maximum: Points,
     has_decimal_comma: bool,
@@ -26,7 +31,7 @@ impl Scale {
         if given.is_some_and(|given| !is_believable(&given)) {
             return Err(Error::invalid("no column can have that maximum").help(give_one()));
         }
-        let number = stated.and_then(|text| text.replace(',', ".").parse().ok());
+        let number = stated.and_then(number_in);
         let number = number.filter(is_believable).map(Points::from);
         let maximum = match (number, given.map(Points::from)) {
             (Some(stated), Some(given)) if stated != given => {
@@ -44,9 +49,13 @@ impl Scale {
         })
     }
 
-    /// For a `score` out of `max_score`.
-    pub fn cell(&self, score: Points, max_score: Points) -> String {
-        let number = score.times(f64::from(self.maximum) / f64::from(max_score));
+    /// What a `score` out of `max_score` is in the column.
+    pub fn scaled(&self, score: Points, max_score: Points) -> Points {
+        score.times(f64::from(self.maximum) / f64::from(max_score))
+    }
+
+    /// As the gradebook writes numbers.
+    pub fn cell(&self, number: Points) -> String {
         let point = if self.has_decimal_comma { "," } else { "." };
         number.to_string().replace('.', point)
     }

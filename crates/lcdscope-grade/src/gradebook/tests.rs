@@ -8,8 +8,8 @@ use crate::owner::Label;
 /// Each student is the name of their file, and their mark out of 100.
 fn fill(book: &[u8], column: Option<&str>, students: &[(&str, f64)]) -> (Vec<u8>, Vec<String>) {
     let row = |&(file, score): &(&str, f64)| {
-        let mut marks = Marks::total(Vec::new(), Vec::new());
-        marks.score = score.into();
+        let mut marks = Marks::total(Vec::new());
+        (marks.score.least, marks.score.most) = (score.into(), score.into());
         Row {
             owner: Label::of(file, false).owner,
             file: file.to_owned(),
@@ -55,7 +55,7 @@ fn canvas_keeps_every_other_byte() {
         ("twostudent_999_901_a.sr", 50.0),
         ("threestudent_403_902_a.sr", 50.0),
     ];
-    let (bytes, remarks) = fill(book("", "3").as_bytes(), Some("lab 3"), &students);
+    let (bytes, remarks) = fill(book("", "").as_bytes(), Some("lab 3"), &students);
     assert_eq!(String::from_utf8(bytes).unwrap(), book("17.5", "0"));
     assert_eq!(remarks.len(), 3);
     for (remark, words) in remarks
@@ -117,4 +117,22 @@ fn the_maximum_is_stated_or_given_and_never_guessed() {
     assert!(error(silent, None).is_some() && error(silent, Some(10.0)).is_none());
     assert!(error(stating, Some(10.0)).is_some() && error(stating, Some(20.0)).is_none());
     assert!(error(silent, Some(f64::NAN)).is_some());
+}
+
+#[test]
+fn a_mark_that_is_there_stays_as_it_was_written_and_is_listed_if_it_differs() {
+    for (held, after, is_listed) in [
+        ("", "10", false),
+        ("-", "10", false),
+        ("10.00", "10.00", false),
+        ("\"10,0\"", "\"10,0\"", false),
+        ("11", "11", true),
+        ("0", "0", true),
+        ("B+", "B+", true),
+    ] {
+        let book = |cell| format!("Full name,Maximum grade,Grade\nStudent A,20,{cell}\n");
+        let (bytes, remarks) = fill(book(held).as_bytes(), None, &[("Student A", 50.0)]);
+        assert_eq!(String::from_utf8(bytes).unwrap(), book(after));
+        assert_eq!(remarks[0].contains("already has"), is_listed, "{held}");
+    }
 }

@@ -18,8 +18,12 @@ use crate::rubric::Rubric;
 pub fn feedback_page(rubric: &Rubric, marks: &Marks, report: &Report) -> Result<String> {
     let values = json!({
         "title": rubric.title,
-        "score": marks.score.to_string(),
+        "score": match marks.score.sure() {
+            Some(points) => points.to_string(),
+            None => format!("No mark: {}", marks.score),
+        },
         "max": marks.max_score.to_string(),
+        "doubts": marks.doubts,
         "cause": cause(marks, report),
         "criteria": marks.criteria.iter().map(criterion_values).collect::<Vec<_>>(),
         "report": report_values(marks, report)?,
@@ -38,8 +42,13 @@ pub(super) fn unmarked_page(rubric: &Rubric, error: &Error, build_output: &str) 
     html::fill(&ENGINE, "unmarked.html", &values)
 }
 
-/// What to mend first: the first failure that no other explains, or else what first cost points.
+/// What to mend first: what stands in the way of a mark, or else the first failure that no other
+/// explains, or else what first cost points.
 fn cause(marks: &Marks, report: &Report) -> Option<Value> {
+    if !marks.doubts.is_empty() {
+        let text = format!("there is no mark, because {}", marks.doubts.join("; and "));
+        return Some(json!({ "text": text, "source": null, "help": null }));
+    }
     if let Some(worded) = Worded::causes(report).find(|it| it.weight() == Verdict::Fail) {
         // An address alone means little to a student.
         let has_line = worded.source.iter().any(|place| place.line.is_some());
@@ -54,7 +63,7 @@ fn cause(marks: &Marks, report: &Report) -> Option<Value> {
 }
 
 fn criterion_values(mark: &CriterionMark) -> Value {
-    let lost = (mark.score < mark.max_score).then(|| mark.max_score.less(mark.score).to_string());
+    let lost = mark.lost().map(|points| points.to_string());
     json!({
         "name": mark.name,
         "score": mark.score.to_string(),
@@ -86,13 +95,20 @@ fn report_values(marks: &Marks, report: &Report) -> Result<Value> {
 /// The marks, for a terminal.
 pub fn feedback_text(rubric: &Rubric, marks: &Marks) -> String {
     let mut page = Page::default();
-    let total = format!("marks: {} of {}", marks.score, marks.max_score);
+    let total = format!("marks: {}", marks.headline());
     page.styled(&[(BOLD, &total), (PLAIN, &format!(" ({})", rubric.title))]);
+    for doubt in &marks.doubts {
+        page.labelled(PLAIN, "  in doubt: ", doubt);
+    }
+    for flag in &marks.review {
+        page.labelled(PLAIN, "  note: ", flag);
+    }
+    let width = if marks.doubts.is_empty() { 12 } else { 20 };
     for mark in &marks.criteria {
         let score = format!("{} of {}", mark.score, mark.max_score);
-        page.line(&format!("{score:>12}  {}", mark.name));
+        page.line(&format!("{score:>width$}  {}", mark.name));
         for reason in &mark.reasons {
-            page.labelled(PLAIN, "              - ", reason);
+            page.labelled(PLAIN, &format!("{:width$}  - ", ""), reason);
         }
     }
     page.finish()

@@ -1,11 +1,12 @@
 //! One submission's result, as it passes from the process that graded it.
 
-use lcdscope_check::{Report, Verdict};
+use lcdscope_check::Verdict;
 use lcdscope_core::{Error, Result};
 use lcdscope_report::flags::spell_error;
 use serde::{Deserialize, Serialize};
 
 use super::feedback::{feedback_page, unmarked_page};
+use crate::judge::Marked;
 use crate::marks::Marks;
 use crate::rubric::Rubric;
 
@@ -57,11 +58,11 @@ impl Outcome {
 
 impl Graded {
     /// For a submission that came to a report.
-    pub fn judged(rubric: &Rubric, report: &Report, marks: Marks) -> Result<Self> {
+    pub fn judged(rubric: &Rubric, marked: Marked) -> Result<Self> {
         Ok(Self {
-            page: feedback_page(rubric, &marks, report)?,
-            outcome: Outcome::Judged(report.verdict, marks),
-            fingerprint: None,
+            page: feedback_page(rubric, &marked.marks, &marked.report)?,
+            outcome: Outcome::Judged(marked.report.verdict, marked.marks),
+            fingerprint: marked.fingerprint,
         })
     }
 

@@ -10,17 +10,20 @@ use crate::marks::CriterionMark;
 /// One student's result, as Gradescope takes it from an autograder.
 pub fn gradescope(row: &Row) -> Result<String> {
     let mut output = match row.outcome.error() {
-        Some(error) => format!("Not marked: the 0 only stands in for a mark. {error}."),
+        Some(error) => format!("{error}."),
         None => format!("{}: {}.", row.file, row.outcome.verdict()),
     };
+    if row.score().is_none() {
+        output.insert_str(0, "Not marked: the 0 only stands in for a mark. ");
+    }
     let doubts = joined(row.doubts(), "; ");
     if !doubts.is_empty() {
         output += &format!(" For review: {doubts}.");
     }
-    let criteria = row.marks().into_iter().flat_map(|marks| &marks.criteria);
+    let criteria = row.sure_marks().into_iter().flat_map(|it| &it.criteria);
     let tests: Vec<Value> = criteria.map(test).collect();
     // Gradescope rejects a result that has no score, and then shows none of its text.
-    let score = row.marks().map(|marks| marks.score).unwrap_or_default();
+    let score = row.score().unwrap_or_default();
     let results = json!({ "score": score, "output": inert(&output), "tests": tests });
     lcdscope_report::json::render(&results)
 }
@@ -29,7 +32,7 @@ fn test(mark: &CriterionMark) -> Value {
     let reasons = mark.reasons.iter().map(|reason| inert(reason));
     json!({
         "name": inert(&mark.name),
-        "score": mark.score,
+        "score": mark.score.sure(),
         "max_score": mark.max_score,
         "output": joined(reasons, "\n"),
     })

@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 use super::overview::Overview;
 use super::row::Row;
 use super::rows::Rows;
-use crate::points::Points;
+use crate::points::{Points, ScoreKeys};
 use crate::rubric::Rubric;
 
 #[derive(Serialize)]
@@ -42,16 +42,19 @@ struct Submission<'a> {
     file: &'a str,
     verdict: &'static str,
     error: Option<&'a str>,
-    score: Option<Points>,
+    #[serde(flatten)]
+    score: ScoreKeys,
     max_score: Points,
     criteria: Vec<Criterion<'a>>,
+    doubts: &'a [String],
     review: Vec<String>,
 }
 
 #[derive(Serialize)]
 struct Criterion<'a> {
     name: &'a str,
-    score: Option<Points>,
+    #[serde(flatten)]
+    score: ScoreKeys,
     max_score: Points,
     reasons: &'a [String],
     broken_rules: &'a [String],
@@ -77,7 +80,7 @@ fn submission<'a>(rubric: &'a Rubric, row: &'a Row) -> Submission<'a> {
         let mark = row.marks().map(|marks| &marks.criteria[index]);
         Criterion {
             name: &it.name,
-            score: mark.map(|mark| mark.score),
+            score: mark.map(|mark| mark.score.into()).unwrap_or_default(),
             max_score: it.points,
             reasons: mark.map_or(&[], |mark| &mark.reasons),
             broken_rules: mark.map_or(&[], |mark| &mark.broken_rules),
@@ -89,9 +92,10 @@ fn submission<'a>(rubric: &'a Rubric, row: &'a Row) -> Submission<'a> {
         file: &row.file,
         verdict: row.outcome.verdict(),
         error: row.outcome.error(),
-        score: row.marks().map(|marks| marks.score),
+        score: (row.marks().map(|marks| marks.score.into())).unwrap_or_default(),
         max_score: rubric.max_score(),
         criteria: criteria.collect(),
+        doubts: row.marks().map_or(&[], |marks| &marks.doubts),
         review: row.review(),
     }
 }

@@ -8,7 +8,6 @@ use lcdscope_core::text::{counted, joined};
 
 use super::row::Row;
 use super::rows::Rows;
-use crate::marks::Marks;
 use crate::points::Points;
 
 const MOST_FAULTS_PLOTTED: usize = 15;
@@ -22,10 +21,12 @@ const FULL_MARKS: usize = 10;
 /// Counted in one pass over the rows.
 #[derive(Default)]
 pub struct Overview {
-    /// Of those that were judged, lowest first.
+    /// Of those that have a mark, lowest first.
     scores: Vec<Points>,
-    /// Why each of the others was not.
+    /// Why each of those that could not be judged was not.
     errors: Vec<String>,
+    /// How many were judged, and have no mark.
+    in_doubt: usize,
     flagged: usize,
     /// How many lost points to each rule, or to each criterion that is not made of rules.
     faults: BTreeMap<String, u64>,
@@ -60,11 +61,12 @@ impl Overview {
     fn count(&mut self, row: &Row) {
         self.flagged += usize::from(!row.review().is_empty());
         self.errors.extend(row.outcome.error().map(str::to_owned));
-        let Some(marks) = row.marks() else {
+        let Some((marks, score)) = row.marks().zip(row.score()) else {
+            self.in_doubt += usize::from(row.marks().is_some());
             return;
         };
-        self.scores.push(marks.score);
-        self.bands[band_of(marks)] += 1;
+        self.scores.push(score);
+        self.bands[band_of(score, marks.max_score)] += 1;
         for mark in marks.shortfalls() {
             let own_name = mark.broken_rules.is_empty().then_some(&mark.name);
             for name in mark.broken_rules.iter().chain(own_name) {
@@ -79,13 +81,20 @@ impl Overview {
             0 => "no marks".to_owned(),
             _ => format!("mean {}, median {}", mean(scores), median(scores)),
         };
-        let unjudged = match self.errors.len() {
-            0 => String::new(),
-            count => format!(" That leaves out {count} that could not be judged."),
+        let left_out = [
+            (self.errors.len(), "that could not be judged"),
+            (self.in_doubt, "in doubt"),
+        ];
+        let left_out = left_out.iter().filter(|(count, _)| *count > 0);
+        let left_out = joined(left_out.map(|(n, why)| format!("{n} {why}")), " and ");
+        let left_out = match left_out.as_str() {
+            "" => left_out,
+            some => format!(" That leaves out {some}."),
         };
-        let submissions = counted((scores.len() + self.errors.len()) as u64, "submission");
+        let count = scores.len() + self.errors.len() + self.in_doubt;
+        let submissions = counted(count as u64, "submission");
         let flagged = self.flagged;
-        format!("{submissions}: {averages}.{unjudged} {flagged} flagged for review.")
+        format!("{submissions}: {averages}.{left_out} {flagged} flagged for review.")
     }
 
     /// What cost points, commonest first.
@@ -131,8 +140,8 @@ impl Overview {
     }
 }
 
-fn band_of(marks: &Marks) -> usize {
-    let tenths = f64::from(marks.score) * 10.0 / f64::from(marks.max_score);
+fn band_of(score: Points, max_score: Points) -> usize {
+    let tenths = f64::from(score) * 10.0 / f64::from(max_score);
     ((tenths + ROUNDING_ALLOWANCE) as usize).min(FULL_MARKS)
 }
 

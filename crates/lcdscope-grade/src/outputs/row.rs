@@ -1,5 +1,6 @@
 //! A student's line of the class's sheet.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use lcdscope_core::text::joined;
@@ -10,7 +11,7 @@ use super::graded::{Graded, Outcome};
 use crate::class::{Kind, Student};
 use crate::marks::Marks;
 use crate::owner::Owner;
-use crate::points::Points;
+use crate::points::{Points, Score};
 
 /// A student's line of the class's sheet.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -38,19 +39,21 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    fn score(&self) -> Option<Points> {
+    fn score(&self) -> Option<Score> {
         self.graded.outcome.marks().map(|marks| marks.score)
     }
 }
 
 impl Row {
-    /// The row and the page of the attempt that earns most, or of the first of those.
+    /// The row and the page of the attempt that earns most, or of the first of those. One that
+    /// has a mark comes before any that is in doubt.
     pub fn of(
         student: &Student,
         mut attempts: Vec<Attempt>,
         mut flags: Vec<String>,
     ) -> Result<(Self, String)> {
-        attempts.sort_by_key(|it| (std::cmp::Reverse(it.score()), it.kind == Kind::Table));
+        let rank = |score: Score| (score.sure(), score.least);
+        attempts.sort_by_key(|it| (Reverse(it.score().map(rank)), it.kind == Kind::Table));
         let mut attempts = attempts.into_iter();
         let best = attempts.next();
         let best = best.ok_or_else(|| Error::internal("a student has nothing to grade"))?;
@@ -58,7 +61,7 @@ impl Row {
         for other in attempts {
             match &other.graded.outcome {
                 Outcome::Judged(_, marks) if other.score() != best.score() => {
-                    is_disputed = true;
+                    is_disputed |= !best.score().is_some_and(|it| it.overlaps(marks.score));
                     flags.push(format!(
                         "more than one submission: this is the mark of {}, and {} earns {}",
                         best.label, other.label, marks.score
@@ -87,6 +90,16 @@ impl Row {
         self.outcome.marks()
     }
 
+    /// `None` also if doubt could change them.
+    pub fn sure_marks(&self) -> Option<&Marks> {
+        self.marks().filter(|marks| marks.score.sure().is_some())
+    }
+
+    /// Their mark, if they have one.
+    pub fn score(&self) -> Option<Points> {
+        self.marks()?.score.sure()
+    }
+
     /// Why points were lost, each reason once, or why there are none.
     pub(super) fn reasons(&self) -> String {
         let shortfalls = self.marks().into_iter().flat_map(Marks::shortfalls);
@@ -100,8 +113,11 @@ impl Row {
 
     /// What a person should look at, other than that it was not judged.
     pub(super) fn doubts(&self) -> impl Iterator<Item = String> {
-        let own = self.marks().into_iter().flat_map(|marks| &marks.review);
-        own.chain(&self.flags).cloned()
+        let in_doubt = self.marks().filter(|marks| marks.score.sure().is_none());
+        let range = in_doubt.map(|it| format!("it may earn {} of {}", it.score, it.max_score));
+        let own = self.marks().into_iter();
+        let own = own.flat_map(|marks| marks.doubts.iter().chain(&marks.review));
+        range.into_iter().chain(own.chain(&self.flags).cloned())
     }
 
     /// All that a person should look at.

@@ -9,6 +9,7 @@ use lcdscope_core::{Error, Result};
 use super::names;
 use super::row::Row;
 use super::rows::Rows;
+use crate::points::Points;
 use crate::rubric::Rubric;
 
 /// This is what tells Excel that the file is UTF-8.
@@ -38,15 +39,15 @@ pub fn sheet(rubric: &Rubric, rows: &Rows, out: &mut dyn Write) -> Result<()> {
 }
 
 fn cells(rubric: &Rubric, row: &Row) -> Vec<String> {
-    let score = row.marks().map(|marks| marks.score.to_string());
+    let cell = |score: Option<Points>| score.map(|it| it.to_string()).unwrap_or_default();
     let mut cells = vec![
         row.owner.name.clone(),
-        score.unwrap_or_default(),
+        cell(row.score()),
         rubric.max_score().to_string(),
         row.outcome.verdict().to_owned(),
     ];
     match row.marks() {
-        Some(marks) => cells.extend(marks.criteria.iter().map(|mark| mark.score.to_string())),
+        Some(marks) => cells.extend(marks.criteria.iter().map(|mark| cell(mark.score.sure()))),
         None => cells.extend(rubric.criteria.iter().map(|_| String::new())),
     }
     let [page, _] = names::of_student(&row.slug);

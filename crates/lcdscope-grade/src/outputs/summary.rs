@@ -12,6 +12,7 @@ use super::overview::Overview;
 use super::row::Row;
 use super::rows::Rows;
 use super::templates::ENGINE;
+use crate::marks::Marks;
 use crate::rubric::Rubric;
 
 const HEADINGS: [&str; 4] = ["student", "verdict", "score", "review"];
@@ -24,7 +25,7 @@ fn cells(row: &Row) -> [String; 4] {
         .outcome
         .error()
         .map(|_| "could not be judged".to_owned());
-    let score = (row.marks()).map(|marks| format!("{} of {}", marks.score, marks.max_score));
+    let score = row.sure_marks().map(Marks::headline);
     [
         row.owner.name.clone(),
         row.outcome.verdict().to_owned(),
@@ -33,8 +34,16 @@ fn cells(row: &Row) -> [String; 4] {
     ]
 }
 
+/// The rows that a person should look at, and then the rest, each in order of name.
+fn flagged_first(rows: &Rows) -> impl Iterator<Item = Result<Row>> {
+    [true, false].into_iter().flat_map(|is_flagged| {
+        let belongs = move |row: &Row| row.review().is_empty() != is_flagged;
+        (rows.each()).filter(move |row| row.as_ref().map_or(true, belongs))
+    })
+}
+
 fn all_cells(rows: &Rows) -> Result<Vec<[String; 4]>> {
-    rows.each().map(|row| Ok(cells(&row?))).collect()
+    flagged_first(rows).map(|row| Ok(cells(&row?))).collect()
 }
 
 /// The summary, for a terminal.
@@ -122,7 +131,7 @@ pub fn summary_page(
     let end_of_table = end_of_table.ok_or_else(|| Error::internal("the summary has no table"))?;
     let (before, after) = frame.split_at(end_of_table);
     out.write_all(before.as_bytes())?;
-    for row in rows.each() {
+    for row in flagged_first(rows) {
         let row = row?;
         let line = Line {
             cells: cells(&row),

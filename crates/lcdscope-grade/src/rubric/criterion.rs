@@ -4,6 +4,7 @@ use lcdscope_check::{ExpectedRow, Group, RuleId};
 use lcdscope_core::Span;
 use lcdscope_hd44780::{Glass, Instruction, Screen, Width};
 
+use super::listed::Listed;
 use crate::points::Points;
 
 #[derive(Debug, Clone)]
@@ -17,8 +18,9 @@ pub(crate) struct Criterion {
 
 #[derive(Debug, Clone)]
 pub(crate) enum Test {
-    Rules(Vec<RuleId>),
+    Rules(Listed),
     StartUp,
+    ShowsText,
     Screen(ScreenTest),
     Instructions(Vec<Instruction>),
     BusWidth(Width),
@@ -34,10 +36,10 @@ pub(crate) struct ScreenTest {
 }
 
 impl Criterion {
-    /// The rules whose failure it charges for.
+    /// The rules that have a share of its points.
     pub fn rules(&self) -> Vec<RuleId> {
         match &self.test {
-            Test::Rules(rules) => rules.clone(),
+            Test::Rules(listed) => listed.own.clone(),
             Test::StartUp => RuleId::in_group(Group::StartUp).collect(),
             _ => Vec::new(),
         }

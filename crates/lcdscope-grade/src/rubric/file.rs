@@ -3,14 +3,15 @@
 use std::ops::RangeInclusive;
 
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{BuildSettings, ExpectedRow, Group, RuleId, Settings, TargetSettings};
-use lcdscope_core::{Error, Result, Span, did_you_mean};
+use lcdscope_check::{BuildSettings, ExpectedRow, Settings, TargetSettings};
+use lcdscope_core::{Error, Result, Span};
 use lcdscope_hd44780::{Instruction, Width};
 use serde::Deserialize;
 
 use super::criterion::{Criterion, ScreenTest, Test};
+use super::listed::Listed;
 
-pub(super) const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 2;
 /// From the least that shows, to far below any overflow.
 const POINTS: RangeInclusive<f64> = 0.01..=1e6;
 
@@ -51,6 +52,7 @@ pub(super) struct CriterionTable {
     partial: Option<bool>,
     rules: Option<Vec<String>>,
     start_up: Option<bool>,
+    shows_text: Option<bool>,
     screen: Option<Vec<String>>,
     pattern: Option<Vec<String>>,
     when: Option<When>,
@@ -62,16 +64,18 @@ pub(super) struct CriterionTable {
 }
 
 impl CriterionTable {
-    pub fn criterion(&self) -> Result<Criterion> {
+    /// `version` is the file's.
+    pub fn criterion(&self, version: u32) -> Result<Criterion> {
         if !POINTS.contains(&self.points) {
             return Err(Error::invalid("its points are out of range").help("give a number above 0"));
         }
         if self.when.is_some() && self.screen.is_none() && self.pattern.is_none() {
             return Err(Error::invalid("`when` goes with `screen` or `pattern`").help("remove it"));
         }
-        let Ok([test]) = <[Test; 1]>::try_from(self.tests()?) else {
-            let way_out = "give exactly one of rules, start-up, screen, pattern, instructions, \
-                           bus-width, busy-flag, custom-characters and time-budget";
+        let Ok([test]) = <[Test; 1]>::try_from(self.tests(version)?) else {
+            let way_out = "give exactly one of rules, start-up, shows-text, screen, pattern, \
+                           instructions, bus-width, busy-flag, custom-characters and \
+                           time-budget";
             return Err(Error::invalid("a criterion tests one thing").help(way_out));
         };
         require_sense(&test)?;
@@ -84,7 +88,7 @@ impl CriterionTable {
     }
 
     /// One for each key that names a test.
-    fn tests(&self) -> Result<Vec<Test>> {
+    fn tests(&self, version: u32) -> Result<Vec<Test>> {
         let at_any_time = self.when == Some(When::AnyTime);
         let mut tests = Vec::new();
         if let Some(rows) = &self.pattern {
@@ -100,7 +104,7 @@ impl CriterionTable {
             tests.push(Test::Screen(ScreenTest { rows, at_any_time }));
         }
         if let Some(names) = &self.rules {
-            tests.push(Test::Rules(rules_named(names)?));
+            tests.push(Test::Rules(Listed::new(names, version)?));
         }
         if let Some(wanted) = &self.instructions {
             tests.push(Test::Instructions(
@@ -109,6 +113,9 @@ impl CriterionTable {
         }
         if self.start_up == Some(true) {
             tests.push(Test::StartUp);
+        }
+        if self.shows_text == Some(true) {
+            tests.push(Test::ShowsText);
         }
         if self.busy_flag == Some(true) {
             tests.push(Test::BusyFlag);
@@ -123,7 +130,7 @@ impl CriterionTable {
 fn require_sense(test: &Test) -> Result<()> {
     let empty = |way_out: &str| Err(Error::invalid("its list is empty").help(way_out));
     match test {
-        Test::Rules(rules) if rules.is_empty() => empty("name a rule or a group"),
+        Test::Rules(listed) if listed.own.is_empty() => empty("name a rule or a group"),
         Test::Instructions(all) if all.is_empty() => empty("name an instruction"),
         Test::Screen(screen) if screen.rows.is_empty() => empty("give the rows from the top"),
         Test::CustomCharacters(0 | 9..) => {
@@ -131,26 +138,4 @@ fn require_sense(test: &Test) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// Each rule once, in the order of reports.
-fn rules_named(names: &[String]) -> Result<Vec<RuleId>> {
-    let mut rules = Vec::new();
-    for name in names {
-        let id = name.trim().to_lowercase();
-        if let Some(rule) = RuleId::with_id(&id) {
-            rules.push(rule);
-        } else if let Some(group) = Group::all().find(|group| group.id() == id) {
-            rules.extend(RuleId::in_group(group));
-        } else {
-            let choices = Group::all()
-                .map(Group::id)
-                .chain(RuleId::ALL.map(RuleId::id));
-            let error = Error::invalid(format!("there is no rule or group `{name}`"));
-            return Err(error.help(did_you_mean(name, choices)));
-        }
-    }
-    rules.sort();
-    rules.dedup();
-    Ok(rules)
 }

@@ -2,12 +2,13 @@
 
 pub(crate) mod criterion;
 mod file;
+mod listed;
 
 use std::path::Path;
 
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::parse_toml;
-use lcdscope_check::{BuildSettings, Settings, TargetSettings};
+use lcdscope_check::{BuildSettings, RuleResult, Settings, TargetSettings};
 use lcdscope_core::{Action, Error, Result, prose, require_version};
 use lcdscope_hd44780::Glass;
 
@@ -28,8 +29,8 @@ pub struct Rubric {
     pub target: TargetSettings,
     /// Its `[build]` table.
     pub build: Option<BuildSettings>,
-    /// The share of its points that an inconclusive rule earns.
-    pub(crate) inconclusive: f64,
+    /// The share of its points that an inconclusive rule earns. Without one, doubt gives no mark.
+    pub(crate) inconclusive: Option<f64>,
     pub(crate) forgives_consequences: bool,
     pub(crate) criteria: Vec<Criterion>,
 }
@@ -52,9 +53,10 @@ impl Rubric {
     /// Reads a rubric's text.
     pub fn parse(toml: &str) -> Result<Self> {
         let file: File = parse_toml(toml)?;
-        require_version("version", file.version.unwrap_or(1), file::VERSION)?;
-        let inconclusive = file.inconclusive.unwrap_or(1.0);
-        if !(0.0..=1.0).contains(&inconclusive) {
+        let version = file.version.unwrap_or(1);
+        require_version("version", version, file::VERSION)?;
+        let inconclusive = file.inconclusive;
+        if inconclusive.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
             let error = Error::invalid("`inconclusive` is out of range");
             return Err(error.help("give a share from 0 to 1"));
         }
@@ -73,7 +75,7 @@ impl Rubric {
         let mut criteria = Vec::new();
         for table in &file.criterion {
             let at_table = |error: Error| error.at(format_args!("criterion `{}`", table.name));
-            let criterion = table.criterion().map_err(at_table)?;
+            let criterion = table.criterion(version).map_err(at_table)?;
             refuse_repeat(&criterion, &criteria).map_err(at_table)?;
             criteria.push(criterion);
         }
@@ -100,6 +102,14 @@ impl Rubric {
             }
         }
         Ok(())
+    }
+
+    /// Whether an open group of `criterion` takes the rule in. One that the rubric lists anywhere
+    /// is charged there alone.
+    pub(crate) fn adds_to(&self, criterion: &Criterion, result: &RuleResult) -> bool {
+        let has_a_share = |other: &Criterion| other.rules().contains(&result.id);
+        matches!(&criterion.test, Test::Rules(listed) if listed.takes_in(result))
+            && !self.criteria.iter().any(has_a_share)
     }
 
     /// What it is out of.
@@ -133,24 +143,23 @@ fn refuse_repeat(criterion: &Criterion, earlier: &[Criterion]) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use lcdscope_check::{Level, RuleId, Traits};
+    use lcdscope_check::{Level, RuleId, RuleVerdict, check};
 
     use super::*;
 
     #[test]
-    fn the_built_in_rubric_covers_every_error_rule_that_judges_the_driver() {
+    fn the_built_in_rubric_charges_once_for_each_rule_that_is_or_is_made_an_error() {
+        let vcd = "$timescale 1 us $end $var wire 1 r RS $end $var wire 1 e E $end \
+                   $var wire 8 d DB $end $enddefinitions $end #0 1r 0e b1000001 d #5 1e #9 0e #99";
+        let capture = lcdscope_capture::open_bytes("bus", vcd.into(), &Default::default());
+        let options = Settings::default().resolve(&TargetSettings::default(), read_file);
+        let report = check(capture.unwrap(), &options.unwrap()).unwrap();
         let rubric = Rubric::load(None).unwrap();
-        let covered: Vec<RuleId> = rubric.criteria.iter().flat_map(Criterion::rules).collect();
-        // Charging for it would change the marks that a stored rubric gives, so it is flagged.
-        for id in RuleId::ALL
-            .into_iter()
-            .filter(|&id| id != RuleId::ReadSample)
-        {
-            assert_eq!(
-                covered.contains(&id),
-                id.rule().level == Level::Error && !id.has(Traits::JUDGES_BENCH),
-                "{id}"
-            );
+        for id in RuleId::ALL {
+            let mut result = report.result(id).clone();
+            (result.level, result.verdict) = (Level::Error, RuleVerdict::Fail);
+            let charges = |it: &&Criterion| it.rules().contains(&id) || rubric.adds_to(it, &result);
+            assert_eq!(rubric.criteria.iter().filter(charges).count(), 1, "{id}");
         }
     }
 
@@ -168,11 +177,11 @@ mod tests {
             ),
             ("points = 13", "points = -1", "out of range"),
             (
-                "instructions = [\"write-data\"]",
+                "shows-text = true",
                 "pattern = ['a)(b']",
                 "not a regular expression",
             ),
-            ("inconclusive = 1.0", "inconclusive = 2", "out of range"),
+            ("# inconclusive = 0.5", "inconclusive = 2", "out of range"),
         ] {
             let error = Rubric::parse(&Rubric::BUILT_IN.replace(from, to))
                 .unwrap_err()

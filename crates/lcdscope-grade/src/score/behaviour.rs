@@ -1,6 +1,6 @@
 //! The criteria that ask what a driver did, and not which rules it kept.
 
-use lcdscope_check::Report;
+use lcdscope_check::{Report, RuleId};
 use lcdscope_core::Span;
 use lcdscope_core::text::joined;
 use lcdscope_hd44780::{Instruction, Width};
@@ -69,10 +69,7 @@ pub(super) fn screen(
         return blank_screen();
     }
     if !seen.was_lit {
-        return Attainment {
-            share: 0.0,
-            shortfall: unlit(report).to_owned(),
-        };
+        return shows_text(report, seen);
     }
     let screen = seen.settled_screen(test, report);
     let share = if test.at_any_time {
@@ -94,6 +91,14 @@ pub(super) fn screen(
     Attainment {
         share,
         shortfall: format!("the screen should show {wanted} {when}; it ends {shown}"),
+    }
+}
+
+pub(super) fn shows_text(report: &Report, seen: &Observer<'_>) -> Attainment {
+    let is_blank = report.result(RuleId::Blank).failed > 0;
+    Attainment {
+        share: f64::from(seen.was_lit && !is_blank),
+        shortfall: unlit(report).to_owned(),
     }
 }
 
@@ -133,9 +138,8 @@ pub(super) fn busy_flag(seen: &Observer<'_>) -> Attainment {
     }
 }
 
-pub(super) fn time_budget(budget: Span, report: &Report, seen: &Observer<'_>) -> Attainment {
-    let taken = seen.time_taken().unwrap_or_default();
-    // The doubt of a sample goes to the student.
+pub(super) fn time_budget(budget: Span, taken: Span, report: &Report) -> Attainment {
+    // Where the rubric gives a mark in spite of doubt, that of a sample goes to the student.
     let at_least = taken - report.capture.resolution.period;
     Attainment {
         share: f64::from(at_least <= budget),

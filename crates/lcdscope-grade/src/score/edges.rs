@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 const SLACK: f64 = 0.1;
 
 /// Listens to the same pass as the rules.
-pub struct Edges {
+pub(crate) struct Edges {
     /// Of the rate that the file states, in picoseconds.
     stated_period: Option<f64>,
     last: Option<Time>,

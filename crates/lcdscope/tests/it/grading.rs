@@ -125,7 +125,7 @@ fn with_the_built_in_rubric_each_further_broken_rule_costs_more() {
 fn the_rubric_says_what_an_inconclusive_rule_earns() {
     let desk = Desk::with_captures();
     for (setting, score) in [
-        ("", 4.0),
+        ("inconclusive = 1", 4.0),
         ("inconclusive = 0.5", 3.0),
         ("inconclusive = 0", 2.0),
     ] {

@@ -16,6 +16,7 @@ mod corners;
 mod decoding;
 mod docs;
 mod driver;
+mod fair_marks;
 #[cfg(feature = "sim")]
 mod firmware;
 mod formats;

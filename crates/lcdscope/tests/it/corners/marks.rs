@@ -54,7 +54,7 @@ fn each_custom_character_is_half_defining_and_half_showing() {
 }
 
 #[test]
-fn a_budget_runs_until_the_screen_is_whole_and_a_samples_doubt_goes_to_the_student() {
+fn a_budget_runs_until_the_screen_is_whole_and_has_no_mark_within_a_sample_of_it() {
     let mut bus = Bus::eight_bit();
     bus.with(|it| (it.high, it.wait) = (3e3, 97e3));
     bus.commands(&[0x80])
@@ -65,12 +65,12 @@ fn a_budget_runs_until_the_screen_is_whole_and_a_samples_doubt_goes_to_the_stude
         .commands(&[0xE0])
         .text("C");
     let sampled = bus.wave().sampled(1_000_000, 0.3).sigrok_vcd();
-    for (budget, score) in [("302us", 12.0), ("301us", 0.0)] {
+    for (budget, score) in [("304us", Some(12.0)), ("303us", None), ("301us", Some(0.0))] {
         let grade = grade(
             &sampled,
             &[&format!("time-budget = '{budget}'"), "screen = ['A', 'B']"],
         );
-        assert_eq!(grade["criteria"][0]["score"], score, "{grade}");
+        assert_eq!(grade["criteria"][0]["score"].as_f64(), score, "{grade}");
     }
 }
 

@@ -77,7 +77,7 @@ fn the_screen_is_the_modules_wherever_a_loop_is_stopped() {
 }
 
 #[test]
-fn a_mark_that_hangs_on_the_clock_or_the_length_of_the_run_is_flagged() {
+fn a_mark_that_hangs_on_the_clock_or_the_length_of_the_run_is_withheld() {
     let desk = desk();
     hand_in(
         &desk,
@@ -89,11 +89,12 @@ fn a_mark_that_hangs_on_the_clock_or_the_length_of_the_run_is_flagged() {
     hand_in(&desk, "c/x.ino.standard.hex", "hello", "");
     desk.write("class/c/x.ino.with_bootloader.standard.hex", "not this one");
     let graded = grade(&desk, &RUBRIC.replace("clock = '16MHz'", ""));
-    for (row, words) in ["passes at 8 MHz", "still writing", "[]"]
+    for (row, words) in ["give the rubric a `clock`", "still writing", "[]"]
         .iter()
         .enumerate()
     {
         let review = graded["submissions"][row]["review"].to_string();
+        assert_eq!(graded["submissions"][row]["score"].is_null(), row < 2);
         assert!(review.contains(words), "{review}");
     }
 }
@@ -110,15 +111,15 @@ fn the_rubric_presses_the_keys() {
 }
 
 #[test]
-fn a_rule_that_the_rubric_cannot_know_costs_nothing_and_is_flagged() {
+fn the_built_in_rubric_charges_for_a_rule_that_only_a_simulation_shows() {
     let desk = desk();
     hand_in(&desk, "a.hex", "poll", "-DCYCLES=8 -DLATE");
     let graded = desk
         .run("grade class --duration 100ms --format json")
         .json();
-    assert_eq!(summary(&graded), ["a fail 100.0"]);
+    assert_eq!(summary(&graded), ["a fail 95.0"]);
     assert!(
-        graded["submissions"][0]["review"]
+        graded["submissions"][0]["criteria"]
             .to_string()
             .contains("read-sample")
     );
@@ -186,4 +187,22 @@ fn a_screen_that_a_slip_garbles_is_put_down_to_the_slip() {
     let mut findings = report["findings"].as_array().unwrap().iter();
     let screen = findings.find(|it| it["rule"] == "screen").unwrap();
     assert_eq!(screen["caused_by"], "nibble-sync");
+}
+
+#[test]
+fn only_a_file_that_the_compiler_reads_tells_one_students_sources_from_anothers() {
+    let desk = desk();
+    let (main, header) = (desk.read("src/hello.c"), desk.read("src/lcd.h"));
+    for (student, name, extra) in [
+        ("a", "notes.txt", "Mine."),
+        ("b", "lab.cproj", "<Project/>"),
+        ("c", "unused.h", "#define MINE"),
+        ("d", "lcd.h", &format!("#define MINE\n{header}")),
+    ] {
+        desk.write(&format!("class/{student}/{student}.c"), &main);
+        desk.write(&format!("class/{student}/lcd.h"), &header);
+        desk.write(&format!("class/{student}/{name}"), extra);
+    }
+    let graded = grade(&desk, &(RUBRIC.to_owned() + &build_table()));
+    assert_eq!(graded["identical"].to_string(), r#"[["a","b","c"]]"#);
 }

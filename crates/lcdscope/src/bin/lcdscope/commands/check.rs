@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use lcdscope_capture::Reopenable;
 use lcdscope_core::Result;
+use lcdscope_grade::Work;
 
 use crate::args::{InputArgs, JudgeArgs, OutputArgs};
 use crate::exit::Exit;
@@ -27,7 +29,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Exit> {
     let judge = Judge::new(args.judge.settings(), args.judge.target(), args.output)?;
-    let capture = lcdscope_capture::open(&args.capture, &args.input.options())?;
-    let judged = judge.judge(capture, None)?;
+    let options = args.input.options();
+    let judged = if judge.gives_marks() {
+        let file = Reopenable::new(&args.capture)?;
+        judge.judge(Work::File(&mut || file.open(&options)), None)?
+    } else {
+        let mut open = || lcdscope_capture::open(&args.capture, &options);
+        judge.judge(Work::File(&mut open), None)?
+    };
     judge.deliver(judged)
 }

@@ -3,15 +3,13 @@
 mod baseline;
 mod print;
 
-use std::path::Path;
-
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, Verdict, check_with};
 use lcdscope_core::{Capture, Result};
 use lcdscope_grade::outputs::feedback_page;
-use lcdscope_grade::{Marks, Observer, Rubric, mark};
-use lcdscope_hd44780::{Glass, Listener};
+use lcdscope_grade::{Marks, Rubric, Terms, Work, judge_and_mark};
+use lcdscope_hd44780::Listener;
 
 use self::baseline::Baseline;
 use self::print::Grade;
@@ -22,36 +20,6 @@ use crate::features::sim::Simulation;
 use crate::features::tables::Tables;
 use crate::output::{Bundle, PendingFile};
 use crate::progress::with_progress;
-
-/// What captures are judged by, from every source of settings.
-pub struct Resolved {
-    pub options: CheckOptions,
-    pub target: TargetSettings,
-}
-
-impl Resolved {
-    /// Lays settings over any rubric's, and checks that the two fit.
-    pub fn new(
-        settings: Settings,
-        target: TargetSettings,
-        rubric: Option<&Rubric>,
-    ) -> Result<Self> {
-        let Some(rubric) = rubric else {
-            let options = settings.resolve(&target, read_file)?;
-            return Ok(Self { options, target });
-        };
-        let mut target = target.or(rubric.target.clone(), Path::new(""));
-        // Everyone gets the same time.
-        target
-            .duration
-            .get_or_insert(Parsed(TargetSettings::USUAL_DURATION));
-        let options = settings
-            .or(rubric.lcd.clone())
-            .resolve(&target, read_file)?;
-        rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;
-        Ok(Self { options, target })
-    }
-}
 
 pub struct Judge {
     pub options: CheckOptions,
@@ -72,14 +40,13 @@ pub struct Judged {
 impl Judge {
     /// Everything that can be refused before a capture is made is refused here.
     pub fn new(settings: Settings, target: TargetSettings, output: OutputArgs) -> Result<Self> {
-        let rubric = match &output.rubric {
-            Some(path) => Some(Rubric::load(Some(path))?),
-            None => None,
+        let (rubric, mut options, mut target) = match &output.rubric {
+            Some(path) => {
+                let terms = Terms::new(Rubric::load(Some(path))?, settings, target, read_file)?;
+                (Some(terms.rubric), terms.options, terms.target)
+            }
+            None => (None, settings.resolve(&target, read_file)?, target),
         };
-        let Resolved {
-            mut options,
-            mut target,
-        } = Resolved::new(settings, target, rubric.as_ref())?;
         options.keeps_stretches = output.out.is_some();
         // A baseline holds what is sent in one length of time.
         if output.baseline.is_some() {
@@ -104,28 +71,39 @@ impl Judge {
         })
     }
 
-    /// `simulation` is the one that `capture` comes from, if any.
-    pub fn judge(&self, capture: Capture, simulation: Option<&Simulation>) -> Result<Judged> {
-        let options = simulation.map_or(&self.options, |simulation| &simulation.options);
-        let mut tables = start_tables(&self.output)?;
-        let mut observer = self.rubric.as_ref().map(|it| Observer::new(it, options));
-        // With no other listener, the hot path makes no dynamic call.
-        let has_others = tables.is_some() || observer.is_some();
-        let mut others = (tables.as_mut().map(Tables::listener), &mut observer);
-        let listener = has_others.then_some(&mut others as &mut dyn Listener);
-        let progress = capture.progress.clone();
-        let mut report = with_progress("checking", progress, || {
-            check_with(capture, options, listener)
-        })?;
-        if let Some(simulation) = simulation {
-            simulation.complete(&mut report)?;
-        }
+    /// Whether a file may have to be read twice.
+    pub fn gives_marks(&self) -> bool {
+        self.rubric.is_some()
+    }
 
-        let marks = self
-            .rubric
-            .as_ref()
-            .zip(observer)
-            .map(|(rubric, seen)| mark(rubric, &report, &seen));
+    /// `simulation` is the one that `work` comes from, if any.
+    pub fn judge(&self, work: Work<'_>, simulation: Option<&Simulation>) -> Result<Judged> {
+        let options = simulation.map_or(&self.options, |simulation| &simulation.options);
+        let mut tables = None;
+        let mut pass = |capture: Capture, marker: Option<&mut dyn Listener>| {
+            tables = start_tables(&self.output)?;
+            // With no other listener, the hot path makes no dynamic call.
+            let has_others = tables.is_some() || marker.is_some();
+            let mut others = (tables.as_mut().map(Tables::listener), marker);
+            let listener = has_others.then_some(&mut others as &mut dyn Listener);
+            let progress = capture.progress.clone();
+            let mut report = with_progress("checking", progress, || {
+                check_with(capture, options, listener)
+            })?;
+            if let Some(simulation) = simulation {
+                simulation.complete(&mut report)?;
+            }
+            Ok(report)
+        };
+        let (mut report, marks) = match (&self.rubric, work) {
+            (Some(rubric), work) => {
+                let pass = |capture, marker: &mut dyn Listener| pass(capture, Some(marker));
+                let marked = judge_and_mark(rubric, options, work, pass)?;
+                (marked.report, Some(marked.marks))
+            }
+            (None, Work::File(open)) => (pass(open()?, None)?, None),
+            (None, Work::Observed(capture)) => (pass(*capture, None)?, None),
+        };
         let tables = match tables {
             Some(tables) => tables.finish(&report)?,
             None => Vec::new(),

@@ -60,11 +60,11 @@ fn styled_text(report: &Report, grade: Option<Grade<'_>>, output: &OutputArgs) -
 
 fn markdown(report: &Report, marks: Option<&Marks>) -> String {
     let mut page = markdown::render(report);
-    if let Some(Marks {
-        score, max_score, ..
-    }) = marks
-    {
-        page += &format!("\nMarks: {score} of {max_score}\n");
+    if let Some(marks) = marks {
+        page += &format!("\nMarks: {}\n", marks.headline());
+        for doubt in &marks.doubts {
+            page += &format!("\n- {}\n", markdown::escape(doubt));
+        }
     }
     page
 }

@@ -143,19 +143,19 @@ impl Folder {
     }
 }
 
-/// Everyone's total, and then everyone's score in each criterion. Only the judged count.
+/// Everyone's total, and then everyone's score in each criterion. Only those with a mark count.
 fn scores(rubric: &Rubric, rows: &Rows) -> Result<Vec<(String, Vec<f64>)>> {
     let names = ["score"].into_iter().chain(rubric.criterion_names());
     let mut lists: Vec<_> = names.map(|name| (name.to_owned(), Vec::new())).collect();
     for row in rows.each() {
         let row = row?;
-        let Some(marks) = row.marks() else {
+        let Some(marks) = row.sure_marks() else {
             continue;
         };
         let of_criteria = marks.criteria.iter().map(|mark| mark.score);
         let scores = [marks.score].into_iter().chain(of_criteria);
         for ((_, list), score) in lists.iter_mut().zip(scores) {
-            list.push(score.into());
+            list.push(score.least.into());
         }
     }
     Ok(lists)

@@ -1,23 +1,22 @@
 //! `lcdscope grade`.
 
 mod folder;
-mod judging;
 mod student;
 mod worker;
 
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use lcdscope_capture::text::read_file;
 use lcdscope_core::{Error, Progress, Result, Span};
-use lcdscope_grade::Rubric;
 use lcdscope_grade::class::{self, Student};
 use lcdscope_grade::gradebook::Gradebook;
 use lcdscope_grade::outputs::{self, Overview, Rows, names};
+use lcdscope_grade::{Rubric, Terms};
 use lcdscope_hd44780::PinMap;
 use rayon::prelude::*;
 
 use self::folder::Folder;
-use self::judging::Terms;
 use self::student::Grader;
 use self::worker::Job;
 use crate::args::{InputArgs, JudgeArgs, SimulatorArgs};
@@ -25,7 +24,6 @@ use crate::build::Builder;
 use crate::console;
 use crate::exit::Exit;
 use crate::features::sim;
-use crate::judge::Resolved;
 use crate::progress::with_progress;
 
 /// Score a class's submissions against a rubric
@@ -59,6 +57,9 @@ pub struct Args {
     /// What that column is out of, where the gradebook does not say
     #[arg(long, value_name = "N", requires = "gradebook")]
     out_of: Option<f64>,
+    /// Replace a different mark that the gradebook already has. Without this it stays
+    #[arg(long, requires = "gradebook")]
+    replace_marks: bool,
     /// The whole folder is one student's. Also writes Gradescope's results.json
     #[arg(long)]
     single: bool,
@@ -117,10 +118,14 @@ pub fn run(args: Args) -> Result<Exit> {
 
     let rows = grade_class(students, &grader, folder.as_ref())?;
     let mut remarks = Vec::new();
-    if let (Some(folder), Some(gradebook)) = (&folder, gradebook) {
+    if let (Some(folder), Some(mut gradebook)) = (&folder, gradebook) {
+        gradebook.replaces_marks = args.replace_marks;
         let filled = gradebook.fill(&rows, rubric.max_score())?;
         folder.add(names::GRADEBOOK, &filled.bytes)?;
         remarks.extend(filled.remarks.iter().map(|it| format!("gradebook: {it}")));
+        if filled.kept > 0 {
+            remarks.push("gradebook: --replace-marks would replace the marks that stayed".into());
+        }
     }
     let overview = Overview::of(&rows)?;
     if let Some(folder) = folder {
@@ -156,12 +161,7 @@ fn terms(args: &Args) -> Result<Terms> {
     if target.mcu.is_some() && target.map.is_none() {
         target.map = settings.map.clone().filter(|map| names_numbers(&map.0));
     }
-    let Resolved { options, target } = Resolved::new(settings, target, Some(&rubric))?;
-    Ok(Terms {
-        rubric,
-        options,
-        target,
-    })
+    Terms::new(rubric, settings, target, read_file)
 }
 
 /// One `--map` serves a class of captures or of firmware. Only the latter names pins such as PB0.

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use lcdscope_capture::interrupt;
 use lcdscope_core::{Error, Result, Span};
+use lcdscope_grade::Terms;
 use lcdscope_grade::class::{Kind, Student, Submission};
 use lcdscope_grade::outputs::{Attempt, Graded, Row};
 
-use super::judging::Terms;
 use super::worker::Job;
 use crate::build::Builder;
 

@@ -10,15 +10,16 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
 use lcdscope_capture::OpenOptions;
+use lcdscope_check::check_with;
 use lcdscope_core::{Error, Result, Span};
 use lcdscope_grade::class::{holds_firmware, is_machines_fault};
 use lcdscope_grade::outputs::Graded;
+use lcdscope_grade::{Marked, Terms, Work, judge_and_mark};
 use lcdscope_report::json;
 
-use super::judging::{self, Terms};
 use crate::child::{self, Finished};
 use crate::exit::Exit;
-use crate::features::sim;
+use crate::features::sim::{self, Simulation};
 use crate::signals;
 
 const OUTPUT_BYTES_SHOWN: u64 = 1 << 10;
@@ -104,14 +105,39 @@ impl Job {
         !self.file.is_dir() && holds_firmware(&self.file, &self.label)
     }
 
+    fn mark_firmware(&self, terms: &Terms) -> Result<Marked> {
+        let simulation = Simulation::new(&self.file, &terms.target, &terms.options)?;
+        let mut capture = simulation.capture();
+        capture.name.clone_from(&self.label);
+        let (options, work) = (&simulation.options, Work::Observed(capture.into()));
+        judge_and_mark(&terms.rubric, options, work, |capture, marker| {
+            let mut report = check_with(capture, options, Some(marker))?;
+            simulation.complete(&mut report)?;
+            Ok(report)
+        })
+    }
+
+    fn mark_capture(&self, terms: &Terms, input: &OpenOptions) -> Result<Marked> {
+        let mut open = || {
+            let mut capture = lcdscope_capture::open(&self.file, input)?;
+            capture.name.clone_from(&self.label);
+            Ok(capture)
+        };
+        let (options, work) = (&terms.options, Work::File(&mut open));
+        judge_and_mark(&terms.rubric, options, work, |capture, marker| {
+            check_with(capture, options, Some(marker))
+        })
+    }
+
     /// Does the job in this process. An error is this machine's.
     pub fn run(&self, terms: &Terms, input: &OpenOptions) -> Result<()> {
         let judged = signals::without_panics(|| {
-            if self.is_firmware() {
-                judging::firmware(&self.file, &self.label, terms)
+            let marked = if self.is_firmware() {
+                self.mark_firmware(terms)
             } else {
-                judging::capture(&self.file, &self.label, terms, input)
-            }
+                self.mark_capture(terms, input)
+            };
+            Graded::judged(&terms.rubric, marked?)
         });
         let graded = match judged {
             Ok(graded) => graded,

@@ -6,6 +6,7 @@ use std::thread;
 use lcdscope_capture::record::record;
 use lcdscope_check::CheckOptions;
 use lcdscope_core::{Capture, Error, Rate, Result, Setting, Span, prose};
+use lcdscope_grade::Work;
 use lcdscope_hd44780::choose_channels;
 use lcdscope_live::Device;
 
@@ -113,13 +114,13 @@ fn judge_and_save(
 ) -> Result<Run> {
     let Some(path) = save else {
         return Ok(Run {
-            outcome: judge.judge(capture, simulation),
+            outcome: judge.judge(Work::Observed(capture.into()), simulation),
             capture: None,
         });
     };
     let pending = PendingFile::create(path)?;
     let (capture, recording) = record(capture, pending.file()?, path);
-    let outcome = judge.judge(capture, simulation);
+    let outcome = judge.judge(Work::Observed(capture.into()), simulation);
     Ok(Run {
         outcome,
         capture: recording.is_complete().then_some(pending),

@@ -1,0 +1,115 @@
+//! The marker holds one report against a rubric. An assessment is what it makes of one criterion.
+
+use lcdscope_check::Report;
+
+use super::behaviour::{self, Attainment};
+use super::doubt::{Doubt, Trust};
+use super::observer::Observer;
+use super::share::Share;
+use crate::rubric::Rubric;
+use crate::rubric::criterion::{Criterion, ScreenTest, Test};
+
+pub(super) struct Marker<'a> {
+    pub rubric: &'a Rubric,
+    pub report: &'a Report,
+    pub seen: &'a Observer<'a>,
+}
+
+pub(super) struct Assessment {
+    pub share: Share,
+    /// Why points were lost, or were not.
+    pub reasons: Vec<String>,
+    pub broken_rules: Vec<String>,
+    /// What may have left the share open.
+    pub doubts: Vec<Doubt>,
+    /// What a person should look at, where the rubric gives a mark in spite of doubt.
+    pub review: Vec<String>,
+}
+
+impl Default for Assessment {
+    fn default() -> Self {
+        Self {
+            share: Share::NONE,
+            reasons: Vec::new(),
+            broken_rules: Vec::new(),
+            doubts: Vec::new(),
+            review: Vec::new(),
+        }
+    }
+}
+
+impl Marker<'_> {
+    pub fn general_doubt(&self) -> Option<Doubt> {
+        Doubt::general(self.report).map(|(_, doubt)| doubt)
+    }
+
+    /// `as_read` is the share if the capture is taken at its word, as it is by a rubric that says
+    /// what doubt earns.
+    pub fn unless_in_doubt(
+        &self,
+        as_read: Share,
+        doubt: Option<Doubt>,
+        assessment: &mut Assessment,
+    ) -> Share {
+        assessment.doubts.extend(doubt);
+        match (doubt, self.rubric.inconclusive) {
+            (Some(_), None) => Share::OPEN,
+            _ => as_read,
+        }
+    }
+
+    /// For a criterion that asks what the driver did. `local` is any doubt about that alone.
+    pub fn by_behaviour(
+        &self,
+        criterion: &Criterion,
+        attained: Attainment,
+        local: Option<Doubt>,
+    ) -> Assessment {
+        let mut assessment = Assessment::default();
+        let is_met = attained.share == 1.0;
+        let general = Doubt::general(self.report);
+        let general = general.filter(|&(trust, _)| !is_met || trust > Trust::Partial);
+        let doubt = general.map(|(_, doubt)| doubt).or(local);
+        let share = self.unless_in_doubt(Share::sure(attained.share), doubt, &mut assessment);
+        assessment.share = if criterion.is_partial {
+            share
+        } else {
+            share.all_or_nothing()
+        };
+        if !is_met {
+            assessment.reasons.push(attained.shortfall);
+        }
+        assessment
+    }
+
+    /// `index` is that of the criterion.
+    pub fn screen(&self, index: usize, test: &ScreenTest) -> Assessment {
+        let Self { report, seen, .. } = *self;
+        let attained = behaviour::screen(index, test, report, seen);
+        let falls_short = attained.share < 1.0;
+        let screen = &report.screen;
+        let mut rows = screen.is_sure.iter().take(test.rows.len());
+        let has_unsure_cell = rows.any(|row| row.contains(&false));
+        let doubt = if Doubt::hangs_on_clock(report) {
+            Some(Doubt::Clock)
+        } else if screen.has_guessed_places || (falls_short && screen.has_unplaced_text) {
+            Some(Doubt::UnplacedText)
+        } else if falls_short && seen.was_unfinished(report) {
+            Some(Doubt::StillWriting)
+        } else {
+            let is_sampled = report.target.is_none();
+            (falls_short && has_unsure_cell && is_sampled).then_some(Doubt::UnsureText)
+        };
+        self.by_behaviour(&self.rubric.criteria[index], attained, doubt)
+    }
+
+    /// Each criterion that asks for a screen, and how it was met.
+    pub fn screens(&self) -> Vec<(&Criterion, Assessment)> {
+        let criteria = self.rubric.criteria.iter().enumerate();
+        let screens = criteria.filter_map(|(index, criterion)| match &criterion.test {
+            Test::Screen(test) => Some((criterion, self.screen(index, test))),
+            _ => None,
+        });
+        screens.collect()
+    }
+}

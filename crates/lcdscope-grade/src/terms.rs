@@ -1,0 +1,45 @@
+//! The terms of marking: a rubric, with whatever its user has set laid over its settings. Nothing
+//! in them comes from a submission.
+
+use std::path::Path;
+
+use lcdscope_check::toml_text::Parsed;
+use lcdscope_check::{CheckOptions, ReadFile, Settings, TargetSettings};
+use lcdscope_core::Result;
+use lcdscope_hd44780::Glass;
+
+use crate::rubric::Rubric;
+
+/// What every submission is judged and marked by.
+#[derive(Debug, Clone)]
+pub struct Terms {
+    /// What earns marks.
+    pub rubric: Rubric,
+    /// How a bus is read and judged.
+    pub options: CheckOptions,
+    /// How firmware is run.
+    pub target: TargetSettings,
+}
+
+impl Terms {
+    /// `settings` and `target` overrule the rubric's own. `read_file` fetches a profile's file.
+    pub fn new(
+        rubric: Rubric,
+        settings: Settings,
+        target: TargetSettings,
+        read_file: ReadFile,
+    ) -> Result<Self> {
+        let mut target = target.or(rubric.target.clone(), Path::new(""));
+        // Everyone gets the same time.
+        let usual = Parsed(TargetSettings::USUAL_DURATION);
+        target.duration.get_or_insert(usual);
+        let settings = settings.or(rubric.lcd.clone());
+        let options = settings.resolve(&target, read_file)?;
+        rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;
+        Ok(Self {
+            rubric,
+            options,
+            target,
+        })
+    }
+}
