@@ -35,4 +35,6 @@ jobs:
       - uses: ./
         with:
           firmware: captures/firmware/conformance-timed-4bit.hex
-          arguments: --profile=any
+          arguments: |
+            --clock=16MHz
+            --profile=any

@@ -2,7 +2,8 @@
 
 use lcdscope_core::units::PS_PER_SECOND;
 use lcdscope_core::{
-    Error, Rate, Resolution, ResolutionSource, Result, SampleClock, Setting, Span, Time, prose,
+    Error, Rate, Resolution, ResolutionSource, Result, SampleClock, SampleRate, Setting, Span,
+    Time, prose,
 };
 
 /// No analyser that writes edge lists samples faster than 2 GHz.
@@ -134,13 +135,19 @@ impl Timebase {
 
     /// The rate in the file or the user's. Times that stand alone may be called coarser, never
     /// finer.
-    pub fn from_either(in_file: Option<Rate>, given: Option<Rate>, rounding: Span) -> Option<Self> {
-        let mut timebase = match in_file {
-            Some(rate) if given.is_none_or(|given| given >= rate) => {
-                Some(Self::stated(rate, ResolutionSource::File, rounding))
+    pub fn from_either(
+        in_file: Option<Rate>,
+        given: Option<SampleRate>,
+        rounding: Span,
+    ) -> Option<Self> {
+        let mut timebase = match (in_file, given) {
+            (_, Some(SampleRate::Sampled(given))) if in_file.is_none_or(|rate| given < rate) => {
+                Self::stated(given, ResolutionSource::User, rounding)
             }
-            _ => given.map(|rate| Self::stated(rate, ResolutionSource::User, rounding)),
-        }?;
+            (Some(rate), _) => Self::stated(rate, ResolutionSource::File, rounding),
+            (None, Some(_)) => Self::without_rate(Span::ZERO, ResolutionSource::SaidExact),
+            (None, None) => return None,
+        };
         timebase.claim = in_file.map(|rate| Claim::new(rate, rounding));
         Some(timebase)
     }
@@ -171,7 +178,10 @@ impl Timebase {
             Some((Fit::Between { low, high }, tolerance)) if low > divisor => {
                 Self::without_rate(high + tolerance, ResolutionSource::Grid)
             }
-            _ if divisor <= rounding => Self::without_rate(rounding, ResolutionSource::Rounding),
+            _ if divisor <= rounding => match barely_coarser_rate(edges, rounding) {
+                Some(rate) => Self::stated(rate, ResolutionSource::Grid, rounding),
+                None => Self::without_rate(rounding, ResolutionSource::Rounding),
+            },
             _ => Self::unsnapped(Resolution {
                 period: divisor,
                 rate: whole_rate(divisor),
@@ -321,6 +331,38 @@ impl Periods {
             .find(|hz| (slowest..=fastest).contains(hz));
         Rate::from_hz_f64(roundest.unwrap_or(middle)).ok()
     }
+}
+
+/// Any gap fits a period of less than twice the rounding. Such a grid shows only in that some of
+/// the file's ticks are never used, so the phases of the edges leave a wider gap than the rounding
+/// alone would. That is tried for the usual rates, each as a share of the rate of the ticks.
+fn barely_coarser_rate(edges: &[Time], rounding: Span) -> Option<Rate> {
+    const SHARES: [f64; 3] = [0.6, 0.75, 0.8];
+    /// So many avoid one tick in five by chance about once in a thousand files.
+    const FEWEST_EDGES: usize = 40;
+    /// An unused tick doubles the gap, and this leaves room for our own arithmetic.
+    const WIDER: f64 = 1.25;
+
+    let tick = rounding.ps() as f64;
+    let fits = |share: &f64| {
+        let period = tick / share;
+        let ticks = edges
+            .iter()
+            .map(|&edge| ((edge - edges[0]).ps() as f64 / tick).round());
+        let mut phases: Vec<f64> = ticks.map(|ticks| (ticks * share + 0.01).fract()).collect();
+        phases.sort_unstable_by(f64::total_cmp);
+        phases.push(phases[0] + 1.0);
+        let widest = phases
+            .array_windows()
+            .map(|[one, next]| next - one)
+            .fold(0.0, f64::max);
+        period > FINEST_PERIOD_PS && widest > (1.0 - share) * WIDER
+    };
+    let share = SHARES
+        .into_iter()
+        .filter(|_| edges.len() >= FEWEST_EDGES)
+        .find(fits)?;
+    Rate::from_hz_f64(share * PS_PER_SECOND as f64 / tick).ok()
 }
 
 fn keeps_phase(offsets: impl Iterator<Item = i64>, rate: Rate, slack: f64) -> bool {

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use flate2::bufread::MultiGzDecoder;
 use lcdscope_core::{
-    Capture, Channel, Error, Progress, Rate, ResolutionSource, Result, Setting, Traces, prose,
+    Capture, Channel, Error, Progress, Prose, Resolution, ResolutionSource, Result, SampleRate,
+    Setting, Traces, prose,
 };
 
 use crate::again::{Original, Spool};
@@ -24,7 +25,7 @@ pub struct OpenOptions {
     /// In place of the format that the content shows.
     pub format: Option<InputFormat>,
     /// For a file that states none.
-    pub samplerate: Option<Rate>,
+    pub samplerate: Option<SampleRate>,
     /// Whether readers may start threads.
     pub threads: Threads,
 }
@@ -242,17 +243,8 @@ impl Opener {
         if let Some(traces) = &mut traces {
             number_traces(&mut traces.channels, &header.channels);
         }
-        if header.resolution.source == ResolutionSource::File
-            && let Some(used) = header.resolution.rate
-            && let Some(asked) = self.options.samplerate
-            && asked != used
-        {
-            header.notes.push(prose![
-                format!("The file states {used}, so "),
-                Setting::Samplerate.example(asked),
-                " was not used.",
-            ]);
-        }
+        let unused = (self.options.samplerate).and_then(|it| unused_rate(it, header.resolution));
+        header.notes.extend(unused);
         if is_heavy && self.options.threads == Threads::Allowed {
             source = Box::new(OnThread(source));
         }
@@ -267,6 +259,23 @@ impl Opener {
         });
         Ok(capture)
     }
+}
+
+/// A note, if the file's own word on its times has overruled the user's.
+fn unused_rate(given: SampleRate, used: Resolution) -> Option<Prose> {
+    use ResolutionSource::{Rounding, SaidExact, User};
+
+    let is_same = used.rate.is_some() && used.rate == given.rate();
+    let is_rounded = used.source == Rounding && given != SampleRate::Exact;
+    if is_same || is_rounded || matches!(used.source, User | SaidExact) {
+        return None;
+    }
+    let reason = match used.rate.filter(|_| used.source == ResolutionSource::File) {
+        Some(rate) => format!("The file states {rate}, so "),
+        None => "The file gives the time of each sample, so ".to_owned(),
+    };
+    let setting = Setting::Samplerate.example(given);
+    Some(prose![reason, setting, " was not used."])
 }
 
 /// After the digital channels, or with none, as the scope's own panel numbers them.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use lcdscope_core::{Error, Result};
 
 use crate::again::Spool;
-use crate::input::Stream;
+use crate::input::{Stream, peek};
 use crate::limits;
 
 /// Fits the processor's cache. It grows only for a longer line.
@@ -42,16 +42,32 @@ impl Window {
 
     /// Copies all that is unread, and returns a second window on it.
     pub fn split(&mut self, spool: Spool) -> Result<Self> {
+        let rest = spool.copy(self.take_unread())?;
+        self.stream = Box::new(rest.at(0));
+        Ok(self.beside(Box::new(rest.at(0))))
+    }
+
+    /// Returns a second window on no more than the next `length` bytes.
+    pub fn opening(&mut self, length: usize) -> Result<Self> {
+        let (opening, rest) = peek(self.take_unread(), length)?;
+        self.stream = rest;
+        Ok(self.beside(Box::new(io::Cursor::new(opening))))
+    }
+
+    /// Leaves the window with nothing to read.
+    fn take_unread(&mut self) -> Stream {
         let buffered = io::Cursor::new(self.buffer[self.unread.clone()].to_vec());
+        self.unread.end = self.unread.start;
         let stream = std::mem::replace(&mut self.stream, Box::new(io::empty()));
-        let rest = spool.copy(Box::new(buffered.chain(stream)))?;
-        let lines_gone = self.line_of_word() - 1;
-        let window = || Self {
-            lines_gone,
-            ..Self::new(Box::new(rest.at(0)))
-        };
-        *self = window();
-        Ok(window())
+        Box::new(buffered.chain(stream))
+    }
+
+    /// A window on `stream`, which counts lines on from this one's.
+    fn beside(&self, stream: Stream) -> Self {
+        Self {
+            lines_gone: self.line_of_word() - 1,
+            ..Self::new(stream)
+        }
     }
 
     /// The line of the word last given out. Slow: for messages.

@@ -14,6 +14,7 @@
 //!    histogram and the worst case with the edges around it. So nothing reads the capture twice.
 //! 5. `conclude` turns that into findings, causes, advice and headroom.
 //! 6. `report` is the result, as data of a fixed size.
+//! 7. Where a setting is not known, `trials` combines the reports for each of its values.
 //!
 //! ```
 //! use lcdscope_check::{Bound, Verdict};
@@ -33,13 +34,13 @@ mod rule;
 mod rules;
 mod settings;
 pub mod toml_text;
+mod trials;
 mod verdict;
 mod watch;
 
 use lcdscope_core::{Capture, Error, Result, Setting, prose};
 use lcdscope_hd44780::{DecodeOptions, Listener, decode, join_traces};
 
-pub use self::conclude::clocks::SlowerClocks;
 pub use self::conclude::glass::fitting_glass;
 pub use self::measure::advice::{Advice, Cure, Extension, Shortening};
 pub use self::measure::busy::Busy;
@@ -54,15 +55,16 @@ pub use self::measure::tally::{CaseLimit, Occurrence};
 pub use self::measure::volts::{Drawn, DrawnEdge, Edges, PinLevels, TraceSummary};
 pub use self::profile::catalogue::ReadFile;
 pub use self::profile::levels::{Levels, Threshold};
-pub use self::profile::limits::{ExecutionClass, OscillatorRange, Profile};
+pub use self::profile::limits::{ExecutionClass, OscillatorRange, Profile, SupplyRange};
 pub use self::profile::start_up::Procedure;
-pub use self::report::finding::{Finding, Observed, SourcePlace};
+pub use self::report::finding::{Dependence, Finding, Observed, SourcePlace};
 pub use self::report::headroom::{
     BusHeadroom, Headroom, Oscillator, Pmp, Wait, WaitHeadroom, WaitStates,
 };
 pub use self::report::result::{Measured, NotChecked, RuleResult, WorstCase};
 pub use self::report::{
-    BaselineOutcome, CaptureSummary, Margins, MatrixRow, Report, SimulatedTarget, Soak, SoakWorst,
+    BaselineOutcome, CaptureSummary, Margins, MatrixRow, OpenSetting, Report, SimulatedTarget,
+    Soak, SoakWorst,
 };
 pub use self::rule::definition::{Group, Remedy, Rule, Timing, Traits};
 pub use self::rule::limits::Limits;
@@ -71,6 +73,7 @@ pub use self::settings::build::BuildSettings;
 pub use self::settings::expected::{ExpectedRow, RowPattern};
 pub use self::settings::options::CheckOptions;
 pub use self::settings::{Settings, TargetSettings};
+pub use self::trials::Trials;
 pub use self::verdict::{Bound, Level, RuleVerdict, Verdict};
 use self::watch::RuleRunner;
 

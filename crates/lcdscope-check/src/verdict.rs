@@ -20,6 +20,15 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// What can be said when either of two verdicts may be the true one.
+    pub fn agreed_with(self, other: Self) -> Self {
+        if self == other {
+            self
+        } else {
+            Self::Inconclusive
+        }
+    }
+
     /// As in reports.
     pub fn id(self) -> &'static str {
         self.into()

@@ -86,6 +86,7 @@ pub(crate) struct RuleRunner {
     mends: Mends,
     last_change: Option<Time>,
     write_time: Option<Span>,
+    is_size_given: bool,
     is_simulated: bool,
     /// It is simulated, or was saved with the lines that only a simulator has.
     is_of_board: bool,
@@ -124,6 +125,7 @@ impl RuleRunner {
             context: Context {
                 profile,
                 behind_bridge: false,
+                has_own_port: false,
                 is_design: false,
                 wired: Pins::empty(),
                 scope: None,
@@ -143,6 +145,7 @@ impl RuleRunner {
             mends: Mends::default(),
             last_change: None,
             write_time: None,
+            is_size_given: options.decode.glass.is_some(),
             is_simulated: false,
             is_of_board: false,
             follows_changes: false,
@@ -382,12 +385,26 @@ impl Listener for RuleRunner {
             ))
             .help(prose!["give the size of the glass with ", Setting::Size]));
         }
+        let texts = self
+            .context
+            .expect
+            .iter()
+            .filter_map(|it| it.literal_text());
+        let widest = texts.map(|text| text.chars().count()).max().unwrap_or(0);
+        if !self.is_size_given && widest > usize::from(glass.columns()) {
+            return Err(Error::invalid(format!(
+                "a row of {widest} characters is expected, and the default glass, {glass}, cannot \
+                 show it"
+            ))
+            .help(prose!["give the size of the glass with ", Setting::Size]));
+        }
         self.is_simulated = setup.is_simulated;
         self.is_of_board =
             setup.is_simulated || Pin::SIMULATED.iter().any(|&it| setup.wired.has(it));
         self.follows_changes =
             self.is_of_board || setup.is_design || setup.via.is_some() || self.keeper.is_some();
         self.manner = setup.manner;
+        self.context.has_own_port = setup.manner.is_bytewise;
         self.context.wired = setup.wired;
         self.context.scope = setup.scope.clone();
         let thresholds = self.context.profile.yardstick().thresholds;
@@ -436,6 +453,11 @@ impl Listener for RuleRunner {
         }
         self.rules.strobe(strobe, &self.context);
         self.busy.strobe(strobe);
+    }
+
+    fn unfinished_strobe(&mut self, strobe: &Strobe) {
+        self.set_doubt(strobe.doubt_in_context());
+        self.rules.unfinished_strobe(strobe, &self.context);
     }
 
     #[inline(always)]

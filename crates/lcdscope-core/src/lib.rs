@@ -45,7 +45,7 @@ pub use header::{BoardFacts, Channel, Conflict, Ending, Header};
 pub use progress::Progress;
 pub use prose::{Action, Mention, Prose, Setting};
 pub use rate::{Rate, SampleClock};
-pub use resolution::{Resolution, ResolutionSource};
+pub use resolution::{Resolution, ResolutionSource, SampleRate};
 pub use sampled::{Sample, Sampled};
 pub use stream::{Emitter, Sink, Source, drain};
 pub use survey::{Step, Survey, SurveyedLine};

@@ -19,6 +19,8 @@ pub enum Setting {
     Duration,
     /// The form of the output.
     Format,
+    /// The module's oscillator.
+    Fosc,
     /// Which device on an I²C bus.
     #[strum(serialize = "i2c-address")]
     I2cAddress,

@@ -1,7 +1,11 @@
 //! How finely a capture tells time, and how that is known.
 
+use std::fmt;
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Error, Result};
 use crate::rate::Rate;
 use crate::time::Span;
 
@@ -20,8 +24,10 @@ pub struct Resolution {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum ResolutionSource {
-    /// A simulator's output, or a VCD or FST that states no rate.
+    /// A simulator's output.
     Exact,
+    /// The user said that the times were not sampled.
+    SaidExact,
     /// The file states its rate.
     File,
     /// The user gave the rate.
@@ -45,7 +51,8 @@ impl Resolution {
 
     /// Whether the times were never sampled.
     pub fn is_exact(&self) -> bool {
-        self.source == ResolutionSource::Exact
+        use ResolutionSource::{Exact, SaidExact};
+        matches!(self.source, Exact | SaidExact)
     }
 
     /// For samples at a known rate.
@@ -54,6 +61,50 @@ impl Resolution {
             period: rate.period(),
             rate: Some(rate),
             source,
+        }
+    }
+}
+
+/// What the user says of a file's times.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SampleRate {
+    /// They were never sampled.
+    Exact,
+    /// They were sampled at this rate.
+    Sampled(Rate),
+}
+
+impl SampleRate {
+    const EXACT_WORD: &str = "exact";
+
+    /// `None` for exact times.
+    pub fn rate(self) -> Option<Rate> {
+        match self {
+            Self::Exact => None,
+            Self::Sampled(rate) => Some(rate),
+        }
+    }
+}
+
+impl FromStr for SampleRate {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case(Self::EXACT_WORD) {
+            return Ok(Self::Exact);
+        }
+        let way_out = "write a number and Hz, kHz, MHz or GHz, as in 24MHz, or `exact` for times \
+                       that were not sampled";
+        let rate = text.parse().map_err(|error: Error| error.help(way_out))?;
+        Ok(Self::Sampled(rate))
+    }
+}
+
+impl fmt::Display for SampleRate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exact => f.pad(Self::EXACT_WORD),
+            Self::Sampled(rate) => rate.fmt(f),
         }
     }
 }

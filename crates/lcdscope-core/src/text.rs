@@ -2,6 +2,14 @@
 
 use std::borrow::Cow;
 
+/// "a, b and c".
+pub fn listed(names: &[String]) -> String {
+    match names {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => names.concat(),
+    }
+}
+
 /// Spells out control and direction characters, so that a name cannot move the cursor or start a
 /// new line.
 pub fn printable(text: &str) -> Cow<'_, str> {

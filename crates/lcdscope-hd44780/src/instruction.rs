@@ -35,6 +35,9 @@ pub mod masks {
     pub const TWO_LINES: u8 = 0x08;
     /// Function set's F.
     pub const TALL_FONT: u8 = 0x04;
+    /// No real function set has this bit. A dialect sets it in what one acts as, for a mode with
+    /// three lines in place of one, or four in place of two.
+    pub const SHORT_LINES: u8 = 0x80;
     /// The status byte's BF.
     pub const BUSY: u8 = 0x80;
     /// A DDRAM address, or the status byte's address counter.

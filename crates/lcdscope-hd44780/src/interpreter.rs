@@ -114,6 +114,7 @@ impl<T: Copy> Interpreter<T> {
     /// Any controller, before its first strobe.
     pub fn with_manner(start: Start, manner: Manner) -> Self {
         let next = match start {
+            Start::EightBit if manner.fixed_width == Some(Width::Four) => Part::High,
             Start::EightBit => Part::Whole,
             Start::HighNibble => Part::High,
             Start::LowNibble => Part::Low,

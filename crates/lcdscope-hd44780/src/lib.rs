@@ -59,7 +59,7 @@ pub use dialect::{Dialect, Manner, Meaning};
 pub use doubt::{Doubt, Loss};
 pub use instruction::{Instruction, WAKE_UP_NIBBLE, Width, masks};
 pub use interpreter::{Interpreter, PairedByte, Part, Start};
-pub use lcd::controller::{Controller, Cursor};
+pub use lcd::controller::{Controller, Cursor, short_lines};
 pub use lcd::glass::{Glass, Place};
 pub use lcd::modelled::{Drive, ModelledModule, ModuleTimes};
 pub use lcd::module::{CustomCharacters, Module, Screen};

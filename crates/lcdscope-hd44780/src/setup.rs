@@ -8,7 +8,7 @@ use crate::dialect::Manner;
 use crate::interpreter::{Interpreter, Start};
 use crate::lcd::glass::Glass;
 use crate::lcd::rom::Rom;
-use crate::pin::Pins;
+use crate::pin::{Pin, Pins};
 use crate::traces::Scope;
 
 /// How a capture is being read.
@@ -50,11 +50,24 @@ pub struct Setup {
     pub rom: Rom,
     /// A wiring that makes far more sense of the traffic than the one given.
     pub better_map: Option<String>,
+    /// A channel that strobes as E does, and is not wired. It is known once the capture is over.
+    pub other_enable: Option<String>,
     /// What the user should be told about it.
     pub notes: Vec<Prose>,
 }
 
 impl Setup {
+    /// The lines that are all high, or have no level, while the host has let go of its pins.
+    pub(crate) fn floatable(&self) -> Pins {
+        let lines = Pins::HIGH_DATA | Pin::Rs.mask();
+        // Too few lines cannot show a float, and those that are missing never rise.
+        if self.lacks_bytes {
+            lines
+        } else {
+            lines & self.wired
+        }
+    }
+
     /// For each controller, before its first strobe.
     pub(crate) fn interpreters<T: Copy>(&self) -> [Interpreter<T>; 2] {
         self.starts
@@ -77,4 +90,6 @@ pub enum StartReason {
     BestFit,
     /// The controller has its own serial port, which takes whole bytes.
     OwnPort,
+    /// Pins of the controller set its width, which is that of the lines in use.
+    Pins,
 }

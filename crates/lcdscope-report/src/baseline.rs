@@ -176,7 +176,9 @@ impl Recorded {
             if id.rule().group == Some(Group::StartUp) && self.has_missed_start_ups(report) {
                 continue;
             }
-            if before.is_better_than(now, self.resolution) {
+            // Its margin is for one of several values, and the baseline's may be for another.
+            let is_open = (report.finding(id)).is_some_and(|it| !it.depends_on.is_empty());
+            if !is_open && before.is_better_than(now, self.resolution) {
                 let margin = now.measured().map(|measured| measured.margin);
                 lines.push(rule_line('-', id, &before.verdict, before.margin));
                 lines.push(rule_line('+', id, now.verdict.id(), margin));

@@ -48,7 +48,7 @@ pub fn render(report: &Report, is_inconclusive_allowed: bool) -> String {
     annotate(
         level_of(report.verdict),
         report.verdict.id(),
-        vec![outcome],
+        vec![outcome, summary::limits(report)],
         &[],
     );
     if let Some(baseline) = report.broken_baseline() {

@@ -16,6 +16,7 @@ pub fn render(report: &Report, is_inconclusive_allowed: bool) -> Result<String> 
     for (label, fact) in summary::facts(report) {
         suite.add_property((label, &*printable(&fact)));
     }
+    suite.set_system_out(&*printable(&summary::limits(report)));
     let with_findings = report
         .findings
         .iter()

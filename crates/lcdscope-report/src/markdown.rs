@@ -16,6 +16,7 @@ pub fn render(report: &Report) -> String {
     let mut blocks = vec![
         format!("## lcdscope: {}", report.verdict.id()),
         escape(&summary::reasons(report)),
+        escape(&summary::limits(report)),
         list(facts),
     ];
     for worded in Worded::causes(report) {

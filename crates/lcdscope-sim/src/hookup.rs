@@ -2,7 +2,7 @@
 
 use lcdscope_core::text::joined;
 use lcdscope_core::{Channel, Error, Result, Setting, prose};
-use lcdscope_hd44780::{MapKey, Pin, PinMap, Pins, SerialLine, Via};
+use lcdscope_hd44780::{MapKey, Pin, PinMap, Pins, SerialLine, Via, Width};
 use serde::{Deserialize, Serialize};
 
 use crate::part::Part;
@@ -270,6 +270,18 @@ impl Hookup {
             Self::Shift { pins, .. } => pins.lines().map(|(_, pin)| pin).collect(),
             Self::Memory(_) => PortPins::NONE,
         }
+    }
+
+    /// How many of the module's data lines are wired.
+    pub fn data_lines(&self) -> Width {
+        let has_db0 = match self {
+            Self::Direct(wires) => wires.iter().any(|wire| wire.pin == Pin::Db0),
+            Self::I2c { bridge, .. } | Self::Shift { bridge, .. } => {
+                bridge.wires.iter().any(|wire| wire.pin == Pin::Db0)
+            }
+            Self::Memory(_) => true,
+        };
+        if has_db0 { Width::Eight } else { Width::Four }
     }
 
     pub fn bridge(&self) -> Option<&Bridge> {

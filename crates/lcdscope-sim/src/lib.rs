@@ -1,5 +1,4 @@
-//! A simulated AVR with an LCD module on its pins. Knows no limits: its caller says how slow the
-//! module is.
+//! A simulated AVR with an LCD module on its pins.
 //!
 //! **Internal to `lcdscope`: no stable API.** It links simavr, which is GPL-3.0.
 //!
@@ -9,6 +8,7 @@
 //!    [`Capture`](lcdscope_core::Capture) like any other, and `remarks` on what the chip did.
 //! 4. To name the line at fault it is run once more, up to that edge, and `source` reads the debug
 //!    data. Every run is the same, so no run has to keep a history.
+//! 5. `judged` ties these to the rules, at each usual clock if the real one is not known.
 //!
 //! Each run is a `job` for the `machine`, in a `process` of its own. simavr is the CPU and the
 //! timers. The pins, the serial peripherals, sleep and the rest of what it has otherwise than the
@@ -30,6 +30,7 @@ mod firmware;
 mod hookup;
 mod input;
 mod job;
+mod judged;
 mod machine;
 mod opcode;
 mod part;
@@ -42,6 +43,7 @@ mod survey;
 mod target;
 
 pub use describe::describe;
+pub use judged::JudgedFirmware;
 pub use process::serve;
 pub use request::Request;
 pub use simulation::{Simulation, validate};

@@ -22,8 +22,7 @@ pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
     let origin = match target.clock_origin {
         ClockOrigin::Given => "",
         ClockOrigin::Firmware => " (from the firmware)",
-        ClockOrigin::Uno => " (assumed, as on an Arduino Uno)",
-        ClockOrigin::Unknown => " (assumed)",
+        ClockOrigin::Unknown => " (one of the clocks that were tried)",
     };
     let supply = match Time::ZERO - power_on {
         Span::ZERO => "with the CPU".to_owned(),

@@ -40,6 +40,8 @@ pub struct Simulation {
     name: String,
     firmware: Arc<Firmware>,
     hookup: Hookup,
+    /// The user said how long to run.
+    has_duration: bool,
     /// Its task is replaced.
     job: Job,
 }
@@ -117,6 +119,7 @@ impl Simulation {
                     name,
                     firmware: Arc::new(firmware),
                     hookup,
+                    has_duration: request.duration.is_some(),
                     job,
                 });
             }
@@ -144,14 +147,17 @@ impl Simulation {
         Err(remarks::nothing_to_judge(what, &log, &target, way_out))
     }
 
-    /// The same board at another clock, for as many cycles.
+    /// The same board at another clock. It runs for the time that the user gave, or else for as
+    /// many cycles, so that the program gets as far.
     pub fn at_clock(&self, clock: Rate) -> Self {
-        let slowdown = self.target.clock.hz() as f64 / clock.hz() as f64;
         let mut other = self.clone();
         other.target.clock = clock;
         other.job.chip = other.target.chip(&self.firmware);
-        other.job.duration = self.job.duration.times(slowdown);
-        other.job.longest = self.job.longest.times(slowdown);
+        if !self.has_duration {
+            let slowdown = self.target.clock.hz() as f64 / clock.hz() as f64;
+            other.job.duration = self.job.duration.times(slowdown);
+            other.job.longest = self.job.longest.times(slowdown);
+        }
         other
     }
 

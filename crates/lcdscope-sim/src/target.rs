@@ -9,10 +9,12 @@ use crate::firmware::millis::arduino_clock;
 use crate::input::Input;
 use crate::job::Chip;
 use crate::part::arduino::{Arduino, BOARDS};
-use crate::part::{PARTS, Part, USUAL_PART};
+use crate::part::{PARTS, Part};
 use crate::request::Request;
 
-/// An Arduino's, and the fastest that most parts allow: what passes at it passes at the others.
+/// The crystals and internal oscillators that AVRs commonly run on, the likeliest first.
+const USUAL_CLOCKS_KHZ: [u32; 7] = [16_000, 8_000, 1_000, 12_000, 4_000, 20_000, 2_000];
+/// An Arduino's.
 const USUAL_CLOCK: Rate = Rate::from_khz(16_000);
 const FASTEST_RATED_CLOCK: Rate = Rate::from_khz(20_000);
 const FASTEST_CLOCK: Rate = Rate::from_khz(100_000);
@@ -29,8 +31,6 @@ pub enum ClockOrigin {
     Given,
     /// The firmware shows it.
     Firmware,
-    /// The part is an Arduino Uno's, and so is taken to be on one.
-    Uno,
     /// Nothing shows it.
     Unknown,
 }
@@ -125,7 +125,6 @@ impl Target {
             (None, Some(stated)) => (stated, ClockOrigin::Firmware),
             _ if is_board => (USUAL_CLOCK, ClockOrigin::Given),
             _ if let Some(clock) = sketch_clock => (clock, ClockOrigin::Firmware),
-            _ if part.name == USUAL_PART.name => (USUAL_CLOCK, ClockOrigin::Uno),
             _ => (USUAL_CLOCK, ClockOrigin::Unknown),
         };
         require_possible_clock(clock)?;
@@ -142,6 +141,13 @@ impl Target {
             reset_delay: request.reset_delay.or(fused_delay).unwrap_or(LONG_DELAY),
             inputs: inputs.collect::<Result<_>>()?,
         })
+    }
+
+    /// The clocks that the part may have if nothing shows it, the likeliest first.
+    pub(crate) fn usual_clocks(&self) -> impl Iterator<Item = Rate> + use<> {
+        let highest = self.part.highest_clock();
+        let clocks = USUAL_CLOCKS_KHZ.map(Rate::from_khz).into_iter();
+        clocks.filter(move |&clock| clock <= highest)
     }
 
     pub(crate) fn chip(&self, firmware: &Firmware) -> Chip {

@@ -197,7 +197,8 @@ impl Wave {
 
     /// As a simulator would dump it.
     pub fn vcd(&self) -> String {
-        self.vcd_in("$timescale 1 ps $end", |ps| ps)
+        let preamble = "$comment Source: simulation $end\n$timescale 1 ps $end";
+        self.vcd_in(preamble, |ps| ps)
     }
 
     pub(crate) fn vcd_in(&self, preamble: &str, ticks: impl Fn(u64) -> u64) -> String {

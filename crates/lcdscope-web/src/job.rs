@@ -6,7 +6,7 @@ use std::str::FromStr;
 use lcdscope_capture::{InputFormat, OpenOptions, Threads, open_bytes, open_files};
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{Settings, TargetSettings, check_with};
-use lcdscope_core::{Capture, Error, Progress, Rate, Result, Setting, prose};
+use lcdscope_core::{Capture, Error, Progress, Result, SampleRate, Setting, prose};
 use lcdscope_grade::outputs::feedback_page;
 use lcdscope_grade::{Observer, Rubric, mark};
 use lcdscope_hd44780::{Glass, Listener};
@@ -24,7 +24,7 @@ struct Request {
     input_format: Option<String>,
     /// As a bench's `[lcd]` table.
     lcd: Settings,
-    samplerate: Option<Parsed<Rate>>,
+    samplerate: Option<Parsed<SampleRate>>,
     rubric: Option<RubricFile>,
 }
 

@@ -64,7 +64,7 @@ impl Checker {
         })
     }
 
-    /// The module's supply, for traces in volts, as in `"3.3V"`.
+    /// The module's supply, as in `"3.3V"`. With no profile, it chooses the HD44780U's limits.
     pub fn vcc(self, supply: &str) -> Self {
         self.set(supply, |this, vcc| this.settings.vcc = Some(Parsed(vcc)))
     }
@@ -99,7 +99,8 @@ impl Checker {
         self.set(time, |this, at| this.settings.power_on = Some(Parsed(at)))
     }
 
-    /// The sample rate of a file that does not state one, as in `"24MHz"`.
+    /// The sample rate of a file that does not state one, as in `"24MHz"`, or `"exact"` for times
+    /// that were not sampled.
     pub fn samplerate(self, rate: &str) -> Self {
         self.set(rate, |this, rate| this.input.samplerate = Some(rate))
     }

@@ -8,7 +8,6 @@ use super::results;
 use crate::report::finding::Finding;
 use crate::report::result::RuleResult;
 use crate::rules::RuleId;
-use crate::verdict::{RuleVerdict, Verdict};
 use crate::watch::Tallies;
 
 pub(super) fn in_order(
@@ -34,6 +33,7 @@ pub(super) fn in_order(
             observed,
             caused_by,
             source: Vec::new(),
+            depends_on: Vec::new(),
         })
     };
     let mut findings: Vec<Finding> = results.iter().filter_map(finding).collect();
@@ -42,7 +42,7 @@ pub(super) fn in_order(
     // A warning that makes an error rule fail stands with the errors.
     let family_weight = |root: RuleId| {
         let family = results.iter().filter(|result| root_of(result.id) == root);
-        family.map(gravity).max()
+        family.map(RuleResult::gravity).max()
     };
     let rank = |rule: RuleId| {
         let is_about_capture = matches!(rule, RuleId::Probe | RuleId::Sampling);
@@ -56,19 +56,10 @@ pub(super) fn in_order(
             (Reverse(family_weight(root)), rank(root)),
             finding.caused_by.is_some(),
             (
-                Reverse(gravity(&results[finding.rule as usize])),
+                Reverse(results[finding.rule as usize].gravity()),
                 rank(finding.rule),
             ),
         )
     });
     findings
-}
-
-/// What decides the verdict, then warnings, then warnings in doubt, then what was allowed.
-fn gravity(result: &RuleResult) -> (Verdict, bool, bool) {
-    (
-        result.weight(),
-        result.verdict == RuleVerdict::Warning,
-        result.verdict == RuleVerdict::Inconclusive,
-    )
 }

@@ -1,7 +1,7 @@
 //! Text that goes past the glass, to where a module of four rows would show it.
 
 use lcdscope_core::{Prose, Setting, prose};
-use lcdscope_hd44780::{Glass, Instruction, masks};
+use lcdscope_hd44780::{Glass, Instruction, masks, short_lines};
 
 use crate::measure::listing::Listed;
 use crate::report::Report;
@@ -9,45 +9,86 @@ use crate::report::Report;
 const ADDRESSES_IN_LINE: u8 = 0x40;
 const CELLS_IN_LINE: u8 = 40;
 
-/// Another glass that fits the text better, and an address that shows it.
-fn better_glass(listed: &[Listed], glass: Glass) -> Option<(&'static str, u8)> {
+/// Another glass that fits the text better.
+struct BetterGlass {
+    size: &'static str,
+    /// An address that shows it, as the driver sent it.
+    address: u8,
+    /// The row of that address, from 1.
+    row: u8,
+}
+
+fn better_glass(listed: &[Listed], glass: Glass) -> Option<BetterGlass> {
     // A driver that scrolls writes beyond the glass on purpose.
     if glass.rows() > 2 || listed.iter().any(scrolls) {
         return None;
     }
-    let opens_text = |[set, write]: &[Listed; 2]| {
-        let is_pair = set.instruction == Instruction::SetDdramAddress
-            && write.instruction == Instruction::WriteData;
-        is_pair.then_some(set.byte & masks::ADDRESS)
+    let opens_text = |[set, write]: &&[Listed; 2]| {
+        set.instruction == Instruction::SetDdramAddress
+            && write.instruction == Instruction::WriteData
     };
-    let column_of = |address: u8| address % ADDRESSES_IN_LINE;
-    let hidden: Vec<u8> = listed
-        .array_windows()
-        .filter_map(opens_text)
-        .filter(|&address| (glass.columns()..CELLS_IN_LINE).contains(&column_of(address)))
-        .collect();
-    // Rows 3 and 4 begin one row's width after rows 1 and 2.
-    let starting_at = |column: u8| hidden.iter().find(|&&start| column_of(start) == column);
-    let inside_wide_rows = hidden.iter().find(|&&start| column_of(start) > 20);
-    [
-        ("20x4", starting_at(20)),
-        ("16x4", starting_at(16)),
-        ("20x4", inside_wide_rows),
-    ]
-    .into_iter()
-    .find_map(|(size, address)| Some((size, *address?)))
+    let openings = listed.array_windows().filter(opens_text);
+    let openings: Vec<&Listed> = openings.map(|[set, _]| set).collect();
+    let mut function_sets = (listed.iter()).filter(|it| it.instruction == Instruction::FunctionSet);
+    match function_sets
+        .next_back()
+        .map_or(0, |it| short_lines(it.acts_as))
+    {
+        0 => by_hidden_columns(&openings, glass),
+        3 => by_hidden_lines(&openings, "20x3"),
+        _ => by_hidden_lines(&openings, "20x4"),
+    }
+}
+
+/// On an HD44780, rows 3 and 4 begin one row's width after rows 1 and 2.
+fn by_hidden_columns(openings: &[&Listed], glass: Glass) -> Option<BetterGlass> {
+    let column_of = |set: &Listed| set.acts_as % ADDRESSES_IN_LINE;
+    let hidden = |is_wanted: fn(u8) -> bool| {
+        let is_hidden = |column: u8| (glass.columns()..CELLS_IN_LINE).contains(&column);
+        let mut sets = openings.iter().copied();
+        sets.find(|set| is_hidden(column_of(set)) && is_wanted(column_of(set)))
+    };
+    // An ST7920 has addresses of its own, and its rows hold 16 characters.
+    let has_own_addresses = openings.iter().any(|set| set.acts_as != set.byte);
+    let choices = if has_own_addresses {
+        vec![("16x4", hidden(|column| column < 32))]
+    } else {
+        vec![
+            ("20x4", hidden(|column| column == 20)),
+            ("16x4", hidden(|column| column == 16)),
+            ("20x4", hidden(|column| column > 20)),
+        ]
+    };
+    let (size, set) = (choices.into_iter()).find_map(|(size, set)| Some((size, set?)))?;
+    Some(BetterGlass {
+        size,
+        address: set.byte & masks::ADDRESS,
+        row: 3 + (set.acts_as & masks::ADDRESS) / ADDRESSES_IN_LINE,
+    })
+}
+
+/// For a controller that has a line of its own for each row.
+fn by_hidden_lines(openings: &[&Listed], size: &'static str) -> Option<BetterGlass> {
+    const ADDRESSES_IN_SHORT_LINE: u8 = 0x20;
+
+    let addresses = openings.iter().map(|set| set.byte & masks::ADDRESS);
+    let places = addresses.map(|address| BetterGlass {
+        size,
+        address,
+        row: 1 + address / ADDRESSES_IN_SHORT_LINE,
+    });
+    places.into_iter().find(|place| place.row > 2)
 }
 
 /// A glass that fits the text better than the one that it was read with.
 pub fn fitting_glass(report: &Report) -> Option<Glass> {
-    let (size, _) = better_glass(&report.instructions.first, report.setup.glass)?;
-    size.parse().ok()
+    let better = better_glass(&report.instructions.first, report.setup.glass)?;
+    better.size.parse().ok()
 }
 
 /// The same as a note.
 pub(super) fn suggestion(listed: &[Listed], glass: Glass) -> Option<Prose> {
-    let (size, address) = better_glass(listed, glass)?;
-    let row = 3 + address / ADDRESSES_IN_LINE;
+    let BetterGlass { size, address, row } = better_glass(listed, glass)?;
     Some(prose![
         format!(
             "Text goes to the address 0x{address:02X}, which a {glass} glass does not show. It is \
@@ -60,8 +101,8 @@ pub(super) fn suggestion(listed: &[Listed], glass: Glass) -> Option<Prose> {
 
 fn scrolls(listed: &Listed) -> bool {
     match listed.instruction {
-        Instruction::Shift => listed.byte & masks::SHIFT_DISPLAY != 0,
-        Instruction::EntryMode => listed.byte & masks::SHIFT_ON_WRITE != 0,
+        Instruction::Shift => listed.acts_as & masks::SHIFT_DISPLAY != 0,
+        Instruction::EntryMode => listed.acts_as & masks::SHIFT_ON_WRITE != 0,
         _ => false,
     }
 }

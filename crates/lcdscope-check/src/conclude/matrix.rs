@@ -16,6 +16,7 @@ pub(super) fn rows(tallies: &Tallies, options: &CheckOptions, at_best: Verdict) 
     let mut profiles: Vec<&Profile> = Profile::interchangeable().collect();
     let own = Profile::named(&options.profile.name).filter(|own| !profiles.contains(own));
     profiles.extend(own);
+    profiles.retain(|profile| options.vcc.is_none_or(|vcc| profile.suits_supply(vcc)));
     profiles.into_iter().map(row).collect()
 }
 

@@ -2,7 +2,6 @@
 
 mod advice;
 mod causes;
-pub(crate) mod clocks;
 mod controller;
 mod distrust;
 mod dividers;
@@ -85,7 +84,7 @@ pub(crate) fn report(
     headroom.waits.take_if(|_| is_captures_fault(RuleId::Exec));
     // With a line wrong, nothing shows what the driver meant.
     let shows_meaning = drivers_own.line_faults.is_empty();
-    let report = Report {
+    let mut report = Report {
         verdict: results
             .iter()
             .map(RuleResult::weight)
@@ -124,12 +123,14 @@ pub(crate) fn report(
         instructions: seen.instructions,
         module_screen: seen.module_screen,
         target: None,
+        open_settings: Vec::new(),
         changing_rows: (0..options.expect.len())
             .filter(|&row| options.expect[row].literal_text().is_none())
             .collect(),
         soak: None,
         baseline: None,
     };
+    report.notes.extend(remarks::on_settings(&report, options));
     if header.lacks_unit {
         return unitless::by_order_alone(report);
     }

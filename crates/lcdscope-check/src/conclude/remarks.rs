@@ -1,11 +1,15 @@
 //! Things that break no rule, and that the capture's owner would want to know.
 
 use lcdscope_core::text::counted;
-use lcdscope_core::{Prose, Setting, Span, prose};
+use lcdscope_core::{Prose, ResolutionSource, SampleRate, Setting, Span, prose};
 use lcdscope_hd44780::{BusInterval, Decoded, Instruction, Scope};
 
 use super::{controller, glass};
 use crate::profile::limits::Profile;
+use crate::report::Report;
+use crate::report::result::RuleResult;
+use crate::settings::options::CheckOptions;
+use crate::verdict::RuleVerdict;
 use crate::watch::Observations;
 
 /// `seen` is the bus as the driver meant it, and `as_taken` as the module took it.
@@ -66,6 +70,37 @@ pub(super) fn on_capture(
     let sent = &as_taken.instructions.first;
     remarks.extend(controller::remarks(setup, &seen.profile, sent));
     remarks.extend(glass::suggestion(&seen.instructions.first, setup.glass));
+    remarks
+}
+
+/// What a setting that was left out would settle, and which of those given could not be used.
+pub(super) fn on_settings(report: &Report, options: &CheckOptions) -> Vec<Prose> {
+    let mut remarks = Vec::new();
+    let resolution = report.capture.resolution;
+    let is_in_doubt = |result: &RuleResult| result.verdict == RuleVerdict::Inconclusive;
+    let is_inferred = resolution.source == ResolutionSource::Grid
+        || (resolution.source == ResolutionSource::Rounding && resolution.rate.is_none());
+    if is_inferred && report.traces.is_none() && report.results.iter().any(is_in_doubt) {
+        remarks.push(prose![
+            format!(
+                "The file does not show its times to be finer than {}. If it was sampled faster, \
+                 give the rate with ",
+                resolution.period
+            ),
+            Setting::Samplerate,
+            ". If a simulator wrote it, give ",
+            Setting::Samplerate.example(SampleRate::Exact),
+            "."
+        ]);
+    }
+    let profile = &report.profile;
+    if options.vcc.is_some() && profile.supply_range.is_none() && report.traces.is_none() {
+        remarks.push(prose![
+            format!("The profile {} has no `supply-range`, so ", profile.name),
+            Setting::Vcc,
+            " was not used."
+        ]);
+    }
     remarks
 }
 

@@ -26,6 +26,10 @@ pub enum Advice {
     SampleToNarrow(Rate),
     /// The driver saw the busy flag set, and went on.
     HeedBusyFlag,
+    /// The capture ends in the strobe after a short wait, which may yet be spent with E high.
+    RecordLonger,
+    /// The datasheet's start-up has this wait here, and its table of instructions a longer one.
+    DatasheetConflict(Span),
     /// The driver's polls read back its own pins.
     ReleaseDataLines,
     /// The text may be there, and cannot be seen.
@@ -71,8 +75,6 @@ pub enum Advice {
     LowerNoise,
     /// A voltage lies within the noise of its threshold, or has too few samples.
     LookCloserAtLevel,
-    /// The target's clock is assumed, and it is broken at this one, which is faster.
-    GiveClock(Rate),
 }
 
 /// What to change on a board.

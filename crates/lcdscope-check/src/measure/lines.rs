@@ -27,6 +27,8 @@ pub enum LineFault {
     NoDirections,
     /// The module is read through a chip on SPI, whose output is not in the capture.
     NoAnswers,
+    /// A line that is not wired strobes as E does, and so may be a second module's.
+    SecondEnable,
 }
 
 impl LineFault {
@@ -35,7 +37,11 @@ impl LineFault {
         match self {
             Self::Suspect(suspicion) => suspicion.since,
             Self::LowLinesMissing { since, .. } => Some(since),
-            Self::Swapped | Self::TooFew(_) | Self::NoDirections | Self::NoAnswers => None,
+            Self::Swapped
+            | Self::TooFew(_)
+            | Self::NoDirections
+            | Self::NoAnswers
+            | Self::SecondEnable => None,
         }
     }
 }
@@ -93,6 +99,8 @@ pub(crate) fn faults(
         let place = faults.iter().position(is_later).unwrap_or(faults.len());
         faults.insert(place, low_lines);
     }
+    let other_enable = decoded.setup.other_enable.as_ref();
+    faults.extend(other_enable.map(|_| LineFault::SecondEnable));
     faults
 }
 

@@ -13,66 +13,46 @@ use super::start_up::Procedure;
 /// The caller's way to get a file's text, with errors that name the file.
 pub type ReadFile = fn(&Path) -> Result<String>;
 
-struct BuiltIn {
-    toml: &'static str,
-    /// Whether `any` takes in its figures. Users gate on `any`, so a new profile stays out.
-    in_any: bool,
-}
-
 macro_rules! built_in {
-    ($name:literal, in_any: $in_any:literal) => {
-        BuiltIn {
-            toml: include_str!(concat!("../../profiles/", $name, ".toml")),
-            in_any: $in_any,
-        }
+    ($name:literal) => {
+        include_str!(concat!("../../profiles/", $name, ".toml"))
     };
 }
 
-const FILES: &[BuiltIn] = &[
-    built_in!("hd44780u-5v", in_any: true),
-    built_in!("hd44780u-3v", in_any: true),
-    built_in!("ks0066u-5v", in_any: true),
-    built_in!("ks0066u-3v", in_any: true),
-    built_in!("splc780d-5v", in_any: true),
-    built_in!("splc780d-3v", in_any: true),
-    built_in!("st7066u-5v", in_any: true),
-    built_in!("st7066u-3v", in_any: true),
-    built_in!("generic-1602", in_any: true),
-    built_in!("hd44780-classic", in_any: true),
+const FILES: &[&str] = &[
+    built_in!("hd44780u-5v"),
+    built_in!("hd44780u-3v"),
+    built_in!("ks0066u-5v"),
+    built_in!("ks0066u-3v"),
+    built_in!("splc780d-5v"),
+    built_in!("splc780d-3v"),
+    built_in!("st7066u-5v"),
+    built_in!("st7066u-3v"),
+    built_in!("generic-1602"),
+    built_in!("hd44780-classic"),
     // Of two with one dialect, the first is the one that a report suggests.
-    built_in!("aip31068-5v", in_any: false),
-    built_in!("aip31068-3v", in_any: false),
-    built_in!("st7032-3v", in_any: false),
-    built_in!("st7032-5v", in_any: false),
-    built_in!("st7036-3v", in_any: false),
-    built_in!("st7036-5v", in_any: false),
-    built_in!("st7920-5v", in_any: false),
-    built_in!("st7920-3v", in_any: false),
-    built_in!("us2066-3v", in_any: false),
-    built_in!("us2066-5v", in_any: false),
-    built_in!("pt6314", in_any: false),
-    built_in!("ws0010", in_any: false),
+    built_in!("aip31068-5v"),
+    built_in!("aip31068-3v"),
+    built_in!("st7032-3v"),
+    built_in!("st7032-5v"),
+    built_in!("st7036-3v"),
+    built_in!("st7036-5v"),
+    built_in!("st7920-5v"),
+    built_in!("st7920-3v"),
+    built_in!("us2066-3v"),
+    built_in!("us2066-5v"),
+    built_in!("pt6314"),
+    built_in!("ws0010"),
 ];
 
 static PROFILES: LazyLock<Vec<Profile>> = LazyLock::new(|| {
-    let mut profiles = Vec::new();
-    let mut in_any = Vec::new();
-    for file in FILES {
-        // A test sees to it that none is dropped here.
-        let Ok(profile) = Profile::parse(file.toml) else {
-            continue;
-        };
-        if file.in_any {
-            in_any.push(profile.at_slowest());
-        }
-        profiles.push(profile);
-    }
-    profiles.extend(
-        in_any
-            .into_iter()
-            .reduce(Profile::tightened_by)
-            .map(named_any),
-    );
+    // A test sees to it that none is dropped here.
+    let parsed = FILES.iter().filter_map(|toml| Profile::parse(toml).ok());
+    let mut profiles: Vec<Profile> = parsed.collect();
+    let without_dialect = profiles.iter().filter(|it| it.dialect.is_none());
+    let slowest = without_dialect.map(Profile::down_to_slowest);
+    let strictest = slowest.reduce(Profile::tightened_by);
+    profiles.extend(strictest.map(named_any));
     profiles
 });
 
@@ -81,11 +61,13 @@ fn named_any(strictest: Profile) -> Profile {
         name: "any".to_owned(),
         title: "the most demanding module".to_owned(),
         source: format!(
-            "The strictest figure of the first ten built-in profiles, with execution times at {}.",
+            "The strictest figure of the built-in profiles that have no dialect, with execution \
+             times at {}.",
             strictest.fosc
         ),
         second_hand: Some("Those that come from the original HD44780.".to_owned()),
-        start_up: Procedure::Any,
+        // A start-up that follows this procedure follows each of the others too.
+        start_up: Procedure::WakeUp,
         ..strictest
     }
 }
@@ -99,11 +81,11 @@ impl Profile {
         &PROFILES
     }
 
-    /// The ten that stand in for one another, and `any`. One reading of a capture suits them all.
+    /// Those for a parallel bus with the HD44780's instructions, and `any`. One reading of a
+    /// capture suits them all.
     pub fn interchangeable() -> impl Iterator<Item = &'static Self> {
-        let is_in_any = |index: usize| FILES.get(index).is_none_or(|file| file.in_any);
-        let numbered = Self::built_in().iter().enumerate();
-        numbered.filter_map(move |(index, profile)| is_in_any(index).then_some(profile))
+        let profiles = Self::built_in().iter();
+        profiles.filter(|profile| profile.dialect.is_none() && profile.has_bus())
     }
 
     pub(crate) fn is_built_in(&self) -> bool {
@@ -143,7 +125,7 @@ impl Profile {
         let index = Self::built_in()
             .iter()
             .position(|profile| profile == self)?;
-        Some(FILES.get(index)?.toml)
+        FILES.get(index).copied()
     }
 }
 
@@ -151,6 +133,7 @@ impl Profile {
 mod tests {
     use std::fs;
 
+    use lcdscope_core::Span;
     use lcdscope_hd44780::BusInterval;
     use strum::VariantArray;
 
@@ -252,7 +235,7 @@ mod tests {
             .collect();
         assert_eq!(
             bus,
-            [1200.0, 480.0, 450.0, 140.0, 20.0, 195.0, 10.0, 100.0, 10.0]
+            [1200.0, 480.0, 450.0, 140.0, 20.0, 195.0, 10.0, 360.0, 10.0]
         );
         let times: Vec<String> = ExecutionClass::VARIANTS
             .iter()
@@ -261,5 +244,7 @@ mod tests {
         assert_eq!(times, ["2.174 ms", "2.174 ms", "55.421 µs", "61.105 µs"]);
         assert_eq!(any.power_on.unwrap().to_string(), "40 ms");
         assert_eq!(any.first_poll, None);
+        assert_eq!(any.least_output_delay(), Some(Span::from_ns(100)));
+        assert_eq!(any.supply_range.unwrap().to_string(), "2.7 V to 5.5 V");
     }
 }

@@ -9,11 +9,11 @@ use strum::VariantArray;
 
 use super::figure::Figure;
 use super::levels::{Levels, Threshold};
-use super::limits::{ExecutionClass, OscillatorRange, Profile};
+use super::limits::{ExecutionClass, OscillatorRange, Profile, SupplyRange};
 use super::start_up::{Procedure, StartUpWait, StartUpWaits};
 use crate::toml_text::{Parsed, parse_toml, quoted};
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// What every version 1 file has. A later limit must be optional, so that those still open.
 const REQUIRED: [BusInterval; 6] = [
     BusInterval::Tc,
@@ -34,6 +34,7 @@ struct File {
     title: Option<String>,
     source: String,
     second_hand: Option<String>,
+    supply_range: Option<[Parsed<Volts>; 2]>,
     power_on: Parsed<Figure>,
     start_up: Procedure,
     dialect: Option<Parsed<Dialect>>,
@@ -83,6 +84,7 @@ struct ExecutionTable {
     other: Parsed<Figure>,
     data: Parsed<Figure>,
     first_poll: Option<Parsed<Span>>,
+    second_function_set: Option<Parsed<Span>>,
     /// Where Clear's time is not that of Home.
     clear: Option<Parsed<Figure>>,
     slowest_fosc: Option<Parsed<Rate>>,
@@ -146,6 +148,16 @@ struct Entry {
     time: Option<Span>,
 }
 
+fn supply_range([Parsed(lowest), Parsed(highest)]: [Parsed<Volts>; 2]) -> Result<SupplyRange> {
+    Levels::require_possible_supply(lowest)?;
+    Levels::require_possible_supply(highest)?;
+    if lowest > highest {
+        let cause = format!("`supply-range` runs from {lowest} down to {highest}");
+        return Err(Error::invalid(cause).help("give the lower supply first"));
+    }
+    Ok(SupplyRange { lowest, highest })
+}
+
 /// A table of waits holds all that there are.
 fn start_up_waits(table: BTreeMap<StartUpWait, Parsed<Figure>>) -> StartUpWaits {
     let mut waits = StartUpWaits::default();
@@ -182,8 +194,11 @@ impl Profile {
             start_up_waits: file.waits.map_or(StartUpWait::USUAL, start_up_waits),
             dialect: file.dialect.map(Parsed::value),
             first_poll: table.first_poll.map(Parsed::value),
+            after_second_function_set: table.second_function_set.map(Parsed::value),
             fosc: table.fosc.value(),
             oscillator: table.oscillator()?,
+            supply_range: file.supply_range.map(supply_range).transpose()?,
+            quickest: None,
             levels,
             bus: file.bus.0,
             execution: times.map(|figure| figure.value().0),
@@ -229,6 +244,9 @@ impl Profile {
             quoted(&self.title)
         );
         text += &format!("source = {}\n", quoted(&self.provenance()));
+        if let Some(SupplyRange { lowest, highest }) = self.supply_range {
+            text += &format!("supply-range = [\"{lowest}\", \"{highest}\"]\n");
+        }
         text += &lines(self.top_entries());
         text += &format!("start-up = \"{}\"\n", self.start_up.key());
         if let Some(dialect) = self.dialect {
@@ -300,12 +318,12 @@ impl Profile {
         if self.class_limit(ExecutionClass::Clear) != self.class_limit(ExecutionClass::Home) {
             entries.push(entry("clear", ExecutionClass::Clear));
         }
-        if self.first_poll.is_some() {
-            entries.push(Entry {
-                key: "first-poll",
-                time: self.first_poll,
-            });
-        }
+        let optional = [
+            ("first-poll", self.first_poll),
+            ("second-function-set", self.after_second_function_set),
+        ];
+        let given = optional.into_iter().filter(|(_, time)| time.is_some());
+        entries.extend(given.map(|(key, time)| Entry { key, time }));
         entries
     }
 }
@@ -321,12 +339,13 @@ mod tests {
     #[test]
     fn mistakes_are_named_with_their_line() {
         for (from, to, message) in [
-            ("tw =", "tww =", "line 10: unknown field `tww`"),
-            ("tw =", "# tw =", "line 8: missing field `tw`"),
-            ("230ns", "230", "line 10: `230` is not a time"),
+            ("tw =", "tww =", "line 11: unknown field `tww`"),
+            ("tw =", "# tw =", "line 9: missing field `tw`"),
+            ("230ns", "230", "line 11: `230` is not a time"),
             ("230ns", "-230ns", "`tw` is out of range"),
-            ("version = 2", "version = 3", "`version` is 3"),
-            ("2.2V", "high", "line 20: `high` is not a threshold"),
+            ("version = 3", "version = 4", "`version` is 4"),
+            ("4.5V", "6V", "`supply-range` runs from 6 V down to 5.5 V"),
+            ("2.2V", "high", "line 21: `high` is not a threshold"),
             (
                 "2.2V",
                 "10%",
@@ -355,6 +374,7 @@ mod tests {
             let expected = Profile {
                 source: profile.provenance(),
                 second_hand: None,
+                quickest: None,
                 ..profile.clone()
             };
             assert_eq!(Profile::parse(&profile.to_toml()).unwrap(), expected);

@@ -99,14 +99,19 @@ impl Levels {
         self.pair(self.timed_low, self.timed_high)
     }
 
+    pub(crate) fn require_possible_supply(supply: Volts) -> Result<()> {
+        if SUPPLIES.contains(&supply.0) {
+            return Ok(());
+        }
+        Err(
+            Error::invalid(format!("a supply of {supply} is out of range"))
+                .help("give the module's logic supply, as in 5V or 3.3V"),
+        )
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         let supply = self.supply;
-        if !SUPPLIES.contains(&supply.0) {
-            return Err(
-                Error::invalid(format!("a supply of {supply} is out of range"))
-                    .help("give the module's logic supply, as in 5V or 3.3V"),
-            );
-        }
+        Self::require_possible_supply(supply)?;
         let pairs = [self.of(Pin::E), self.of(Pin::Rs), self.for_timing()];
         let is_wrong = |it: &Thresholds| {
             it.low.0 < 0.0 || it.high.0 - it.low.0 < NARROWEST_BAND || it.high > supply

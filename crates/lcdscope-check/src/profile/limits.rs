@@ -1,6 +1,8 @@
 //! A module's limits.
 
-use lcdscope_core::{Rate, Span};
+use std::fmt;
+
+use lcdscope_core::{Rate, Span, Volts};
 use lcdscope_hd44780::{BusInterval, Dialect, Instruction, Manner, ModuleTimes, Yardstick};
 use strum::VariantArray;
 
@@ -27,10 +29,15 @@ pub struct Profile {
     pub dialect: Option<Dialect>,
     /// The wait from an instruction to the first read of the busy flag.
     pub first_poll: Option<Span>,
+    /// The wait after the second function set of an 8-bit start-up, where the datasheet gives a
+    /// shorter one there than in its table of instructions.
+    pub(crate) after_second_function_set: Option<Span>,
     /// The oscillator that the execution times hold for.
     pub fosc: Rate,
     /// The oscillators that modules of its kind have.
     pub oscillator: OscillatorRange,
+    /// The supplies that its figures hold for, if it says.
+    pub supply_range: Option<SupplyRange>,
     /// Its thresholds, if the datasheet gives any.
     pub levels: Option<Levels>,
     /// By [`BusInterval`].
@@ -38,6 +45,45 @@ pub struct Profile {
     /// By [`ExecutionClass`].
     pub(super) execution: [Option<Span>; ExecutionClass::COUNT],
     pub(crate) start_up_waits: StartUpWaits,
+    /// For a profile that stands for several modules. Its other figures are the slowest one's.
+    pub(super) quickest: Option<Quickest>,
+}
+
+/// The least figures among several modules, for the few checks that a quick module is harder on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Quickest {
+    /// A quick module drives the data lines sooner, and its own delay has a tighter limit.
+    output_delay: Option<Span>,
+    /// A quick module is sooner overdue. By [`ExecutionClass`].
+    execution: [Option<Span>; ExecutionClass::COUNT],
+}
+
+/// The supplies that a datasheet's table is for, with both ends.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct SupplyRange {
+    /// The lower end.
+    pub lowest: Volts,
+    /// The upper end.
+    pub highest: Volts,
+}
+
+impl SupplyRange {
+    pub(crate) fn contains(self, supply: Volts) -> bool {
+        (self.lowest..=self.highest).contains(&supply)
+    }
+
+    fn joined_with(self, other: Self) -> Self {
+        Self {
+            lowest: Volts(self.lowest.0.min(other.lowest.0)),
+            highest: Volts(self.highest.0.max(other.highest.0)),
+        }
+    }
+}
+
+impl fmt::Display for SupplyRange {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} to {}", self.lowest, self.highest)
+    }
 }
 
 /// The spread of a controller's RC oscillator.
@@ -102,11 +148,11 @@ impl Profile {
         ModuleTimes {
             execution: self.execution_times(),
             reset: self.power_on.unwrap_or_default(),
-            output_delay: self.limit(BusInterval::Td).unwrap_or(USUAL_OUTPUT_DELAY),
+            output_delay: self.least_output_delay().unwrap_or(USUAL_OUTPUT_DELAY),
             output_hold: self.limit(BusInterval::Tdh).unwrap_or(USUAL_OUTPUT_HOLD),
             manner: Manner {
                 dialect: self.dialect,
-                is_bytewise: false,
+                ..Manner::default()
             },
         }
     }
@@ -116,7 +162,30 @@ impl Profile {
         self.bus[interval as usize]
     }
 
-    /// The same for a minimum, where none is as good as zero.
+    /// The output delay of the quickest module that it stands for. A host that reads must wait for
+    /// the slowest, which is the [`limit`](Self::limit).
+    pub(crate) fn least_output_delay(&self) -> Option<Span> {
+        self.quickest().output_delay
+    }
+
+    /// How long a class of instructions takes on the quickest module that it stands for.
+    pub(crate) fn least_class_time(&self, class: ExecutionClass) -> Option<Span> {
+        self.quickest().execution[class as usize]
+    }
+
+    fn quickest(&self) -> Quickest {
+        self.quickest.unwrap_or(Quickest {
+            output_delay: self.limit(BusInterval::Td),
+            execution: self.execution,
+        })
+    }
+
+    /// Whether its figures hold on this supply, as far as it says.
+    pub fn suits_supply(&self, supply: Volts) -> bool {
+        self.supply_range.is_none_or(|range| range.contains(supply))
+    }
+
+    /// The limit on a minimum, where none is as good as zero.
     pub fn minimum(&self, interval: BusInterval) -> Span {
         self.limit(interval).unwrap_or_default()
     }
@@ -175,6 +244,10 @@ impl Profile {
         Self {
             fosc,
             execution: self.execution.map(|time| time.map(scale)),
+            quickest: self.quickest.map(|quickest| Quickest {
+                execution: quickest.execution.map(|time| time.map(scale)),
+                ..quickest
+            }),
             ..self.clone()
         }
     }
@@ -189,24 +262,31 @@ impl Profile {
         self.at_fosc(self.slowest_fosc())
     }
 
-    /// Takes each figure of `other` that is stricter than its own. No fast poller could meet a
-    /// wait before the first poll, so that one is left out.
+    /// The same module on any oscillator from its typical one down to the slowest.
+    pub(super) fn down_to_slowest(&self) -> Self {
+        Self {
+            quickest: Some(self.quickest()),
+            ..self.at_slowest()
+        }
+    }
+
+    /// Takes each figure of `other` that asks more of a driver than its own. No fast poller could
+    /// meet a wait before the first poll, so that one is left out.
     pub(super) fn tightened_by(mut self, other: Self) -> Self {
+        let least = |one: Option<Span>, other| one.into_iter().chain(other).min();
+        let (own, theirs) = (self.quickest(), other.quickest());
+        self.quickest = Some(Quickest {
+            output_delay: least(own.output_delay, theirs.output_delay),
+            execution: std::array::from_fn(|it| least(own.execution[it], theirs.execution[it])),
+        });
         self.power_on = self.power_on.max(other.power_on);
+        let ranges = self.supply_range.into_iter().chain(other.supply_range);
+        self.supply_range = ranges.reduce(SupplyRange::joined_with);
         if let Some(theirs) = &other.levels {
             self.levels = self.levels.map(|own| own.tightened_by(theirs));
         }
-        for interval in BusInterval::all() {
-            let limits = self
-                .limit(interval)
-                .into_iter()
-                .chain(other.limit(interval));
-            self.bus[interval as usize] = match bound_of(interval) {
-                Bound::Minimum => limits.max(),
-                Bound::Maximum => limits.min(),
-            };
-        }
-        for (own, theirs) in self.execution.iter_mut().zip(other.execution) {
+        let own_times = self.bus.iter_mut().chain(&mut self.execution);
+        for (own, theirs) in own_times.zip(other.bus.into_iter().chain(other.execution)) {
             *own = theirs.max(*own);
         }
         self

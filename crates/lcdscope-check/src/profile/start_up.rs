@@ -42,6 +42,8 @@ pub(crate) enum StartUpWait {
     SecondStep,
     /// From the command that starts the voltage follower to display control.
     Follower,
+    /// The same, where only the controller's own serial port needs it.
+    SerialFollower,
     Clear,
     /// After a function set that opens the start-up, and after display control.
     SetUp,
@@ -58,6 +60,7 @@ impl StartUpWait {
         None,
         None,
         None,
+        None,
     ];
 
     pub fn key(self) -> &'static str {
@@ -69,6 +72,7 @@ impl StartUpWait {
             Self::FirstStep => "after the first step",
             Self::SecondStep => "after the second step",
             Self::Follower => "after the follower",
+            Self::SerialFollower => "after the follower on a serial port",
             Self::Clear => "after Clear",
             Self::SetUp => "after set-up",
         }

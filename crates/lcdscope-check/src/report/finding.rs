@@ -1,6 +1,6 @@
 //! What a rule has to say, as data. Every renderer and the grader share one list of these.
 
-use lcdscope_core::{Rate, Span};
+use lcdscope_core::{Rate, Setting, Span};
 
 use super::result::Measured;
 use crate::measure::advice::Advice;
@@ -20,6 +20,19 @@ pub struct Finding {
     pub caused_by: Option<RuleId>,
     /// In simulation: the instruction at fault, and then each place that it was reached from.
     pub source: Vec<SourcePlace>,
+    /// The settings that nobody gave, and on which it depends.
+    pub depends_on: Vec<Dependence>,
+}
+
+/// How a finding depends on a setting that is not known. Values are as the user reads them.
+#[derive(Debug, Clone)]
+pub struct Dependence {
+    /// The setting.
+    pub setting: Setting,
+    /// The value with which the finding was made.
+    pub measured_with: String,
+    /// The values with which its rule holds, in ascending order.
+    pub holds_with: Vec<String>,
 }
 
 /// A place in the firmware, as far as its debug data tell.

@@ -6,7 +6,7 @@ pub(crate) mod result;
 
 use std::collections::BTreeMap;
 
-use lcdscope_core::{Interval, Prose, Rate, Resolution, Span, Time};
+use lcdscope_core::{Interval, Prose, Rate, Resolution, Setting, Span, Time};
 use lcdscope_hd44780::{Instruction, Screen, Setup, Width};
 
 use self::finding::Finding;
@@ -58,6 +58,8 @@ pub struct Report {
     pub changing_rows: Vec<usize>,
     /// If it was simulated.
     pub target: Option<SimulatedTarget>,
+    /// The settings that nobody gave and nothing shows. The verdict holds for each of their values.
+    pub open_settings: Vec<OpenSetting>,
     /// If this is one of several runs.
     pub soak: Option<Soak>,
     /// If it was compared with one.
@@ -101,6 +103,31 @@ pub struct SimulatedTarget {
     /// Where it fails at some of the usual clocks, and the real one is not known: the others,
     /// fastest first.
     pub passing_clocks: Vec<Rate>,
+}
+
+/// A setting that is not known, and so was tried with each value that it may have.
+#[derive(Debug, Clone)]
+pub struct OpenSetting {
+    /// The setting.
+    pub setting: Setting,
+    /// The value that the report's times and screen are for.
+    pub shown: String,
+    /// Each value, in ascending order, with the verdict that it would give.
+    pub verdicts: Vec<(String, Verdict)>,
+}
+
+impl OpenSetting {
+    /// The values that would give `verdict`.
+    pub fn values_with(&self, verdict: Verdict) -> Vec<String> {
+        let giving = self.verdicts.iter().filter(|(_, own)| *own == verdict);
+        giving.map(|(value, _)| value.clone()).collect()
+    }
+
+    /// Whether its values give different verdicts.
+    pub fn decides_verdict(&self) -> bool {
+        let mut neighbours = self.verdicts.array_windows();
+        neighbours.any(|[(_, one), (_, next)]| one != next)
+    }
 }
 
 /// The same capture under another profile.

@@ -115,6 +115,16 @@ impl RuleResult {
         })
     }
 
+    /// Orders findings: what decides the verdict is gravest, then warnings, then warnings in
+    /// doubt, and then what was allowed.
+    pub(crate) fn gravity(&self) -> (Verdict, bool, bool) {
+        (
+            self.weight(),
+            self.verdict == RuleVerdict::Warning,
+            self.verdict == RuleVerdict::Inconclusive,
+        )
+    }
+
     /// What this rule makes of the whole verdict.
     pub fn weight(&self) -> Verdict {
         match (self.verdict, self.level) {

@@ -21,6 +21,8 @@ use crate::settings::expected::ExpectedRow;
 pub(crate) struct Context {
     pub profile: Profile,
     pub behind_bridge: bool,
+    /// The controller takes its bytes through a serial port of its own.
+    pub has_own_port: bool,
     /// The lines are the signals of a simulated design.
     pub is_design: bool,
     pub wired: Pins,
@@ -88,6 +90,10 @@ pub(crate) trait Check: Clone + Default {
     ) {
     }
 
+    /// The capture ends with E high, so only what came up to the rise of this strobe is known. It
+    /// is stray if the other lines float with it.
+    fn unfinished_strobe(&mut self, _strobe: &Strobe, _context: &Context, _tally: &mut Tally) {}
+
     /// A byte that the driver meant, with the strobe that completed it.
     #[inline]
     fn transfer(
@@ -145,6 +151,18 @@ pub(crate) fn measure_strobe(
         (Some(interval), Some(scope)) => {
             measure_interval(kind, &strobe.summary(), interval, scope, tally)
         }
+    }
+}
+
+/// The same for a strobe that the capture ends in, and an interval that is over by its rise.
+pub(crate) fn measure_unfinished(
+    kind: BusInterval,
+    strobe: &Strobe,
+    context: &Context,
+    tally: &mut Tally,
+) {
+    if strobe.stray.is_none() {
+        measure_strobe(kind, strobe, context, tally);
     }
 }
 

@@ -38,10 +38,11 @@ impl Limits {
         let only = |limit| vec![CaseLimit { name: "", limit }];
         let levels = profile.levels.as_ref();
         match self {
+            Self::Bus(BusInterval::Td) => only(profile.least_output_delay()),
             Self::Bus(interval) => only(profile.limit(interval)),
             Self::RiseTime => only(levels.and_then(|it| it.tr)),
             Self::FallTime => only(levels.and_then(|it| it.tf)),
-            Self::OutputDelay => Self::Bus(BusInterval::Td).under(profile),
+            Self::OutputDelay => only(profile.limit(BusInterval::Td)),
             Self::PowerOn => only(profile.power_on),
             Self::FirstPoll => only(profile.first_poll),
             Self::Execution => ExecutionClass::VARIANTS

@@ -5,3 +5,4 @@ pub(crate) mod check;
 pub(crate) mod definition;
 pub(crate) mod limits;
 pub(crate) mod traced;
+pub(crate) mod wait;

@@ -10,7 +10,7 @@ pub(super) const RULE: Rule = Rule {
     traits: Traits::NEEDS_BYTES,
     title: "something shown",
     checks: "Where a start-up is in the capture, that at some time after it the display is on \
-             with text on the glass.",
+             with text or graphics on the glass.",
     why: "A driver can keep every limit and show nothing: the start-up leaves the display off, or \
           the text goes where the glass does not reach.",
     fix: "Send display on (0x0C) after the start-up, and write to an address on the glass. The \
@@ -26,6 +26,8 @@ pub(super) struct State {
     /// When the first start-up began.
     started: Option<Time>,
     has_shown: bool,
+    /// Dots were drawn, which the model of the screen does not hold.
+    has_graphics: bool,
 }
 
 impl Check for State {
@@ -38,7 +40,8 @@ impl Check for State {
     #[inline(always)]
     fn executed(&mut self, transfer: &Transfer, module: &Module) {
         if !self.has_shown && self.started.is_some() && !transfer.rw {
-            self.has_shown = module.may_show_text();
+            self.has_graphics |= transfer.is_graphics();
+            self.has_shown = module.may_show_text() || (self.has_graphics && module.may_be_on());
         }
     }
 
@@ -53,7 +56,7 @@ impl Check for State {
         }
         let screen = end.screen;
         let has_text = screen.rows.iter().any(|row| !row.trim().is_empty());
-        let why = if has_text {
+        let why = if has_text || self.has_graphics {
             "the display is off"
         } else {
             "no text reaches the glass"

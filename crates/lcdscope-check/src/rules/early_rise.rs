@@ -1,5 +1,5 @@
-use super::exec::{Wait, wait_before};
 use super::prelude::*;
+use crate::rule::wait::{Wait, wait_before};
 
 pub(super) const RULE: Rule = Rule {
     id: "early-rise",

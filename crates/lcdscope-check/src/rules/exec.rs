@@ -1,8 +1,13 @@
 use lcdscope_core::Interval;
-use lcdscope_hd44780::{Executing, Part};
+use lcdscope_hd44780::{Executing, Module, Part};
 
 use super::prelude::*;
 use crate::profile::limits::ExecutionClass;
+use crate::rule::wait::{Overdue, Wait, overdue, wait_before};
+use crate::verdict::Verdict;
+
+/// An ST7920's start-up opens with this many function sets.
+const SETS_OF_A_START_UP: u8 = 2;
 
 pub(super) const RULE: Rule = Rule {
     id: "exec",
@@ -14,7 +19,9 @@ pub(super) const RULE: Rule = Rule {
              other than a status read, against the instruction's execution time. A status read in \
              between that shows the busy flag clear satisfies it, if the module gave it: one that \
              comes in under a quarter of that time, with an address that is not the controller's, \
-             is the host reading its own lines.",
+             is the host reading its own lines. If a read still shows the flag set once that \
+             time is over, the next write needs a read that shows it clear, or the whole time \
+             again.",
     why: "A busy controller drops what it is sent. The classic sign is a missing first character \
           after Clear, which takes forty times as long as anything else. Execution times follow \
           the module's own oscillator, so a wait that suits one module can fail on the next.",
@@ -35,54 +42,90 @@ pub(super) const REMEDY: Remedy = Remedy {
     bridged: "let {} go by before the next transfer",
 };
 
-/// How a driver waited for an instruction.
-pub(super) enum Wait {
-    Polled,
-    Timed(Interval),
-    /// The pause was too short, and this pulse after it is longer.
-    WithEnableHigh(Interval),
-}
-
-/// `None` unless `strobe` opens a transfer that had something to wait for.
-#[inline(always)]
-pub(super) fn wait_before<'a>(
-    strobe: &'a Strobe,
-    context: &Context,
-) -> Option<(&'a Executing, Wait)> {
-    let starts_transfer = strobe.part != Part::Low && !strobe.is_status_read();
-    let executing = strobe.executing.as_ref().filter(|_| starts_transfer)?;
-    if executing.seen_ready.is_some() {
-        return Some((executing, Wait::Polled));
-    }
-    let pause = executing.since.until(strobe.rise);
-    let pulse = strobe.rise.until(strobe.fall);
-    let verdict_on = |interval: Interval| {
-        let limit = context.profile.execution_time(executing.instruction);
-        Bound::Minimum.judge(interval.length(), context.period, limit)
-    };
-    if pulse.length() > pause.length() && verdict_on(pulse) < verdict_on(pause) {
-        return Some((executing, Wait::WithEnableHigh(pulse)));
-    }
-    Some((executing, Wait::Timed(pause)))
-}
-
 #[derive(Clone, Default)]
-pub(super) struct State;
+pub(super) struct State {
+    /// The driver has been seen to spend a wait with E high.
+    waits_with_enable_high: bool,
+    /// How many of the latest instructions were function sets.
+    function_sets: u8,
+}
 
 impl Check for State {
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
-        match wait_before(strobe, context) {
-            None => {}
-            Some((executing, Wait::Polled)) => {
-                tally.satisfied_case(ExecutionClass::of(executing.instruction) as usize);
+        let Some((executing, wait)) = wait_before(strobe, context) else {
+            return;
+        };
+        let case = ExecutionClass::of(executing.instruction) as usize;
+        let interval = match wait {
+            Wait::Polled => return tally.satisfied_case(case),
+            Wait::Timed(pause) => pause,
+            Wait::WithEnableHigh(pulse) => {
+                self.waits_with_enable_high = true;
+                pulse
             }
-            Some((executing, Wait::Timed(wait) | Wait::WithEnableHigh(wait))) => {
-                let class = ExecutionClass::of(executing.instruction);
-                tally.measure_case(class as usize, wait, || {
-                    Subject::following(executing, strobe)
+        };
+        if executing.last_seen_busy.is_some() || self.function_sets == SETS_OF_A_START_UP {
+            let subject = Subject::following(executing, strobe);
+            return self.measure_unusual(interval, executing.to_owned(), subject, context, tally);
+        }
+        tally.measure_case(case, interval, || Subject::following(executing, strobe));
+    }
+
+    fn unfinished_strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
+        if let Some((executing, Wait::Timed(wait) | Wait::WithEnableHigh(wait))) =
+            wait_before(strobe, context)
+            && !self.waits_with_enable_high
+        {
+            let case = ExecutionClass::of(executing.instruction) as usize;
+            let subject = Subject::following(executing, strobe);
+            tally.measure_in_doubt(case, wait, subject, Advice::RecordLonger);
+        }
+    }
+
+    #[inline(always)]
+    fn executed(&mut self, transfer: &Transfer, _: &Module) {
+        self.function_sets = match transfer.instruction {
+            Instruction::FunctionSet => self.function_sets.saturating_add(1),
+            _ => 0,
+        };
+    }
+}
+
+impl State {
+    /// For a wait in which the busy flag was seen set, or which follows a second function set.
+    #[cold]
+    fn measure_unusual(
+        &self,
+        wait: Interval,
+        executing: Executing,
+        subject: Subject,
+        context: &Context,
+        tally: &mut Tally,
+    ) {
+        let class = ExecutionClass::of(executing.instruction);
+        let case = class as usize;
+        let profile = &context.profile;
+        let is_start_up = self.function_sets == SETS_OF_A_START_UP;
+        let by_start_up = profile.after_second_function_set.filter(|&least| {
+            let verdict = Bound::Minimum.judge(wait.length(), context.period, least);
+            is_start_up && subject.strobe.part == Part::Whole && verdict != Verdict::Fail
+        });
+        match (overdue(&executing, wait.to, context), by_start_up) {
+            _ if subject.ignores_busy_flag && profile.class_limit(class).is_none() => {
+                tally.doubt(wait.to, Some(subject), Advice::HeedBusyFlag, || {
+                    "the busy flag was last seen set, and the profile has no time to wait instead"
+                        .to_owned()
                 });
             }
+            (Some(Overdue::Maybe(seen_busy)), _) => {
+                let again = seen_busy.until(wait.to);
+                tally.measure_in_doubt(case, again, subject, Advice::HeedBusyFlag);
+            }
+            (None, Some(least)) => {
+                tally.measure_in_doubt(case, wait, subject, Advice::DatasheetConflict(least));
+            }
+            _ => tally.measure_case(case, wait, || subject),
         }
     }
 }

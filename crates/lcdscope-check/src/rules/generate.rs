@@ -46,6 +46,13 @@ macro_rules! rules {
                 }
             }
 
+            pub fn unfinished_strobe(&mut self, strobe: &Strobe, context: &Context) {
+                $(
+                    let tally = &mut self.tallies[RuleId::$id as usize];
+                    self.$file.unfinished_strobe(strobe, context, tally);
+                )*
+            }
+
             pub fn traced_strobe(&mut self, strobe: &Strobe, scope: &Scope, context: &Context) {
                 $(
                     let tally = &mut self.tallies[RuleId::$id as usize];

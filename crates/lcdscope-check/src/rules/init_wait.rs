@@ -11,7 +11,8 @@ pub(super) const RULE: Rule = Rule {
     traits: Traits::NEEDS_BYTES,
     title: "wake-up waits",
     checks: "In a three-step wake-up at start-up, the waits between its steps: 4.1 ms, then 100 \
-             µs. The ST7032 and ST7036 want 200 ms from the follower to display control instead. \
+             µs. The ST7032 wants 200 ms from the follower to display control instead, and so \
+             does the ST7036 on its serial port. \
              The ST7920 wants 100 µs after its first function set and after display control, and \
              10 ms after Clear.",
     why: "The busy flag cannot be read yet, and the first step may complete any instruction that \
@@ -36,7 +37,7 @@ pub(super) const RULE: Rule = Rule {
 pub(super) struct State;
 
 impl Check for State {
-    fn start_up(&mut self, start_up: &StartUp, _: &Context, tally: &mut Tally) {
+    fn start_up(&mut self, start_up: &StartUp, context: &Context, tally: &mut Tally) {
         let mut measure = |wait: StartUpWait, from: &Subject, to: &Subject, rise: Time| {
             tally.measure_case(wait as usize, from.strobe.fall.until(rise), || *to);
         };
@@ -52,6 +53,10 @@ impl Check for State {
             && let Some(on) = from_follower.find(|step| switches_on(step))
         {
             measure(StartUpWait::Follower, &follower.last, &on.last, on.rise);
+            if context.has_own_port {
+                let wait = StartUpWait::SerialFollower;
+                measure(wait, &follower.last, &on.last, on.rise);
+            }
         }
         for (index, [step, next]) in steps.array_windows().enumerate() {
             if let Some(wait) = wait_after(step, index).filter(|_| !next.follows_poll) {

@@ -9,7 +9,7 @@ pub(super) use crate::measure::advice::Advice;
 pub(super) use crate::measure::subject::Subject;
 pub(super) use crate::measure::tally::Tally;
 pub(super) use crate::rule::check::{
-    Check, Context, End, measure_hold, measure_repeats, measure_strobe,
+    Check, Context, End, measure_hold, measure_repeats, measure_strobe, measure_unfinished,
 };
 pub(super) use crate::rule::definition::{Group, Remedy, Rule, Timing, Traits};
 pub(super) use crate::rule::limits::Limits;

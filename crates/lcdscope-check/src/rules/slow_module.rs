@@ -1,6 +1,6 @@
-use super::exec::{Wait, wait_before};
 use super::prelude::*;
 use crate::profile::limits::ExecutionClass;
+use crate::rule::wait::{Wait, wait_before};
 use crate::verdict::Verdict;
 
 pub(super) const RULE: Rule = Rule {
@@ -32,7 +32,7 @@ pub(super) struct State;
 impl Check for State {
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
-        let Some((executing, Wait::Timed(wait) | Wait::WithEnableHigh(wait))) =
+        let Some((executing, Wait::Timed(mut wait) | Wait::WithEnableHigh(mut wait))) =
             wait_before(strobe, context)
         else {
             return;
@@ -40,6 +40,12 @@ impl Check for State {
         let class = ExecutionClass::of(executing.instruction);
         let table = context.profile.class_time(class);
         if Bound::Minimum.judge(wait.length(), context.period, table) == Verdict::Pass {
+            // A read that finds a typical module overdue may find a slow one still in time.
+            let slowest = tally.cases[class as usize].limit.unwrap_or_default();
+            if Some(wait.from) == executing.last_seen_busy && wait.from - executing.since < slowest
+            {
+                wait.from = executing.since;
+            }
             tally.measure_case(class as usize, wait, || {
                 Subject::following(executing, strobe)
             });

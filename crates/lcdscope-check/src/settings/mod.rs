@@ -3,6 +3,7 @@
 
 pub(crate) mod build;
 pub(crate) mod expected;
+mod module;
 pub(crate) mod options;
 
 use std::path::{Path, PathBuf};
@@ -131,6 +132,13 @@ impl Settings {
         }
     }
 
+    /// Whether any of those is given that say what to hold a capture to.
+    pub fn changes_verdicts(&self) -> bool {
+        let has_limits = self.profile.is_some() || self.fosc.is_some() || self.vcc.is_some();
+        let has_rules = !self.allow.is_empty() || !self.deny.is_empty();
+        has_limits || has_rules || !self.expected_rows().is_empty()
+    }
+
     fn expected_rows(&self) -> Vec<ExpectedRow> {
         let patterns = self.expect_pattern.iter().map(|it| it.clone().value().0);
         self.expect.iter().cloned().chain(patterns).collect()
@@ -151,14 +159,24 @@ impl Settings {
         }
     }
 
+    /// The profile that is named, or else the default for the supply.
+    pub fn profile_name(&self) -> &str {
+        let default = || module::default_profile(self.vcc.map(Parsed::value));
+        self.profile.as_deref().unwrap_or_else(|| default())
+    }
+
     /// Fills in the defaults, and loads the profile.
     pub fn resolve(&self, target: &TargetSettings, read_file: ReadFile) -> Result<CheckOptions> {
-        let profile = self.profile.as_deref().unwrap_or(Profile::DEFAULT);
+        let vcc = self.vcc.map(Parsed::value);
+        let fosc = self.fosc.map(Parsed::value);
+        let profile = Profile::load(self.profile_name(), &self.folder, read_file)?;
+        vcc.map_or(Ok(()), |vcc| module::require_supply(&profile, vcc))?;
+        fosc.map_or(Ok(()), |fosc| module::require_oscillator(&profile, fosc))?;
         let options = CheckOptions {
             decode: self.decode_options(),
-            profile: Profile::load(profile, &self.folder, read_file)?,
-            fosc: self.fosc.map(Parsed::value),
-            vcc: self.vcc.map(Parsed::value),
+            profile,
+            fosc,
+            vcc,
             expect: self.expected_rows(),
             allow: self.allow.iter().copied().map(Parsed::value).collect(),
             deny: self.deny.iter().copied().map(Parsed::value).collect(),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::str::FromStr;
 
-use lcdscope_core::{Error, Rate, Span, Time, Volts};
+use lcdscope_core::{Error, Rate, SampleRate, Span, Time, Volts};
 use lcdscope_hd44780::{Dialect, Instruction, PinMap, Rom, Via};
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer};
@@ -47,6 +47,7 @@ written! {
     Dialect: "a dialect's name", "st7032";
     Time: "a time with its unit", "0ms";
     Rate: "a frequency with its unit", "16MHz";
+    SampleRate: "a frequency with its unit, or `exact`", "24MHz";
     Volts: "a voltage with its unit", "3.3V";
     Threshold: "a voltage or a share of the supply", "70%";
     PinMap: "a wiring", "rs=D0,e=D2";

@@ -52,8 +52,11 @@ impl Doubt {
 
     /// Whether the firmware's clock is unknown, and its verdict hangs on that.
     pub fn hangs_on_clock(report: &Report) -> bool {
-        let target = report.target.as_ref();
-        target.is_some_and(|target| !target.passing_clocks.is_empty())
+        let mut open = report
+            .findings
+            .iter()
+            .filter(|it| !it.depends_on.is_empty());
+        open.any(|finding| report.result(finding.rule).weight() == Verdict::Inconclusive)
     }
 
     /// What is open, and what would settle it.

@@ -27,6 +27,9 @@ pub trait Listener {
     /// Any pulse of E, stray ones too.
     fn strobe(&mut self, _strobe: &Strobe) {}
 
+    /// The capture ends with E high. The strobe's `fall` is that end, and it has latched nothing.
+    fn unfinished_strobe(&mut self, _strobe: &Strobe) {}
+
     /// `module` has taken the transfer in.
     fn transfer(&mut self, _transfer: &Transfer, _module: &Module) {}
 
@@ -108,6 +111,10 @@ macro_rules! forward {
         #[inline(always)]
         fn repeats(&mut $self, repeats: &Repeats<'_>) {
             $(for listener in $target { listener.repeats(&repeats.to_owned()); })+
+        }
+
+        fn unfinished_strobe(&mut $self, strobe: &Strobe) {
+            $(for listener in $target { listener.unfinished_strobe(strobe); })+
         }
 
         fn fork(&mut $self) {

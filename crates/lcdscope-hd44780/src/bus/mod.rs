@@ -16,12 +16,15 @@ mod status;
 pub(crate) mod strobe;
 pub(crate) mod transfer;
 
+use lcdscope_core::Time;
+
 use self::detector::Detector;
 pub(crate) use self::detector::PulseCounts;
 use self::hold::{Hold, HoldSink};
 use self::listener::Listener;
 use self::receiver::{Receiver, Writes};
 use self::repeats::Repeats;
+use self::strobe::Stray;
 use crate::instruction::Width;
 use crate::lcd::module::Module;
 use crate::lookahead::seen::Marked;
@@ -32,6 +35,8 @@ use crate::setup::Setup;
 #[derive(Clone)]
 pub(crate) struct Bus {
     now: Option<PinChange>,
+    /// The lines that go high with E when the host lets go of its pins.
+    floatable: Pins,
     detector: Detector,
     receiver: Receiver,
 }
@@ -40,6 +45,7 @@ impl Bus {
     pub fn new(setup: &Setup, options: &DecodeOptions) -> Self {
         Self {
             now: None,
+            floatable: setup.floatable(),
             detector: Detector::new(setup.wired.has(Pin::Vdd)),
             receiver: Receiver::new(setup, options),
         }
@@ -99,6 +105,22 @@ impl Bus {
             self.step(before, change, listener);
             (before, rest) = (change, later);
         }
+    }
+
+    /// Tells `listener` of any pulse that is still under way at `end`.
+    pub fn finish(&self, end: Time, listener: &mut impl Listener) {
+        let Some(last) = &self.now else { return };
+        let fall = PinChange {
+            at: end.max(last.at),
+            high: last.high - Pins::ENABLES,
+            unknown: last.unknown,
+        };
+        let has_floated = (last.high | last.unknown).contains(self.floatable);
+        self.detector.clone().step(last, &fall, |pulse| {
+            let mut strobe = self.receiver.read(pulse);
+            strobe.stray = has_floated.then_some(Stray::Floating);
+            listener.unfinished_strobe(&strobe);
+        });
     }
 
     /// Takes any [`Repeats`] that `changes` open with, and returns how many changes they are.

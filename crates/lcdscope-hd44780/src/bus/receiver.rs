@@ -92,6 +92,12 @@ impl Receiver {
         self.lanes[0].interpreter.width()
     }
 
+    /// The strobe that `pulse` would be, if it were taken now.
+    pub fn read(&self, pulse: &Pulse<'_>) -> Strobe {
+        let lane = &self.lanes[usize::from(pulse.controller)];
+        pulse.read_as(lane.interpreter.next_part(), lane.executing)
+    }
+
     /// What the first controller was busy with in the pulse `poll`, if that showed the flag set,
     /// and if another like it would be one whole byte, taken as it stands.
     #[inline(always)]

@@ -3,6 +3,7 @@
 use lcdscope_core::{Time, bits};
 
 use super::strobe::{Executing, Strobe};
+use crate::dialect::GRAPHICS;
 use crate::doubt::Doubt;
 use crate::instruction::{Instruction, Width, describe_cgram_address};
 use crate::interpreter::{PairedByte, Part};
@@ -96,6 +97,12 @@ impl Transfer {
     #[inline]
     pub fn is_wide_character(&self) -> bool {
         self.instruction == Instruction::WriteData && self.width == Width::Eight && !self.is_stray
+    }
+
+    /// Whether it draws dots, on a look-alike that has a graphic mode.
+    #[inline]
+    pub fn is_graphics(&self) -> bool {
+        self.own.is_some_and(|&own| own == GRAPHICS)
     }
 
     /// What it means, beyond the instruction's name.

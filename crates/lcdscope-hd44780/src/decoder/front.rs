@@ -9,9 +9,11 @@ use lcdscope_core::{
 
 use super::outlet::Outlet;
 use super::running::Running;
+use super::second_module;
 use crate::bridge::health::LinkHealth;
 use crate::dump;
 use crate::inference::latch::edge_counts;
+use crate::inference::second_enable::SecondEnableWatch;
 use crate::options::DecodeOptions;
 use crate::pin::Pin;
 use crate::probes::history::LineHistory;
@@ -69,8 +71,9 @@ struct Front<'a> {
     plan: Plan,
     beginning: Option<Time>,
     held: Vec<Change>,
-    /// Lines too busy to be the LCD's.
+    /// Lines that are not the LCD's, or are too busy to be.
     ignored: u64,
+    second_enable: Option<SecondEnableWatch>,
     origin: Origin,
     /// The last change before each gap among those held, if any.
     gaps: Vec<Option<Time>>,
@@ -88,10 +91,11 @@ impl<'a> Front<'a> {
         Self {
             outlet,
             options,
-            plan,
             beginning: None,
             held: Vec::new(),
-            ignored: 0,
+            ignored: plan.direct.bystanders,
+            second_enable: SecondEnableWatch::new(&plan.direct).filter(|_| plan.is_wired()),
+            plan,
             origin: match header.format {
                 Header::SIMULATION => Origin::Board,
                 _ if header.is_design => Origin::Design,
@@ -115,6 +119,9 @@ impl<'a> Front<'a> {
             }
         };
         self.require_sound_traces(Some(&running.settled))?;
+        if let Some(watch) = &self.second_enable {
+            second_module::note(watch, &mut running.settled)?;
+        }
         running.finish(ending.at, self.outlet)?;
         Ok(Passed {
             setup: running.settled.setup,
@@ -160,8 +167,14 @@ impl<'a> Front<'a> {
             settled.setup.scope = traced.scope(&settled.wiring, self.plan.period);
         }
         self.outlet.begin(&settled.setup)?;
-        let mut running = Running::new(settled, self.options, self.plan.period);
         let held = mem::take(&mut self.held);
+        if settled.wiring.is_inferred && settled.bridge.is_none() && self.second_enable.is_none() {
+            self.second_enable = SecondEnableWatch::new(&settled.wiring);
+            if let Some(watch) = &mut self.second_enable {
+                watch.sift(&held, 0);
+            }
+        }
+        let mut running = Running::new(settled, self.options, self.plan.period);
         let mut rest = &held[..];
         for last in mem::take(&mut self.gaps) {
             let count = rest.partition_point(|change| Some(change.at) <= last);
@@ -257,6 +270,12 @@ impl<'a> Front<'a> {
 
 impl Sink for Front<'_> {
     fn changes(&mut self, changes: &[Change]) -> Result<()> {
+        let bystanders = self.plan.direct.bystanders;
+        let sifted = self.second_enable.as_mut().and_then(|watch| {
+            let is_quiet = watch.passes_over(changes.iter().copied());
+            (!is_quiet).then(|| watch.sift(changes, bystanders))
+        });
+        let changes = sifted.as_deref().unwrap_or(changes);
         if let Some(running) = &mut self.running {
             return running.feed(changes, self.outlet);
         }
@@ -270,10 +289,12 @@ impl Sink for Front<'_> {
     }
 
     fn sampled(&mut self, sampled: Sampled<'_>) -> Result<()> {
-        match &mut self.running {
-            Some(running) => running.feed_sampled(sampled, self.outlet),
-            None => sampled.as_changes(|changes| self.changes(changes)),
+        if let Some(running) = &mut self.running
+            && (self.second_enable.as_mut()).is_none_or(|it| it.passes_over(sampled.changes()))
+        {
+            return running.feed_sampled(sampled, self.outlet);
         }
+        sampled.as_changes(|changes| self.changes(changes))
     }
 
     fn gap(&mut self) -> Result<()> {

@@ -6,6 +6,7 @@ mod outlet;
 mod readings;
 mod relay;
 mod running;
+mod second_module;
 
 use lcdscope_core::text::counted;
 use lcdscope_core::{Capture, Ending, Error, Result, Setting, Span, Time, prose};
@@ -80,7 +81,15 @@ pub fn decode(
     let name = capture.name.clone();
     join_traces(&mut capture, options);
     let run = || {
-        let plan = dump::plan(&mut capture, options)?;
+        let mut plan = dump::plan(&mut capture, options)?;
+        let header = &capture.header;
+        // A design has signals of its own that strobe as E does, and `dump` has told them apart.
+        if !header.is_design {
+            plan.add_bystanders(
+                &header.channels,
+                header.channels.len() - header.traces.len(),
+            );
+        }
         let options = DecodeOptions {
             power_on: options.power_on.or(capture.header.power_on),
             ..options.clone()
@@ -96,6 +105,7 @@ pub fn decode(
         } else {
             front::pass(capture, plan, &options, &mut readings)?
         };
+        readings.finish(passed.ending.at);
         let first = readings
             .first
             .unwrap_or_else(|| Bus::new(&passed.setup, &options));

@@ -30,6 +30,20 @@ impl<'a, L> Readings<'a, L> {
     }
 }
 
+impl<L: Listener> Readings<'_, L> {
+    /// The capture is over at `end`.
+    pub fn finish(&mut self, end: Time) {
+        if let Some(first) = &self.first {
+            first.finish(end, &mut self.listener);
+        }
+        if let Some((second, mut listener)) =
+            self.second.as_ref().zip(self.listener.second_reading())
+        {
+            second.finish(end, &mut listener);
+        }
+    }
+}
+
 impl<L: Listener> Outlet for Readings<'_, L> {
     fn begin(&mut self, setup: &Setup) -> Result<()> {
         self.listener.begin(setup)?;

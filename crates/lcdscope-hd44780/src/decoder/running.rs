@@ -51,12 +51,9 @@ impl Running {
 
     fn feed_piece(
         &mut self,
-        changes: impl Iterator<Item = Change> + Clone,
+        changes: impl Iterator<Item = Change>,
         outlet: &mut dyn Outlet,
     ) -> Result<()> {
-        if let Some(watch) = &mut self.settled.second_enable {
-            watch.watch(changes.clone());
-        }
         let was_refused = self.first_refusal().is_some();
         self.look_ahead(changes);
         if let Some(at) = self.first_refusal().filter(|_| !was_refused) {
@@ -91,15 +88,7 @@ impl Running {
 
     /// The capture is over at `end`.
     pub fn finish(&mut self, end: Time, outlet: &mut dyn Outlet) -> Result<()> {
-        let Settled {
-            bridge,
-            router,
-            second_enable,
-            ..
-        } = &mut self.settled;
-        if let Some(watch) = second_enable {
-            watch.finish()?;
-        }
+        let Settled { bridge, router, .. } = &mut self.settled;
         if let Some(bridge) = bridge {
             bridge.finish(|output| pass_on(output, router, &mut self.lookahead));
         }

@@ -8,9 +8,14 @@ pub(crate) struct DialectKind {
     pub id: &'static str,
     /// What a written byte is, given what it would be to an HD44780.
     pub meaning: fn(&mut Modes, Meaning) -> Meaning,
+    /// Pins of the controller set the width of its bus, and a function set cannot change it.
+    pub has_width_pins: bool,
     /// `None` where its traffic cannot be told from another's.
     pub sign: Option<Sign>,
 }
+
+/// What a byte of data is called when it draws dots, and not a character.
+pub(crate) const GRAPHICS: &str = "graphics";
 
 /// What gives a dialect away.
 #[derive(Debug)]

@@ -15,8 +15,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use self::kind::DialectKind;
 pub use self::kind::Meaning;
-pub(crate) use self::kind::Modes;
-use crate::instruction::{Instruction, masks};
+pub(crate) use self::kind::{GRAPHICS, Modes};
+use crate::instruction::{Instruction, Width, masks};
 
 /// Those with the plainest signs come first.
 const DIALECTS: &[DialectKind] = &[
@@ -59,9 +59,25 @@ pub struct Manner {
     pub dialect: Option<Dialect>,
     /// They come whole through a serial port, whatever width a function set asks for.
     pub is_bytewise: bool,
+    /// The width that the controller keeps, whatever a function set asks for.
+    pub fixed_width: Option<Width>,
 }
 
 impl Manner {
+    /// For a controller of `dialect` whose host uses `lines` data lines, or its serial port.
+    pub fn new(dialect: Option<Dialect>, is_bytewise: bool, lines: Width) -> Self {
+        let has_width_pins = dialect.is_some_and(|dialect| dialect.0.has_width_pins);
+        Self {
+            dialect,
+            is_bytewise,
+            fixed_width: if is_bytewise {
+                Some(Width::Eight)
+            } else {
+                has_width_pins.then_some(lines)
+            },
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn is_usual(self) -> bool {
         self.dialect.is_none() && !self.is_bytewise
@@ -74,8 +90,12 @@ impl Manner {
             Some(dialect) if !usual.instruction.is_read() => (dialect.0.meaning)(modes, usual),
             _ => usual,
         };
-        if self.is_bytewise && meaning.instruction == Instruction::FunctionSet {
-            meaning.acts_as |= masks::EIGHT_BITS;
+        if meaning.instruction == Instruction::FunctionSet {
+            match self.fixed_width {
+                Some(Width::Eight) => meaning.acts_as |= masks::EIGHT_BITS,
+                Some(Width::Four) => meaning.acts_as &= !masks::EIGHT_BITS,
+                None => {}
+            }
         }
         meaning
     }

@@ -7,6 +7,7 @@ use crate::instruction::Instruction;
 pub(super) const KIND: DialectKind = DialectKind {
     id: "st7036",
     meaning,
+    has_width_pins: false,
     sign: None,
 };
 

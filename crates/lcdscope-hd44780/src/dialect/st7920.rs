@@ -1,11 +1,12 @@
 //! The ST7920, which has a second table for graphics, and two characters at each address.
 
-use super::kind::{DialectKind, Meaning, Modes, Sign, by_function_set};
+use super::kind::{DialectKind, GRAPHICS, Meaning, Modes, Sign, by_function_set};
 use crate::instruction::{Instruction, masks};
 
 pub(super) const KIND: DialectKind = DialectKind {
     id: "st7920",
     meaning,
+    has_width_pins: false,
     sign: Some(Sign {
         is_in: switches_tables,
         words: "switches to a second table of instructions, as on an ST7920",
@@ -32,7 +33,7 @@ fn meaning(modes: &mut Modes, usual: Meaning) -> Meaning {
                 plain
             }
         }
-        Instruction::WriteData if modes.has(AT_GRAPHICS) => usual.instead(&"graphics"),
+        Instruction::WriteData if modes.has(AT_GRAPHICS) => usual.instead(&GRAPHICS),
         Instruction::WriteData | Instruction::Nop => usual,
         _ if modes.has(SECOND_TABLE) => in_second_table(modes, usual),
         Instruction::SetDdramAddress => usual.acting_as(0x80 | first_cell_at(byte)),

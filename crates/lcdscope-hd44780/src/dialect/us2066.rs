@@ -6,6 +6,7 @@ use crate::instruction::{Instruction, masks};
 pub(super) const KIND: DialectKind = DialectKind {
     id: "us2066",
     meaning,
+    has_width_pins: true,
     sign: Some(Sign {
         is_in: enters_panel_table,
         words: "sets up an OLED panel from another table of instructions, as on a US2066",
@@ -19,7 +20,8 @@ const RE: u8 = 0x02;
 const PANEL_TABLE: u8 = 0x04;
 /// The next byte belongs to the last command.
 const AWAITS_VALUE: u8 = 0x08;
-const FOUR_LINES: u8 = 0x10;
+/// NW, which makes three lines of one, and four of two.
+const MORE_LINES: u8 = 0x10;
 const AT_ICONS: u8 = 0x20;
 
 const LEAVE_PANEL_TABLE: u8 = 0x78;
@@ -30,7 +32,6 @@ fn meaning(modes: &mut Modes, usual: Meaning) -> Meaning {
         modes.set(AWAITS_VALUE, false);
         return usual.instead(&"the last command's value");
     }
-    let byte = usual.acts_as;
     let meaning = match usual.instruction {
         Instruction::WriteData if modes.has(AT_ICONS) => usual.instead(&"icons"),
         Instruction::WriteData | Instruction::Nop => usual,
@@ -42,9 +43,6 @@ fn meaning(modes: &mut Modes, usual: Meaning) -> Meaning {
             modes.set(AT_ICONS, true);
             usual.instead(&"icon address")
         }
-        Instruction::SetDdramAddress if modes.has(FOUR_LINES) => {
-            usual.acting_as(0x80 | on_four_lines(byte & masks::ADDRESS))
-        }
         _ => usual,
     };
     if meaning.sets_address() {
@@ -55,7 +53,16 @@ fn meaning(modes: &mut Modes, usual: Meaning) -> Meaning {
 
 fn set_function(modes: &mut Modes, usual: Meaning) -> Meaning {
     let byte = usual.acts_as;
-    let plain = usual.acting_as(byte & !masks::TALL_FONT);
+    let mut plain = usual.acting_as(byte & !masks::TALL_FONT);
+    if modes.has(MORE_LINES) {
+        let lines = match byte & masks::TWO_LINES {
+            0 => &"which is three lines",
+            _ => &"which is four lines",
+        };
+        plain = plain
+            .acting_as(plain.acts_as | masks::SHORT_LINES)
+            .also(lines);
+    }
     modes.set(RE, byte & RE != 0);
     if modes.has(RE) {
         return plain.also(&"second table");
@@ -69,7 +76,7 @@ fn in_second_table(modes: &mut Modes, usual: Meaning) -> Meaning {
     usual.instead(match byte {
         0x04..=0x07 => &"direction of the panel",
         0x08..=0x0F => {
-            modes.set(FOUR_LINES, byte & 1 != 0);
+            modes.set(MORE_LINES, byte & 1 != 0);
             &"font width, cursor and lines"
         }
         0x10..=0x1F => &"double height and scrolling",
@@ -96,13 +103,6 @@ fn in_panel_table(modes: &mut Modes, usual: Meaning) -> Meaning {
     };
     modes.set(AWAITS_VALUE, true);
     usual.instead(name)
-}
-
-/// Its rows are 0x20 apart. Returns the address of the same place on an HD44780's 20x4.
-fn on_four_lines(address: u8) -> u8 {
-    const ROW_STARTS: [u8; 4] = [0x00, 0x40, 0x14, 0x54];
-
-    ROW_STARTS[usize::from(address / 0x20)] + address % 0x20
 }
 
 fn enters_panel_table(commands: &[u8]) -> bool {

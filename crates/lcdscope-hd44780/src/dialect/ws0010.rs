@@ -1,11 +1,12 @@
 //! The WS0010, an OLED controller with a graphic mode.
 
-use super::kind::{DialectKind, Meaning, Modes, Sign};
+use super::kind::{DialectKind, GRAPHICS, Meaning, Modes, Sign};
 use crate::instruction::Instruction;
 
 pub(super) const KIND: DialectKind = DialectKind {
     id: "ws0010",
     meaning,
+    has_width_pins: false,
     sign: Some(Sign {
         is_in: |commands| commands.iter().copied().any(sets_mode),
         words: "sets a mode and the power with a shift code, as on a WS0010",
@@ -30,7 +31,7 @@ fn meaning(modes: &mut Modes, usual: Meaning) -> Meaning {
         Instruction::SetDdramAddress | Instruction::SetCgramAddress if modes.has(GRAPHIC) => {
             usual.instead(&"graphics address")
         }
-        Instruction::WriteData if modes.has(GRAPHIC) => usual.instead(&"graphics"),
+        Instruction::WriteData if modes.has(GRAPHIC) => usual.instead(&GRAPHICS),
         _ => usual,
     }
 }

@@ -209,7 +209,7 @@ pub(crate) fn infer(known: &Wiring, changes: &[Change], known_start: KnownStart)
 }
 
 /// Fails if a spare line latches sense from the same bus, since either may drive the top rows.
-pub(super) fn refuse_second_enable(wiring: &Wiring, changes: &[Change]) -> Result<()> {
+fn refuse_second_enable(wiring: &Wiring, changes: &[Change]) -> Result<()> {
     let Some(first) = wiring
         .wire(Pin::E)
         .filter(|_| !wiring.decided().has(Pin::E2))
@@ -225,15 +225,15 @@ pub(super) fn refuse_second_enable(wiring: &Wiring, changes: &[Change]) -> Resul
     let Some(second) = wiring.spare_lines().find(is_enable).map(Wire::straight) else {
         return Ok(());
     };
-    let with = |top, bottom| {
-        let mut both = wiring.clone();
-        both.set(Pin::E, Some(top));
-        both.set(Pin::E2, Some(bottom));
-        both
-    };
+    Err(two_enables(wiring, first, second))
+}
+
+/// The refusal of an inferred wiring on which the lines `first` and `second` both pulse like E.
+pub(crate) fn two_enables(wiring: &Wiring, first: Wire, second: Wire) -> Error {
     let cause =
         "two lines pulse like E, as on a 40x4 module, and nothing shows which drives the top rows";
-    Err(ambiguous(cause, &with(first, second), &with(second, first)))
+    let one = wiring.with_enables(first, Some(second));
+    ambiguous(cause, &one, &wiring.with_enables(second, Some(first)))
 }
 
 fn ambiguous(cause: &str, one: &Wiring, other: &Wiring) -> Error {

@@ -116,8 +116,8 @@ fn edges(changes: &[Change], line: usize) -> impl Iterator<Item = &[Change; 2]> 
         .filter(move |[before, after]| before.is_high(line) != after.is_high(line))
 }
 
-/// The median of the first few.
-fn usual_pulse(changes: &[Change], line: usize) -> Span {
+/// The median length of a line's first few pulses.
+pub(crate) fn usual_pulse(changes: &[Change], line: usize) -> Span {
     const EDGES: usize = 32;
 
     let edges: Vec<&Change> = edges(changes, line)

@@ -1,57 +1,123 @@
-//! Watches the spare lines of an inferred wiring for a second E, which may start at any time.
+//! Watches the lines that are not the module's for the E of a second one, which may start at any
+//! time.
+//!
+//! A *spare* line is in the capture and is wired to no pin. A pulse on it is its *own* if E stays
+//! low throughout. Only those count, so a second probe on E, or a marker that brackets each write,
+//! is not taken for another module.
 
-use lcdscope_core::{Change, Result, bits, limits};
+use lcdscope_core::{Change, Span, bits, limits};
 
-use super::infer::refuse_second_enable;
+use super::infer::is_convincing;
+use super::latch::usual_pulse;
+use super::start::KnownStart;
+use crate::pin::Pin;
+use crate::wire::Wire;
+use crate::wiring::names::may_be_enable;
 use crate::wiring::pins::Wiring;
 
 /// Enough for a start-up and some text.
-const MOST_EDGES: u16 = 600;
+const MOST_PULSES: usize = 300;
+/// The changes that are kept of a pulse: those on each side of its two edges.
+const CHANGES_OF_A_PULSE: usize = 4;
+/// A second module's strobes are no more than this many times as long as the first one's.
+const LONGEST_STROBE: f64 = 4.0;
 
 pub(crate) struct SecondEnableWatch {
-    wiring: Wiring,
+    enable: Wire,
+    spare: u64,
     /// The spare lines of which too little has been seen.
     watched: u64,
-    edges: [u16; limits::CHANNELS],
+    /// The lines whose present pulse is not their own.
+    shared: u64,
     last: Option<Change>,
-    /// The changes on each side of each of their edges.
-    kept: Vec<Change>,
+    /// By line: the changes on each side of its latest rise.
+    rises: [[Change; 2]; limits::CHANNELS],
+    /// By line: its own pulses.
+    pulses: [Vec<Change>; limits::CHANNELS],
 }
 
 impl SecondEnableWatch {
-    pub fn new(wiring: Wiring) -> Self {
-        Self {
-            watched: bits::mask_of(wiring.spare_lines()),
-            wiring,
-            edges: [0; limits::CHANNELS],
+    /// `None` if there is nothing to watch, or if it is settled whether there is a second E.
+    pub fn new(wiring: &Wiring) -> Option<Self> {
+        let spare = bits::mask_of(wiring.spare_lines()) | wiring.bystanders;
+        let is_open = spare != 0 && !wiring.decided().has(Pin::E2);
+        Some(Self {
+            enable: wiring.wire(Pin::E).filter(|_| is_open)?,
+            spare,
+            watched: spare,
+            shared: u64::MAX,
             last: None,
-            kept: Vec::new(),
-        }
+            rises: [[Change::default(); 2]; limits::CHANNELS],
+            pulses: std::array::from_fn(|_| Vec::new()),
+        })
     }
 
-    pub fn watch(&mut self, changes: impl Iterator<Item = Change>) {
-        if self.watched == 0 {
-            return;
+    /// Takes all of `changes` if no spare line moves in them, which is the usual case and quick to
+    /// tell. Returns whether it did.
+    #[inline]
+    pub fn passes_over(
+        &mut self,
+        mut changes: impl DoubleEndedIterator<Item = Change> + Clone,
+    ) -> bool {
+        let Some(last) = self.last else { return false };
+        let moved = (changes.clone()).fold(0, |moved, change| moved | change.high ^ last.high);
+        if moved & self.spare != 0 {
+            return false;
         }
-        for change in changes {
-            let Some(before) = self.last.replace(change) else {
-                continue;
-            };
-            let moved = (before.high ^ change.high) & self.watched;
-            if moved != 0 {
-                self.kept.extend([before, change]);
+        if let Some(latest) = changes.next_back() {
+            self.shared |= latest.high;
+            self.last = Some(latest);
+        }
+        true
+    }
+
+    /// Takes `changes`, and returns those in which a line other than the `unwanted` ones moves.
+    pub fn sift(&mut self, changes: &[Change], unwanted: u64) -> Vec<Change> {
+        let mut kept = Vec::with_capacity(changes.len());
+        for &change in changes {
+            let before = self.last.replace(change);
+            let moved = before.map_or(u64::MAX, |before| {
+                self.follow(before, change);
+                (before.high ^ change.high) | (before.unknown ^ change.unknown)
+            });
+            if moved & !unwanted != 0 {
+                kept.push(change);
             }
-            for line in bits::ones(moved) {
-                self.edges[line] += 1;
-                if self.edges[line] == MOST_EDGES {
+        }
+        kept
+    }
+
+    fn follow(&mut self, before: Change, after: Change) {
+        for line in bits::ones((before.high ^ after.high) & self.watched) {
+            if after.is_high(line) {
+                self.rises[line] = [before, after];
+                self.shared &= !(1 << line);
+            } else if !bits::is_set(self.shared, line) {
+                let pulses = &mut self.pulses[line];
+                pulses.extend(self.rises[line].into_iter().chain([before, after]));
+                if pulses.len() == MOST_PULSES * CHANGES_OF_A_PULSE {
                     self.watched &= !(1 << line);
                 }
             }
         }
+        if self.enable.is_high(&after) {
+            self.shared |= after.high;
+        }
     }
 
-    /// Fails if one of them turned out to be an E line.
-    pub fn finish(&self) -> Result<()> {
-        refuse_second_enable(&self.wiring, &self.kept)
+    /// A line that strobes as E does: it latches sense from the bus, or is named as an enable and
+    /// has pulses about as short as `strobe`, which is how long E's own usually last.
+    pub fn second_enable(&self, wiring: &Wiring, strobe: Span) -> Option<Wire> {
+        let is_enable = |&line: &usize| {
+            let pulses = &self.pulses[line];
+            if pulses.is_empty() || wiring.wires().any(|(_, wire)| wire.line == line) {
+                return false;
+            }
+            let other = wiring.with_enables(Wire::straight(line), None);
+            let is_short = usual_pulse(pulses, line) <= strobe.times(LONGEST_STROBE);
+            (is_short && may_be_enable(&wiring.labels[line]))
+                || is_convincing(&other, pulses, KnownStart::default())
+        };
+        bits::ones(self.spare).find(is_enable).map(Wire::straight)
     }
 }

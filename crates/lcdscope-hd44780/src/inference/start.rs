@@ -67,6 +67,38 @@ fn opens_with_wake_up(latches: &[Latch]) -> bool {
     })
 }
 
+/// How many data lines the host uses: eight if any of DB0–3 moves, or if they must be there unseen.
+pub(crate) fn lines_in_use(latches: &[Latch]) -> Width {
+    let meant = latches.iter().filter(|latch| !latch.is_stray);
+    let mut low_halves = meant.map(|latch| latch.pins() & Pins::LOW_DATA);
+    let first = low_halves.next();
+    if low_halves.any(|low| Some(low) != first) || lacks_low_halves(latches) {
+        Width::Eight
+    } else {
+        Width::Four
+    }
+}
+
+/// Which nibble opens a capture whose bus keeps to four bits, whatever its bytes mean. RS and R/W
+/// change between bytes, and failing that the longer pauses lie there.
+pub(crate) fn first_nibble(latches: &[Latch]) -> Start {
+    let meant: Vec<&Latch> = latches.iter().filter(|latch| !latch.is_stray).collect();
+    let mut changes = 0;
+    let mut pauses = 0;
+    for (index, [before, latch]) in meant.array_windows().enumerate() {
+        // If the first nibble is a high one, each second pair of neighbours spans two bytes.
+        let vote = if index % 2 == 1 { 1 } else { -1 };
+        changes += vote * i32::from((before.pins() ^ latch.pins()).intersects(Pins::CONTROL));
+        let next = meant.get(index + 2);
+        pauses += vote * i32::from(next.is_some_and(|next| latch.gap > next.gap));
+    }
+    if (changes, pauses) < (0, 0) {
+        Start::LowNibble
+    } else {
+        Start::HighNibble
+    }
+}
+
 /// Whether text on DB4–7 is the high halves of characters alone, as when an 8-bit bus has only four
 /// probes on it. Low halves would take any value.
 pub(crate) fn lacks_low_halves(latches: &[Latch]) -> bool {

@@ -7,6 +7,9 @@ pub(super) const DDRAM_CELLS: u8 = 80;
 /// In two-line mode.
 pub(super) const LINE_CELLS: u8 = 40;
 const SECOND_LINE_ADDRESS: u8 = 0x40;
+/// In the three-line and four-line modes of some look-alikes.
+pub(super) const SHORT_LINE_CELLS: u8 = 20;
+const SHORT_LINE_ADDRESSES: u8 = 0x20;
 const CGRAM_CELLS: u8 = 64;
 const BLANK: u8 = b' ';
 
@@ -19,8 +22,10 @@ pub struct Cursor {
     pub in_cgram: bool,
     /// `false` until the capture sets an address. Until then it is taken to have started at 0.
     pub is_known: bool,
-    /// Whether the controller is in two-line mode.
+    /// Whether the controller shows more than one line.
     pub two_lines: bool,
+    /// How many lines a look-alike shows in a mode that has them 0x20 apart. Otherwise 0.
+    pub short_lines: u8,
     /// How far the display has moved left.
     pub shift: u8,
 }
@@ -34,7 +39,10 @@ impl Cursor {
 
     /// Whether `address` lies inside the display RAM, in this mode.
     pub fn is_valid_ddram_address(self, address: u8) -> bool {
-        if self.two_lines {
+        if self.short_lines > 0 {
+            address / SHORT_LINE_ADDRESSES < self.short_lines
+                && address % SHORT_LINE_ADDRESSES < SHORT_LINE_CELLS
+        } else if self.two_lines {
             address % SECOND_LINE_ADDRESS < LINE_CELLS
         } else {
             address < DDRAM_CELLS
@@ -44,6 +52,10 @@ impl Cursor {
     /// An address past the end of a line runs on into the next, so 0x28 is 0x40.
     #[inline]
     fn cell_of(self, address: u8) -> u8 {
+        if self.short_lines > 0 {
+            let line = address / SHORT_LINE_ADDRESSES;
+            return (line * SHORT_LINE_CELLS + address % SHORT_LINE_ADDRESSES) % self.cells();
+        }
         let is_on_second_line = self.two_lines && address >= SECOND_LINE_ADDRESS;
         let cell = if is_on_second_line {
             address - SECOND_LINE_ADDRESS + LINE_CELLS
@@ -53,13 +65,36 @@ impl Cursor {
         cell % DDRAM_CELLS
     }
 
+    /// How many cells the address counter runs through.
+    #[inline]
+    fn cells(self) -> u8 {
+        match self.short_lines {
+            0 => DDRAM_CELLS,
+            lines => lines * SHORT_LINE_CELLS,
+        }
+    }
+
     #[inline]
     fn address_of(self, cell: u8) -> u8 {
-        if self.two_lines && cell >= LINE_CELLS {
+        if self.short_lines > 0 {
+            cell / SHORT_LINE_CELLS * SHORT_LINE_ADDRESSES + cell % SHORT_LINE_CELLS
+        } else if self.two_lines && cell >= LINE_CELLS {
             cell - LINE_CELLS + SECOND_LINE_ADDRESS
         } else {
             cell
         }
+    }
+}
+
+/// How many lines a function set, as the model takes it, puts 0x20 apart. 0 for an HD44780's.
+pub fn short_lines(function_set: u8) -> u8 {
+    match (
+        function_set & masks::SHORT_LINES,
+        function_set & masks::TWO_LINES,
+    ) {
+        (0, _) => 0,
+        (_, 0) => 3,
+        _ => 4,
     }
 }
 
@@ -127,6 +162,7 @@ impl Controller {
                 in_cgram: false,
                 is_known: false,
                 two_lines,
+                short_lines: 0,
                 shift: 0,
             },
             text_cursor: None,
@@ -193,7 +229,10 @@ impl Controller {
                     self.read_is_valid = Some(true);
                 }
             }
-            Instruction::FunctionSet => self.cursor.two_lines = is_set(masks::TWO_LINES),
+            Instruction::FunctionSet => {
+                self.cursor.two_lines = is_set(masks::TWO_LINES | masks::SHORT_LINES);
+                self.cursor.short_lines = short_lines(byte);
+            }
             Instruction::SetCgramAddress => {
                 if !self.cursor.in_cgram {
                     self.text_cursor = Some(self.cursor);
@@ -326,7 +365,7 @@ impl Controller {
         self.cursor.address = if cursor.in_cgram {
             neighbour(cursor.address, is_forward, CGRAM_CELLS)
         } else {
-            cursor.address_of(neighbour(cursor.cell(), is_forward, DDRAM_CELLS))
+            cursor.address_of(neighbour(cursor.cell(), is_forward, cursor.cells()))
         };
     }
 

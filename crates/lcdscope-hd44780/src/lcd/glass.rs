@@ -6,7 +6,7 @@ use std::str::FromStr;
 use lcdscope_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use super::controller::{Cursor, DDRAM_CELLS, LINE_CELLS};
+use super::controller::{Cursor, DDRAM_CELLS, LINE_CELLS, SHORT_LINE_CELLS};
 
 /// A size of glass, written as `20x4`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -72,6 +72,11 @@ impl Glass {
 
     /// The DDRAM cell that shows at a place, if any does.
     pub(super) fn cell_at(self, Place { row, column }: Place, cursor: Cursor) -> Option<u8> {
+        if cursor.short_lines > 0 {
+            let is_shown = row < cursor.short_lines && column < SHORT_LINE_CELLS;
+            let shifted = (column + cursor.shift) % SHORT_LINE_CELLS;
+            return is_shown.then(|| row * SHORT_LINE_CELLS + shifted);
+        }
         let mut line = row % 2;
         let mut offset = column;
         if self == Self::SPLIT_ROW && cursor.two_lines {
@@ -107,6 +112,9 @@ impl Glass {
             Self {
                 columns: 8..=40,
                 rows: 1 | 2 | 4
+            } | Self {
+                columns: 8..=SHORT_LINE_CELLS,
+                rows: 3
             }
         )
         .then_some(glass)
@@ -119,7 +127,7 @@ impl FromStr for Glass {
     fn from_str(text: &str) -> Result<Self> {
         Self::parse(text).ok_or_else(|| {
             Error::invalid(format!("`{text}` is not a size of glass"))
-                .help("give 8 to 40 columns by 1, 2 or 4 rows, as in 20x4")
+                .help("give 8 to 40 columns by 1, 2 or 4 rows, as in 20x4, or up to 20 by 3")
         })
     }
 }
@@ -154,6 +162,7 @@ mod tests {
             in_cgram: false,
             is_known: true,
             two_lines,
+            short_lines: 0,
             shift,
         };
         let place = size.parse::<Glass>().unwrap().place_of(0, cursor)?;

@@ -60,14 +60,16 @@ impl Module {
         }
     }
 
+    /// Whether some part of the display is not known to be off.
+    pub fn may_be_on(&self) -> bool {
+        let used = &self.controllers[..usize::from(self.glass.controllers())];
+        used.iter().any(is_lit)
+    }
+
     /// Whether there may be anything to see: a display that is not known to be off, with text on
     /// it.
     pub fn may_show_text(&self) -> bool {
-        let is_lit = |controller: &Controller| controller.display_on != Some(false);
-        if !self.controllers[..usize::from(self.glass.controllers())]
-            .iter()
-            .any(is_lit)
-        {
+        if !self.may_be_on() {
             return false;
         }
         let has_text = |row: u8| {
@@ -126,6 +128,10 @@ impl Module {
             is_dark,
         }
     }
+}
+
+fn is_lit(controller: &Controller) -> bool {
+    controller.display_on != Some(false)
 }
 
 fn custom_characters(controller: &Controller) -> CustomCharacters {

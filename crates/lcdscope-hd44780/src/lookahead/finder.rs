@@ -74,12 +74,7 @@ impl PulseFinder {
     pub fn new(setup: &Setup) -> Self {
         Self {
             follows_loss: None,
-            // Too few lines cannot show a float, and those that are missing never rise.
-            floatable: if setup.lacks_bytes {
-                Pins::HIGH_DATA | Pin::Rs.mask()
-            } else {
-                setup.wired & (Pins::HIGH_DATA | Pin::Rs.mask())
-            },
+            floatable: setup.floatable(),
             watches_supply: setup.wired.has(Pin::Vdd),
             behind_bridge: setup.via.is_some(),
             now: None,

@@ -30,6 +30,7 @@ fn setup(random: &mut fastrand::Rng) -> Setup {
         glass: "16x2".parse().unwrap(),
         rom: Default::default(),
         better_map: None,
+        other_enable: None,
         notes: Vec::new(),
     }
 }

@@ -10,15 +10,17 @@ mod registers;
 mod route;
 mod window;
 
-use lcdscope_core::{Change, Error, Prose, Result, Setting, prose};
+use lcdscope_core::{Change, Error, Prose, Result, Setting, Span, prose};
 
 use self::window::{Found, FoundBridge, Window};
 use crate::bridge::stage::BridgeStage;
 use crate::dialect::Manner;
 use crate::inference::infer::better_order;
-use crate::inference::latch::{Latch, latches};
-use crate::inference::second_enable::SecondEnableWatch;
-use crate::inference::start::{KnownStart, best_reading, lacks_low_halves};
+use crate::inference::latch::{Latch, latches, usual_pulse};
+use crate::inference::start::{
+    KnownStart, best_reading, first_nibble, lacks_low_halves, lines_in_use,
+};
+use crate::instruction::Width;
 use crate::interpreter::Start;
 use crate::lcd::glass::Glass;
 use crate::options::DecodeOptions;
@@ -45,7 +47,8 @@ pub(crate) struct Settled {
     pub bridge: Option<BridgeStage>,
     pub wiring: Wiring,
     pub router: Router,
-    pub second_enable: Option<SecondEnableWatch>,
+    /// How long a pulse of E usually lasts.
+    pub usual_strobe: Span,
 }
 
 pub(crate) fn settle(
@@ -78,6 +81,10 @@ pub(crate) fn settle(
         known_start,
         opens_at_reset,
     })?;
+    let is_on_i2c = bridge.as_ref().is_some_and(|bridge| bridge.via.is_on_i2c());
+    if let Some(address) = options.i2c_address.filter(|_| !is_on_i2c) {
+        return Err(no_use_for_address(address));
+    }
     let router = wiring.router();
     let wired = wiring.wired();
     let glass = choose_glass(options.glass, wired)?;
@@ -89,9 +96,20 @@ pub(crate) fn settle(
     let is_bytewise = bridge
         .as_ref()
         .is_some_and(|bridge| bridge.via.is_own_port());
+    let lines = options.bus.unwrap_or_else(|| lines_in_use(&first_latches));
+    let manner = Manner::new(options.dialect, is_bytewise, lines);
     let mut first = best_reading(&first_latches, known_start, has_low_lines);
-    if is_bytewise {
-        (first.start, first.reason) = (Start::EightBit, StartReason::OwnPort);
+    if let Some(width) = manner.fixed_width {
+        first.start = match width {
+            Width::Eight => Start::EightBit,
+            Width::Four if known_start.is_power_on => Start::HighNibble,
+            Width::Four => first_nibble(&first_latches),
+        };
+        first.reason = if is_bytewise {
+            StartReason::OwnPort
+        } else {
+            StartReason::Pins
+        };
     }
     let may_be_half_probed =
         first.reason == StartReason::BestFit && !has_low_lines && bridge.is_none();
@@ -108,7 +126,8 @@ pub(crate) fn settle(
         _ => best_reading(&second_latches, known_start, has_low_lines).start,
     };
 
-    let better = if wiring.is_inferred || wiring.lacks_bytes || is_bytewise {
+    // Orders are scored as an HD44780 would take the traffic.
+    let better = if wiring.is_inferred || wiring.lacks_bytes || manner.fixed_width.is_some() {
         None
     } else {
         better_order(&wiring, &changes, known_start)
@@ -138,10 +157,7 @@ pub(crate) fn settle(
         i2c_clock_pulse: bridge
             .as_ref()
             .and_then(|bridge| bridge.stage.i2c_clock_pulse()),
-        manner: Manner {
-            dialect: options.dialect,
-            is_bytewise,
-        },
+        manner,
         starts: [first_start, second_start],
         start_reason: first.reason,
         glass,
@@ -156,15 +172,25 @@ pub(crate) fn settle(
         ]
         .concat(),
         better_map,
+        other_enable: None,
     };
-    let may_have_second_enable = wiring.is_inferred && bridge.is_none();
     Ok(Settled {
-        second_enable: may_have_second_enable.then(|| SecondEnableWatch::new(wiring.clone())),
+        usual_strobe: usual_pulse(&on_pins, Pin::E as usize),
         wiring,
         setup,
         bridge: bridge.map(|bridge| bridge.stage),
         router,
     })
+}
+
+fn no_use_for_address(address: u8) -> Error {
+    let cause = format!("the I²C address 0x{address:02X} was given, and this module is not on I²C");
+    Error::invalid(cause).help(prose![
+        "leave out ",
+        Setting::I2cAddress,
+        ", or name the chip that has that address with ",
+        Setting::Via
+    ])
 }
 
 fn assumed_outputs(bridge: &FoundBridge) -> Prose {

@@ -52,6 +52,13 @@ pub(crate) fn is_default_name(name: &str) -> bool {
         .is_some_and(|number| number.parse::<u8>().is_ok())
 }
 
+/// Whether a word of the name is that of an enable, as in `LCD2_E`, `E_B` or `EN3`.
+pub(crate) fn may_be_enable(name: &str) -> bool {
+    let lower = name.to_lowercase();
+    let mut words = lower.split(|letter: char| !letter.is_ascii_alphabetic());
+    words.any(|word| matches!(word, "e" | "en" | "ena" | "enable"))
+}
+
 pub(crate) fn from_name(name: &str) -> Option<Claim> {
     let lower = name.to_lowercase();
     let letters: String = lower

@@ -15,6 +15,8 @@ pub(crate) struct Wiring {
     pub absent: Pins,
     /// Lines that are known to carry something else.
     pub taken: u64,
+    /// Those of them that are read only to see whether one is a second module's E.
+    pub bystanders: u64,
     pub is_inferred: bool,
     /// Where the lines are a chip's outputs: the entries that a whole map needs for its serial
     /// lines.
@@ -62,6 +64,13 @@ impl Wiring {
 
     pub fn is_complete(&self) -> bool {
         self.missing().is_empty()
+    }
+
+    pub fn with_enables(&self, top: Wire, bottom: Option<Wire>) -> Self {
+        let mut both = self.clone();
+        both.set(Pin::E, Some(top));
+        both.set(Pin::E2, bottom);
+        both
     }
 
     pub fn for_edges_alone(self) -> Self {

@@ -125,6 +125,26 @@ impl Plan {
         }
     }
 
+    /// Also reads the other `channels`, as far as there is room, in case one is the E of a second
+    /// module. The first `digital` of them are levels, and the rest are traces.
+    pub fn add_bystanders(&mut self, channels: &[Channel], digital: usize) {
+        if !self.is_wired() || self.direct.decided().has(Pin::E2) {
+            return;
+        }
+        // A clock has so many edges that reading it would take most of the time.
+        let is_serial = |claim: Claim| claim.key.transport().is_some();
+        for (index, channel) in channels.iter().enumerate().take(digital) {
+            let is_read = (self.wanted.iter()).any(|&it| channels[it].wire == channel.wire);
+            let line = self.wanted.len();
+            if line < limits::CHANNELS && !is_read && !recognise(channel).is_some_and(is_serial) {
+                self.wanted.push(index);
+                self.direct.labels.push(label(channels, index));
+                self.direct.taken |= 1 << line;
+                self.direct.bystanders |= 1 << line;
+            }
+        }
+    }
+
     /// That of the bridge, where it is known that there is one.
     pub fn transport(&self) -> Option<TransportKind> {
         transport_of(&self.bridges)

@@ -1,8 +1,9 @@
 //! From a report to its saved form.
 
 use lcdscope_check::{
-    Busy, Estimate, Finding, Instructions, Listed, MatrixRow, Measured, Occurrence, PinLevels, Pmp,
-    Profile, Report, RuleId, RuleResult, Soak, SourcePlace, TraceSummary, WaitStates,
+    Busy, Estimate, Finding, Instructions, Listed, MatrixRow, Measured, Occurrence, OpenSetting,
+    PinLevels, Pmp, Profile, Report, RuleId, RuleResult, Soak, SourcePlace, TraceSummary, Verdict,
+    WaitStates,
 };
 use lcdscope_core::{Resolution, Volts};
 use lcdscope_hd44780::Screen;
@@ -59,6 +60,7 @@ impl From<&Report> for SavedReport {
                 clock_is_assumed: target.is_clock_assumed,
                 passing_clocks_hz: target.passing_clocks,
             }),
+            unknowns: report.open_settings.iter().map(unknown).collect(),
             rules: report
                 .results
                 .iter()
@@ -119,6 +121,16 @@ impl From<&Instructions> for v1::Instructions {
             digest: format!("{:016x}", instructions.digest),
             first: instructions.first.iter().map(listed).collect(),
         }
+    }
+}
+
+fn unknown(open: &OpenSetting) -> v1::Unknown {
+    v1::Unknown {
+        setting: open.setting.key().to_owned(),
+        shown: open.shown.clone(),
+        pass: open.values_with(Verdict::Pass),
+        inconclusive: open.values_with(Verdict::Inconclusive),
+        fail: open.values_with(Verdict::Fail),
     }
 }
 

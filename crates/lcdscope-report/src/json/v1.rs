@@ -22,6 +22,8 @@ pub struct SavedReport {
     pub(crate) bus: Bus,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) target: Option<Target>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) unknowns: Vec<Unknown>,
     pub(crate) rules: BTreeMap<String, Rule>,
     #[serde(default)]
     pub(crate) findings: Vec<Finding>,
@@ -148,6 +150,16 @@ pub(crate) struct Source {
     pub line: Option<u32>,
     pub function: Option<String>,
     pub address: u32,
+}
+
+/// A setting that nobody gave, and the verdict that each of its values would give.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Unknown {
+    pub setting: String,
+    pub shown: String,
+    pub pass: Vec<String>,
+    pub inconclusive: Vec<String>,
+    pub fail: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

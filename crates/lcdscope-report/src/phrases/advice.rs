@@ -24,6 +24,16 @@ pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String 
                                  wrote anyway. Poll until DB7 is clear, and check the bit that \
                                  the loop tests and any time-out."
             .to_owned(),
+        Advice::RecordLonger => {
+            "The capture ends inside this strobe. The wait is too short unless \
+                                 the driver spends it with E high, so record for longer."
+                .to_owned()
+        }
+        Advice::DatasheetConflict(wait) => format!(
+            "The datasheet is in conflict with itself: its start-up waits only {wait} after the \
+             second function set, and its table of instructions asks for more. Only hardware can \
+             tell which is right. The longer wait suits both."
+        ),
         Advice::ReleaseDataLines => "The driver polls, and reads back its own pins. Make the data \
                                      lines inputs for a read, and see that R/W reaches the module."
             .to_owned(),
@@ -62,9 +72,6 @@ pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String 
                                 only the LCD's pins."
             .to_owned(),
         Advice::RestoreDividers(shortening) => restore_dividers(shortening),
-        Advice::GiveClock(clock) => {
-            format!("That is at {clock}. Nothing shows the real clock, so give it with --clock.")
-        }
         Advice::MendBoard(cure) => board::sentence(cure).to_owned(),
         Advice::MendLevelFirst => "It is timed at the datasheet's thresholds, so the line must \
                                    pass them by more than the trace's noise."
@@ -136,6 +143,9 @@ fn mend_probe(fault: LineFault) -> String {
         LineFault::NoAnswers => {
             return "Probe the expander's SO pin too, and name it with --map miso=CHANNEL."
                 .to_owned();
+        }
+        LineFault::SecondEnable => {
+            return "Say which module to judge, with one of the wirings in the note.".to_owned();
         }
         LineFault::Swapped => {
             return "Check the order of the probes, and of the wires to the module, against the \

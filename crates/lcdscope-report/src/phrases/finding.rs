@@ -8,7 +8,8 @@ use lcdscope_core::Span;
 use lcdscope_core::text::{counted, joined};
 use lcdscope_hd44780::Part;
 
-use super::advice;
+use super::{advice, unknown};
+use crate::flags;
 
 /// A finding in words.
 pub struct Worded<'a> {
@@ -50,6 +51,7 @@ impl<'a> Worded<'a> {
             .advice
             .iter()
             .map(|&each| advice::sentence(rule, each, report.setup.via));
+        let dependences = finding.depends_on.iter().map(unknown::help);
         Self {
             result,
             severity: severity(result),
@@ -60,6 +62,7 @@ impl<'a> Worded<'a> {
                 .caused_by
                 .map(mend_first)
                 .into_iter()
+                .chain(dependences.map(|help| flags::spell(&help)))
                 .chain(own_help)
                 .collect(),
             consequences: report

@@ -6,3 +6,4 @@ pub mod finding;
 pub mod headroom;
 pub mod rules;
 pub mod summary;
+mod unknown;

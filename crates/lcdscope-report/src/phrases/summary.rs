@@ -1,11 +1,14 @@
 //! Words on the capture as a whole.
 
-use lcdscope_check::{PinLevels, Profile, Report, RuleResult, RuleVerdict, TraceSummary, Verdict};
-use lcdscope_core::text::{counted, joined};
-use lcdscope_core::{Prose, Rate, Resolution, ResolutionSource, Setting, prose};
+use lcdscope_check::{
+    OpenSetting, PinLevels, Profile, Report, RuleResult, RuleVerdict, TraceSummary, Verdict,
+};
+use lcdscope_core::text::{counted, joined, listed};
+use lcdscope_core::{Prose, Resolution, ResolutionSource, Setting, prose};
 use lcdscope_hd44780::{Pin, Screen, Setup, Start, StartReason};
 
 use super::finding::Worded;
+use super::unknown;
 use crate::flags;
 
 /// The caption of [`Report::module_screen`].
@@ -31,21 +34,31 @@ pub(crate) fn screens(report: &Report) -> Vec<(Option<&'static str>, &Screen)> {
 
 /// What opens a report. It names causes, and leaves out what follows from them.
 pub fn lead(report: &Report) -> String {
-    let reason = verdicts_reason(report);
-    let target = report.target.as_ref();
-    let Some(target) = target.filter(|target| !target.passing_clocks.is_empty()) else {
-        return reason;
-    };
-    let clocks: Vec<String> = target.passing_clocks.iter().map(Rate::to_string).collect();
-    let clocks = listed(&clocks);
-    if report.verdict == Verdict::Fail {
-        let clock = target.clock;
-        return format!("{reason} That is at {clock}, which is assumed: at {clocks} it passes.");
+    match deciding_settings(report).next() {
+        Some(open) => flags::spell(&unknown::lead(open)),
+        None => verdicts_reason(report),
     }
-    format!(
-        "The verdict hangs on the clock, which is not known. The firmware passes at {clocks}, and \
-         fails at any faster one."
-    )
+}
+
+/// The settings that are not known, and without which there is no verdict.
+fn deciding_settings(report: &Report) -> impl Iterator<Item = &OpenSetting> {
+    let is_open = report.verdict == Verdict::Inconclusive;
+    let settings = report.open_settings.iter();
+    settings.filter(move |open| is_open && open.decides_verdict())
+}
+
+/// The profile, and for a pass those under which it would fail.
+pub(crate) fn limits(report: &Report) -> String {
+    let failing = report
+        .matrix
+        .iter()
+        .filter(|it| it.verdict == Verdict::Fail);
+    let failing = joined(failing.map(|row| row.profile.as_str()), ", ");
+    let name = &report.profile.name;
+    if report.verdict == Verdict::Fail || failing.is_empty() {
+        return format!("Judged by the profile {name}.");
+    }
+    format!("Judged by the profile {name}. It would fail under {failing}.")
 }
 
 fn verdicts_reason(report: &Report) -> String {
@@ -76,14 +89,6 @@ fn verdicts_reason(report: &Report) -> String {
                 listed(warnings)
             ),
         },
-    }
-}
-
-/// "a, b and c".
-fn listed(names: &[String]) -> String {
-    match names {
-        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
-        _ => names.concat(),
     }
 }
 
@@ -134,7 +139,8 @@ pub fn reasons(report: &Report) -> String {
             "the wiring looks wrong (see the note)",
         ),
     ];
-    joined(clauses.into_iter().flatten(), "; ")
+    let unknown = deciding_settings(report).map(unknown::sides);
+    joined(unknown.chain(clauses.into_iter().flatten()), "; ")
 }
 
 /// What was read, and how: each fact under its label.
@@ -178,6 +184,8 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
             ),
         ),
     ];
+    let open = report.open_settings.iter();
+    facts.extend(open.map(|it| (it.setting.key(), unknown::fact(it))));
     facts.extend(report.traces.iter().map(|it| ("volts", volts(it, profile))));
     facts
 }
@@ -210,13 +218,12 @@ fn volts(traces: &TraceSummary, profile: &Profile) -> String {
 /// How finely a capture tells time, and how that is known.
 pub fn resolution(resolution: &Resolution) -> String {
     let origin = match resolution.source {
-        ResolutionSource::Exact => {
-            return "exact (no sample rate is stated, as in a simulator's output)".to_owned();
-        }
+        ResolutionSource::Exact => return "exact (a simulator's output)".to_owned(),
+        ResolutionSource::SaidExact => return "exact (on your word)".to_owned(),
         ResolutionSource::File => "stated in the file",
         ResolutionSource::User => "given with --samplerate",
         ResolutionSource::Device => "reported by the analyser",
-        ResolutionSource::Grid => "the coarsest grid that fits the edges",
+        ResolutionSource::Grid => "not stated: the coarsest grid that fits the edges",
         ResolutionSource::Rounding => "widened to the rounding of the file's times",
     };
     match resolution.rate {
@@ -269,6 +276,7 @@ fn how_it_started(setup: &Setup) -> String {
         StartReason::PowerOn => "followed from power-on".to_owned(),
         StartReason::WakeUp => "followed from its wake-up".to_owned(),
         StartReason::OwnPort => "in whole bytes".to_owned(),
+        StartReason::Pins => "as the controller's pins set it".to_owned(),
         StartReason::User => format!("starting {mode}, by --bus"),
         StartReason::BestFit => format!("taken to start {mode}, which fits best"),
     }

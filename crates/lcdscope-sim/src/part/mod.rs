@@ -4,6 +4,8 @@ pub(crate) mod arduino;
 pub(crate) mod family;
 pub(crate) mod pin;
 
+use lcdscope_core::Rate;
+
 use self::family::*;
 
 /// A part, with its A, P, L and V revisions, which run the same code.
@@ -109,6 +111,17 @@ impl Part {
     /// Whether `name` is this part, in any revision.
     pub fn runs_code_of(&self, name: &str) -> bool {
         without_revision(self.name) == without_revision(name)
+    }
+
+    /// The fastest that its datasheet allows.
+    pub fn highest_clock(&self) -> Rate {
+        Rate::from_khz(match without_revision(self.name) {
+            "attiny1634" => 12_000,
+            "atmega48" | "atmega88" | "atmega168" | "atmega328" | "atmega328pb" => 20_000,
+            "atmega164" | "atmega324" | "atmega644" | "atmega1284" => 20_000,
+            name if name.starts_with("attiny") => 20_000,
+            _ => 16_000,
+        })
     }
 
     pub fn vector_bytes(&self) -> usize {

@@ -45,6 +45,15 @@ impl Sampled {
         })
     }
 
+    /// As other programs export it: with no rate, and its times rounded to `unit_ps`.
+    pub fn rounded_vcd(&self, unit_ps: u64) -> String {
+        let preamble = format!("$timescale {unit_ps} ps $end");
+        self.wave.vcd_in(&preamble, |sample| {
+            let ps = u128::from(sample) * 1_000_000_000_000 / u128::from(self.hz);
+            (ps as u64 + unit_ps / 2) / unit_ps
+        })
+    }
+
     /// A row a sample, with no time.
     pub fn sigrok_csv(&self) -> String {
         let count = self.wave.names.len();

@@ -61,7 +61,7 @@ fn damaged_and_foreign_files_are_named_and_explained() {
         (vcd[..150].into(), &["cut short", "line"]),
         (
             format!("{vcd}#5\n").into(),
-            &["line 203", "time runs backwards"],
+            &["line 204", "time runs backwards"],
         ),
         (format!("{vcd}1").into(), &["names no variable"]),
         (

@@ -180,8 +180,9 @@ fn the_bench_that_init_writes_for_firmware_passes() {
         ("memory-bus", "-mmcu=atmega128 -DF_CPU=4000000"),
     ] {
         compile(&desk, program, flags);
-        desk.run(&format!("init a.elf --duration 200ms --out {program}"))
-            .exits(0);
+        let mhz = if program == "memory-bus" { 4 } else { 16 };
+        let init = format!("init a.elf --clock {mhz}MHz --duration 200ms --out {program}");
+        desk.run(&init).exits(0);
         let ran = desk.run(&format!("run --bench {program}/bench.toml --format json"));
         assert_eq!(
             ran.exits(0).json()["rules"]["screen"]["verdict"],
@@ -189,6 +190,11 @@ fn the_bench_that_init_writes_for_firmware_passes() {
             "{program}"
         );
     }
+    // A clock that nothing shows is not written down as if it were known.
+    desk.run("init a.elf --vcc 3.3V --out open").exits(0);
+    let bench = desk.read("open/bench.toml");
+    assert!(bench.contains("\n# clock = ") && !bench.contains("\nclock = "));
+    assert!(bench.contains("hd44780u-3v"), "{bench}");
 }
 
 #[test]

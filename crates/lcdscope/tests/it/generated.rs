@@ -62,8 +62,8 @@ fn generate() -> Desk {
         let report = run(
             &format!("conformance-{mode}"),
             &format!(
-                "--firmware captures/firmware/conformance-{mode}.hex --profile any --duration \
-                 100ms"
+                "--firmware captures/firmware/conformance-{mode}.hex --clock 16MHz --profile any \
+                 --duration 100ms"
             ),
             0,
         );

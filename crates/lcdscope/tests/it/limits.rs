@@ -218,11 +218,11 @@ fn each_profile_wants_its_own_start_up() {
     );
     assert_eq!(
         verdicts(Bus::eight_bit().commands(&[0x38]), &rest),
-        [false, true, false, true]
+        [false, true, false, false]
     );
     assert_eq!(
         verdicts(Bus::eight_bit().commands(&[0x38, 0x38]), &rest),
-        [false, true, true, true]
+        [false, true, true, false]
     );
     assert_eq!(
         verdicts(
@@ -232,7 +232,7 @@ fn each_profile_wants_its_own_start_up() {
                 .commands(&[0x28]),
             &rest
         ),
-        [false, true, false, true]
+        [false, true, false, false]
     );
     assert_eq!(
         verdicts(&mut Bus::four_bit().wake_up().clone(), &rest),

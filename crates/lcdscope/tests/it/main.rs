@@ -23,6 +23,7 @@ mod formats;
 #[cfg(feature = "sim")]
 mod generated;
 mod grading;
+mod guesses;
 mod hdl;
 mod limits;
 mod live;

@@ -34,8 +34,8 @@ fn the_conformance_firmware_uses_every_instruction_and_reads_back_from_a_slow_mo
     for mode in MODES {
         let report = desk
             .run(&format!(
-                "run --firmware captures/firmware/conformance-{mode}.hex --fosc 190kHz --format \
-                 json"
+                "run --firmware captures/firmware/conformance-{mode}.hex --mcu uno --fosc 190kHz \
+                 --format json"
             ))
             .exits(0)
             .json();
@@ -56,7 +56,7 @@ fn the_conformance_firmware_uses_every_instruction_and_reads_back_from_a_slow_mo
 #[test]
 fn a_polled_8_bit_refresh_takes_little_more_than_the_module_does() {
     let report = Desk::with_captures()
-        .run("run --firmware captures/firmware/conformance-polled-8bit.hex --format json")
+        .run("run --firmware captures/firmware/conformance-polled-8bit.hex --mcu uno --format json")
         .exits(0)
         .json();
     let listed = report["instructions"]["first"].as_array().unwrap();
@@ -142,8 +142,8 @@ fn a_busy_module_drops_what_it_is_sent() {
     );
     let slow = desk
         .run(
-            "run --firmware captures/firmware/conformance-timed-8bit.hex --fosc 100kHz --format \
-             json",
+            "run --firmware captures/firmware/conformance-timed-8bit.hex --mcu uno --fosc 100kHz \
+             --format json",
         )
         .exits(1)
         .json();

@@ -124,3 +124,13 @@ fn a_version_2_profile_keeps_its_dialect_and_its_waits() {
     assert_eq!(report["rules"]["exec"]["limit_ns"], 72_000);
     assert_eq!(report["rules"]["init-wait"]["limit_ns"], 10_000_000);
 }
+
+#[test]
+fn a_version_3_profile_keeps_its_supply_range() {
+    let desk = Desk::with_captures();
+    let profile = crate::support::fixture("stored-v3/profile.toml");
+    let command = format!("check captures/conformance-timed-8bit.vcd --profile '{profile}'");
+    desk.run(&format!("{command} --vcc 3.3V")).exits(0);
+    desk.run(&format!("{command} --vcc 5V"))
+        .refuses(&["3 V to 3.6 V"]);
+}

@@ -2,23 +2,23 @@
 
 mod blackouts;
 mod blocks;
+mod hierarchy;
 mod shapes;
 mod sizes;
 
 use std::io::BufReader;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use fst_reader::{
-    FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue, FstVarType,
-    ReadSignalsError,
-};
+use fst_reader::{FstFilter, FstReader, FstSignalHandle, FstSignalValue, ReadSignalsError};
 use lcdscope_core::{Emitter, Ending, Error, Header, Result, Source, Survey};
 
 use self::blackouts::Switch;
+use self::hierarchy::Hierarchy;
 use self::shapes::Shapes;
 use super::shared::declarations::Declarations;
 use super::shared::format::{Format, Opened, ReadOptions, Reader};
 use super::shared::levels::Levels;
+use super::shared::provenance::DumpTiming;
 use super::shared::surveyor::Surveyor;
 use super::shared::values::{TimeUnit, Values};
 use crate::grid::Timebase;
@@ -51,9 +51,19 @@ fn open(bytes: SharedBytes, options: &ReadOptions) -> Result<Opened> {
         let mut reader = FstReader::open(file).map_err(Error::corrupt)?;
         let unit = time_unit(reader.get_header().timescale_exponent)
             .ok_or_else(|| Error::corrupt("its timescale is impossible"))?;
-        let (mut declarations, shapes) = read_declarations(&mut reader)?;
-        let timebase =
-            Timebase::from_either(None, options.samplerate, unit.span()).unwrap_or(Timebase::EXACT);
+        let Hierarchy {
+            mut declarations,
+            shapes,
+            provenance,
+        } = Hierarchy::read(&mut reader)?;
+        let mut values = Dump {
+            reader,
+            switches,
+            shapes,
+        };
+        let survey = || values.survey(&declarations, unit);
+        let DumpTiming { unit, timebase } =
+            provenance.timing(&declarations, unit, options.samplerate, survey)?;
         let channels = std::mem::take(&mut declarations.channels);
         let header = Header {
             is_design: timebase.resolution.is_exact(),
@@ -63,11 +73,7 @@ fn open(bytes: SharedBytes, options: &ReadOptions) -> Result<Opened> {
         Ok(Opened::light(
             header,
             Body {
-                values: Dump {
-                    reader,
-                    switches,
-                    shapes,
-                },
+                values,
                 declarations,
                 unit,
                 timebase,
@@ -86,53 +92,6 @@ fn time_unit(exponent: i8) -> Option<TimeUnit> {
     })
 }
 
-fn read_declarations(
-    reader: &mut FstReader<BufReader<SharedBytes>>,
-) -> Result<(Declarations, Shapes)> {
-    let mut declarations = Declarations::default();
-    let mut shapes = Shapes::default();
-    let mut outcome = Ok(());
-    let visit = |entry| {
-        if outcome.is_ok() {
-            outcome = declare(&mut declarations, &mut shapes, entry);
-        }
-    };
-    reader.read_hierarchy(visit).map_err(Error::corrupt)?;
-    outcome.map(|()| (declarations, shapes))
-}
-
-fn declare(
-    declarations: &mut Declarations,
-    shapes: &mut Shapes,
-    entry: FstHierarchyEntry,
-) -> Result<()> {
-    match entry {
-        FstHierarchyEntry::Scope { name, .. } => declarations.enter(&name)?,
-        FstHierarchyEntry::UpScope => declarations.leave(),
-        FstHierarchyEntry::Var {
-            tpe,
-            name,
-            length,
-            handle,
-            is_alias,
-            ..
-        } if has_levels(tpe) => {
-            declarations.declare(handle.get_index(), length, &name)?;
-            // A port's values hold strengths too, and a length of 0 means any.
-            if !is_alias && tpe != FstVarType::Port && length > 0 {
-                shapes.declare(handle.get_index(), length);
-            }
-        }
-        _ => {}
-    }
-    Ok(())
-}
-
-fn has_levels(kind: FstVarType) -> bool {
-    use FstVarType::{Event, GenericString, Parameter};
-    !kind.is_real() && !matches!(kind, Parameter | Event | GenericString)
-}
-
 struct Body {
     values: Dump,
     declarations: Declarations,
@@ -142,9 +101,7 @@ struct Body {
 
 impl Source for Body {
     fn survey(&mut self) -> Result<Option<Survey>> {
-        let mut surveyor = Surveyor::new(&self.declarations, self.unit);
-        self.values.read(&FstFilter::all(), &mut surveyor)?;
-        Ok(Some(surveyor.finish()))
+        self.values.survey(&self.declarations, self.unit).map(Some)
     }
 
     fn read(mut self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
@@ -164,6 +121,12 @@ struct Dump {
 }
 
 impl Dump {
+    fn survey(&mut self, declarations: &Declarations, unit: TimeUnit) -> Result<Survey> {
+        let mut surveyor = Surveyor::new(declarations, unit);
+        self.read(&FstFilter::all(), &mut surveyor)?;
+        Ok(surveyor.finish())
+    }
+
     fn read<V: Values>(&mut self, filter: &FstFilter, values: &mut V) -> Result<()> {
         let mut switches = self.switches.iter().peekable();
         let mut is_on = true;

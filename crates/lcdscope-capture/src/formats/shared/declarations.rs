@@ -22,6 +22,7 @@ pub(crate) struct Declarations {
     pub channels: Vec<Channel>,
     /// One for each channel.
     pub bits: Vec<VariableBit>,
+    pub has_nested_scopes: bool,
     scopes: Vec<Arc<str>>,
     name_bytes: usize,
 }
@@ -57,6 +58,7 @@ impl Declarations {
             None => name.to_owned(),
         };
         self.account_for(name, path.len())?;
+        self.has_nested_scopes |= !self.scopes.is_empty();
         self.scopes.push(path.into());
         Ok(())
     }

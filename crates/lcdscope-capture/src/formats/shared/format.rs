@@ -1,7 +1,8 @@
 //! What a format declares of itself.
 
 use lcdscope_core::{
-    Error, Header, Rate, Resolution, ResolutionSource, Result, Setting, Source, Traces, prose,
+    Error, Header, Rate, Resolution, ResolutionSource, Result, SampleRate, Setting, Source, Traces,
+    prose,
 };
 
 use super::volts::NoLines;
@@ -66,7 +67,7 @@ pub enum Threads {
 
 #[derive(Clone)]
 pub(crate) struct ReadOptions {
-    pub samplerate: Option<Rate>,
+    pub samplerate: Option<SampleRate>,
     pub threads: Threads,
     pub spool: Spool,
     /// The file itself, unless it comes through a pipe.
@@ -83,9 +84,13 @@ pub(crate) struct Sampling {
 impl ReadOptions {
     /// The file's own rate, or else the user's.
     pub fn sampling(&self, in_file: Option<Rate>) -> Result<Sampling> {
-        let Some(rate) = in_file.or(self.samplerate) else {
+        let Some(rate) = in_file.or(self.samplerate.and_then(SampleRate::rate)) else {
+            let cause = match self.samplerate {
+                Some(_) => "the file holds samples and no times, so it needs a sample rate",
+                None => "the file does not state its sample rate",
+            };
             let way_out = prose!["give it, as in ", Setting::Samplerate.example("24MHz")];
-            return Err(Error::missing("the file does not state its sample rate").help(way_out));
+            return Err(Error::missing(cause).help(way_out));
         };
         let source = if in_file.is_some() {
             ResolutionSource::File

@@ -21,13 +21,18 @@ pub(crate) trait Values {
 }
 
 /// The length of a file's tick.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct TimeUnit {
     pub femtoseconds: u64,
 }
 
 impl TimeUnit {
-    pub fn span(self) -> Span {
+    pub const PICOSECOND: Self = Self {
+        femtoseconds: FS_PER_PS,
+    };
+
+    /// What the file has rounded its times to.
+    pub fn rounding(self) -> Span {
         Span::from_ps((self.femtoseconds / FS_PER_PS) as i64)
     }
 

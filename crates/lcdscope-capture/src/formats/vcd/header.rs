@@ -1,11 +1,11 @@
 //! The declarations at the top of a VCD.
 
-use lcdscope_core::text::joined;
 use lcdscope_core::units::{picosecond_power, split_quantity};
-use lcdscope_core::{Error, Rate, Result, Time};
+use lcdscope_core::{Error, Result, Time};
 
 use super::codes::Codes;
 use crate::formats::shared::declarations::{Declarations, too_many_signals};
+use crate::formats::shared::provenance::Provenance;
 use crate::formats::shared::values::TimeUnit;
 use crate::text::{decode, quote};
 use crate::window::Window;
@@ -15,34 +15,20 @@ use crate::{limits, saved_keys};
 const MOST_LOOSE_WORDS: usize = 10_000;
 /// Simulators' codes are at most four or five letters.
 const LONGEST_CODE: usize = 32;
-/// Parts of the `$version` that HDL simulators write, in lower case.
-const SIMULATORS: [&str; 6] = ["simulat", "verilog", "verilat", "hdl", "modelsim", "questa"];
 
 #[derive(Default)]
 pub(super) struct Definitions {
     pub declarations: Declarations,
     pub codes: Codes,
     pub unit: Option<TimeUnit>,
-    pub rate: Option<Rate>,
     pub power_on: Option<Time>,
-    /// The program that wrote the file.
-    pub version: String,
-    /// Some variable is of a kind that only a design has.
-    has_state: bool,
+    pub provenance: Provenance,
 }
 
 impl Definitions {
     /// Reads up to the end of `$enddefinitions`.
     pub fn read(window: &mut Window) -> Result<Self> {
         Self::read_sections(window).map_err(|error| error.at_line(window.line_of_word()))
-    }
-
-    /// An analyser's export is one flat list of wires.
-    pub fn is_of_design(&self) -> bool {
-        let version = self.version.to_lowercase();
-        self.has_state
-            || self.declarations.has_structure()
-            || SIMULATORS.iter().any(|name| version.contains(name))
     }
 
     fn read_sections(window: &mut Window) -> Result<Self> {
@@ -55,7 +41,7 @@ impl Definitions {
             let keyword = word.to_ascii_lowercase();
             // A title, or a line of sigrok-cli's own, may stand outside any section.
             if !keyword.starts_with(b"$") || keyword == b"$end" {
-                // Passing over a comment that states a rate would make samples look exact.
+                // Passing over a comment that states a rate would leave the rate to be guessed.
                 if keyword.ends_with(b"$comment") {
                     let word = quote(&keyword);
                     let error = Error::invalid(format!("{word} is not a keyword"));
@@ -86,12 +72,12 @@ impl Definitions {
                 let (_kind, name) = text.split_once(' ').unwrap_or_default();
                 self.declarations.enter(name)?;
             }
-            b"$version" => text.clone_into(&mut self.version),
+            b"$version" => self.provenance.take_version(text),
             b"$upscope" => self.declarations.leave(),
             b"$var" => self.declare(text)?,
             b"$comment" => match text.strip_prefix(saved_keys::POWER_ON) {
                 Some(time) => self.power_on = Some(time.parse()?),
-                None => self.rate = self.rate.or(stated_rate(text)?),
+                None => self.provenance.take_comment(text)?,
             },
             _ => {}
         }
@@ -111,7 +97,8 @@ impl Definitions {
         if variable >= limits::DECLARED_CHANNELS {
             return Err(too_many_signals());
         }
-        self.has_state |= kind != "wire";
+        // An analyser records volts as reals, and what it decodes as strings.
+        self.provenance.has_state |= !matches!(kind, "wire" | "real" | "string");
         if matches!(
             kind,
             "real" | "realtime" | "string" | "event" | "parameter" | "real_parameter"
@@ -149,24 +136,4 @@ fn time_unit(text: &str) -> Option<TimeUnit> {
     let femtosecond_power = picosecond_power(&unit)? + 3;
     let femtoseconds = u64::try_from(number.scaled(femtosecond_power)?).ok()?;
     (femtoseconds > 0).then_some(TimeUnit { femtoseconds })
-}
-
-/// sigrok and DSView write "Acquisition with 7/8 channels at 24 MHz".
-fn stated_rate(comment: &str) -> Result<Option<Rate>> {
-    let comment = joined(comment.to_lowercase().split_whitespace(), " ");
-    let text_after = |mark: &str| {
-        let (_, rest) = comment.split_once(mark)?;
-        Some(rest.trim_start_matches([':', '=', ' ']))
-    };
-    let after_channels = text_after("channels at ").or(text_after("probes at "));
-    if let Some(rate) = after_channels
-        && comment.contains("acquisition")
-    {
-        // Passing over a rate that is there would make samples look exact.
-        return Rate::at_start_of(rate).map(Some);
-    }
-    let rate = after_channels
-        .or(text_after("samplerate"))
-        .or(text_after("sample rate"));
-    Ok(rate.and_then(|rate| Rate::at_start_of(rate).ok()))
 }

@@ -3,7 +3,6 @@
 mod body;
 mod codes;
 mod header;
-mod signal_tap;
 
 use lcdscope_core::{Emitter, Ending, Error, Header, Result, Source, Survey};
 
@@ -12,6 +11,7 @@ use self::header::Definitions;
 use super::shared::declarations::Declarations;
 use super::shared::format::{Confidence, Format, Opened, ReadOptions, Reader};
 use super::shared::levels::Levels;
+use super::shared::provenance::DumpTiming;
 use super::shared::surveyor::Surveyor;
 use super::shared::values::TimeUnit;
 use crate::grid::Timebase;
@@ -24,6 +24,9 @@ pub(super) const FORMAT: Format = Format {
     reader: Reader::Text { confidence, open },
 };
 
+/// The values that are read ahead to find a sample grid. Fewer edges can only make it coarser.
+const GRID_BYTES: usize = 4 << 20;
+
 fn confidence(head: &[u8]) -> Option<Confidence> {
     if head.trim_ascii_start().starts_with(b"$") {
         return Some(Confidence::Certain);
@@ -33,42 +36,45 @@ fn confidence(head: &[u8]) -> Option<Confidence> {
 
 fn open(stream: Stream, options: &ReadOptions) -> Result<Opened> {
     let mut window = Window::new(stream);
-    let definitions = Definitions::read(&mut window)?;
-    let is_signal_tap = definitions.version.contains(signal_tap::MARK);
-    let is_design = definitions.is_of_design() && !is_signal_tap;
     let Definitions {
         mut declarations,
         codes,
         unit,
-        rate,
         power_on,
-        ..
-    } = definitions;
+        provenance,
+    } = Definitions::read(&mut window)?;
     let Some(unit) = unit else {
         return Err(
             Error::missing("the VCD has no $timescale, so its times mean nothing")
                 .help("add one, as in `$timescale 1 ns $end`"),
         );
     };
-    let stated = Timebase::from_either(rate, options.samplerate, unit.span());
-    let needs_grid = is_signal_tap && stated.is_none();
-    let channels = std::mem::take(&mut declarations.channels);
-    let mut body = Body {
+    let survey_opening = || {
+        let mut opening = window.opening(GRID_BYTES)?;
+        let mut surveyor = Surveyor::new(&declarations, unit);
+        // The opening may end inside a word. Any real damage is reported when the file is read.
+        body::read(&mut opening, &codes, &mut surveyor).ok();
+        Ok(surveyor.finish())
+    };
+    let DumpTiming { unit, timebase } =
+        provenance.timing(&declarations, unit, options.samplerate, survey_opening)?;
+    let header = Header {
+        power_on,
+        is_design: timebase.resolution.is_exact() && provenance.is_of_design(&declarations),
+        lacks_unit: unit.is_default() && provenance.rate.is_none(),
+        ..Header::new(
+            "VCD",
+            std::mem::take(&mut declarations.channels),
+            timebase.resolution,
+        )
+    };
+    let body = Body {
         window,
         options: options.clone(),
         codes,
         declarations,
         unit,
-        timebase: stated.unwrap_or(Timebase::EXACT),
-    };
-    if needs_grid {
-        body.timebase = signal_tap::timebase(&body.survey_all()?, unit);
-    }
-    let header = Header {
-        power_on,
-        is_design: is_design && body.timebase.resolution.is_exact(),
-        lacks_unit: unit.is_default() && rate.is_none(),
-        ..Header::new("VCD", channels, body.timebase.resolution)
+        timebase,
     };
     Ok(Opened::heavy(header, body))
 }
@@ -93,18 +99,14 @@ impl Body {
         Definitions::read(&mut window)?;
         Ok(window)
     }
-
-    fn survey_all(&mut self) -> Result<Survey> {
-        let mut window = self.second_window()?;
-        let mut surveyor = Surveyor::new(&self.declarations, self.unit);
-        body::read(&mut window, &self.codes, &mut surveyor)?;
-        Ok(surveyor.finish())
-    }
 }
 
 impl Source for Body {
     fn survey(&mut self) -> Result<Option<Survey>> {
-        self.survey_all().map(Some)
+        let mut window = self.second_window()?;
+        let mut surveyor = Surveyor::new(&self.declarations, self.unit);
+        body::read(&mut window, &self.codes, &mut surveyor)?;
+        Ok(Some(surveyor.finish()))
     }
 
     fn read(mut self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {

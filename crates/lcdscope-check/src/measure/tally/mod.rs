@@ -19,7 +19,7 @@ use crate::verdict::{Bound, Verdict};
 /// Failures listed one by one.
 const MOST_LISTED: usize = 20;
 /// The most limits that one rule has.
-pub(crate) const MOST_CASES: usize = 5;
+pub(crate) const MOST_CASES: usize = 6;
 
 /// One failure.
 #[derive(Debug, Clone, Copy)]
@@ -272,6 +272,21 @@ impl Tally {
         }
         self.has_excused = true;
         true
+    }
+
+    /// For a measurement that something leaves in doubt: it is inconclusive where it would fail.
+    #[cold]
+    pub fn measure_in_doubt(
+        &mut self,
+        case: usize,
+        interval: Interval,
+        subject: Subject,
+        way_out: Advice,
+    ) {
+        let excuse = self.excuse;
+        self.set_excuse(excuse.or(Some(way_out)));
+        self.measure_case(case, interval, || subject);
+        self.set_excuse(excuse);
     }
 
     fn set_way_out(&mut self, way_out: Advice) {

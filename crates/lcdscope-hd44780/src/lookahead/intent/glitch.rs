@@ -2,7 +2,7 @@
 
 use lcdscope_core::Span;
 
-use crate::instruction::Width;
+use crate::instruction::{WAKE_UP_NIBBLE, Width};
 use crate::lookahead::seen::{Neighbourhood, ONE_SAMPLE, SeenPulse};
 use crate::options::Yardstick;
 use crate::pin::Pins;
@@ -84,7 +84,7 @@ impl GlitchFinder {
             is_near && gap < self.shortest_pulse
         };
         let is_echo = is_beside(previous, pulse.gap) || is_beside(next, around.next_gap());
-        is_echo || (bus == Width::Eight && breaks_rhythm(around))
+        is_echo || (bus == Width::Eight && !is_needed(around) && breaks_rhythm(around))
     }
 
     /// Whether this pulse and the next together are as long as one of the driver's strobes.
@@ -163,6 +163,27 @@ fn is_unlike_strobes(around: Neighbourhood<'_>) -> bool {
 fn repeats_neighbour(around: Neighbourhood<'_>) -> bool {
     let mut neighbours = around.before().take(1).chain(around.after().take(1));
     neighbours.any(|other| other.levels == around.pulse.levels)
+}
+
+/// Whether the traffic on an 8-bit bus would be the worse without an unhurried pulse: it carries a
+/// byte that neither neighbour does, or it is a step that the start-up cannot spare.
+fn is_needed(around: Neighbourhood<'_>) -> bool {
+    const WAKE_UP_STEPS: usize = 3;
+
+    if around.pulse.gap.min(around.next_gap()) < HURRIED {
+        return false;
+    }
+    if !repeats_neighbour(around) {
+        return true;
+    }
+    let is_step = |other: &&SeenPulse| other.command_nibble() == Some(WAKE_UP_NIBBLE);
+    let steps = around.before().take_while(is_step).count()
+        + 1
+        + around.after().take_while(is_step).count();
+    // A function set follows the wake-up, and for an 8-bit bus it looks like one more step.
+    let next = around.after().find(|other| !is_step(other));
+    let stays_wide = next.is_none_or(|next| next.command_nibble() != Some(2));
+    is_step(&around.pulse) && steps <= WAKE_UP_STEPS + usize::from(stays_wide)
 }
 
 /// Whether a write on an 8-bit bus comes at a time when the driver sends none.

@@ -10,7 +10,7 @@ mod shift_register;
 mod spi_stand_in;
 mod stand_in;
 
-use lcdscope_hd44780::Via;
+use lcdscope_hd44780::{Manner, Via, Width};
 
 use self::attached::Attached;
 use self::backpack::Backpack;
@@ -25,12 +25,15 @@ use crate::job::{Job, Task};
 use crate::part::Part;
 
 pub(super) fn attach(job: &Job, part: &Part) -> Box<dyn Attached> {
-    let via = match &job.task {
-        Task::Survey(guesses) => guesses.via,
-        Task::Record(hookup) | Task::Locate(hookup, _) => hookup.bridge().map(|it| it.via),
+    let (via, lines) = match &job.task {
+        Task::Survey(guesses) => (guesses.via, Width::Four),
+        Task::Record(hookup) | Task::Locate(hookup, _) => {
+            (hookup.bridge().map(|it| it.via), hookup.data_lines())
+        }
     };
     let mut module = job.module;
-    module.manner.is_bytewise = via.is_some_and(Via::is_own_port);
+    let is_bytewise = via.is_some_and(Via::is_own_port);
+    module.manner = Manner::new(module.manner.dialect, is_bytewise, lines);
     let lcd = Lcd::new(module, job.power_on);
     match &job.task {
         Task::Survey(guesses) => Box::new(StandIn::new(*guesses, part, lcd)),

@@ -1,7 +1,7 @@
 //! Controllers with instructions and limits of their own.
 
 use lcdscope::Checker;
-use lcdscope_testkit::Bus;
+use lcdscope_testkit::{Backpack, Bus, Chip};
 use serde_json::Value;
 
 use crate::support::{Desk, check, rows, rules_at};
@@ -50,7 +50,13 @@ fn an_st7032s_second_table_leaves_the_text_alone() {
         let report = under(profile, &st7032(200e6));
         assert_eq!(rows(&report), ["Contrast", "Icons"]);
         assert_eq!(complaints(&report), [""; 0]);
-        assert_eq!(complaints(&under(profile, &st7032(199e6))), ["init-wait"]);
+        // On its parallel bus, an ST7036 needs no long wait after the follower.
+        let hasty = under(profile, &st7032(199e6));
+        let is_late = profile.starts_with("st7032");
+        assert_eq!(
+            complaints(&hasty),
+            Vec::from_iter(is_late.then_some("init-wait"))
+        );
     }
     assert_suggests("st7032-3v", &st7032(200e6));
 
@@ -58,6 +64,15 @@ fn an_st7032s_second_table_leaves_the_text_alone() {
     unpowered.start_up().text("Blank");
     let finding = under("st7032-3v", &unpowered)["findings"][0].to_string();
     assert!(finding.contains("the follower"), "{finding}");
+}
+
+#[test]
+fn an_st7036_needs_its_long_wait_on_its_serial_port() {
+    for (wait, broken) in [(210e6, None), (1e6, Some("init-wait"))] {
+        let wave = st7032(wait).wave().through(Backpack::of(Chip::OwnPort));
+        let report = check(&Checker::new().profile("st7036-3v"), wave.vcd());
+        assert_eq!(complaints(&report), Vec::from_iter(broken));
+    }
 }
 
 #[test]
@@ -92,6 +107,61 @@ fn an_st7920_has_two_characters_at_each_address_and_a_table_for_graphics() {
         let mut bus = powered();
         bus.with(|timing| (timing.wait, timing.clear_wait) = (wait, clear_wait));
         assert_eq!(complaints(&under("st7920-3v", &script(bus)))[0], broken);
+    }
+}
+
+#[test]
+fn an_st7920s_rows_and_graphics_earn_no_false_remark() {
+    let started = || {
+        let mut bus = powered();
+        bus.commands(&[0x30, 0x30, 0x0C, 0x01, 0x06]);
+        bus
+    };
+    let second_row = under("st7920-5v", started().commands(&[0x90]).text("Two"));
+    assert_eq!(second_row["notes"].to_string(), "[]");
+    let third_row = under("st7920-5v", started().commands(&[0x88]).text("Three"));
+    assert!(third_row["notes"].to_string().contains("row 3 of a 16x4"));
+
+    let drawn = |mut bus: Bus| {
+        bus.commands(&[0x34, 0x36, 0x80, 0x80]).data(&[0xFF, 0x81]);
+        under("st7920-5v", &bus)
+    };
+    assert_eq!(complaints(&drawn(started())), [""; 0]);
+    let mut dark = powered();
+    dark.commands(&[0x30, 0x30, 0x08, 0x01, 0x06]);
+    assert_eq!(complaints(&drawn(dark)), ["blank"]);
+}
+
+#[test]
+fn an_st7920s_own_start_up_is_in_conflict_with_its_table() {
+    let after_second_set = |wait: f64| {
+        let mut bus = powered();
+        bus.commands(&[0x30, 0x30]).gap(wait);
+        under("st7920-5v", bus.commands(&[0x0C, 0x01, 0x06]).text("Hi"))
+    };
+    let by_the_sheet = after_second_set(38e3);
+    assert_eq!(by_the_sheet["verdict"], "inconclusive");
+    assert!(by_the_sheet["findings"][0].to_string().contains("conflict"));
+    assert_eq!(after_second_set(36e3)["verdict"], "fail");
+    assert_eq!(after_second_set(72e3)["verdict"], "pass");
+}
+
+#[test]
+fn a_us2066s_pins_set_its_width_and_it_may_have_three_lines() {
+    for (mut bus, width) in [(Bus::eight_bit(), 8), (Bus::four_bit(), 4)] {
+        // Bit 4 of a function set means nothing to it, so drivers send it either way.
+        bus.gap(5e6).commands(&[0x2A, 0x09, 0x30, 0x01, 0x0C, 0x20]);
+        bus.text("A row of 20 letters.Two");
+        bus.commands(&[0xC0]).text("Three");
+        let checker = Checker::new().profile("us2066-5v");
+        for checker in [checker.clone(), checker.power_on("0ms")] {
+            let report = check(&checker.clone().size("20x3"), bus.wave().vcd());
+            assert_eq!(rows(&report), ["A row of 20 letters.", "Two", "Three"]);
+            assert_eq!(complaints(&report), [""; 0]);
+            assert_eq!(report["bus"]["width"], width);
+            let notes = check(&checker, bus.wave().vcd())["notes"].to_string();
+            assert!(notes.contains("row 3 of a 20x3"), "{notes}");
+        }
     }
 }
 

@@ -12,7 +12,7 @@ fn sleep_and_the_eeprom_take_their_time() {
         ("SLEEP_NOT_ENABLED", 1),
     ] {
         compile(&desk, "silicon", &format!("{UNO} -D{kind}"));
-        run(&desk, "a.elf --duration 200ms --expect Hi", code);
+        run(&desk, "a.elf --mcu uno --duration 200ms --expect Hi", code);
     }
     compile(&desk, "silicon", &format!("{UNO} -DPOWER_DOWN"));
     assert!(notes(&run(&desk, "a.elf --expect Hi", 1)).contains("asleep"));
@@ -22,7 +22,7 @@ fn sleep_and_the_eeprom_take_their_time() {
 fn an_old_part_does_not_toggle_by_its_pin_register() {
     let desk = desk();
     compile(&desk, "silicon", &format!("{UNO} -DPIN_TOGGLE"));
-    run(&desk, "a.elf --duration 200ms --expect Hi", 0);
+    run(&desk, "a.elf --mcu uno --duration 200ms --expect Hi", 0);
     compile(
         &desk,
         "silicon",

@@ -120,7 +120,7 @@ fn too_little_of_the_bus_is_told_what_to_do() {
     desk.run("decode a.csv --map e=CH1,rs=CH2")
         .refuses(&["too few lines"]);
     desk.run("check a.csv --map e=CH1 --vcc 50V")
-        .refuses(&["50 V is out of range"]);
+        .refuses(&["did you mean 5 V?"]);
     for volts in &mut one_edge.volts {
         volts.truncate(600);
     }

@@ -10,7 +10,7 @@ use lcdscope_capture::{InputFormat, OpenOptions, Threads};
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{RuleId, Settings, TargetSettings};
 use lcdscope_core::text::joined;
-use lcdscope_core::{Rate, Span, Time, Volts};
+use lcdscope_core::{Rate, SampleRate, Span, Time, Volts};
 use lcdscope_hd44780::{Glass, PinMap, Rom, Via, Width};
 
 use self::expected::ExpectedRows;
@@ -20,9 +20,9 @@ static BRIDGES: LazyLock<String> = LazyLock::new(|| joined(Via::all().map(Via::i
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputArgs {
-    /// The sample rate, for a file that does not state it
-    #[arg(long, value_name = "24MHz")]
-    samplerate: Option<Rate>,
+    /// The sample rate, for a file that does not state it, or `exact` if a simulator wrote it
+    #[arg(long, value_name = "24MHz|exact")]
+    samplerate: Option<SampleRate>,
     /// The format, for a file that does not show it: raw8 and raw16 are bare little-endian samples
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<InputFormat>,
@@ -109,7 +109,8 @@ struct LimitArgs {
     /// The module's oscillator. Execution times scale by the profile's frequency over this one
     #[arg(long, value_name = "190kHz")]
     fosc: Option<Rate>,
-    /// The module's supply, for traces in volts [default: the profile's]
+    /// The module's supply. With no --profile, it chooses hd44780u-5v or -3v [default: the
+    /// profile's]
     #[arg(long, value_name = "5V")]
     vcc: Option<Volts>,
     #[command(flatten)]

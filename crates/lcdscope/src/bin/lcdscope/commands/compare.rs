@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use lcdscope_capture::text;
 use lcdscope_check::{CheckOptions, check};
-use lcdscope_core::Result;
+use lcdscope_core::{Error, Result};
 use lcdscope_report::compare::Comparison;
 use lcdscope_report::json::{self, SavedReport};
 
@@ -49,10 +49,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let options = args
-        .judge
-        .settings()
-        .resolve(&args.judge.target(), text::read_file)?;
+    let settings = args.judge.settings();
+    if settings.changes_verdicts() && args.inputs.iter().all(|path| is_saved_report(path)) {
+        let cause = "these are saved reports, which cannot be judged again by other limits";
+        return Err(Error::invalid(cause).help("compare the captures, or leave out the limits"));
+    }
+    let options = settings.resolve(&args.judge.target(), text::read_file)?;
     let mut reports = Vec::new();
     for path in &args.inputs {
         reports.push((path.display().to_string(), load(path, args, &options)?));

@@ -2,8 +2,9 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use lcdscope_check::Report;
 use lcdscope_check::toml_text::{Parsed, quoted};
-use lcdscope_check::{Profile, Report};
+use lcdscope_core::SampleRate;
 use lcdscope_core::text::joined;
 use lcdscope_core::{Channel, Result, Span};
 use lcdscope_hd44780::{PinMap, Rom};
@@ -65,11 +66,7 @@ pub fn render(survey: &Survey, given: &Surveyor, folder: &Path) -> Result<String
     }
     text.line("\n[lcd]");
     text.line("# `lcdscope profiles` lists the others. `any` is the strictest of them all.");
-    let profile = given
-        .settings
-        .profile
-        .as_deref()
-        .unwrap_or(Profile::DEFAULT);
+    let profile = given.settings.profile_name();
     let profile_file = Path::new(profile)
         .is_file()
         .then(|| relative(profile.as_ref(), folder));
@@ -78,6 +75,7 @@ pub fn render(survey: &Survey, given: &Surveyor, folder: &Path) -> Result<String
         profile_file.transpose()?.as_deref().unwrap_or(profile),
     );
     text.optional("fosc", given.settings.fosc);
+    text.optional("vcc", given.settings.vcc);
     text.list("allow", given.settings.allow.iter().map(|rule| rule.0));
     text.list("deny", given.settings.deny.iter().map(|rule| rule.0));
     if let Rig::Analyser { channels, .. } = &survey.rig {
@@ -103,9 +101,11 @@ fn target(text: &mut Text, firmware: &str, report: Option<&Report>, given: &Surv
     if let Some((report, target)) = report.and_then(|it| Some((it, it.target.as_ref()?))) {
         text.key("mcu", &target.mcu);
         if target.is_clock_assumed {
-            text.line("# This is assumed, since the firmware does not show it. Put in yours.");
+            text.line("# The firmware does not show its clock, so each usual one is tried.");
+            text.line(&format!("# clock = \"{}\"", target.clock));
+        } else {
+            text.key("clock", target.clock);
         }
-        text.key("clock", target.clock);
         text.key("map", &report.setup.map);
         text.key("duration", report.capture.end.since_zero());
     }
@@ -119,7 +119,7 @@ fn analyser(text: &mut Text, device: Option<&str>, report: Option<&Report>, give
         text.line("# A capture does not say what made it. `lcdscope devices` names yours.");
     }
     text.key("device", device.unwrap_or("fx2lafw"));
-    match given.input.samplerate {
+    match given.input.samplerate.and_then(SampleRate::rate) {
         Some(rate) => text.key("samplerate", rate),
         None => text.line("# With no `samplerate`, it runs at the fastest that it can keep up."),
     }

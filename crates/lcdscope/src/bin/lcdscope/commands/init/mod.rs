@@ -24,7 +24,7 @@ const WORKFLOW: &str = ".github/workflows/lcdscope.yml";
 It writes bench.toml and .github/workflows/lcdscope.yml, and overwrites nothing.
 
 Examples:
-  lcdscope init captures/firmware/conformance-timed-4bit.hex --out project  # exits 0
+  lcdscope init captures/firmware/conformance-timed-4bit.hex --mcu uno --out project  # exits 0
   lcdscope init --device fx2lafw  # needs hardware")]
 pub struct Args {
     /// A capture of the bus, or AVR firmware [default: record from an analyser]

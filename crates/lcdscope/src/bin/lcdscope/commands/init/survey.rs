@@ -9,7 +9,7 @@ use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, check, fitting_glass};
 use lcdscope_core::text::joined;
-use lcdscope_core::{Channel, Error, ErrorKind, Result, Span};
+use lcdscope_core::{Channel, Error, ErrorKind, Result, SampleRate, Setting, Span, prose};
 use lcdscope_grade::class::holds_firmware;
 use lcdscope_hd44780::choose_channels;
 use lcdscope_live::Device;
@@ -89,7 +89,14 @@ impl Surveyor {
         };
         let wanted = choose_channels(&mut device.channels, &self.settings.decode_options())?;
         let duration = self.target.duration.map_or(RECORDING, Parsed::value);
-        let rate = self.input.samplerate;
+        if self.input.samplerate == Some(SampleRate::Exact) {
+            let way_out = prose![
+                "give its rate, as in ",
+                Setting::Samplerate.example("24MHz")
+            ];
+            return Err(Error::invalid("an analyser's times are never exact").help(way_out));
+        }
+        let rate = self.input.samplerate.and_then(SampleRate::rate);
         let capture = lcdscope_live::arm(&device, &wanted, rate, duration, WATCHDOG)?;
         console::note(format!("recording for {duration}: reset the board now"));
         let scratch = tempfile::tempdir()?;

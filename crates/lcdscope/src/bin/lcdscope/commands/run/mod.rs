@@ -28,7 +28,7 @@ const DEFAULT_TURN_TIMEOUT: Span = Span::from_ms(30 * 60 * 1_000);
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  lcdscope run --firmware captures/firmware/conformance-polled-8bit.hex --profile any  # exits 0
+  lcdscope run --firmware captures/firmware/conformance-polled-8bit.hex --mcu uno  # exits 0
   lcdscope run --bench captures/benches/faulty.toml --save bus.vcd  # exits 1
   lcdscope run --device fx2lafw --samplerate 24MHz --duration 2s  # needs hardware")]
 pub struct Args {
@@ -77,6 +77,7 @@ pub fn run(args: Args) -> Result<Exit> {
         None => Bench::default(),
     };
     let analyser = analyser(&args, &bench);
+    refuse_unused_flags(&args, analyser.is_some())?;
     let judge = judge(&args, &bench, analyser.is_some())?;
     // Firmware that is named on the command line is already built.
     let built = match args.firmware {
@@ -111,6 +112,33 @@ pub fn run(args: Args) -> Result<Exit> {
     }
     let judged = soak::run(rig, &judge, &plan)?;
     judge.deliver(judged)
+}
+
+/// A bench may describe both a board and the simulator. A flag is for the one that is to run.
+fn refuse_unused_flags(args: &Args, has_analyser: bool) -> Result<()> {
+    let target = args.simulator.target(args.judge.target(), None);
+    let (flags, running, other) = if has_analyser {
+        let flags = [
+            ("--mcu", target.mcu.is_some()),
+            ("--reset-delay", target.reset_delay.is_some()),
+            ("--input", !target.inputs.is_empty()),
+        ];
+        (flags, "an analyser", "the simulator")
+    } else {
+        let flags = [
+            ("--samplerate", args.samplerate.is_some()),
+            ("--watchdog", args.watchdog.is_some()),
+            ("--bus", args.judge.settings().bus.is_some()),
+        ];
+        (flags, "the simulator", "an analyser")
+    };
+    match flags.into_iter().find(|&(_, is_given)| is_given) {
+        Some((flag, _)) => {
+            let cause = format!("{flag} is for {other}, and this run is on {running}");
+            Err(Error::invalid(cause).help("leave it out"))
+        }
+        None => Ok(()),
+    }
 }
 
 /// `None` if the simulator is to run.
