@@ -16,7 +16,7 @@ use crate::report::finding::{Dependence, Finding};
 use crate::report::result::RuleResult;
 use crate::report::{MatrixRow, OpenSetting, Report};
 use crate::rules::RuleId;
-use crate::verdict::{RuleVerdict, Verdict};
+use crate::verdict::{Level, RuleVerdict, Verdict};
 
 /// The report for each value of one open setting.
 pub struct Trials<V> {
@@ -169,7 +169,12 @@ impl<V: Clone + Ord + Display> Trials<V> {
     }
 
     fn dependence(&self, rule: RuleId, measured_with: &V) -> Dependence {
-        let holds = |trial: &&Trial<V>| standing(trial.report.result(rule)) == Verdict::Pass;
+        let holds = |Trial { report, .. }: &&Trial<V>| {
+            let result = report.result(rule);
+            // A wait that is too short for `exec` is not counted again as a warning.
+            let may_be_hidden = result.level == Level::Warning && report.verdict == Verdict::Fail;
+            standing(result) == Verdict::Pass && !may_be_hidden
+        };
         let holding = self.trials.iter().filter(holds);
         let mut values: Vec<&V> = holding.map(|trial| &trial.value).collect();
         values.sort();

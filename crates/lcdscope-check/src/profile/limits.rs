@@ -173,6 +173,11 @@ impl Profile {
         self.quickest().execution[class as usize]
     }
 
+    /// Whether it has the strictest figures of several modules.
+    pub(crate) fn stands_for_several(&self) -> bool {
+        self.quickest.is_some()
+    }
+
     fn quickest(&self) -> Quickest {
         self.quickest.unwrap_or(Quickest {
             output_delay: self.limit(BusInterval::Td),

@@ -148,9 +148,14 @@ pub(crate) fn measure_strobe(
     match (strobe.interval(kind), &context.scope) {
         (None, _) => {}
         (Some(interval), None) => tally.measure(interval, || strobe.into()),
-        (Some(interval), Some(scope)) => {
-            measure_interval(kind, &strobe.summary(), interval, scope, tally)
-        }
+        (Some(interval), Some(scope)) => measure_interval(
+            kind,
+            &strobe.summary(),
+            interval,
+            scope,
+            &context.profile,
+            tally,
+        ),
     }
 }
 
@@ -197,6 +202,13 @@ pub(crate) fn measure_hold(
     }
     match &context.scope {
         None => tally.measure(hold.interval, || hold.strobe.into()),
-        Some(scope) => measure_interval(kind, &hold.strobe.to_owned(), hold.interval, scope, tally),
+        Some(scope) => measure_interval(
+            kind,
+            &hold.strobe.to_owned(),
+            hold.interval,
+            scope,
+            &context.profile,
+            tally,
+        ),
     }
 }

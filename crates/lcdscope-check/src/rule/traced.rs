@@ -7,6 +7,7 @@ use lcdscope_hd44780::{BusInterval, Pin, Scope, Strobe, StrobeSummary, Timing};
 use crate::measure::advice::{Advice, Cure};
 use crate::measure::subject::Subject;
 use crate::measure::tally::Tally;
+use crate::profile::limits::Profile;
 
 /// An instrument's own edges last up to about this many of its samples, so that much of a slow edge
 /// may not be the board's.
@@ -26,9 +27,21 @@ pub(crate) fn measure_interval(
     strobe: &StrobeSummary,
     decoded: Interval,
     scope: &Scope,
+    profile: &Profile,
     tally: &mut Tally,
 ) {
-    let timing = scope.interval(kind, strobe, decoded);
+    let mut timing = scope.interval(kind, strobe, decoded);
+    // The highest threshold makes every other interval shortest. A set-up is shortest on the module
+    // that sees E rise first, which may be anywhere on the edge.
+    if kind == BusInterval::Tsu1
+        && profile.stands_for_several()
+        && let Timing::Timed(set_up) = &mut timing
+        && let Timing::Timed(edge) = scope
+            .edge(Pin::enable(strobe.controller), decoded.to)
+            .timing
+    {
+        set_up.doubt = set_up.doubt + edge.interval.length();
+    }
     measure(
         timing,
         decoded.from,

@@ -82,14 +82,7 @@ pub fn decode(
     join_traces(&mut capture, options);
     let run = || {
         let mut plan = dump::plan(&mut capture, options)?;
-        let header = &capture.header;
-        // A design has signals of its own that strobe as E does, and `dump` has told them apart.
-        if !header.is_design {
-            plan.add_bystanders(
-                &header.channels,
-                header.channels.len() - header.traces.len(),
-            );
-        }
+        plan.add_bystanders(&capture.header);
         let options = DecodeOptions {
             power_on: options.power_on.or(capture.header.power_on),
             ..options.clone()

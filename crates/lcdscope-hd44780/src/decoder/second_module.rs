@@ -11,7 +11,7 @@ use crate::settle::Settled;
 /// nothing shows which of the two lines comes first, so the user must choose.
 pub(super) fn note(watch: &SecondEnableWatch, settled: &mut Settled) -> Result<()> {
     let wiring = &settled.wiring;
-    let second = watch.second_enable(wiring, settled.usual_strobe);
+    let second = watch.second_enable(wiring, settled.usual_strobe, settled.setup.is_design);
     let Some((first, second)) = wiring.wire(Pin::E).zip(second) else {
         return Ok(());
     };

@@ -19,12 +19,20 @@ use crate::wiring::pins::Wiring;
 const MOST_PULSES: usize = 300;
 /// The changes that are kept of a pulse: those on each side of its two edges.
 const CHANGES_OF_A_PULSE: usize = 4;
+/// Between two strobes, a driver's own lines pass through fewer states than this.
+const FEWEST_STATES: u8 = 5;
 /// A second module's strobes are no more than this many times as long as the first one's.
 const LONGEST_STROBE: f64 = 4.0;
 
 pub(crate) struct SecondEnableWatch {
     enable: Wire,
     spare: u64,
+    /// The lines that are wired.
+    bus: u64,
+    /// By line: how many states of the bus its pulses have latched since E was last high.
+    states: [u8; limits::CHANNELS],
+    /// The lines that have latched a run of bytes which E did not.
+    independent: u64,
     /// The spare lines of which too little has been seen.
     watched: u64,
     /// The lines whose present pulse is not their own.
@@ -44,6 +52,9 @@ impl SecondEnableWatch {
         Some(Self {
             enable: wiring.wire(Pin::E).filter(|_| is_open)?,
             spare,
+            bus: bits::mask_of(wiring.wires().map(|(_, wire)| wire.line)),
+            states: [0; limits::CHANNELS],
+            independent: 0,
             watched: spare,
             shared: u64::MAX,
             last: None,
@@ -66,6 +77,7 @@ impl SecondEnableWatch {
         }
         if let Some(latest) = changes.next_back() {
             self.shared |= latest.high;
+            self.states.fill(0);
             self.last = Some(latest);
         }
         true
@@ -94,6 +106,10 @@ impl SecondEnableWatch {
                 self.shared &= !(1 << line);
             } else if !bits::is_set(self.shared, line) {
                 let pulses = &mut self.pulses[line];
+                let latched = pulses.last().map(|last| last.high & self.bus);
+                self.states[line] = (self.states[line])
+                    .saturating_add(u8::from(latched != Some(after.high & self.bus)));
+                self.independent |= u64::from(self.states[line] >= FEWEST_STATES) << line;
                 pulses.extend(self.rises[line].into_iter().chain([before, after]));
                 if pulses.len() == MOST_PULSES * CHANGES_OF_A_PULSE {
                     self.watched &= !(1 << line);
@@ -102,12 +118,16 @@ impl SecondEnableWatch {
         }
         if self.enable.is_high(&after) {
             self.shared |= after.high;
+            self.states.fill(0);
         }
     }
 
     /// A line that strobes as E does: it latches sense from the bus, or is named as an enable and
     /// has pulses about as short as `strobe`, which is how long E's own usually last.
-    pub fn second_enable(&self, wiring: &Wiring, strobe: Span) -> Option<Wire> {
+    ///
+    /// A design has signals of its own that go with each strobe, so there it must also latch bytes
+    /// that E does not.
+    pub fn second_enable(&self, wiring: &Wiring, strobe: Span, is_design: bool) -> Option<Wire> {
         let is_enable = |&line: &usize| {
             let pulses = &self.pulses[line];
             if pulses.is_empty() || wiring.wires().any(|(_, wire)| wire.line == line) {
@@ -118,6 +138,11 @@ impl SecondEnableWatch {
             (is_short && may_be_enable(&wiring.labels[line]))
                 || is_convincing(&other, pulses, KnownStart::default())
         };
-        bits::ones(self.spare).find(is_enable).map(Wire::straight)
+        let lines = if is_design {
+            self.independent
+        } else {
+            self.spare
+        };
+        bits::ones(lines).find(is_enable).map(Wire::straight)
     }
 }

@@ -1,6 +1,6 @@
 //! What the user's map and the channels' names settle before any traffic is seen.
 
-use lcdscope_core::{Action, Channel, Error, Prose, Result, Setting, Span, limits, prose};
+use lcdscope_core::{Action, Channel, Error, Header, Prose, Result, Setting, Span, limits, prose};
 
 use super::assign::{self, Assignment};
 use super::lookup::{find, label};
@@ -125,18 +125,27 @@ impl Plan {
         }
     }
 
-    /// Also reads the other `channels`, as far as there is room, in case one is the E of a second
-    /// module. The first `digital` of them are levels, and the rest are traces.
-    pub fn add_bystanders(&mut self, channels: &[Channel], digital: usize) {
-        if !self.is_wired() || self.direct.decided().has(Pin::E2) {
+    /// Also reads the capture's other channels, as far as there is room, in case one is the E of a
+    /// second module.
+    pub fn add_bystanders(&mut self, header: &Header) {
+        let is_open = self.is_wired() && !self.direct.decided().has(Pin::E2);
+        let Some(enable) = self.direct.wire(Pin::E).filter(|_| is_open) else {
             return;
-        }
-        // A clock has so many edges that reading it would take most of the time.
-        let is_serial = |claim: Claim| claim.key.transport().is_some();
+        };
+        let channels = &header.channels;
+        let scope = &channels[self.wanted[enable.line]].scope;
+        let may_be_enable = |channel: &Channel| {
+            // A clock has so many edges that reading it would take most of the time.
+            let is_serial = recognise(channel).is_some_and(|it| it.key.transport().is_some());
+            // A design has any number of signals, and its pins are in one scope.
+            let is_pin = channel.scope == *scope && !channel.name.ends_with(']');
+            !is_serial && (is_pin || !header.is_design)
+        };
+        let digital = channels.len() - header.traces.len();
         for (index, channel) in channels.iter().enumerate().take(digital) {
-            let is_read = (self.wanted.iter()).any(|&it| channels[it].wire == channel.wire);
             let line = self.wanted.len();
-            if line < limits::CHANNELS && !is_read && !recognise(channel).is_some_and(is_serial) {
+            let is_read = || (self.wanted.iter()).any(|&it| channels[it].wire == channel.wire);
+            if line < limits::CHANNELS && may_be_enable(channel) && !is_read() {
                 self.wanted.push(index);
                 self.direct.labels.push(label(channels, index));
                 self.direct.taken |= 1 << line;

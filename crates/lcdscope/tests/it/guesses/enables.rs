@@ -57,6 +57,19 @@ fn a_second_modules_faults_do_not_pass_whatever_its_channel_is_called() {
 }
 
 #[test]
+fn a_designs_second_enable_is_told_from_a_signal_that_goes_with_each_strobe() {
+    let verdict = |wave: Wave| {
+        let dump = format!("$version Icarus Verilog $end\n{}", wave.vcd());
+        check(&Checker::new(), dump)["verdict"].clone()
+    };
+    assert_eq!(verdict(two_modules("other", hasty)), "inconclusive");
+    let wave = greeting(|_| ());
+    let falls = wave.flips(wave.channel("E")).skip(1).step_by(2);
+    let done = pulses("done", falls.map(|at| at + 20_000), 20_000);
+    assert_eq!(verdict(wave.beside(&done)), "pass");
+}
+
+#[test]
 fn the_wirings_in_the_note_judge_each_module() {
     let vcd = two_modules("E_B", hasty).vcd();
     let report = check(&Checker::new(), vcd.clone());

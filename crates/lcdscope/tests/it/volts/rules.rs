@@ -1,7 +1,7 @@
 //! The verdicts, and the advice that goes with each cause.
 
 use lcdscope::Checker;
-use lcdscope_testkit::{Scope, Timing, Wires};
+use lcdscope_testkit::{Scope, Shape, Timing, Wires};
 use serde_json::{Value, json};
 
 use super::bench::{BRISK, checker, measured, recording, report, scope, strobes};
@@ -272,4 +272,35 @@ fn the_worst_edge_and_all_the_edges_are_drawn() {
     let page = desk.read("plots/report.html");
     assert!(page.contains("laid over each other") && !page.contains("e=<b>"));
     assert!(!desk.path("plots/screen.svg").exists());
+}
+
+#[test]
+fn any_passes_no_set_up_that_a_module_with_a_lower_threshold_fails() {
+    let wires = Wires {
+        shape: Shape::Ramp,
+        rise: 25.0,
+        fall: 25.0,
+        ..Wires::SOUND
+    };
+    let mut seen = Vec::new();
+    for set_up in (135..175).step_by(2) {
+        let wave = strobes(Timing {
+            set_up: set_up.into(),
+            ..BRISK
+        });
+        let csv = scope().record(&wave, &["E", "RS"], &wires).rigol_csv();
+        seen.push(["any", "hd44780-classic"].map(|profile| {
+            let report = check(&checker().profile(profile), csv.clone());
+            report["rules"]["tsu1"]["verdict"]
+                .as_str()
+                .unwrap()
+                .to_owned()
+        }));
+    }
+    assert!(seen.iter().any(|[_, classic]| classic == "fail"));
+    assert!(seen.iter().any(|[any, _]| any == "pass"));
+    assert!(
+        !seen.iter().any(|pair| *pair == ["pass", "fail"]),
+        "{seen:?}"
+    );
 }
