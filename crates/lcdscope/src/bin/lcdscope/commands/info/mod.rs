@@ -1,5 +1,6 @@
 //! `lcdscope info`.
 
+mod scopes;
 mod traces;
 
 use std::path::PathBuf;
@@ -88,13 +89,18 @@ pub fn run(args: &Args) -> Result<Exit> {
     for group in groups {
         edges.extend(count_edges(open()?, group)?.edges);
     }
+    let is_shortened = scopes::are_too_long(&header.channels);
     let channels = header
         .channels
         .into_iter()
         .enumerate()
         .map(|(index, channel)| ChannelInfo {
             name: channel.name,
-            scope: channel.scope.to_string(),
+            scope: if is_shortened {
+                scopes::end_of(&channel.scope)
+            } else {
+                channel.scope.to_string()
+            },
             number: channel.number,
             edges: edges.get(index).copied(),
         });
@@ -118,11 +124,12 @@ pub fn run(args: &Args) -> Result<Exit> {
             .iter()
             .chain(&ending.notes)
             .map(spell)
+            .chain(is_shortened.then(|| scopes::NOTE.to_owned()))
             .collect(),
     };
     match args.format {
         TextOrJson::Text => console::print(&render(&info, &header.resolution))?,
-        TextOrJson::Json => console::print_exactly(json::render(&info)?.as_bytes())?,
+        TextOrJson::Json => console::print_with(|out| json::write(&info, out))?,
     }
     Ok(Exit::Pass)
 }
