@@ -7,3 +7,5 @@ pub(crate) const CUT_SHORT: &str = "lcdscope cut short";
 pub(crate) const ROLE: &str = "lcdscope role";
 /// Opens the VCD comment that gives the time of power-on.
 pub(crate) const POWER_ON: &str = "lcdscope power-on at";
+/// Is followed by the version of the format, in a VCD's first line and in a session's metadata.
+pub(crate) const SIGNATURE: &str = "lcdscope capture";

@@ -5,6 +5,7 @@ mod vcd;
 mod writer;
 
 use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,6 +15,8 @@ use lcdscope_core::{
 };
 
 use self::writer::Writer;
+use crate::archive::Archive;
+use crate::saved_keys;
 
 /// A format that captures are saved in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,6 +47,26 @@ impl SavedFormat {
             ),
         }
     }
+}
+
+/// Whether the file at `path` is a capture that lcdscope saved, and no other program has since.
+pub fn is_saved_capture(path: &Path) -> bool {
+    /// Both formats have the signature within their first lines.
+    const HEAD_BYTES: u64 = 64;
+
+    let head = || -> Result<Vec<u8>> {
+        let archive = Archive::open(path).ok();
+        let mut members = archive.iter().flat_map(Archive::members);
+        let reader: Box<dyn Read> = match members.find(|member| member.name == "metadata") {
+            Some(metadata) => Box::new(metadata.reader()?),
+            None => Box::new(File::open(path)?),
+        };
+        let mut head = Vec::new();
+        reader.take(HEAD_BYTES).read_to_end(&mut head)?;
+        Ok(head)
+    };
+    let is_signed = |head: Vec<u8>| String::from_utf8_lossy(&head).contains(saved_keys::SIGNATURE);
+    path.is_file() && head().is_ok_and(is_signed)
 }
 
 /// Tells whether a capture has been saved to its end.

@@ -121,7 +121,8 @@ fn sample_bytes(channels: &[Channel]) -> usize {
 
 fn metadata(channels: &[Channel], rate: Rate, ending: &Ending) -> String {
     // sigrok passes over `[global]`, so our own keys do not trouble it.
-    let mut text = String::from("[global]\nsigrok version=0.5.2\nlcdscope capture=1\n");
+    let mut text = String::from("[global]\nsigrok version=0.5.2\n");
+    text += &format!("{}=1\n", saved_keys::SIGNATURE);
     if ending.cut_short {
         text += &format!("{}=true\n", saved_keys::CUT_SHORT);
     }

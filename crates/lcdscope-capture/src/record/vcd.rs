@@ -40,7 +40,7 @@ fn variable_name(channel: &Channel) -> String {
 impl VcdWriter {
     pub fn new(file: File, header: &Header, channels: &[Channel]) -> Result<Self> {
         let mut out = BufWriter::new(file);
-        writeln!(out, "$version lcdscope capture 1 $end")?;
+        writeln!(out, "$version {} 1 $end", saved_keys::SIGNATURE)?;
         writeln!(out, "$comment Source: {} $end", header.format)?;
         if let Some(rate) = header.resolution.rate {
             writeln!(

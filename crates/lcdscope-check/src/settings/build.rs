@@ -1,5 +1,7 @@
 //! The `[build]` table of a bench or a rubric.
 
+use std::path::PathBuf;
+
 use lcdscope_core::Span;
 use serde::Deserialize;
 
@@ -15,6 +17,11 @@ pub struct BuildSettings {
     pub timeout: Option<Parsed<Span>>,
     /// The most memory that each of its processes may have.
     pub memory_mib: Option<u32>,
+    /// Whether it is kept from other files and from the network. A rubric's is unless this says no.
+    pub confine: Option<bool>,
+    /// What it may read when confined, besides its sources and the toolchain.
+    #[serde(default)]
+    pub folders: Vec<PathBuf>,
 }
 
 impl BuildSettings {

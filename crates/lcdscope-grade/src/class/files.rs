@@ -14,10 +14,10 @@ use crate::owner::{Label, Namer};
 
 const DEEPEST_FOLDER: usize = 12;
 
-pub(super) fn list(class: &Path, ours: &[&Path]) -> Result<Vec<Entry>> {
+pub(super) fn list(class: &Path, is_one_student: bool, ours: &[&Path]) -> Result<Vec<Entry>> {
     let is_folder = fs::metadata(class)?.is_dir();
     let mut entries = if is_folder {
-        list_folder(class, ours)?
+        list_folder(class, is_one_student, ours)?
     } else {
         list_archive(class)?
     };
@@ -25,10 +25,11 @@ pub(super) fn list(class: &Path, ours: &[&Path]) -> Result<Vec<Entry>> {
     Ok(entries)
 }
 
-fn list_folder(class: &Path, ours: &[&Path]) -> Result<Vec<Entry>> {
+fn list_folder(class: &Path, is_one_student: bool, ours: &[&Path]) -> Result<Vec<Entry>> {
     let ours = ours.iter().filter_map(|path| fs::canonicalize(path).ok());
     let mut walk = Walk {
         ours: ours.collect(),
+        is_one_student,
         entries: Vec::new(),
     };
     walk.folder(&fs::canonicalize(class)?, &[])?;
@@ -38,6 +39,7 @@ fn list_folder(class: &Path, ours: &[&Path]) -> Result<Vec<Entry>> {
 struct Walk {
     /// Paths to leave out.
     ours: Vec<PathBuf>,
+    is_one_student: bool,
     entries: Vec<Entry>,
 }
 
@@ -68,9 +70,9 @@ impl Walk {
 
     fn item(&mut self, path: PathBuf, parts: Vec<String>) -> Result<()> {
         let is_top = parts.len() == 1;
-        // A link at the top is the instructor's. One inside a student's folder could point at
-        // another's work.
-        let metadata = if is_top {
+        // A link at the top of a class is the instructor's. A student's own could point at
+        // another's work, or at the solution.
+        let metadata = if is_top && !self.is_one_student {
             fs::metadata(&path)
         } else {
             fs::symlink_metadata(&path)

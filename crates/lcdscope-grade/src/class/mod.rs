@@ -61,7 +61,8 @@ impl Student {
 ///
 /// `ours` are paths inside it that are no submission, such as the rubric.
 pub fn students(class: &Path, is_one_student: bool, ours: &[&Path]) -> Result<Vec<Student>> {
-    let entries = files::list(class, ours).map_err(|error| error.in_file(class.display()))?;
+    let entries =
+        files::list(class, is_one_student, ours).map_err(|error| error.in_file(class.display()))?;
     if is_one_student {
         let mut student = Student::new(Owner::named("submission"));
         for entry in &entries {

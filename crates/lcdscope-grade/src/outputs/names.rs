@@ -16,8 +16,6 @@ pub const OF_CLASS: [&str; 5] = [SHEET, SUMMARY, SPREAD, FAULTS, STATISTICS];
 pub const GRADEBOOK: &str = "gradebook.csv";
 /// Gradescope's, for a single student.
 pub const RESULTS: &str = "results.json";
-/// See [`Ledger`](super::Ledger).
-pub const LEDGER: &str = ".lcdscope.json";
 
 /// Their page of feedback, and their result for Gradescope.
 pub fn of_student(slug: &str) -> [String; 2] {
@@ -25,4 +23,12 @@ pub fn of_student(slug: &str) -> [String; 2] {
         format!("feedback/{slug}.html"),
         format!("gradescope/{slug}.json"),
     ]
+}
+
+/// Whether a file in a folder of marks can have this path.
+pub fn is_of_marks(path: &str) -> bool {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or_default();
+    let (slug, _) = name.rsplit_once('.').unwrap_or_default();
+    let is_shared = OF_CLASS.contains(&path) || [GRADEBOOK, RESULTS].contains(&path);
+    is_shared || of_student(slug).iter().any(|own| own == path)
 }

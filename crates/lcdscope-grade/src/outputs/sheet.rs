@@ -62,7 +62,10 @@ fn cells(rubric: &Rubric, row: &Row) -> Vec<String> {
 }
 
 /// The slug of each page in the sheet at `path`. `None` if that is no sheet of ours.
-pub(super) fn pages_listed(path: &Path) -> Option<Vec<String>> {
+pub fn pages_listed(path: &Path) -> Option<Vec<String>> {
+    if !path.is_file() {
+        return None;
+    }
     let mut reader = csv::Reader::from_path(path).ok()?;
     let headings: Vec<&str> = reader.headers().ok()?.iter().collect();
     if !headings.starts_with(&FIRST_HEADINGS) || !headings.ends_with(&LAST_HEADINGS) {

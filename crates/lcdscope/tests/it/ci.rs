@@ -38,7 +38,7 @@ fn an_error_takes_the_place_of_the_last_report_and_of_nothing_else() {
         "[analyser]\ndevice = 'demo'\n[flash]\ncommand = ['false']",
     );
     desk.write("out/mine.svg", "mine");
-    for failing in ["run --bench bench.toml", "check bus.vcd --no-such-flag"] {
+    for failing in ["run --bench bench.toml", "check absent.vcd"] {
         desk.run("check bus.vcd --out out").exits(0);
         desk.run(&format!("{failing} --out out")).exits(2);
         let names: Vec<String> = files_under(&desk.path("out"))
@@ -47,7 +47,13 @@ fn an_error_takes_the_place_of_the_last_report_and_of_nothing_else() {
             .collect();
         assert_eq!(
             names,
-            ["mine.svg", "report.html", "report.json", "report.txt"]
+            [
+                ".lcdscope.json",
+                "mine.svg",
+                "report.html",
+                "report.json",
+                "report.txt"
+            ]
         );
         assert!(
             desk.read("out/report.json")

@@ -101,12 +101,12 @@ fn a_run_replaces_the_last_one_and_nothing_of_the_teachers() {
 
     desk.write("out/gradebook.csv", BOOK);
     desk.run("grade class --gradebook out/gradebook.csv --out out")
-        .refuses(&["gradebook.csv", "did not write it"]);
+        .refuses(&["gradebook.csv", "also uses it"]);
     assert_eq!(desk.read("out/gradebook.csv"), BOOK);
 }
 
 #[test]
-fn a_folder_of_marks_with_no_ledger_or_the_first_is_taken_over() {
+fn a_folder_of_marks_with_no_record_or_the_first_is_taken_over() {
     let desk = Desk::new();
     desk.write("class/gone.vcd", sound());
     grade(&desk, "--out out");

@@ -12,6 +12,8 @@ mod c_driver;
 mod causes;
 mod ci;
 mod classes;
+#[cfg(all(feature = "sim", target_os = "linux"))]
+mod confinement;
 mod corners;
 mod decoding;
 mod docs;
@@ -25,6 +27,7 @@ mod generated;
 mod grading;
 mod guesses;
 mod hdl;
+mod keeping;
 mod limits;
 mod live;
 mod mishaps;

@@ -161,7 +161,7 @@ fn a_failed_write_leaves_the_baseline_whole_and_no_verdict() {
     .refuses(&["cannot write", "out/report.html"]);
     assert_eq!(desk.read("out/base"), before);
     assert!(desk.read("out/report.txt").starts_with("ERROR: "));
-    assert_eq!(files_under(&desk.path("out")).len(), 4);
+    assert_eq!(files_under(&desk.path("out")).len(), 5);
     desk.run("check captures/faulty-tw.vcd --out out/report.txt/inside")
         .refuses(&["cannot write"]);
     desk.run("check captures/conformance-timed-4bit.vcd > /dev/full")

@@ -1,5 +1,5 @@
 //! Files that users have stored must open in every later release. Never change those under
-//! `fixtures/stored-v1`.
+//! `fixtures/stored-v1`, `stored-v2` or `stored-folders`.
 
 use crate::support::{Desk, files_under, fixture, rows};
 
@@ -133,4 +133,15 @@ fn a_version_3_profile_keeps_its_supply_range() {
     desk.run(&format!("{command} --vcc 3.3V")).exits(0);
     desk.run(&format!("{command} --vcc 5V"))
         .refuses(&["3 V to 3.6 V"]);
+}
+
+#[test]
+fn a_version_2_rubric_opens() {
+    let rubric = fixture("stored-v2/rubric.toml");
+    let arguments = format!("check simulated.vcd --rubric '{rubric}' --format json");
+    let grade = desk().run(&arguments).json()["grade"].clone();
+    // The text is there to be seen, `tw` is broken, and `protocol` takes in the wrong screen.
+    let criteria = grade["criteria"].as_array().unwrap().iter();
+    let scores: Vec<f64> = criteria.map(|it| it["score"].as_f64().unwrap()).collect();
+    assert_eq!(scores, [2.0, 6.0, 3.0]);
 }

@@ -83,10 +83,15 @@ fn main() -> ExitCode {
         command,
         Command::Run(_) | Command::Init(_) | Command::Grade(_)
     );
-    signals::handle_interrupts(has_work_to_finish);
+    let destination = match &command {
+        Command::Check(args) => args.destination(),
+        Command::Run(args) => args.destination(),
+        _ => None,
+    };
+    signals::handle_interrupts(has_work_to_finish, destination.clone());
     // A library's panic on a damaged file must end as "could not judge", like any other bad input.
     let outcome = signals::without_panics(|| dispatch(command));
-    let exit = outcome.unwrap_or_else(failure::fail);
+    let exit = outcome.unwrap_or_else(|error| failure::fail(error, destination.as_ref()));
     ExitCode::from(exit as u8)
 }
 

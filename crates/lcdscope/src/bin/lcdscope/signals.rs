@@ -9,6 +9,7 @@ use lcdscope_capture::interrupt;
 use lcdscope_core::{Error, Result};
 
 use crate::failure;
+use crate::output::report::Destination;
 
 /// Long enough to stop an analyser, and to judge and save what it sent.
 const TIME_TO_FINISH: Duration = Duration::from_secs(20);
@@ -17,7 +18,7 @@ const TIME_TO_NOTICE: Duration = Duration::from_secs(1);
 static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
 
 /// Ctrl-C sets a flag that the work looks at. Work that is stuck in a read is ended after a moment.
-pub fn handle_interrupts(has_work_to_finish: bool) {
+pub fn handle_interrupts(has_work_to_finish: bool, destination: Option<Destination>) {
     let grace = if has_work_to_finish {
         TIME_TO_FINISH
     } else {
@@ -26,7 +27,7 @@ pub fn handle_interrupts(has_work_to_finish: bool) {
     let handler = move || {
         interrupt::request();
         thread::sleep(grace);
-        let exit = failure::fail(Error::interrupted());
+        let exit = failure::fail(Error::interrupted(), destination.as_ref());
         process::exit(exit as i32);
     };
     // Without a handler the signal ends the process, which damages no file either.

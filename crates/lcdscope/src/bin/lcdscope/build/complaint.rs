@@ -14,12 +14,18 @@ const MARKERS: [&str; 5] = [
 ];
 const MOST_CHARACTERS: usize = 240;
 
-pub fn of(status: ExitStatus, output: &str) -> Error {
+pub fn of(status: ExitStatus, output: &str, is_confined: bool) -> Error {
     let cause = match first_error(output) {
         Some(line) => format!("it does not build: {line}"),
         None => format!("it does not build ({status})"),
     };
-    Error::invalid(cause).help("mend what the compiler names first, since the rest may follow")
+    let way_out = if is_confined && output.contains("Permission denied") {
+        "include only the files that are handed in, the toolchain's, and those in the `folders` \
+         under [build]"
+    } else {
+        "mend what the compiler names first, since the rest may follow"
+    };
+    Error::invalid(cause).help(way_out)
 }
 
 fn first_error(output: &str) -> Option<String> {

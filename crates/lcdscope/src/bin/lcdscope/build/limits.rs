@@ -1,4 +1,4 @@
-//! Holds a build to so much memory, and files of so many bytes.
+//! Holds a build to so much memory, to files of so many bytes, and to any confinement.
 //!
 //! A limit must be set between starting a process and running the program in it. So this same
 //! program is started, limits itself, and becomes the compiler.
@@ -10,16 +10,21 @@ use std::process::{Command, ExitCode, ExitStatus};
 
 use lcdscope_core::{Error, Result};
 
+use super::confinement::Grants;
+
+const GRANTS_VARIABLE: &str = "LCDSCOPE_BUILD_GRANTS";
 const VARIABLE: &str = "LCDSCOPE_BUILD_MEMORY_MIB";
 /// As a shell has it.
 const CANNOT_START: u8 = 126;
 
-pub fn command(program: &Path, memory_mib: u32) -> io::Result<Command> {
+/// Without `grants` it is not confined.
+pub fn command(program: &Path, memory_mib: u32, grants: Option<&Grants>) -> io::Result<Command> {
     if !cfg!(unix) {
         return Ok(Command::new(program));
     }
     let mut command = Command::new(env::current_exe()?);
     command.env(VARIABLE, memory_mib.to_string()).arg(program);
+    command.env(GRANTS_VARIABLE, serde_json::to_string(&grants)?);
     Ok(command)
 }
 
@@ -56,9 +61,19 @@ fn become_compiler(memory_mib: u64) -> io::Error {
         // It is refused only where the limit is lower already.
         setrlimit(resource, Rlimit { current, maximum }).ok();
     }
+    if let Err(error) = enter_confinement() {
+        return io::Error::other(format!("it cannot be confined: {error}"));
+    }
     let mut words = env::args_os().skip(1);
     let mut command = Command::new(words.next().unwrap_or_default());
-    command.args(words).env_remove(VARIABLE).exec()
+    command.env_remove(VARIABLE).env_remove(GRANTS_VARIABLE);
+    command.args(words).exec()
+}
+
+#[cfg(unix)]
+fn enter_confinement() -> Result<(), Box<dyn std::error::Error>> {
+    let grants: Option<Grants> = serde_json::from_str(&env::var(GRANTS_VARIABLE)?)?;
+    grants.as_ref().map_or(Ok(()), super::confinement::enter)
 }
 
 #[cfg(not(unix))]

@@ -1,8 +1,10 @@
 //! Makes firmware from source code, by the command of a `[build]` table.
 
 mod complaint;
+mod confinement;
 pub mod limits;
 mod program;
+mod readable;
 mod sources;
 
 use std::ffi::OsString;
@@ -14,7 +16,9 @@ use lcdscope_check::toml_text::Parsed;
 use lcdscope_core::{Error, Result, Span};
 use tempfile::TempDir;
 
+use self::confinement::Grants;
 use crate::child;
+use crate::output::resolved;
 
 const DEFAULT_TIMEOUT: Span = Span::from_ms(60_000);
 const DEFAULT_MEMORY_MIB: u32 = 2_048;
@@ -28,6 +32,8 @@ pub struct Builder {
     has_output: bool,
     timeout: Span,
     memory_mib: u32,
+    /// What it may read besides its sources. `None` if it is not confined.
+    readable: Option<Vec<PathBuf>>,
 }
 
 /// The firmware lasts as long as this does.
@@ -52,8 +58,8 @@ pub struct Failure {
 
 impl Builder {
     /// `home` is the folder of the file that has the table. The program is looked for from there,
-    /// and never among the sources.
-    pub fn new(settings: &BuildSettings, home: &Path) -> Result<Self> {
+    /// and never among the sources. `confines_by_default` holds where the table is silent.
+    pub fn new(settings: &BuildSettings, home: &Path, confines_by_default: bool) -> Result<Self> {
         let Some((program, arguments)) = settings.command.split_first() else {
             let error = Error::invalid("the build command is empty");
             return Err(error.help("list the program and its arguments, or remove the table"));
@@ -64,13 +70,34 @@ impl Builder {
             let error = Error::invalid(format!("the build command has {sources} inside `{word}`"));
             return Err(error.help("make it an item of its own, so that no name is read as code"));
         }
+        let program = program::find(program, home)?;
+        let mut readable = None;
+        if settings.confine.unwrap_or(confines_by_default) {
+            confinement::try_out().map_err(cannot_confine)?;
+            readable = Some(readable::paths(settings, &program, home)?);
+        }
         Ok(Self {
-            program: program::find(program, home)?,
+            program,
+            readable,
             arguments: arguments.to_vec(),
             has_output: settings.has_output(),
             timeout: settings.timeout.map_or(DEFAULT_TIMEOUT, Parsed::value),
             memory_mib: settings.memory_mib.unwrap_or(DEFAULT_MEMORY_MIB),
         })
+    }
+
+    /// Refuses if confinement would leave one of the `private` paths open to the source code.
+    pub fn require_hidden(&self, private: &[PathBuf]) -> Result<()> {
+        for path in private.iter().map(|path| resolved(path)) {
+            let mut readable = self.readable.iter().flatten();
+            if let Some(open) = readable.find(|open| path.starts_with(open)) {
+                let (path, open) = (path.display(), open.display());
+                let cause = format!("a build may read {open}, and so could give away {path}");
+                let way_out = "move what the build needs into a folder of its own";
+                return Err(Error::invalid(cause).help(way_out));
+            }
+        }
+        Ok(())
     }
 
     /// Runs in `folder`. The outer error is this machine's.
@@ -85,7 +112,11 @@ impl Builder {
                 return Ok(Err(Failure { error, output }));
             }
         };
-        let mut command = limits::command(&self.program, self.memory_mib)?;
+        let grants = self.readable.clone().map(|readable| Grants {
+            readable,
+            writable: vec![folder.clone(), scratch.path().into(), "/dev/null".into()],
+        });
+        let mut command = limits::command(&self.program, self.memory_mib, grants.as_ref())?;
         command
             .args(arguments)
             .current_dir(&folder)
@@ -104,9 +135,9 @@ impl Builder {
             Some(status) if !status.success() => {
                 limits::require_started(status, &output)?;
                 require_room(scratch.path())?;
-                complaint::of(status, &output)
+                complaint::of(status, &output, self.readable.is_some())
             }
-            Some(_) if firmware.as_ref().is_some_and(|path| !path.is_file()) => {
+            Some(_) if firmware.as_ref().is_some_and(|path| !self.has_made(path)) => {
                 Error::missing("the build ended well, and made no firmware")
                     .help("have its command write the ELF or HEX file to {output}")
             }
@@ -116,6 +147,11 @@ impl Builder {
             }
         };
         Ok(Err(Failure { error, output }))
+    }
+
+    /// The simulator is not confined, and must not be led by a link to what the build cannot read.
+    fn has_made(&self, firmware: &Path) -> bool {
+        firmware.is_file() && !(self.readable.is_some() && firmware.is_symlink())
     }
 
     fn expanded(&self, folder: &Path, firmware: &Path) -> Result<Vec<OsString>> {
@@ -131,6 +167,12 @@ impl Builder {
         }
         Ok(expanded)
     }
+}
+
+fn cannot_confine(why: String) -> Error {
+    Error::equipment(format!("this system cannot confine a build: {why}")).help(
+        "use Linux 5.13 or later; or, if nothing is private, set `confine = false` under [build]",
+    )
 }
 
 /// A compiler's words cannot show a full disk, since source code can make it say anything.

@@ -9,6 +9,7 @@ use lcdscope_grade::Work;
 use crate::args::{InputArgs, JudgeArgs, OutputArgs};
 use crate::exit::Exit;
 use crate::judge::Judge;
+use crate::output::report::Destination;
 
 /// Judge a capture against the datasheet
 #[derive(clap::Args)]
@@ -27,8 +28,20 @@ pub struct Args {
     output: OutputArgs,
 }
 
+impl Args {
+    pub fn destination(&self) -> Option<Destination> {
+        Destination::of(&self.output, &[Some(&self.capture)])
+    }
+}
+
 pub fn run(args: Args) -> Result<Exit> {
-    let judge = Judge::new(args.judge.settings(), args.judge.target(), args.output)?;
+    let destination = args.destination();
+    let judge = Judge::new(
+        args.judge.settings(),
+        args.judge.target(),
+        args.output,
+        destination,
+    )?;
     let options = args.input.options();
     let judged = if judge.gives_marks() {
         let file = Reopenable::new(&args.capture)?;

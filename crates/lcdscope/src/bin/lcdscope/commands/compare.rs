@@ -14,11 +14,21 @@ use crate::args::{InputArgs, JudgeArgs, TableFormat, TextOrJson};
 use crate::console;
 use crate::exit::Exit;
 use crate::features::tables;
-use crate::output::Bundle;
+use crate::output::report::table_name;
+use crate::output::{Folder, Kind, unrecorded};
 use crate::progress::with_progress;
 
 /// How much of a file is looked at to tell a saved report from a capture.
 const HEAD_BYTES: u64 = 4096;
+
+const TEXT: &str = "comparison.txt";
+const JSON: &str = "comparison.json";
+const FILES: [&str; 4] = [TEXT, JSON, "margins.csv", "margins.parquet"];
+const KIND: Kind = Kind {
+    main_file: JSON,
+    has_name: |name| FILES.contains(&name),
+    unrecorded: |folder| unrecorded::among(folder, JSON, FILES.map(str::to_owned).into_iter()),
+};
 
 /// Show what changed between captures or saved JSON reports
 #[derive(clap::Args)]
@@ -55,6 +65,14 @@ pub fn run(args: &Args) -> Result<Exit> {
         return Err(Error::invalid(cause).help("compare the captures, or leave out the limits"));
     }
     let options = settings.resolve(&args.judge.target(), text::read_file)?;
+    let table_format = args.tables.or(tables::IS_BUILT.then_some(TableFormat::Csv));
+    let table = table_format.map(|format| table_name("margins", format));
+    let open = |path| Folder::open(path, &KIND, &args.inputs);
+    let folder = args.out.as_deref().map(open).transpose()?;
+    if let Some(folder) = &folder {
+        let names = [TEXT, JSON].map(str::to_owned);
+        folder.require_free(names.into_iter().chain(table.clone()))?;
+    }
     let mut reports = Vec::new();
     for path in &args.inputs {
         reports.push((path.display().to_string(), load(path, args, &options)?));
@@ -62,21 +80,17 @@ pub fn run(args: &Args) -> Result<Exit> {
     let comparison = Comparison::new(&reports);
     let styled = comparison.render();
     let json = json::render(&comparison)?;
-    if let Some(folder) = &args.out {
-        let mut bundle = Bundle::default();
-        bundle.add(
-            &folder.join("comparison.txt"),
-            lcdscope_report::plain(&styled),
-        )?;
-        bundle.add(&folder.join("comparison.json"), &json)?;
-        if args.tables.is_some() || tables::IS_BUILT {
-            let path = args
-                .tables
-                .unwrap_or(TableFormat::Csv)
-                .path(folder, "margins");
-            bundle.add_pending([tables::margins(&path, &comparison.margins())?]);
+    if let Some(folder) = folder {
+        let mut files = vec![
+            folder.stage_bytes(TEXT, lcdscope_report::plain(&styled))?,
+            folder.stage_bytes(JSON, &json)?,
+        ];
+        if let Some(name) = &table {
+            let file = folder.stage(name)?;
+            tables::margins(&file, &comparison.margins())?;
+            files.push(file);
         }
-        bundle.commit()?;
+        folder.commit(files)?.into_iter().for_each(console::note);
     }
     match args.format {
         TextOrJson::Text => console::print(&styled)?,

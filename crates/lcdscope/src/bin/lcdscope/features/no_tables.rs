@@ -1,13 +1,11 @@
 //! Stands in for `tables.rs` in a build without polars.
 
-use std::path::Path;
-
 use lcdscope_check::{Margins, Report};
 use lcdscope_core::Result;
 use lcdscope_hd44780::Listener;
 
 use crate::args::TableFormat;
-use crate::output::PendingFile;
+use crate::output::{Folder, Staged};
 
 pub const IS_BUILT: bool = false;
 
@@ -18,7 +16,7 @@ fn missing<T>() -> Result<T> {
 pub enum Tables {}
 
 impl Tables {
-    pub fn create(_: &Path, _: TableFormat) -> Result<Self> {
+    pub fn create(_: &Folder, _: TableFormat) -> Result<Self> {
         missing()
     }
 
@@ -26,15 +24,15 @@ impl Tables {
         match *self {}
     }
 
-    pub fn finish(self, _: &Report) -> Result<Vec<PendingFile>> {
+    pub fn finish(self, _: &Report) -> Result<Vec<Staged>> {
         match self {}
     }
 }
 
-pub fn margins(_: &Path, _: &[Margins]) -> Result<PendingFile> {
+pub fn margins(_: &Staged, _: &[Margins]) -> Result<()> {
     missing()
 }
 
-pub fn statistics(_: &Path, _: &[(String, Vec<f64>)]) -> Result<PendingFile> {
+pub fn statistics(_: &Staged, _: &[(String, Vec<f64>)]) -> Result<()> {
     missing()
 }

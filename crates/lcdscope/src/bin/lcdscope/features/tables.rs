@@ -1,6 +1,4 @@
-//! Tables, on polars. Each file stays pending until its caller commits it.
-
-use std::path::{Path, PathBuf};
+//! Tables, on polars. Each file stays staged until its caller commits it.
 
 use lcdscope_check::{Margins, Report};
 use lcdscope_core::Result;
@@ -8,25 +6,26 @@ use lcdscope_hd44780::Listener;
 use lcdscope_tables::Destination;
 
 use crate::args::TableFormat;
-use crate::output::PendingFile;
+use crate::output::report::{TABLES, table_name};
+use crate::output::{Folder, Staged};
 
 pub const IS_BUILT: bool = true;
 
 /// The tables of one capture.
 pub struct Tables {
     rows: lcdscope_tables::Tables,
-    files: Vec<PendingFile>,
-    percentiles: PathBuf,
+    /// In the order of [`TABLES`].
+    files: [Staged; 3],
 }
 
 impl Tables {
-    pub fn create(folder: &Path, format: TableFormat) -> Result<Self> {
-        let (strobe_file, strobes) = open(&format.path(folder, "strobes"))?;
-        let (transfer_file, transfers) = open(&format.path(folder, "transfers"))?;
+    pub fn create(folder: &Folder, format: TableFormat) -> Result<Self> {
+        let [strobes, transfers, percentiles] =
+            TABLES.map(|table| folder.stage(&table_name(table, format)));
+        let files = [strobes?, transfers?, percentiles?];
         Ok(Self {
-            rows: lcdscope_tables::Tables::new(strobes, transfers),
-            files: vec![strobe_file, transfer_file],
-            percentiles: format.path(folder, "percentiles"),
+            rows: lcdscope_tables::Tables::new(open(&files[0])?, open(&files[1])?),
+            files,
         })
     }
 
@@ -35,33 +34,25 @@ impl Tables {
         &mut self.rows
     }
 
-    pub fn finish(mut self, report: &Report) -> Result<Vec<PendingFile>> {
+    pub fn finish(self, report: &Report) -> Result<Vec<Staged>> {
         self.rows.finish()?;
-        let (file, destination) = open(&self.percentiles)?;
-        lcdscope_tables::percentiles(destination, report)?;
-        self.files.push(file);
-        Ok(self.files)
+        let [_, _, percentiles] = &self.files;
+        lcdscope_tables::percentiles(open(percentiles)?, report)?;
+        Ok(self.files.into())
     }
 }
 
-pub fn margins(path: &Path, reports: &[Margins]) -> Result<PendingFile> {
-    let (file, destination) = open(path)?;
-    lcdscope_tables::margins(destination, reports)?;
-    Ok(file)
+pub fn margins(file: &Staged, reports: &[Margins]) -> Result<()> {
+    lcdscope_tables::margins(open(file)?, reports)
 }
 
-pub fn statistics(path: &Path, lists: &[(String, Vec<f64>)]) -> Result<PendingFile> {
-    let (file, destination) = open(path)?;
-    lcdscope_tables::statistics(destination, lists)?;
-    Ok(file)
+pub fn statistics(file: &Staged, lists: &[(String, Vec<f64>)]) -> Result<()> {
+    lcdscope_tables::statistics(open(file)?, lists)
 }
 
-/// A pending file, and the way to write into it.
-fn open(path: &Path) -> Result<(PendingFile, Destination)> {
-    let pending = PendingFile::create(path)?;
-    let destination = Destination {
-        file: pending.file()?,
-        path: path.to_owned(),
-    };
-    Ok((pending, destination))
+fn open(file: &Staged) -> Result<Destination> {
+    Ok(Destination {
+        file: file.file()?,
+        path: file.destination().to_owned(),
+    })
 }

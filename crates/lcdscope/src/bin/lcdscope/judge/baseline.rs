@@ -3,15 +3,37 @@
 use std::path::{Path, PathBuf};
 
 use lcdscope_capture::text::read_file;
-use lcdscope_check::{BaselineOutcome, Report, Verdict};
+use lcdscope_check::{BaselineOutcome, Report, RuleId, Traits, Verdict};
 use lcdscope_core::{Error, Result, Setting, prose};
-use lcdscope_report::baseline::{differences, is_baseline};
+use lcdscope_report::baseline::{differences, is_baseline, render};
+
+use crate::output::PendingFile;
 
 pub enum Baseline {
     /// Hold the capture to what is recorded.
     Compare { path: PathBuf, recorded: String },
     /// Record the capture.
-    Update(PathBuf),
+    Update { path: PathBuf, is_new: bool },
+}
+
+/// What is to become of a baseline that the user asked to update.
+pub enum Update {
+    Ready(Box<PendingFile>, PathBuf),
+    /// For this reason.
+    Refused(String),
+}
+
+impl Update {
+    /// Returns what to tell the user.
+    pub fn commit(self) -> Result<String> {
+        match self {
+            Self::Ready(file, path) => {
+                file.commit()?;
+                Ok(format!("wrote the baseline {}", path.display()))
+            }
+            Self::Refused(why) => Ok(format!("the baseline was left alone, since {why}")),
+        }
+    }
 }
 
 impl Baseline {
@@ -34,10 +56,36 @@ impl Baseline {
         }
         let path = path.to_owned();
         Ok(if is_update {
-            Self::Update(path)
+            Self::Update { path, is_new }
         } else {
             Self::Compare { path, recorded }
         })
+    }
+
+    /// `None` if it is only to be compared. A capture whose traffic is in doubt is never recorded.
+    /// One with only a margin in doubt replaces a baseline only if the user `allows_doubt`.
+    pub fn update(&self, report: &Report, allows_doubt: bool) -> Result<Option<Update>> {
+        let Self::Update { path, is_new } = self else {
+            return Ok(None);
+        };
+        let results = report.results.iter();
+        let open = results.filter(|result| result.weight() == Verdict::Inconclusive);
+        let open: Vec<RuleId> = open.map(|result| result.id).collect();
+        let doubts_traffic =
+            |rule: &&RuleId| rule.has(Traits::JUDGES_BENCH) && !rule.has(Traits::NEEDS_VOLTS);
+        let has_doubt = !open.is_empty() || report.verdict == Verdict::Inconclusive;
+        let why = if report.capture.cut_short {
+            "the recording was cut short".to_owned()
+        } else if let Some(rule) = open.iter().find(doubts_traffic) {
+            format!("{rule} is inconclusive, so the capture may not show what was sent")
+        } else if has_doubt && !is_new && !allows_doubt {
+            "the capture leaves a rule unsettled; --allow-inconclusive records it all the same"
+                .to_owned()
+        } else {
+            let file = PendingFile::with_contents(path, render(report).as_bytes())?;
+            return Ok(Some(Update::Ready(file.into(), path.clone())));
+        };
+        Ok(Some(Update::Refused(why)))
     }
 
     /// Adds the outcome of the comparison to `report`, which fails if it differs.

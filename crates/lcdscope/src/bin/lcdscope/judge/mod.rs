@@ -11,14 +11,15 @@ use lcdscope_grade::outputs::feedback_page;
 use lcdscope_grade::{Marks, Rubric, Terms, Work, judge_and_mark};
 use lcdscope_hd44780::Listener;
 
-use self::baseline::Baseline;
+use self::baseline::{Baseline, Update};
 use self::print::Grade;
 use crate::args::OutputArgs;
 use crate::console;
 use crate::exit::Exit;
 use crate::features::sim::Simulation;
 use crate::features::tables::Tables;
-use crate::output::{Bundle, PendingFile};
+use crate::output::report::{self as files, Destination};
+use crate::output::{Folder, Staged};
 use crate::progress::with_progress;
 
 pub struct Judge {
@@ -27,6 +28,7 @@ pub struct Judge {
     pub output: OutputArgs,
     rubric: Option<Rubric>,
     baseline: Option<Baseline>,
+    folder: Option<Folder>,
 }
 
 /// One capture's result.
@@ -34,12 +36,17 @@ pub struct Judged {
     pub report: Report,
     marks: Option<Marks>,
     /// Written as the capture was read.
-    tables: Vec<PendingFile>,
+    tables: Vec<Staged>,
 }
 
 impl Judge {
     /// Everything that can be refused before a capture is made is refused here.
-    pub fn new(settings: Settings, target: TargetSettings, output: OutputArgs) -> Result<Self> {
+    pub fn new(
+        settings: Settings,
+        target: TargetSettings,
+        output: OutputArgs,
+        destination: Option<Destination>,
+    ) -> Result<Self> {
         let (rubric, mut options, mut target) = match &output.rubric {
             Some(path) => {
                 let terms = Terms::new(Rubric::load(Some(path))?, settings, target, read_file)?;
@@ -54,15 +61,14 @@ impl Judge {
                 .duration
                 .get_or_insert(Parsed(TargetSettings::USUAL_DURATION));
         }
-        if let Some(folder) = &output.out {
-            PendingFile::require_writable(&folder.join("report.json"))?;
-            start_tables(&output)?;
-        }
         let baseline = match &output.baseline {
             Some(path) => Some(Baseline::open(path, output.update_baseline)?),
             None => None,
         };
+        let folder = destination.as_ref().map(Destination::open).transpose()?;
+        start_tables(folder.as_ref(), &output)?;
         Ok(Self {
+            folder,
             options,
             target,
             output,
@@ -81,7 +87,7 @@ impl Judge {
         let options = simulation.map_or(&self.options, |simulation| &simulation.options);
         let mut tables = None;
         let mut pass = |capture: Capture, marker: Option<&mut dyn Listener>| {
-            tables = start_tables(&self.output)?;
+            tables = start_tables(self.folder.as_ref(), &self.output)?;
             // With no other listener, the hot path makes no dynamic call.
             let has_others = tables.is_some() || marker.is_some();
             let mut others = (tables.as_mut().map(Tables::listener), marker);
@@ -130,40 +136,31 @@ impl Judge {
             .as_ref()
             .zip(marks.as_ref())
             .map(|(rubric, marks)| Grade { rubric, marks });
-        let mut bundle = Bundle::default();
-        bundle.add_pending(tables);
-        if let Some(folder) = &self.output.out {
-            bundle.add_report(folder, &report)?;
+        let update = match &self.baseline {
+            Some(baseline) => baseline.update(&report, self.output.allow_inconclusive)?,
+            None => None,
+        };
+        let is_update_refused = matches!(update, Some(Update::Refused(_)));
+        let mut notes = Vec::new();
+        if let Some(folder) = &self.folder {
+            let mut staged = files::stage(folder, &report)?;
+            staged.extend(tables);
             if let Some(Grade { rubric, marks }) = grade {
                 let page = feedback_page(rubric, marks, &report)?;
-                bundle.add(&folder.join("feedback.html"), page)?;
+                staged.push(folder.stage_bytes(files::FEEDBACK, page)?);
             }
+            notes = folder.commit(staged)?;
+            let page = folder.path().join(files::PAGE);
+            notes.push(format!("the page and its plots are in {}", page.display()));
         }
-        let baseline_note = self.update_baseline(&report, &mut bundle)?;
-        bundle.commit()?;
+        notes.extend(update.map(Update::commit).transpose()?);
 
         print::print(&report, grade, &self.output)?;
-        if let Some(note) = baseline_note {
-            console::note(note);
-        }
-        if let Some(folder) = &self.output.out {
-            let page = folder.join("report.html");
-            console::note(format!("the page and its plots are in {}", page.display()));
-        }
-        Ok(self.exit(&report))
-    }
-
-    /// Returns what to tell the user, if an update was asked for.
-    fn update_baseline(&self, report: &Report, bundle: &mut Bundle) -> Result<Option<String>> {
-        let Some(Baseline::Update(path)) = &self.baseline else {
-            return Ok(None);
-        };
-        if report.capture.cut_short {
-            let note = "the baseline was left alone, since the recording was cut short";
-            return Ok(Some(note.to_owned()));
-        }
-        bundle.add(path, lcdscope_report::baseline::render(report))?;
-        Ok(Some(format!("wrote the baseline {}", path.display())))
+        notes.into_iter().for_each(console::note);
+        Ok(match self.exit(&report) {
+            Exit::Pass if is_update_refused => Exit::Inconclusive,
+            exit => exit,
+        })
     }
 
     fn exit(&self, report: &Report) -> Exit {
@@ -177,8 +174,8 @@ impl Judge {
     }
 }
 
-fn start_tables(output: &OutputArgs) -> Result<Option<Tables>> {
-    match (&output.out, output.tables) {
+fn start_tables(folder: Option<&Folder>, output: &OutputArgs) -> Result<Option<Tables>> {
+    match (folder, output.tables) {
         (Some(folder), Some(format)) => Tables::create(folder, format).map(Some),
         _ => Ok(None),
     }

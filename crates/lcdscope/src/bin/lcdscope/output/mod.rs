@@ -1,7 +1,19 @@
-//! Writing files, so that nothing already saved is lost or half overwritten.
+//! Writes files so that nothing of the user's is lost, and nothing is left half written.
+//!
+//! A file is *ours* if lcdscope wrote it and nobody has edited it since. Only such a file is ever
+//! replaced or removed, and never if it is an input of the run. `folder` fills an `--out` folder,
+//! whose `record` says which files are ours. `pending` writes a single file. Both write into a
+//! `staging` folder first.
 
-mod bundle;
+mod folder;
+mod identity;
+mod lock;
 mod pending;
+mod record;
+pub mod report;
+mod staging;
+pub mod unrecorded;
 
-pub use bundle::Bundle;
+pub use folder::{Folder, Kind, Staged};
+pub use identity::{is_same_file, resolved};
 pub use pending::PendingFile;

@@ -1,64 +1,47 @@
-//! A file that appears whole or not at all.
+//! A single file that appears whole or not at all. Whether it may replace what is there is for its
+//! caller to say.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lcdscope_core::{Error, Result};
 use tempfile::TempPath;
 
-/// Written beside its destination and renamed over it by [`Self::commit`]. Dropped, it leaves
-/// nothing.
+use super::identity::resolved;
+use super::staging::Staging;
+
+/// Dropped before it is committed, it leaves nothing.
 pub struct PendingFile {
-    /// Held closed, so that the pages of a large class do not use up the process's open files.
     temporary: TempPath,
+    /// As the user gave it.
     destination: PathBuf,
+    /// Through a link, the file that it points to is replaced, and not the link.
+    resolved: PathBuf,
+    _staging: Staging,
 }
 
 impl PendingFile {
     pub fn create(destination: &Path) -> Result<Self> {
-        // Through a link, the file that it points to is replaced, not the link.
-        let resolved = fs::canonicalize(destination).unwrap_or_else(|_| destination.to_owned());
+        let resolved = resolved(destination);
         if resolved.exists() && !resolved.is_file() {
-            return Err(cannot_write(
-                destination,
-                Error::invalid("it is not a plain file"),
-            ));
+            let error = Error::invalid("it is not a plain file");
+            return Err(cannot_write(destination, error));
         }
-        let folder = resolved
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty());
-        let folder = folder.unwrap_or(Path::new("."));
-        fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))?;
-        // `File::create_new` gives the usual permissions, where tempfile's own would be private.
-        let temporary = tempfile::Builder::new()
-            .prefix(".lcdscope-")
-            .make_in(folder, |path| File::create_new(path))
-            .map_err(|error| cannot_write(destination, error))?;
+        let staging = Staging::within(resolved.parent().unwrap_or(&resolved))?;
+        let temporary = staging.new_file();
         Ok(Self {
-            temporary: temporary.into_temp_path(),
-            destination: resolved,
+            temporary: temporary.map_err(|error| cannot_write(destination, error))?,
+            destination: destination.to_owned(),
+            resolved,
+            _staging: staging,
         })
     }
 
-    /// Fails now if `destination` could not be written later.
-    pub fn require_writable(destination: &Path) -> Result<()> {
-        Self::create(destination).map(drop)
-    }
-
     pub fn with_contents(destination: &Path, contents: &[u8]) -> Result<Self> {
-        Self::written_by(destination, |out| Ok(out.write_all(contents)?))
-    }
-
-    /// With what `write` writes, which may be more than memory should hold.
-    pub fn written_by(
-        destination: &Path,
-        write: impl FnOnce(&mut dyn Write) -> Result<()>,
-    ) -> Result<Self> {
         let pending = Self::create(destination)?;
-        let mut out = BufWriter::new(pending.file()?);
-        let outcome = write(&mut out).and_then(|()| Ok(out.flush()?));
-        outcome.map_err(|error| cannot_write(destination, error))?;
+        let written = pending.file()?.write_all(contents);
+        written.map_err(|error| cannot_write(destination, error))?;
         Ok(pending)
     }
 
@@ -68,25 +51,24 @@ impl PendingFile {
         file.map_err(|error| cannot_write(&self.destination, error))
     }
 
-    /// What has been written so far.
-    pub fn contents(&self) -> Result<File> {
-        File::open(&self.temporary).map_err(|error| cannot_write(&self.destination, error))
-    }
-
     /// Only if nothing is there.
     pub fn commit_new(self) -> Result<()> {
-        let outcome = self.temporary.persist_noclobber(&self.destination);
+        let outcome = self.temporary.persist_noclobber(&self.resolved);
         outcome.map_err(|error| cannot_write(&self.destination, error.error))
     }
 
+    /// Whoever could not read the older file cannot read this one.
     pub fn commit(self) -> Result<()> {
-        self.temporary
-            .persist(&self.destination)
-            .map_err(|error| cannot_write(&self.destination, error.error))
+        if let Ok(older) = fs::metadata(&self.resolved) {
+            // Some file systems have no permissions to set.
+            fs::set_permissions(&self.temporary, older.permissions()).ok();
+        }
+        let outcome = self.temporary.persist(&self.resolved);
+        outcome.map_err(|error| cannot_write(&self.destination, error.error))
     }
 }
 
-fn cannot_write(path: &Path, error: impl Into<Error>) -> Error {
+pub(super) fn cannot_write(path: &Path, error: impl Into<Error>) -> Error {
     error.into().while_writing(path.display())
 }
 

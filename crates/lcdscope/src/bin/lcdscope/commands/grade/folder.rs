@@ -1,91 +1,108 @@
-//! The folder that `--out` fills with marks. It may hold an earlier run's, and the teacher's own.
+//! The files that `grade` writes to `--out`.
 
-use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use lcdscope_core::{Error, Result};
+use lcdscope_core::Result;
 use lcdscope_grade::Rubric;
 use lcdscope_grade::class::Student;
-use lcdscope_grade::outputs::{self, ClassPlots, Ledger, Overview, Row, Rows, names};
-use lcdscope_report::json;
+use lcdscope_grade::outputs::{self, ClassPlots, Overview, Row, Rows, names};
 
 use crate::features::tables;
-use crate::output::{Bundle, PendingFile};
+use crate::output::{Folder, Kind, Staged, is_same_file, unrecorded};
 
-/// Nothing in it changes until [`Self::commit`].
-pub struct Folder {
-    path: PathBuf,
-    earlier: Ledger,
-    written: Mutex<(Bundle, Ledger)>,
+const KIND: Kind = Kind {
+    main_file: names::SHEET,
+    has_name: names::is_of_marks,
+    unrecorded: unrecorded_marks,
+};
+const KIND_WITH_GRADEBOOK: Kind = Kind {
+    unrecorded: unrecorded_marks_and_gradebook,
+    ..KIND
+};
+
+/// A folder with no record still has a sheet, which lists the pages.
+fn unrecorded_marks(folder: &Path) -> Vec<String> {
+    let Some(slugs) = outputs::pages_listed(&folder.join(names::SHEET)) else {
+        return Vec::new();
+    };
+    let own = slugs.iter().flat_map(|slug| names::of_student(slug));
+    let shared = names::OF_CLASS.into_iter().chain([names::RESULTS]);
+    // The sheet is what a teacher is likeliest to have edited, so the summary dates the run.
+    unrecorded::among(folder, names::SUMMARY, own.chain(shared.map(str::to_owned)))
 }
 
-impl Folder {
-    /// Refuses now, before anything is graded, if a file that is not ours is in the way.
-    pub fn open(
-        path: &Path,
-        students: &[Student],
-        gradebook: Option<&Path>,
-        is_single: bool,
-    ) -> Result<Self> {
-        PendingFile::require_writable(&path.join(names::SHEET))?;
-        let folder = Self {
-            path: path.to_owned(),
-            earlier: Ledger::of(path)?,
-            written: Mutex::default(),
+/// A gradebook looks as its platform made it, so only its date can show whose it is. That is enough
+/// to replace it with another, and not to remove it.
+fn unrecorded_marks_and_gradebook(folder: &Path) -> Vec<String> {
+    let mut found = unrecorded_marks(folder);
+    let is_newer = |one, other| unrecorded::is_newer(folder, one, other);
+    let is_as_old =
+        !is_newer(names::GRADEBOOK, names::SUMMARY) && !is_newer(names::SUMMARY, names::GRADEBOOK);
+    if is_as_old && !found.is_empty() {
+        found.push(names::GRADEBOOK.to_owned());
+    }
+    found
+}
+
+/// Nothing in it changes until [`Self::commit`].
+pub struct MarksFolder {
+    folder: Folder,
+    staged: Mutex<Vec<Staged>>,
+}
+
+impl MarksFolder {
+    /// `inputs` are the files that the run reads.
+    pub fn open(path: &Path, inputs: &[PathBuf], has_gradebook: bool) -> Result<Self> {
+        let kind = if has_gradebook {
+            &KIND_WITH_GRADEBOOK
+        } else {
+            &KIND
         };
+        Ok(Self {
+            folder: Folder::open(path, kind, inputs)?,
+            staged: Mutex::default(),
+        })
+    }
+
+    /// What in `class` is no submission, being this folder or an earlier run's files in it.
+    pub fn paths_within(&self, class: &Path) -> Result<Vec<PathBuf>> {
+        let path = self.folder.path();
+        if !is_same_file(path, class) {
+            return Ok(vec![path.to_owned()]);
+        }
+        let earlier = self.folder.earlier_names()?;
+        let mut tops: Vec<&str> = earlier
+            .iter()
+            .filter_map(|it| it.split('/').next())
+            .collect();
+        tops.dedup();
+        Ok(tops.into_iter().map(|top| path.join(top)).collect())
+    }
+
+    /// Refuses now, before anything is graded, if a file that is not ours is in the way.
+    pub fn require_free(
+        &self,
+        students: &[Student],
+        has_gradebook: bool,
+        is_single: bool,
+    ) -> Result<()> {
         let is_made = |name: &&str| tables::IS_BUILT || *name != names::STATISTICS;
         let mut planned: Vec<&str> = names::OF_CLASS.into_iter().filter(is_made).collect();
         planned.extend(is_single.then_some(names::RESULTS));
-        if gradebook.is_some_and(|given| !folder.has_unlisted_gradebook(given)) {
-            planned.push(names::GRADEBOOK);
-        }
+        planned.extend(has_gradebook.then_some(names::GRADEBOOK));
         let own = students.iter().flat_map(|it| names::of_student(&it.slug));
-        for name in planned.into_iter().map(str::to_owned).chain(own) {
-            folder.require_free(&name)?;
-        }
-        Ok(folder)
-    }
-
-    /// A run that kept no ledger has left a sheet, and so may have left a gradebook too. The one
-    /// that is `given` to this run is surely the teacher's.
-    fn has_unlisted_gradebook(&self, given: &Path) -> bool {
-        let here = fs::canonicalize(self.path.join(names::GRADEBOOK)).ok();
-        let kept_no_ledger = !self.path.join(names::LEDGER).exists();
-        kept_no_ledger && self.earlier.lists(names::SHEET) && here != fs::canonicalize(given).ok()
-    }
-
-    fn require_free(&self, name: &str) -> Result<()> {
-        let path = self.path.join(name);
-        let holds_something = fs::metadata(&path).is_ok_and(|file| file.len() > 0);
-        if !holds_something || self.earlier.owns(&self.path, name) {
-            return Ok(());
-        }
-        let cause = if self.earlier.lists(name) {
-            "it has been edited since lcdscope wrote it, and grading would replace it"
-        } else {
-            "lcdscope did not write it, and grading would replace it"
-        };
-        let way_out = "move or delete it, or give another folder to --out";
-        Err(Error::invalid(cause).in_file(path.display()).help(way_out))
+        (self.folder).require_free(planned.into_iter().map(str::to_owned).chain(own))
     }
 
     pub fn add(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
-        let file = PendingFile::with_contents(&self.path.join(name), contents.as_ref())?;
-        self.add_pending(name, file)
-    }
-
-    fn add_with(&self, name: &str, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-        self.add_pending(name, PendingFile::written_by(&self.path.join(name), write)?)
-    }
-
-    fn add_pending(&self, name: &str, file: PendingFile) -> Result<()> {
-        let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
-        let (bundle, ledger) = &mut *written;
-        ledger.enter(name, file.contents()?)?;
-        bundle.add_pending([file]);
+        self.keep(self.folder.stage_bytes(name, contents)?);
         Ok(())
+    }
+
+    fn keep(&self, file: Staged) {
+        let mut staged = self.staged.lock().unwrap_or_else(PoisonError::into_inner);
+        staged.push(file);
     }
 
     pub fn add_student(&self, student: &Student, row: &Row, page: &str) -> Result<()> {
@@ -96,48 +113,27 @@ impl Folder {
 
     /// Those that are about the whole class.
     pub fn add_summaries(&self, rubric: &Rubric, rows: &Rows, overview: &Overview) -> Result<()> {
-        self.add_with(names::SHEET, |out| outputs::sheet(rubric, rows, out))?;
+        let Self { folder, .. } = self;
+        self.keep(folder.stage_with(names::SHEET, |out| outputs::sheet(rubric, rows, out))?);
         let plots = ClassPlots::of(overview)?;
         self.add(names::SPREAD, &plots.spread)?;
         self.add(names::FAULTS, &plots.faults)?;
-        self.add_with(names::SUMMARY, |out| {
+        self.keep(folder.stage_with(names::SUMMARY, |out| {
             outputs::summary_page(rubric, rows, overview, &plots, out)
-        })?;
+        })?);
         if tables::IS_BUILT {
-            let path = self.path.join(names::STATISTICS);
-            let file = tables::statistics(&path, &scores(rubric, rows)?)?;
-            self.add_pending(names::STATISTICS, file)?;
+            let file = folder.stage(names::STATISTICS)?;
+            tables::statistics(&file, &scores(rubric, rows)?)?;
+            self.keep(file);
         }
         Ok(())
     }
 
     /// Puts this run's files in the place of the last one's. Returns what to tell the user.
     pub fn commit(self) -> Result<Vec<String>> {
-        let written = self.written.into_inner();
-        let (mut bundle, ledger) = written.unwrap_or_else(PoisonError::into_inner);
-        let mut remarks = Vec::new();
-        let mut earlier: Vec<&str> = self.earlier.names().collect();
-        if self.earlier.lists(names::SHEET) && !self.earlier.lists(names::GRADEBOOK) {
-            earlier.push(names::GRADEBOOK);
-        }
-        for name in earlier.into_iter().filter(|name| !ledger.lists(name)) {
-            let path = self.path.join(name);
-            if self.earlier.owns(&self.path, name) {
-                bundle.remove(path);
-            } else if path.exists() {
-                let path = path.display();
-                remarks.push(format!(
-                    "{path} is not from this run, and was left as it was"
-                ));
-            }
-        }
-        let write = |out: &mut dyn Write| json::write(&ledger, out);
-        bundle.add_pending([PendingFile::written_by(
-            &self.path.join(names::LEDGER),
-            write,
-        )?]);
-        bundle.commit()?;
-        let sheet = self.path.join(names::SHEET);
+        let staged = self.staged.into_inner();
+        let mut remarks = (self.folder).commit(staged.unwrap_or_else(PoisonError::into_inner))?;
+        let sheet = self.folder.path().join(names::SHEET);
         remarks.push(format!("the marks are in {}", sheet.display()));
         Ok(remarks)
     }

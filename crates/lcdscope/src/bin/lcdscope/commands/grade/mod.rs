@@ -16,7 +16,7 @@ use lcdscope_grade::{Rubric, Terms};
 use lcdscope_hd44780::PinMap;
 use rayon::prelude::*;
 
-use self::folder::Folder;
+use self::folder::MarksFolder;
 use self::student::Grader;
 use self::worker::Job;
 use crate::args::{InputArgs, JudgeArgs, SimulatorArgs};
@@ -105,18 +105,31 @@ pub fn run(args: Args) -> Result<Exit> {
     }
     let grader = Grader {
         terms: &terms,
-        builder: builder(rubric, args.rubric.as_deref())?,
+        builder: builder(rubric, &args)?,
         timeout: args.timeout,
     };
     let load = |path| Gradebook::load(path, args.column.as_deref(), args.out_of);
     let gradebook = args.gradebook.as_deref().map(load).transpose()?;
-    let ours = [&args.rubric, &args.out, &args.gradebook];
-    let ours: Vec<&Path> = ours.into_iter().filter_map(Option::as_deref).collect();
-    let students = class::students(class, args.single, &ours)?;
-    let open = |path| Folder::open(path, &students, args.gradebook.as_deref(), args.single);
+    let inputs = [&args.class, &args.rubric, &args.gradebook];
+    let mut ours: Vec<PathBuf> = inputs.into_iter().flatten().cloned().collect();
+    // A class that is not there should leave no folder behind.
+    std::fs::metadata(class).map_err(|error| Error::from(error).in_file(class.display()))?;
+    let open = |path| MarksFolder::open(path, &ours, gradebook.is_some());
     let folder = args.out.as_deref().map(open).transpose()?;
+    if let Some(folder) = &folder {
+        ours.extend(folder.paths_within(class)?);
+    }
+    let ours: Vec<&Path> = ours.iter().map(PathBuf::as_path).collect();
+    let students = class::students(class, args.single, &ours)?;
+    if let Some(folder) = &folder {
+        folder.require_free(&students, gradebook.is_some(), args.single)?;
+    }
 
     let rows = grade_class(students, &grader, folder.as_ref())?;
+    // The student reads this, so it is made before anything from the gradebook is in their row.
+    if let Some(folder) = folder.as_ref().filter(|_| args.single) {
+        folder.add(names::RESULTS, outputs::gradescope(&rows.get(0)?)?)?;
+    }
     let mut remarks = Vec::new();
     if let (Some(folder), Some(mut gradebook)) = (&folder, gradebook) {
         gradebook.replaces_marks = args.replace_marks;
@@ -129,9 +142,6 @@ pub fn run(args: Args) -> Result<Exit> {
     }
     let overview = Overview::of(&rows)?;
     if let Some(folder) = folder {
-        if args.single {
-            folder.add(names::RESULTS, outputs::gradescope(&rows.get(0)?)?)?;
-        }
         folder.add_summaries(rubric, &rows, &overview)?;
         remarks.extend(folder.commit()?);
     }
@@ -142,14 +152,18 @@ pub fn run(args: Args) -> Result<Exit> {
     Ok(Exit::Pass)
 }
 
-fn builder(rubric: &Rubric, path: Option<&Path>) -> Result<Option<Builder>> {
-    let (Some(settings), Some(path)) = (&rubric.build, path) else {
+fn builder(rubric: &Rubric, args: &Args) -> Result<Option<Builder>> {
+    let (Some(settings), Some(path)) = (&rubric.build, &args.rubric) else {
         return Ok(None);
     };
-    let builder = Builder::new(settings, &rubric.lcd.folder);
-    builder
-        .map(Some)
-        .map_err(|error: Error| error.in_file(path.display()))
+    let in_rubric = |error: Error| error.in_file(path.display());
+    let builder = Builder::new(settings, &rubric.lcd.folder, true).map_err(in_rubric)?;
+    // The other students' work is copied into the temporary folder.
+    let temporary = Some(std::env::temp_dir());
+    let private = [&args.class, &args.gradebook, &args.out, &temporary];
+    let private: Vec<PathBuf> = private.into_iter().flatten().cloned().collect();
+    builder.require_hidden(&private).map_err(in_rubric)?;
+    Ok(Some(builder))
 }
 
 fn terms(args: &Args) -> Result<Terms> {
@@ -182,7 +196,7 @@ fn names_numbers(map: &PinMap) -> bool {
 fn grade_class(
     students: Vec<Student>,
     grader: &Grader<'_>,
-    folder: Option<&Folder>,
+    folder: Option<&MarksFolder>,
 ) -> Result<Rows> {
     let progress = Progress::of(students.len() as u64);
     let rows = Rows::new(students.len())?;

@@ -69,7 +69,8 @@ impl Bench {
         };
         let in_bench = |error: Error| error.in_file(self.path.display());
         let folder = Path::new(".").join(&self.folder);
-        let builder = Builder::new(settings, &folder).map_err(in_bench)?;
+        // These sources are the user's own, and their tools may need their home and the network.
+        let builder = Builder::new(settings, &folder, false).map_err(in_bench)?;
         match builder.build(&folder).map_err(in_bench)? {
             Ok(built) => Ok(Some(built)),
             Err(failure) => {

@@ -3,6 +3,7 @@
 mod bench;
 mod lock;
 mod rig;
+mod save;
 mod soak;
 mod step;
 
@@ -19,6 +20,7 @@ use crate::args::{JudgeArgs, OutputArgs, SimulatorArgs};
 use crate::build::Built;
 use crate::exit::Exit;
 use crate::judge::Judge;
+use crate::output::report::Destination;
 
 const DEFAULT_DURATION: Span = Span::from_ms(1_000);
 const DEFAULT_WATCHDOG: Span = Span::from_ms(5_000);
@@ -71,6 +73,13 @@ pub struct Args {
     output: OutputArgs,
 }
 
+impl Args {
+    pub fn destination(&self) -> Option<Destination> {
+        let named = [&self.bench, &self.firmware, &self.save];
+        Destination::of(&self.output, &named.map(Option::as_ref))
+    }
+}
+
 pub fn run(args: Args) -> Result<Exit> {
     let bench = match &args.bench {
         Some(path) => Bench::load(path)?,
@@ -96,6 +105,11 @@ pub fn run(args: Args) -> Result<Exit> {
     let plan = plan(&args, &rig);
     if let Some(path) = &plan.save {
         SavedFormat::of(path, rig.is_analyser())?;
+        let OutputArgs {
+            baseline, rubric, ..
+        } = &args.output;
+        let others = [&args.bench, &judge.target.firmware, baseline, rubric];
+        save::require_free(path, &others.map(Option::as_ref))?;
     }
 
     let patience = bench
@@ -170,7 +184,7 @@ fn judge(args: &Args, bench: &Bench, has_analyser: bool) -> Result<Judge> {
     }
     let settings = settings.or(bench.lcd.clone());
     let target = target.or(bench.target_settings(), &bench.folder);
-    Judge::new(settings, target, args.output.clone())
+    Judge::new(settings, target, args.output.clone(), args.destination())
 }
 
 fn plan(args: &Args, rig: &Rig) -> Plan {

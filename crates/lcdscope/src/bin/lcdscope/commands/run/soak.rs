@@ -7,6 +7,7 @@ use lcdscope_check::{Soak, Verdict};
 use lcdscope_core::{Error, Result};
 
 use super::rig::{Rig, Run};
+use super::save;
 use crate::console;
 use crate::judge::{Judge, Judged};
 use crate::output::PendingFile;
@@ -36,8 +37,7 @@ impl Plan {
         if let Some(capture) = capture
             && let Some(path) = &self.save
         {
-            capture.commit()?;
-            console::note(format!("the capture is in {}", path.display()));
+            save::keep(capture, path)?;
         }
         Ok(())
     }
