@@ -5,7 +5,7 @@
 //! too, or add to its report.
 
 use lcdscope_check::{CheckOptions, Report};
-use lcdscope_core::{Capture, Resolution, Result, Time};
+use lcdscope_core::{Capture, Result, Time};
 use lcdscope_hd44780::Listener;
 
 use crate::marks::Marks;
@@ -14,8 +14,8 @@ use crate::score::edges::Edges;
 use crate::score::mark;
 use crate::score::observer::Observer;
 
-const FALSE_RATE: &str = "its edges do not fit the sample rate that the file states, so its times \
-                          were taken as exact";
+const FALSE_RATE: &str = "its edges do not fit the sample rate that the file states, so it was \
+                          judged on the grid that they do fit";
 
 /// What is to be marked.
 pub enum Work<'a> {
@@ -60,9 +60,9 @@ pub fn judge_and_mark(
     let capture = without_stated_power_on(open()?);
     let mut edges = Edges::new(&capture.header.resolution);
     let mut marked = judge(capture, Some(&mut edges))?;
-    if edges.belie_rate() {
+    if let Some(resolution) = edges.truer_resolution() {
         let mut capture = without_stated_power_on(open()?);
-        capture.header.resolution = Resolution::EXACT;
+        capture.header.resolution = resolution;
         marked = judge(capture, None)?;
         marked.marks.review.push(FALSE_RATE.to_owned());
     }

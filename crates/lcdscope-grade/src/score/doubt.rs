@@ -2,9 +2,9 @@
 //! one rule or one criterion, and *general* if the capture may not show all that the driver did.
 //! Under general doubt a fault that was seen is still a fault, but its absence proves nothing.
 
-use lcdscope_check::{Report, RuleId, RuleResult, Verdict};
-use lcdscope_core::Rate;
+use lcdscope_check::{Finding, Group, Report, RuleId, RuleResult, Verdict};
 use lcdscope_core::text::joined;
+use lcdscope_core::{Rate, Setting};
 use lcdscope_report::phrases::finding::Worded;
 
 /// How far a capture in general doubt can be trusted. Ordered from best to worst.
@@ -50,13 +50,31 @@ impl Doubt {
         .map(|(trust, rule)| (trust, Self::Rule(rule)))
     }
 
-    /// Whether the firmware's clock is unknown, and its verdict hangs on that.
-    pub fn hangs_on_clock(report: &Report) -> bool {
-        let mut open = report
-            .findings
-            .iter()
-            .filter(|it| !it.depends_on.is_empty());
-        open.any(|finding| report.result(finding.rule).weight() == Verdict::Inconclusive)
+    /// The clock, if nothing gives it.
+    pub fn of_clock(report: &Report) -> Option<Self> {
+        let mut open = report.open_settings.iter();
+        open.any(|it| it.setting == Setting::Clock)
+            .then_some(Self::Clock)
+    }
+
+    /// The clock, if the screen may depend on it: the module drops what it is sent too soon.
+    pub fn of_dropped_text(report: &Report) -> Option<Self> {
+        let may_be_short = |rule| {
+            let result = report.result(rule);
+            result.failed + result.inconclusive > 0
+        };
+        Self::of_clock(report).filter(|_| RuleId::in_group(Group::Waits).any(may_be_short))
+    }
+
+    /// The clock, if a broken rule may hold at another. That is so only where each clock breaks
+    /// different rules, and the report then has those of one clock alone as failures.
+    pub fn of_failures(report: &Report) -> Option<Self> {
+        let is_disputed = |finding: &Finding| {
+            let is_open = report.result(finding.rule).weight() == Verdict::Inconclusive;
+            is_open && !finding.depends_on.is_empty()
+        };
+        let may_differ = report.verdict == Verdict::Fail && report.findings.iter().any(is_disputed);
+        may_differ.then_some(Self::Clock)
     }
 
     /// What is open, and what would settle it.
@@ -90,10 +108,11 @@ impl Doubt {
         let Self::Rule(rule) = self else {
             return self;
         };
-        if Self::hangs_on_clock(report) {
+        let finding = report.finding(rule);
+        if finding.is_some_and(|finding| !finding.depends_on.is_empty()) {
             return Self::Clock;
         }
-        let cause = report.finding(rule).and_then(|finding| finding.caused_by);
+        let cause = finding.and_then(|finding| finding.caused_by);
         let is_open = |cause: &RuleId| report.result(*cause).weight() == Verdict::Inconclusive;
         cause.filter(is_open).map_or(self, Self::Rule)
     }

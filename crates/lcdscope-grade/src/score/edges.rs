@@ -15,6 +15,8 @@ pub(crate) struct Edges {
     last: Option<Time>,
     /// The furthest that the time between two edges lies from a whole number of samples.
     worst_miss_ps: f64,
+    /// The longest time that divides every time between two edges.
+    grid: Span,
     /// `None` until the first strobe.
     hash: Option<Sha256>,
 }
@@ -30,13 +32,21 @@ impl Edges {
             stated_period: stated.map(|rate| second / rate.hz() as f64),
             last: None,
             worst_miss_ps: 0.0,
+            grid: Span::ZERO,
             hash: None,
         }
     }
 
-    /// Whether they cannot have been sampled at the rate that the file states.
-    pub fn belie_rate(&self) -> bool {
-        (self.stated_period).is_some_and(|period| self.worst_miss_ps > period * SLACK)
+    /// If they cannot have been sampled at the rate that the file states: what they do show.
+    pub fn truer_resolution(&self) -> Option<Resolution> {
+        let is_false = |period: f64| self.worst_miss_ps > period * SLACK;
+        self.stated_period
+            .is_some_and(is_false)
+            .then_some(Resolution {
+                period: self.grid,
+                rate: None,
+                source: ResolutionSource::Grid,
+            })
     }
 
     /// The same for two captures of one bus, whatever their formats and whenever they start.
@@ -45,9 +55,17 @@ impl Edges {
     }
 
     fn hold_to_rate(&mut self, gap: Span, period: f64) {
+        self.grid = Span::from_ps(common_divisor(gap.ps(), self.grid.ps()));
         let gap = gap.ps() as f64;
         let samples = (gap / period).round().max(1.0);
         self.worst_miss_ps = self.worst_miss_ps.max((gap - samples * period).abs());
+    }
+}
+
+fn common_divisor(one: i64, other: i64) -> i64 {
+    match other {
+        0 => one,
+        _ => common_divisor(other, one % other),
     }
 }
 

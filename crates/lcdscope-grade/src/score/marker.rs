@@ -90,8 +90,8 @@ impl Marker<'_> {
         let screen = &report.screen;
         let mut rows = screen.is_sure.iter().take(test.rows.len());
         let has_unsure_cell = rows.any(|row| row.contains(&false));
-        let doubt = if Doubt::hangs_on_clock(report) {
-            Some(Doubt::Clock)
+        let doubt = if let Some(clock) = Doubt::of_dropped_text(report) {
+            Some(clock)
         } else if screen.has_guessed_places || (falls_short && screen.has_unplaced_text) {
             Some(Doubt::UnplacedText)
         } else if falls_short && seen.was_unfinished(report) {

@@ -71,16 +71,17 @@ fn assess(marker: &Marker<'_>, index: usize) -> Assessment {
         Test::Instructions(wanted) => behaviour::instructions(wanted, report),
         Test::CustomCharacters(wanted) => behaviour::custom_characters(*wanted, report, seen),
         _ if !seen.has_written_text => behaviour::blank_screen(),
-        Test::ShowsText => behaviour::shows_text(report, seen),
+        Test::ShowsText => {
+            doubt = Doubt::of_dropped_text(report).filter(|_| !seen.was_lit);
+            behaviour::shows_text(report, seen)
+        }
         Test::BusWidth(wanted) => behaviour::bus_width(*wanted, report),
         Test::BusyFlag => behaviour::busy_flag(seen),
         Test::TimeBudget(budget) => {
             let taken = seen.time_taken().unwrap_or_default();
-            let has_assumed_clock = report.target.as_ref().is_some_and(|it| it.is_clock_assumed);
             let period = report.capture.resolution.period;
             let is_near = (taken - period..taken + period).contains(budget);
-            doubt = (has_assumed_clock.then_some(Doubt::Clock))
-                .or(is_near.then_some(Doubt::NearBudget));
+            doubt = Doubt::of_clock(report).or(is_near.then_some(Doubt::NearBudget));
             behaviour::time_budget(*budget, taken, report)
         }
     };

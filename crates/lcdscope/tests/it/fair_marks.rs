@@ -218,3 +218,19 @@ fn the_summary_lists_flagged_rows_first() {
         assert!(text.find(flagged).unwrap() < text.find(sound).unwrap());
     }
 }
+
+#[test]
+fn a_false_rate_does_not_make_coarse_samples_exact() {
+    let desk = with_built_in_rubric();
+    let coarse = greeting(|t| t.high = 900.0)
+        .sampled(1_000_000, 0.3)
+        .sigrok_vcd();
+    assert!(coarse.contains("at 1 MHz"));
+    desk.write("bus.vcd", coarse.replace("at 1 MHz", "at 1.5 MHz"));
+    let grade = preview(&desk, "bus.vcd");
+    assert!(grade["score"].is_null(), "{grade}");
+    assert!(
+        grade["review"].to_string().contains("do not fit"),
+        "{grade}"
+    );
+}

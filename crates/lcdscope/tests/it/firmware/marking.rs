@@ -206,3 +206,28 @@ fn only_a_file_that_the_compiler_reads_tells_one_students_sources_from_anothers(
     let graded = grade(&desk, &(RUBRIC.to_owned() + &build_table()));
     assert_eq!(graded["identical"].to_string(), r#"[["a","b","c"]]"#);
 }
+
+#[test]
+fn without_a_clock_a_mark_is_that_of_every_usual_clock_or_a_range_that_holds_them() {
+    let desk = desk();
+    hand_in(&desk, "a.hex", "hello", "-UF_CPU -DF_CPU=20000000");
+    hand_in(&desk, "b.hex", "hello", "-UF_CPU -DF_CPU=8000000");
+    hand_in(&desk, "c.hex", "hello", "-DCLEAR_US=0");
+    hand_in(&desk, "d.hex", "short-strobe", "");
+    let rubric = RUBRIC.replace("200ms", "2s");
+    let open = grade(&desk, &rubric.replace("clock = '16MHz'", ""));
+    assert_eq!(open["submissions"][0]["score"], 20.0);
+    assert!(open["submissions"][1]["score"].is_null());
+    for clock in ["1MHz", "8MHz", "20MHz"] {
+        let known = grade(&desk, &rubric.replace("16MHz", clock));
+        for row in 0..4 {
+            let mark = known["submissions"][row]["score"].as_f64().unwrap();
+            let range = &open["submissions"][row]["score_range"];
+            let [least, most] = [0, 1].map(|end| range[end].as_f64().unwrap());
+            assert!((least..=most).contains(&mark), "{row} at {clock}: {range}");
+        }
+    }
+    let update = "run --firmware class/b.hex --baseline lcd.baseline --update-baseline";
+    desk.run(&format!("{update} --allow-inconclusive")).exits(3);
+    assert!(!desk.path("lcd.baseline").exists());
+}

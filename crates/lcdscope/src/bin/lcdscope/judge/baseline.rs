@@ -73,11 +73,14 @@ impl Baseline {
         let open: Vec<RuleId> = open.map(|result| result.id).collect();
         let doubts_traffic =
             |rule: &&RuleId| rule.has(Traits::JUDGES_BENCH) && !rule.has(Traits::NEEDS_VOLTS);
-        let has_doubt = !open.is_empty() || report.verdict == Verdict::Inconclusive;
+        let is_inconclusive = report.verdict == Verdict::Inconclusive;
+        let has_doubt = is_inconclusive || !open.is_empty();
         let why = if report.capture.cut_short {
             "the recording was cut short".to_owned()
         } else if let Some(rule) = open.iter().find(doubts_traffic) {
             format!("{rule} is inconclusive, so the capture may not show what was sent")
+        } else if let Some(open) = report.open_settings.first().filter(|_| is_inconclusive) {
+            format!("the verdict depends on the {}", open.setting.key())
         } else if has_doubt && !is_new && !allows_doubt {
             "the capture leaves a rule unsettled; --allow-inconclusive records it all the same"
                 .to_owned()
