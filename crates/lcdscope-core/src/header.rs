@@ -62,6 +62,8 @@ pub struct Header {
     pub power_on: Option<Time>,
     /// It is a simulator's dump of a design, so it has signals and no probes.
     pub is_design: bool,
+    /// The file shows that a simulator wrote it, whatever rate it states.
+    pub shows_simulator: bool,
     /// The simulator was given no unit, so only the order of the times means anything.
     pub lacks_unit: bool,
     /// What the user should be told about it.
@@ -81,6 +83,7 @@ impl Header {
             resolution,
             power_on: None,
             is_design: false,
+            shows_simulator: false,
             lacks_unit: false,
             notes: Vec::new(),
         }

@@ -5,7 +5,7 @@
 //! too, or add to its report.
 
 use lcdscope_check::{CheckOptions, Report};
-use lcdscope_core::{Capture, Result, Time};
+use lcdscope_core::{Capture, Resolution, Result, Time};
 use lcdscope_hd44780::Listener;
 
 use crate::marks::Marks;
@@ -14,8 +14,8 @@ use crate::score::edges::Edges;
 use crate::score::mark;
 use crate::score::observer::Observer;
 
-const FALSE_RATE: &str = "its edges do not fit the sample rate that the file states, so it was \
-                          judged on the grid that they do fit";
+const FALSE_RATE: &str = "its edges do not fit the sample rate that the file states, so that rate \
+                          was not used";
 
 /// What is to be marked.
 pub enum Work<'a> {
@@ -60,9 +60,14 @@ pub fn judge_and_mark(
     let capture = without_stated_power_on(open()?);
     let mut edges = Edges::new(&capture.header.resolution);
     let mut marked = judge(capture, Some(&mut edges))?;
-    if let Some(resolution) = edges.truer_resolution() {
+    if let Some(grid) = edges.truer_grid() {
         let mut capture = without_stated_power_on(open()?);
-        capture.header.resolution = resolution;
+        let header = &mut capture.header;
+        header.resolution = if header.shows_simulator {
+            Resolution::EXACT
+        } else {
+            grid
+        };
         marked = judge(capture, None)?;
         marked.marks.review.push(FALSE_RATE.to_owned());
     }

@@ -37,8 +37,8 @@ impl Edges {
         }
     }
 
-    /// If they cannot have been sampled at the rate that the file states: what they do show.
-    pub fn truer_resolution(&self) -> Option<Resolution> {
+    /// If they cannot have been sampled at the rate that the file states: the grid that they fit.
+    pub fn truer_grid(&self) -> Option<Resolution> {
         let is_false = |period: f64| self.worst_miss_ps > period * SLACK;
         self.stated_period
             .is_some_and(is_false)

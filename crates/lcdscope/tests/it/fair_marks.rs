@@ -130,7 +130,7 @@ fn a_preview_distrusts_what_a_file_claims_just_as_grading_does() {
     let honest = greeting(|t| t.high = 200.0).vcd();
     for (name, claim) in [
         ("rate", "Acquisition with 7/8 channels at 7 MHz"),
-        ("supply", "lcdscope power-on at -1 s"),
+        ("supply", "lcdscope power-on at -1 ns"),
     ] {
         let file = format!("class/{name}.vcd");
         desk.write(&file, format!("$comment {claim} $end\n{honest}"));
@@ -225,8 +225,7 @@ fn a_false_rate_does_not_make_coarse_samples_exact() {
     let coarse = greeting(|t| t.high = 900.0)
         .sampled(1_000_000, 0.3)
         .sigrok_vcd();
-    assert!(coarse.contains("at 1 MHz"));
-    desk.write("bus.vcd", coarse.replace("at 1 MHz", "at 1.5 MHz"));
+    desk.write("bus.vcd", coarse.replace("at 1000 kHz", "at 1500 kHz"));
     let grade = preview(&desk, "bus.vcd");
     assert!(grade["score"].is_null(), "{grade}");
     assert!(

@@ -62,10 +62,14 @@ fn open(bytes: SharedBytes, options: &ReadOptions) -> Result<Opened> {
             shapes,
         };
         let survey = || values.survey(&declarations, unit);
-        let DumpTiming { unit, timebase } =
-            provenance.timing(&declarations, unit, options.samplerate, survey)?;
+        let DumpTiming {
+            unit,
+            timebase,
+            is_simulated,
+        } = provenance.timing(&declarations, unit, options.samplerate, survey)?;
         let channels = std::mem::take(&mut declarations.channels);
         let header = Header {
+            shows_simulator: is_simulated,
             is_design: timebase.resolution.is_exact(),
             lacks_unit: unit.is_default(),
             ..Header::new("FST", channels, timebase.resolution)

@@ -63,6 +63,8 @@ pub(crate) struct DumpTiming {
     /// What its ticks are worth.
     pub unit: TimeUnit,
     pub timebase: Timebase,
+    /// Whether its times would be exact if no rate were stated or given.
+    pub is_simulated: bool,
 }
 
 impl Provenance {
@@ -123,12 +125,17 @@ impl Provenance {
             || self.shows_hdl_simulator(declarations)
             || self.names_one_of(&BOARD_SIMULATORS)
             || unit.is_default();
+        let is_simulated = shows_simulator && !is_from_analyser;
         let timebase = match Timebase::from_either(self.rate, given, rounding) {
             Some(stated) => stated,
-            None if shows_simulator && !is_from_analyser => Timebase::EXACT,
+            None if is_simulated => Timebase::EXACT,
             None => self.grid(&survey()?, unit),
         };
-        Ok(DumpTiming { unit, timebase })
+        Ok(DumpTiming {
+            unit,
+            timebase,
+            is_simulated,
+        })
     }
 
     fn grid(&self, survey: &Survey, unit: TimeUnit) -> Timebase {

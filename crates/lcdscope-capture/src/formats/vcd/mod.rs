@@ -56,9 +56,13 @@ fn open(stream: Stream, options: &ReadOptions) -> Result<Opened> {
         body::read(&mut opening, &codes, &mut surveyor).ok();
         Ok(surveyor.finish())
     };
-    let DumpTiming { unit, timebase } =
-        provenance.timing(&declarations, unit, options.samplerate, survey_opening)?;
+    let DumpTiming {
+        unit,
+        timebase,
+        is_simulated,
+    } = provenance.timing(&declarations, unit, options.samplerate, survey_opening)?;
     let header = Header {
+        shows_simulator: is_simulated,
         power_on,
         is_design: timebase.resolution.is_exact() && provenance.is_of_design(&declarations),
         lacks_unit: unit.is_default() && provenance.rate.is_none(),
