@@ -151,3 +151,35 @@ fn a_system_without_landlock_builds_only_if_the_rubric_says_so() {
     };
     std::thread::spawn(older_kernel).join().unwrap();
 }
+
+#[test]
+fn a_toolchain_outside_the_system_is_read_and_the_rest_of_its_folder_is_not() {
+    let desk = desk();
+    desk.write("class/a/main.c", "int main;");
+    desk.write("home/lib/gcc/words", "error: the toolchain's own words\n");
+    desk.write("home/notes", SECRET);
+    let script = "#!/bin/sh\ncd \"${0%/*}/..\"\ncat lib/gcc/words notes\nexit 1\n";
+    desk.write("home/bin/cc", script);
+    desk.sh("chmod +x home/bin/cc").exits(0);
+    let ran = grade(&desk, "command = ['home/bin/cc', '{output}']", "").exits(0);
+    assert!(ran.stdout.contains("the toolchain's own words") && !leaks(&desk, &ran));
+}
+
+#[test]
+fn a_benchs_build_is_confined_only_if_it_asks() {
+    let desk = desk();
+    desk.write(
+        "lab/main.c",
+        desk.read("src/hello.c").replace("lcd.h", "../src/lcd.h"),
+    );
+    for (keys, code) in [
+        ("", 0),
+        ("confine = true", 2),
+        ("confine = true\nfolders = ['../src']", 0),
+    ] {
+        let bench = format!("[target]\nclock = '16MHz'\n[build]\ncommand = [{COMPILE}]\n{keys}");
+        desk.write("lab/bench.toml", bench);
+        desk.run("run --bench lab/bench.toml --duration 100ms")
+            .exits(code);
+    }
+}

@@ -121,6 +121,35 @@ fn a_usage_error_touches_nothing() {
 }
 
 #[test]
+fn a_mistaken_setting_leaves_an_earlier_failure_and_no_earlier_pass() {
+    for (capture, verdict) in [("faulty.vcd", "fail"), ("sound.vcd", "error")] {
+        let desk = desk();
+        desk.run(&format!("check {capture} --out out"));
+        desk.run(&format!("check {capture} --out out --profile hd4478"))
+            .exits(2);
+        let report: serde_json::Value =
+            serde_json::from_str(&desk.read("out/report.json")).unwrap();
+        assert_eq!(report["verdict"], verdict);
+    }
+}
+
+#[test]
+fn a_file_that_was_made_private_stays_so() {
+    let desk = desk();
+    desk.sh("mkdir class && cp sound.vcd class").exits(0);
+    let line = "lcdscope grade class --out out";
+    desk.sh(&format!(
+        "umask 022 && {line} && chmod 600 out/grades.csv && {line}"
+    ))
+    .exits(0);
+    assert!(
+        desk.sh("ls -l out/grades.csv")
+            .stdout
+            .starts_with("-rw-------")
+    );
+}
+
+#[test]
 fn commands_share_a_folder_and_each_replaces_only_its_own_files() {
     let desk = desk();
     desk.sh("mkdir class && cp sound.vcd class").exits(0);

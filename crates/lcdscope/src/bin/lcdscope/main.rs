@@ -11,6 +11,7 @@ mod features;
 mod judge;
 mod output;
 mod progress;
+mod scratch;
 mod signals;
 
 use std::process::ExitCode;

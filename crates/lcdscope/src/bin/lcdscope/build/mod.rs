@@ -19,6 +19,7 @@ use tempfile::TempDir;
 use self::confinement::Grants;
 use crate::child;
 use crate::output::resolved;
+use crate::scratch::private_folder;
 
 const DEFAULT_TIMEOUT: Span = Span::from_ms(60_000);
 const DEFAULT_MEMORY_MIB: u32 = 2_048;
@@ -103,7 +104,7 @@ impl Builder {
     /// Runs in `folder`. The outer error is this machine's.
     pub fn build(&self, folder: &Path) -> Result<Result<Built, Failure>> {
         let folder = folder.canonicalize()?;
-        let scratch = tempfile::tempdir()?;
+        let scratch = private_folder()?;
         let firmware = scratch.path().join("firmware.elf");
         let arguments = match self.expanded(&folder, &firmware) {
             Ok(arguments) => arguments,

@@ -16,7 +16,7 @@ use tempfile::TempPath;
 
 use super::identity::is_same_file;
 use super::lock::Lock;
-use super::pending::cannot_write;
+use super::pending::{cannot_write, inherit_permissions};
 use super::record::{self, Record, digest_of};
 use super::staging::Staging;
 
@@ -135,6 +135,7 @@ impl Folder {
         let mut subfolders = BTreeSet::new();
         for file in &files {
             place.require_free(&earlier, &file.name)?;
+            inherit_permissions(&file.temporary, &file.destination);
             subfolders.extend(file.destination.parent());
         }
         for folder in subfolders {

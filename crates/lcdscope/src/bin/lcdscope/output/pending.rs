@@ -57,14 +57,18 @@ impl PendingFile {
         outcome.map_err(|error| cannot_write(&self.destination, error.error))
     }
 
-    /// Whoever could not read the older file cannot read this one.
     pub fn commit(self) -> Result<()> {
-        if let Ok(older) = fs::metadata(&self.resolved) {
-            // Some file systems have no permissions to set.
-            fs::set_permissions(&self.temporary, older.permissions()).ok();
-        }
+        inherit_permissions(&self.temporary, &self.resolved);
         let outcome = self.temporary.persist(&self.resolved);
         outcome.map_err(|error| cannot_write(&self.destination, error.error))
+    }
+}
+
+/// Whoever could not read the `older` file, if there is one, cannot read the `new` one.
+pub(super) fn inherit_permissions(new: &Path, older: &Path) {
+    if let Ok(older) = fs::metadata(older) {
+        // Some file systems have no permissions to set.
+        fs::set_permissions(new, older.permissions()).ok();
     }
 }
 

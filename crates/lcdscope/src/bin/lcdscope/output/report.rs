@@ -2,6 +2,8 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::ValueEnum;
 use lcdscope_check::Report;
@@ -50,6 +52,8 @@ pub struct Destination {
     /// The files that the flags name for any other purpose.
     spared: Vec<PathBuf>,
     planned: Vec<String>,
+    /// Whether the run got past its settings, and nothing was in its way.
+    has_begun: Arc<AtomicBool>,
 }
 
 impl Destination {
@@ -59,6 +63,7 @@ impl Destination {
         let spared = named.iter().chain(&shared).flatten();
         Some(Self {
             path: output.out.clone()?,
+            has_begun: Arc::default(),
             spared: spared.map(|&path| path.clone()).collect(),
             planned: names(output.rubric.is_some(), output.tables.as_slice()).collect(),
         })
@@ -68,14 +73,15 @@ impl Destination {
     pub fn open(&self) -> Result<Folder> {
         let folder = Folder::open(&self.path, &KIND, &self.spared)?;
         folder.require_free(self.planned.iter().cloned())?;
+        self.has_begun.store(true, Ordering::Release);
         Ok(folder)
     }
 
     /// Puts `error` in the place of any earlier report, so that nobody takes that for this run's.
     pub fn report_error(&self, error: &Error) -> Result<()> {
-        // A folder that was refused is best left whole, unless it could be taken for a success.
-        let is_harmless = || self.holds_a_failure() && self.open().is_err();
-        if is_harmless() || !Folder::withdraw(&self.path, &KIND, &self.spared)? {
+        // A run that never began costs no report, unless that could be taken for a success.
+        let may_stay = !self.has_begun.load(Ordering::Acquire) && self.holds_a_failure();
+        if may_stay || !Folder::withdraw(&self.path, &KIND, &self.spared)? {
             return Ok(());
         }
         let folder = Folder::open(&self.path, &KIND, &self.spared)?;

@@ -10,6 +10,7 @@ use lcdscope_grade::outputs::{Attempt, Graded, Row};
 
 use super::worker::Job;
 use crate::build::Builder;
+use crate::scratch::private_folder;
 
 pub struct Grader<'a> {
     pub terms: &'a Terms,
@@ -21,8 +22,7 @@ pub struct Grader<'a> {
 impl Grader<'_> {
     /// With their page. An error is this machine's, and stops the run.
     pub fn grade(&self, student: &Student) -> Result<(Row, String)> {
-        let scratch = tempfile::tempdir()
-            .map_err(|error| Error::from(error).while_writing(std::env::temp_dir().display()))?;
+        let scratch = private_folder()?;
         let handed_in = student.handed_in(scratch.path(), self.builder.is_some())?;
         let mut attempts = Vec::new();
         for submission in handed_in.submissions {
