@@ -64,11 +64,17 @@ fn cause(marks: &Marks, report: &Report) -> Option<Value> {
 
 fn criterion_values(mark: &CriterionMark) -> Value {
     let lost = mark.lost().map(|points| points.to_string());
+    let verdict = match (&lost, mark.score.sure()) {
+        (Some(_), _) => Verdict::Fail,
+        (None, None) => Verdict::Inconclusive,
+        (None, Some(_)) => Verdict::Pass,
+    };
     json!({
         "name": mark.name,
         "score": mark.score.to_string(),
         "max": mark.max_score.to_string(),
         "lost": lost,
+        "verdict": verdict,
         "reasons": mark.reasons,
     })
 }

@@ -130,6 +130,14 @@ pub(super) fn sentences(doubts: &[Doubt], report: &Report) -> Vec<String> {
     let mut too_coarse: Vec<(RuleId, Rate)> = Vec::new();
     for root in roots {
         match root {
+            // An analyser that can do no more than this may still be enough for the other rules.
+            Doubt::Rule(RuleId::Sampling)
+                if let Some(rate) = settling_rate(report, RuleId::Sampling) =>
+            {
+                sentences.push(format!(
+                    "strobes may have been lost: capture it again, at {rate} or faster"
+                ));
+            }
             Doubt::Rule(rule) if let Some(rate) = settling_rate(report, rule) => {
                 too_coarse.push((rule, rate));
             }

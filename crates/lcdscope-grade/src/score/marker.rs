@@ -77,7 +77,14 @@ impl Marker<'_> {
             share.all_or_nothing()
         };
         if !is_met {
-            assessment.reasons.push(attained.shortfall);
+            let caveat = if share.is_sure() {
+                ""
+            } else {
+                "as it was read, "
+            };
+            assessment
+                .reasons
+                .push(format!("{caveat}{}", attained.shortfall));
         }
         assessment
     }

@@ -32,10 +32,14 @@ pub fn mark(rubric: &Rubric, report: &Report, seen: &Observer<'_>) -> Marks {
     let mut review = Vec::new();
     let (mut open, mut overruled) = (Vec::new(), Vec::new());
     for (index, criterion) in rubric.criteria.iter().enumerate() {
-        let assessment = assess(&marker, index);
+        let mut assessment = assess(&marker, index);
         review.extend(assessment.review);
         if !assessment.share.is_sure() {
             open.extend(assessment.doubts);
+            if assessment.reasons.is_empty() {
+                let reason = "no fault was seen, but one cannot be ruled out";
+                assessment.reasons.push(reason.to_owned());
+            }
         } else if rubric.inconclusive.is_some() {
             overruled.extend(assessment.doubts);
         }
