@@ -20,6 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use lcdscope_core::Result;
 
 use crate::exit::Exit;
+use crate::output::report::Destination;
 
 /// A timing verifier for HD44780 character LCD buses
 #[derive(Parser)]
@@ -55,12 +56,12 @@ enum Command {
     Man(commands::man::Args),
 }
 
-fn dispatch(command: Command) -> Result<Exit> {
+fn dispatch(command: Command, destination: Option<&Destination>) -> Result<Exit> {
     match command {
-        Command::Check(args) => commands::check::run(args),
+        Command::Check(args) => commands::check::run(args, destination),
         Command::Decode(args) => commands::decode::run(&args),
         Command::Info(args) => commands::info::run(&args),
-        Command::Run(args) => commands::run::run(args),
+        Command::Run(args) => commands::run::run(args, destination),
         Command::Init(args) => commands::init::run(&args),
         Command::Grade(args) => commands::grade::run(args),
         Command::Compare(args) => commands::compare::run(&args),
@@ -91,7 +92,7 @@ fn main() -> ExitCode {
     };
     signals::handle_interrupts(has_work_to_finish, destination.clone());
     // A library's panic on a damaged file must end as "could not judge", like any other bad input.
-    let outcome = signals::without_panics(|| dispatch(command));
+    let outcome = signals::without_panics(|| dispatch(command, destination.as_ref()));
     let exit = outcome.unwrap_or_else(|error| failure::fail(error, destination.as_ref()));
     ExitCode::from(exit as u8)
 }

@@ -34,8 +34,7 @@ impl Args {
     }
 }
 
-pub fn run(args: Args) -> Result<Exit> {
-    let destination = args.destination();
+pub fn run(args: Args, destination: Option<&Destination>) -> Result<Exit> {
     let judge = Judge::new(
         args.judge.settings(),
         args.judge.target(),

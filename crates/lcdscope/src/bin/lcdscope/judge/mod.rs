@@ -45,7 +45,7 @@ impl Judge {
         settings: Settings,
         target: TargetSettings,
         output: OutputArgs,
-        destination: Option<Destination>,
+        destination: Option<&Destination>,
     ) -> Result<Self> {
         let (rubric, mut options, mut target) = match &output.rubric {
             Some(path) => {
@@ -65,7 +65,7 @@ impl Judge {
             Some(path) => Some(Baseline::open(path, output.update_baseline)?),
             None => None,
         };
-        let folder = destination.as_ref().map(Destination::open).transpose()?;
+        let folder = destination.map(Destination::open).transpose()?;
         start_tables(folder.as_ref(), &output)?;
         Ok(Self {
             folder,

@@ -80,14 +80,14 @@ impl Args {
     }
 }
 
-pub fn run(args: Args) -> Result<Exit> {
+pub fn run(args: Args, destination: Option<&Destination>) -> Result<Exit> {
     let bench = match &args.bench {
         Some(path) => Bench::load(path)?,
         None => Bench::default(),
     };
     let analyser = analyser(&args, &bench);
     refuse_unused_flags(&args, analyser.is_some())?;
-    let judge = judge(&args, &bench, analyser.is_some())?;
+    let judge = judge(&args, &bench, analyser.is_some(), destination)?;
     // Firmware that is named on the command line is already built.
     let built = match args.firmware {
         Some(_) => None,
@@ -175,7 +175,12 @@ fn analyser(args: &Args, bench: &Bench) -> Option<Analyser> {
 }
 
 /// With the flags laid over the bench.
-fn judge(args: &Args, bench: &Bench, has_analyser: bool) -> Result<Judge> {
+fn judge(
+    args: &Args,
+    bench: &Bench,
+    has_analyser: bool,
+    destination: Option<&Destination>,
+) -> Result<Judge> {
     let mut settings = args.judge.settings();
     let mut target = args.simulator.target(args.judge.target(), args.duration);
     if !has_analyser {
@@ -184,7 +189,7 @@ fn judge(args: &Args, bench: &Bench, has_analyser: bool) -> Result<Judge> {
     }
     let settings = settings.or(bench.lcd.clone());
     let target = target.or(bench.target_settings(), &bench.folder);
-    Judge::new(settings, target, args.output.clone(), args.destination())
+    Judge::new(settings, target, args.output.clone(), destination)
 }
 
 fn plan(args: &Args, rig: &Rig) -> Plan {
