@@ -137,17 +137,23 @@ pub(super) fn find(window: &Window<'_>, bridges: &[Via]) -> Result<Found> {
     let mut addresses: Vec<u8> = devices.iter().map(|&(address, _)| address).collect();
     addresses.dedup();
     if addresses.len() > 1 {
-        return Err(Error::ambiguous(format!(
-            "there are LCDs at the I²C addresses {}",
-            listed(addresses)
-        ))
-        .help(prose!["choose one with ", Setting::I2cAddress]));
+        return Err(several_lcds(&addresses));
     }
     let best = Device::best(devices.into_iter().map(|(_, device)| device));
     let best = best.ok_or_else(|| no_lcd(&survey, bridges, undriven))?;
     let mut found = best.found;
     found.wiring.is_inferred |= !window.plan.has_all_lines_of(TransportKind::I2c);
     Ok(found)
+}
+
+fn several_lcds(addresses: &[u8]) -> Error {
+    let mut way_out = prose!["choose one"];
+    for (index, &address) in addresses.iter().enumerate() {
+        let joint = if index == 0 { " with " } else { " or " };
+        way_out = prose![way_out, joint, Setting::I2cAddress.value(listed([address]))];
+    }
+    let addresses = listed(addresses.iter().copied());
+    Error::ambiguous(format!("there are LCDs at the I²C addresses {addresses}")).help(way_out)
 }
 
 /// Each address with each chip that it may be, in the order of the addresses.
