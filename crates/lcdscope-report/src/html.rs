@@ -112,6 +112,7 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         "verdict": report.verdict,
         "lead": summary::lead(report),
         "reasons": summary::reasons(report),
+        "limits": summary::limits(report),
         "facts": summary::facts(report),
         "notes": summary::notes(report),
         "findings": findings,
@@ -140,6 +141,7 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         "matrix": report.matrix.iter().map(matrix_cells).collect::<Vec<_>>(),
         "listed": report.instructions.first.iter().map(listed_cells).collect::<Vec<_>>(),
         "explorer": explorer,
+        "search_script": explorer::SEARCH_SCRIPT,
         "total": report.instructions.total,
     });
     fill(&ENGINE, "report.html", &values)

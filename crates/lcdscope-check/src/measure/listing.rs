@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use lcdscope_core::Time;
 use lcdscope_hd44780::{Instruction, Module, Repeats, Transfer};
 
-const MOST_LISTED: usize = 1_000;
+pub(super) const MOST_LISTED: usize = 1_000;
 /// The digest is FNV-1a. Saved reports and baselines hold it, so it must never change.
 const FNV_OFFSET: u64 = 0xCBF2_9CE4_8422_2325;
 const FNV_PRIME: u64 = 0x0100_0000_01B3;

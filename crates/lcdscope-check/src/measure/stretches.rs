@@ -1,15 +1,23 @@
 //! Keeps the start of a capture and a stretch round each finding, for the page to explore.
+//!
+//! The capture is cut into *pieces* of about a thousand changes. A short capture keeps them all. A
+//! long one keeps whole those near a finding, and an *outline* of its opening: the pieces without
+//! the middle of each run of polls, which is most of a polled capture and shows nothing new.
 
 use std::mem;
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Module, Pin, PinChange, Pins, Repeats, Transfer};
+use lcdscope_hd44780::{Instruction, Module, Pin, PinChange, Pins, Repeats, Transfer};
+
+use super::listing::MOST_LISTED;
 
 /// A whole number of the evidence's sweeps, since a piece can end only at one.
 const PIECE_CHANGES: usize = 1 << 10;
 /// A capture of no more pieces is kept whole.
 const WHOLE_PIECES: usize = 16;
-const OPENING_PIECES: usize = 2;
+/// The outline ends with the piece that brings it to so many instructions, or so many changes.
+const OUTLINE_INSTRUCTIONS: usize = MOST_LISTED;
+const OUTLINE_CHANGES: usize = WHOLE_PIECES * PIECE_CHANGES;
 /// A start-up or a slip is judged some time after it happened.
 const RECENT_PIECES: usize = 8;
 
@@ -22,6 +30,60 @@ pub struct Stretch {
     pub transfers: Vec<Transfer>,
     /// As the first of those left it.
     pub module: Option<Module>,
+    /// Nothing but polls was left out between the previous stretch and this one.
+    pub follows_polls: bool,
+}
+
+impl Stretch {
+    /// Visits each transfer, with the module as that transfer left it.
+    pub fn replay(&self, mut visit: impl FnMut(&Transfer, &Module)) {
+        let Some(mut module) = self.module.clone() else {
+            return;
+        };
+        for (index, transfer) in self.transfers.iter().enumerate() {
+            if index > 0 {
+                let controller = &mut module.controllers[usize::from(transfer.controller)];
+                controller.execute(transfer.instruction, transfer.acts_as);
+            }
+            visit(transfer, &module);
+        }
+    }
+
+    /// What is left when each run of polls keeps only its first and its last.
+    fn without_polling(&self) -> Vec<Self> {
+        let mut parts = Vec::new();
+        let mut part = Self::default();
+        let mut changes = &self.changes[..];
+        let mut take_changes_before = |end: Time| {
+            let (taken, rest) = changes.split_at(changes.partition_point(|it| it.at < end));
+            changes = rest;
+            taken
+        };
+        let mut index = 0;
+        self.replay(|transfer, module| {
+            let neighbours = self.transfers.get(index.max(1) - 1..index + 2);
+            index += 1;
+            if index == 1 || !neighbours.is_some_and(|three| three.iter().all(is_poll)) {
+                part.module.get_or_insert_with(|| module.clone());
+                part.transfers.push(*transfer);
+                return;
+            }
+            if !part.transfers.is_empty() {
+                part.changes.extend(take_changes_before(transfer.rise));
+                parts.push(mem::take(&mut part));
+                part.follows_polls = true;
+            }
+            take_changes_before(transfer.fall);
+        });
+        part.changes.extend(changes);
+        parts.push(part);
+        parts.retain(|part| !part.changes.is_empty());
+        parts
+    }
+}
+
+fn is_poll(transfer: &Transfer) -> bool {
+    transfer.instruction == Instruction::ReadStatus
 }
 
 /// What was kept of a capture.
@@ -37,6 +99,10 @@ pub struct Stretches {
 pub(crate) struct StretchKeeper {
     /// Each with its number among all that there have been.
     pieces: Vec<(usize, Stretch)>,
+    /// Each part of the outline, with the number of the piece that it was cut from.
+    outline: Vec<(usize, Stretch)>,
+    outline_instructions: usize,
+    outline_changes: usize,
     at_hand: Stretch,
     count: usize,
     moved_at_hand: Pins,
@@ -84,6 +150,10 @@ impl StretchKeeper {
         self.end_piece();
         self.keep_near(&self.numbers_at(marks), 0);
         let is_whole = self.pieces.len() == self.count;
+        let is_kept_whole = |number| self.pieces.iter().any(|piece| piece.0 == number);
+        self.outline.retain(|part| !is_kept_whole(part.0));
+        self.pieces.append(&mut self.outline);
+        self.pieces.sort_by_key(|piece| piece.0);
         if let Some((number, piece)) = self.pieces.last_mut()
             && *number + 1 == self.count
             && let Some(&last) = piece.changes.last().filter(|last| last.at < end)
@@ -93,7 +163,8 @@ impl StretchKeeper {
         let mut kept: Vec<Stretch> = Vec::new();
         let mut next = None;
         for (number, piece) in self.pieces {
-            match kept.last_mut().filter(|_| next == Some(number)) {
+            let is_adjacent = next == Some(number) && !piece.follows_polls;
+            match kept.last_mut().filter(|_| is_adjacent) {
                 Some(stretch) => {
                     stretch.changes.extend(piece.changes);
                     stretch.transfers.extend(piece.transfers);
@@ -112,6 +183,16 @@ impl StretchKeeper {
         }
         for pin in mem::take(&mut self.moved_at_hand).pins() {
             self.last_moves[pin as usize] = self.count;
+        }
+        if self.outline_instructions < OUTLINE_INSTRUCTIONS
+            && self.outline_changes < OUTLINE_CHANGES
+        {
+            let transfers = self.at_hand.transfers.iter();
+            self.outline_instructions += transfers.filter(|it| !is_poll(it)).count();
+            for part in self.at_hand.without_polling() {
+                self.outline_changes += part.changes.len();
+                self.outline.push((self.count, part));
+            }
         }
         self.pieces.push((self.count, mem::take(&mut self.at_hand)));
         self.count += 1;
@@ -135,7 +216,7 @@ impl StretchKeeper {
         }
         self.pieces.retain(|&(number, _)| {
             let is_near = marked.iter().any(|other| other.abs_diff(number) <= 1);
-            number < OPENING_PIECES || number + recent >= count || is_near
+            number + recent >= count || is_near
         });
     }
 }

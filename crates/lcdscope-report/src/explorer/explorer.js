@@ -1,5 +1,5 @@
 // The explorer's controls: the view, the cursor, the list of transfers and the screen.
-/* global drawWaveform, formatTime, timeAt */
+/* global drawWaveform, formatTime, gapsOf, searchTransfers, timeAt */
 
 const ZOOM = 2;
 const NARROWEST_VIEW = 10;
@@ -34,7 +34,11 @@ class Explorer {
     this.transfers = kept.stretches.flatMap((stretch) => stretch.transfers);
     this.steps = this.transfers.filter((transfer) => !transfer.isPoll);
     this.spans = kept.stretches.map(({ changes }) => ({ from: changes[0][0], to: changes[changes.length - 1][0] }));
-    this.all = { from: this.spans[0].from, to: this.spans[this.spans.length - 1].to + NARROWEST_VIEW };
+    this.gaps = gapsOf(kept);
+    const end = Math.max(kept.end, this.spans[this.spans.length - 1].to);
+    this.all = { from: this.spans[0].from, to: end + NARROWEST_VIEW };
+    /** The first gap that may hide an instruction. Before it, the page holds them all. */
+    this.firstLoss = this.gaps.find((gap) => !gap.isPolling);
     this.leastContext = Math.max(LEAST_CONTEXT, CONTEXT_TO_SPAN * quickestChange(kept));
     this.view = this.all;
     this.cursor = this.all.to;
@@ -76,9 +80,11 @@ class Explorer {
   /** @param {number} time */
   putCursor(time) {
     this.cursor = time;
-    const stretch = this.kept.stretches[this.spans.filter((span) => span.from <= time).length - 1];
-    const isKept = this.kept.isWhole || this.spans.some((span) => span.from <= time && time <= span.to);
-    const done = stretch && isKept ? stretch.transfers.filter((transfer) => transfer.to <= time) : [];
+    // Polls change nothing, so the screen is known all through a gap that holds only them.
+    const loss = this.gaps.filter((gap) => !gap.isPolling && gap.from < time).pop();
+    const isKept = !loss || (loss.to <= time && loss.to < this.kept.end);
+    const knownFrom = loss ? loss.to : -Infinity;
+    const done = this.transfers.filter(({ to }) => isKept && knownFrom <= to && to <= time);
     const last = done.filter((transfer) => !transfer.isPoll).pop() || done.pop();
     const screen = last && this.kept.screens[last.screen];
     const blank = this.kept.screens.slice(0, 1).flatMap(({ rows }) => rows.map((row) => " ".repeat([...row].length)));
@@ -131,7 +137,10 @@ class Explorer {
   /** @param {string} wanted */
   search(wanted) {
     const options = this.steps.map((step, index) => new Option(`${formatTime(step.from, 1000)}  ${step.text}`, String(index)));
-    this.list.replaceChildren(...options.filter((option) => option.text.toLowerCase().includes(wanted.toLowerCase())));
+    const matches = searchTransfers(this.steps.map((step) => step.text), wanted);
+    this.list.replaceChildren(...options.filter((_, index) => matches[index]));
+    const count = wanted ? `${this.list.length} of ${options.length}` : options.length;
+    part("count").textContent = `${count} transfers, polls aside.`;
   }
 }
 
@@ -208,10 +217,19 @@ function linkFindings(explorer) {
   }
 }
 
+/** @param {Gap | undefined} firstLoss */
+function describeGaps(firstLoss) {
+  const held = firstLoss
+    ? `every instruction up to ${formatTime(firstLoss.from, 1000)} and a stretch round each finding`
+    : "every instruction, but not every poll";
+  return `The capture is long. This page holds ${held}. What it leaves out is hatched.`;
+}
+
 function explore() {
   const explorer = new Explorer(JSON.parse(String(part("data").textContent)));
   part("section").hidden = false;
-  part("partial").hidden = explorer.kept.isWhole;
+  part("partial").hidden = !explorer.gaps.length;
+  part("partial").textContent = describeGaps(explorer.firstLoss);
   connectControls(explorer);
   followPointer(explorer);
   linkFindings(explorer);
@@ -220,8 +238,9 @@ function explore() {
   if (first) {
     explorer.goTo(first);
   } else {
-    explorer.view = { from: explorer.all.from, to: explorer.spans[0].to + NARROWEST_VIEW };
-    explorer.putCursor(explorer.spans[0].to);
+    const end = explorer.firstLoss ? explorer.firstLoss.from : explorer.kept.end;
+    explorer.view = { from: explorer.all.from, to: end + NARROWEST_VIEW };
+    explorer.putCursor(end);
   }
 }
 

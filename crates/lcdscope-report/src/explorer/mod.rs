@@ -5,6 +5,8 @@ use lcdscope_core::Time;
 use lcdscope_hd44780::{Instruction, Module, Pin, Transfer};
 use serde_json::{Value, json};
 
+/// It defines `searchTransfers`, which [`SCRIPT`] needs.
+pub(crate) const SEARCH_SCRIPT: &str = include_str!("search.js");
 /// It defines `explore`, and calls it.
 pub(crate) const SCRIPT: &str = concat!(include_str!("waveform.js"), include_str!("explorer.js"));
 
@@ -25,6 +27,7 @@ pub(crate) fn data(report: &Report) -> Option<String> {
         "pins": shown_pins(report).map(pin).collect::<Vec<_>>(),
         "stretches": kept,
         "isWhole": stretches.is_whole,
+        "end": ns(report.capture.end),
         "screens": screens,
         "findings": report.findings.iter().filter_map(|it| finding(it, report)).collect::<Vec<_>>(),
     });
@@ -50,26 +53,23 @@ fn finding(finding: &Finding, report: &Report) -> Option<Value> {
 /// Adds to `screens` each that differs from the last.
 fn stretch(stretch: &Stretch, screens: &mut Vec<Value>) -> Value {
     let mut transfers = Vec::new();
-    if let Some(mut module) = stretch.module.clone() {
-        for (index, transfer) in stretch.transfers.iter().enumerate() {
-            if index > 0 {
-                let controller = &mut module.controllers[usize::from(transfer.controller)];
-                controller.execute(transfer.instruction, transfer.acts_as);
+    stretch.replay(|transfer, module| {
+        if transfers.is_empty() || transfer.instruction != Instruction::ReadStatus {
+            let screen = module.screen();
+            let screen = json!({ "rows": screen.rows, "isOff": screen.display_on == Some(false) });
+            if screens.last() != Some(&screen) {
+                screens.push(screen);
             }
-            if index == 0 || transfer.instruction != Instruction::ReadStatus {
-                let screen = module.screen();
-                let screen =
-                    json!({ "rows": screen.rows, "isOff": screen.display_on == Some(false) });
-                if screens.last() != Some(&screen) {
-                    screens.push(screen);
-                }
-            }
-            transfers.push(listed(transfer, &module, screens.len() - 1));
         }
-    }
+        transfers.push(listed(transfer, module, screens.len() - 1));
+    });
     let changes = stretch.changes.iter();
     let changes = changes.map(|it| (ns(it.at), it.high.bits(), it.unknown.bits()));
-    json!({ "changes": changes.collect::<Vec<_>>(), "transfers": transfers })
+    json!({
+        "changes": changes.collect::<Vec<_>>(),
+        "transfers": transfers,
+        "followsPolls": stretch.follows_polls,
+    })
 }
 
 fn listed(transfer: &Transfer, module: &Module, screen: usize) -> Value {

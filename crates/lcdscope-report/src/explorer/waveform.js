@@ -1,16 +1,18 @@
 // Draws a view of the capture. Times are in nanoseconds.
-/* exported drawWaveform, formatTime, timeAt */
+/* exported drawWaveform, formatTime, gapsOf, timeAt */
 
 /**
  * @typedef {{from: number, to: number}} Span
  * @typedef {Span & {label: string, text: string, isPoll: boolean, screen: number}} Transfer
  * @typedef {Span & {id: string}} Finding
  * @typedef {[at: number, high: number, unknown: number]} Change
- * @typedef {{changes: Change[], transfers: Transfer[]}} Stretch
+ * @typedef {{changes: Change[], transfers: Transfer[], followsPolls: boolean}} Stretch
+ * @typedef {Span & {isPolling: boolean}} Gap What the page does not hold.
  * @typedef {object} Kept
  * @property {{name: string, mask: number}[]} pins
  * @property {Stretch[]} stretches
  * @property {boolean} isWhole
+ * @property {number} end That of the capture.
  * @property {{rows: string[], isOff: boolean}[]} screens
  * @property {Finding[]} findings
  */
@@ -83,6 +85,20 @@ function changesIn(changes, view) {
 }
 
 /**
+ * What lies between the stretches, and after the last.
+ * @param {Kept} kept
+ * @returns {Gap[]}
+ */
+function gapsOf({ stretches, end, isWhole }) {
+  const gaps = stretches.map(({ changes }, index) => {
+    const next = stretches[index + 1];
+    const [from] = changes[changes.length - 1];
+    return { from, to: next ? next.changes[0][0] : end, isPolling: next && next.followsPolls };
+  });
+  return isWhole ? [] : gaps.filter((gap) => gap.from < gap.to);
+}
+
+/**
  * @param {SVGSVGElement} svg
  * @param {Kept} kept
  * @param {Span} view
@@ -100,11 +116,11 @@ function drawWaveform(svg, kept, view, cursor) {
    * @param {string} tag
    * @param {Record<string, string | number>} attributes
    */
-  const add = (tag, attributes, text = "") => {
+  const add = (tag, attributes, text = "", parent = /** @type {Element} */ (svg)) => {
     const shape = document.createElementNS(svg.namespaceURI, tag);
     Object.entries(attributes).forEach(([name, value]) => shape.setAttribute(name, String(value)));
     shape.textContent = text;
-    svg.append(shape);
+    return parent.appendChild(shape);
   };
   svg.replaceChildren();
   svg.style.height = `${bottom + AXIS_HEIGHT}px`;
@@ -117,6 +133,19 @@ function drawWaveform(svg, kept, view, cursor) {
     add("path", { class: "grid", d: `M${x} ${PINS_TOP - 4}V${bottom + 4}` });
     const label = formatTime(tick * step, step);
     add("text", { x: x + 2, y: bottom + AXIS_HEIGHT - 6 }, x + label.length * LETTER_WIDTH < width ? label : "");
+  }
+
+  // Hatched, since an empty stretch would look like an idle bus.
+  const tile = { width: 8, height: 8, patternUnits: "userSpaceOnUse" };
+  const hatching = add("pattern", { id: "explorer-hatching", ...tile });
+  add("path", { class: "hatching", d: "M0 8L8 0" }, "", hatching);
+  for (const gap of gapsOf(kept).filter(isInView)) {
+    const [x, room] = [xOf(gap.from), xOf(gap.to) - xOf(gap.from)];
+    add("rect", { class: "gap", x, y: PINS_TOP - 4, width: room, height: bottom - PINS_TOP });
+    const label = gap.isPolling ? "more polls" : "not in this page";
+    if (room > (label.length + 4) * LETTER_WIDTH) {
+      add("text", { class: "gap-label", x: x + room / 2, y: (PINS_TOP + bottom) / 2 }, label);
+    }
   }
 
   let labelsEnd = 0;
@@ -138,17 +167,17 @@ function drawWaveform(svg, kept, view, cursor) {
       add("path", { class: "high", d: `${outline}V${top + TRACE_HEIGHT}H${xOf(changes[0][0])}Z` });
       add("path", { d: outline });
     });
-    const transfers = stretch.transfers.filter(isInView);
-    transfers.forEach((transfer, index) => {
-      const x = xOf(transfer.from);
-      const room = (index + 1 < transfers.length ? xOf(transfers[index + 1].from) : width) - x;
-      if (room > 0) {
-        add("rect", { class: "transfer", x, y: TRANSFERS_TOP + 16, width: Math.max(1, xOf(transfer.to) - x), height: 4 });
-        const label = [transfer.text, transfer.label].find((each) => each.length * LETTER_WIDTH < room);
-        add("text", { x, y: TRANSFERS_TOP + 12 }, label);
-      }
-    });
   }
+  const transfers = kept.stretches.flatMap((stretch) => stretch.transfers).filter(isInView);
+  transfers.forEach((transfer, index) => {
+    const x = xOf(transfer.from);
+    const room = (index + 1 < transfers.length ? xOf(transfers[index + 1].from) : width) - x;
+    if (room > 0) {
+      add("rect", { class: "transfer", x, y: TRANSFERS_TOP + 16, width: Math.max(1, xOf(transfer.to) - x), height: 4 });
+      const label = [transfer.text, transfer.label].find((each) => each.length * LETTER_WIDTH < room);
+      add("text", { x, y: TRANSFERS_TOP + 12 }, label);
+    }
+  });
   if (isInView({ from: cursor, to: cursor })) {
     add("path", { class: "cursor", d: `M${xOf(cursor)} ${TRANSFERS_TOP + 14}V${bottom}` });
   }
