@@ -43,7 +43,7 @@ pub use error::{Error, ErrorKind, Result, did_you_mean, require_version};
 pub use gather::{Gather, GatherTables};
 pub use header::{BoardFacts, Channel, Conflict, Ending, Header};
 pub use progress::Progress;
-pub use prose::{Action, Mention, Prose, Setting};
+pub use prose::{Action, Mention, Phrase, Prose, Setting};
 pub use rate::{Rate, SampleClock};
 pub use resolution::{Resolution, ResolutionSource, SampleRate};
 pub use sampled::{Sample, Sampled};

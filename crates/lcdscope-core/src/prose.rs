@@ -11,12 +11,22 @@ use strum::{IntoStaticStr, VariantArray};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Setting {
+    /// Rules to keep out of the verdict.
+    Allow,
+    /// The bus width at the start of a capture.
+    Bus,
     /// The target's clock.
     Clock,
     /// The gradebook's column.
     Column,
+    /// Warnings to make errors.
+    Deny,
     /// How long to capture or simulate.
     Duration,
+    /// The rows of the final screen.
+    Expect,
+    /// Patterns for those rows.
+    ExpectPattern,
     /// The form of the output.
     Format,
     /// The module's oscillator.
@@ -34,12 +44,16 @@ pub enum Setting {
     Mcu,
     /// What a gradebook's column is out of.
     OutOf,
+    /// The peripheral clock of a PIC32.
+    PmpClock,
     /// When the supply came up.
     PowerOn,
     /// The limits.
     Profile,
     /// How long a simulated microcontroller stays in reset.
     ResetDelay,
+    /// The character ROM.
+    Rom,
     /// The sample rate.
     Samplerate,
     /// The size of the glass.
@@ -110,15 +124,18 @@ pub enum Mention {
     Action(Action),
 }
 
+/// A run of [`Prose`].
 #[derive(Debug, Clone, PartialEq, Eq)]
-enum Part {
+pub enum Phrase {
+    /// Words that read the same everywhere.
     Text(String),
+    /// What a front end spells.
     Mention(Mention),
 }
 
 /// A note or a way out. Make one from plain text, or with [`prose!`](crate::prose!).
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Prose(Vec<Part>);
+pub struct Prose(Vec<Phrase>);
 
 /// Joins text, [`Setting`]s, [`Action`]s and [`Mention`]s into [`Prose`].
 ///
@@ -142,13 +159,18 @@ impl Prose {
         self
     }
 
+    /// In order.
+    pub fn phrases(&self) -> &[Phrase] {
+        &self.0
+    }
+
     /// The words, with each mention as `spell` gives it.
     pub fn spell(&self, spell: impl Fn(&Mention) -> String) -> String {
-        let spell_part = |part: &Part| match part {
-            Part::Text(text) => text.clone(),
-            Part::Mention(mention) => spell(mention),
+        let spell_phrase = |phrase: &Phrase| match phrase {
+            Phrase::Text(text) => text.clone(),
+            Phrase::Mention(mention) => spell(mention),
         };
-        self.0.iter().map(spell_part).collect()
+        self.0.iter().map(spell_phrase).collect()
     }
 }
 
@@ -167,7 +189,7 @@ impl fmt::Display for Prose {
 
 impl From<String> for Prose {
     fn from(text: String) -> Self {
-        Self(vec![Part::Text(text)])
+        Self(vec![Phrase::Text(text)])
     }
 }
 
@@ -179,7 +201,7 @@ impl From<&str> for Prose {
 
 impl From<Mention> for Prose {
     fn from(mention: Mention) -> Self {
-        Self(vec![Part::Mention(mention)])
+        Self(vec![Phrase::Mention(mention)])
     }
 }
 

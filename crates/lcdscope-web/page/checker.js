@@ -1,123 +1,77 @@
-// Runs the checker in a worker. Each job has its own, so one that goes wrong leaves nothing behind.
-/* exported Checker, embedded */
-/* global DecompressionStream */
+// Runs the checker in a worker. Each task has its own, so one that goes wrong leaves nothing
+// behind.
+/* exported Checker */
+/* global DecompressionStream, element, embedded */
 
 /**
- * @typedef {object} Job
- * @property {WebAssembly.Module} module
- * @property {object} [request] With none, the answer lists the profiles.
- * @property {Blob[]} [files] Those of one capture.
+ * @typedef {{name: string, files: File[]}} Capture Some exports have a file for each channel.
+ * @typedef {{name: string, bytes: Uint8Array}} RubricFile
+ * @typedef {Map<string, string>} Typed The text of each control that is not empty, by its key.
+ * @typedef {{capture: Capture, typed: Typed, rubric: RubricFile | undefined}} Job
+ * @typedef {{kind: "listControls"} | {kind: "readRubric", rubric: RubricFile}
+ *   | Job & {kind: "check" | "listTransfers"}} Task
  *
- * @typedef {{verdict: string, json: string, page: string, feedback: string | null}} Judged
- * @typedef {{refusal: string, help: string | null, wirings: string[]}} Refusal
- * @typedef {Judged | Refusal | {profiles: string[]}} Answer
+ * @typedef {string | {key: string, value?: string}} Piece Text, a control, or a value for one.
+ * @typedef {{refusal: string, help: Piece[], channels?: string[]}} Refusal
+ * @typedef {{headline: string, page: string}} Marks
+ * @typedef {object} Judged
+ * @property {"pass" | "fail" | "inconclusive"} verdict
+ * @property {string} json
+ * @property {string} page
+ * @property {Marks | null} marks
+ * @property {string[]} channels
  *
- * @typedef {object} Exports
- * @property {WebAssembly.Memory} memory
- * @property {(length: number) => number} request_buffer
- * @property {(length: number) => number} file_buffer
- * @property {() => number} answer_buffer
- * @property {() => number} check
- * @property {() => number} profiles
+ * @typedef {object} Answers What each kind of task answers with, unless it refuses.
+ * @property {{controls: Control[]}} listControls
+ * @property {{title: string, decided: Record<string, string>}} readRubric
+ * @property {Judged} check
+ * @property {{listing: string}} listTransfers
  */
-
-/**
- * The worker's whole program, so it can use nothing from outside itself.
- * @param {MessageEvent<Job>} event
- */
-async function work({ data: job }) {
-  const PROGRESS_STEP = 0.01;
-  let told = 0;
-  /** @param {number} fraction */
-  const progress = (fraction) => {
-    if (fraction >= told + PROGRESS_STEP) {
-      told = fraction;
-      postMessage(fraction);
-    }
-  };
-  try {
-    /** @type {WebAssembly.Imports} */
-    const imports = {};
-    // Two libraries link to bindings for the browser, which the checker never calls.
-    for (const { module, name } of WebAssembly.Module.imports(job.module)) {
-      const unbound = () => {
-        throw new Error(`${name} is not bound`);
-      };
-      imports[module] = { ...imports[module], [name]: unbound };
-    }
-    const instance = await WebAssembly.instantiate(job.module, { ...imports, page: { progress } });
-    const checker = /** @type {Exports} */ (/** @type {unknown} */ (instance.exports));
-    /**
-     * @param {(length: number) => number} makeRoom
-     * @param {Uint8Array} bytes
-     */
-    const fill = (makeRoom, bytes) => {
-      const start = makeRoom(bytes.length) >>> 0;
-      new Uint8Array(checker.memory.buffer).set(bytes, start);
-    };
-    if (job.files) {
-      fill(checker.request_buffer, new TextEncoder().encode(JSON.stringify(job.request)));
-      for (const file of job.files) {
-        fill(checker.file_buffer, new Uint8Array(await file.arrayBuffer()));
-      }
-    }
-    const length = job.files ? checker.check() : checker.profiles();
-    const answer = new Uint8Array(checker.memory.buffer, checker.answer_buffer() >>> 0, length);
-    postMessage(JSON.parse(new TextDecoder().decode(answer)));
-  } catch (error) {
-    const help = "for a folder, drop the files in it; if it is damaged or too large for this browser, the command line can say more";
-    postMessage({ refusal: `the file could not be read (${error})`, help, wirings: [] });
-  }
-}
-
-/** @param {string} id That of an element which holds base64. */
-function embedded(id) {
-  const text = atob(String(/** @type {HTMLElement} */ (document.getElementById(id)).textContent));
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) {
-    bytes[index] = text.charCodeAt(index);
-  }
-  return bytes;
-}
 
 class Checker {
-  constructor() {
+  /** Fails in a browser that cannot run the module. */
+  static async load() {
     const packed = /** @type {ReadableStream} */ (new Response(embedded("module-bytes")).body);
     const unpacked = new Response(packed.pipeThrough(new DecompressionStream("gzip")));
-    this.module = unpacked.arrayBuffer().then((bytes) => WebAssembly.compile(bytes));
-    this.program = URL.createObjectURL(new Blob([`onmessage = ${work}`], { type: "text/javascript" }));
+    return new Checker(await WebAssembly.compile(await unpacked.arrayBuffer()));
+  }
+
+  /** @param {WebAssembly.Module} module */
+  constructor(module) {
+    this.module = module;
+    const program = String(element("worker-program").textContent);
+    this.program = URL.createObjectURL(new Blob([program], { type: "text/javascript" }));
   }
 
   /**
-   * A job that is aborted never answers.
-   * @param {Omit<Job, "module">} job
-   * @param {(fraction: number) => void} showProgress
+   * A task that is aborted never answers.
+   * @template {Task} Asked
+   * @param {Asked} task
    * @param {AbortSignal} [signal]
-   * @returns {Promise<Answer>}
+   * @param {(fraction: number) => void} [onProgress]
+   * @returns {Promise<Answers[Asked["kind"]] | Refusal>}
    */
-  async run(job, showProgress, signal) {
-    const module = await this.module;
+  run(task, signal = new AbortController().signal, onProgress = () => {}) {
     return new Promise((resolve) => {
-      if (signal && signal.aborted) {
-        return;
-      }
       const worker = new Worker(this.program);
       const stop = () => {
         worker.onmessage = null;
         worker.terminate();
       };
-      if (signal) {
-        signal.addEventListener("abort", stop);
-      }
+      signal.addEventListener("abort", stop);
       worker.onmessage = ({ data }) => {
         if (typeof data === "number") {
-          showProgress(data);
+          onProgress(data);
         } else {
           stop();
           resolve(data);
         }
       };
-      worker.postMessage({ ...job, module });
+      worker.onerror = () => {
+        stop();
+        resolve({ refusal: "the checker could not start", help: ["load the page again"] });
+      };
+      worker.postMessage({ module: this.module, task });
     });
   }
 }

@@ -1,204 +1,311 @@
-// The page's controls, and what it shows of each answer.
-/* global Checker, embedded */
+// What the page does with each file and setting, and what it shows of each answer.
+/* global Checker, ReportFrame, SettingsForm, Unusable, listenForDrops, sortFiles */
+/* global element, embedded, make, makeButton, say */
 
-const MEBIBYTE = 2 ** 20;
-/** The file is in memory twice, and a browser gives a worker little more. */
-const MOST_CAPTURE_BYTES = 512 * MEBIBYTE;
-const MOST_RUBRIC_BYTES = MEBIBYTE;
+const VERDICT_SIGNS = { pass: "✓", fail: "✗", inconclusive: "?" };
 
-/** @param {string} id */
-function element(id) {
-  return /** @type {HTMLElement} */ (document.getElementById(id));
-}
-
-/** @param {string} id */
-function control(id) {
-  return /** @type {HTMLInputElement} */ (element(id));
-}
-
-/** @param {string} id */
-function setting(id) {
-  return control(id).value.trim() || undefined;
-}
-
-/** @param {File} file */
-function mayBeOneOfSeveral(file) {
-  return /\.(bin|csv)$/i.test(file.name);
-}
-
-class Page {
-  constructor() {
-    this.checker = new Checker();
-    this.progress = /** @type {HTMLProgressElement} */ (element("progress"));
-    this.frame = /** @type {HTMLIFrameElement} */ (element("report"));
-    /** @type {File[]} Those of one capture. Some exports have a file for each channel. */
-    this.files = [];
-    /** @type {File | undefined} */
-    this.rubric = undefined;
-    this.job = new AbortController();
-  }
-
-  /** @param {File[]} files */
-  take(files) {
-    const [rubrics, captures] = [true, false].map((isRubric) => files.filter((file) => /\.toml$/i.test(file.name) === isRubric));
-    if (rubrics.length > 1 || (captures.length > 1 && !captures.every(mayBeOneOfSeveral))) {
-      this.refuse("the page takes one capture and one rubric at a time", "drop them one by one, or mark a class with the command line's `lcdscope grade`");
-      return;
-    }
-    this.files = captures.length ? captures : this.files;
-    this.setRubric(rubrics[0] || this.rubric);
-  }
-
-  /** @param {File | undefined} rubric */
-  setRubric(rubric) {
-    this.rubric = rubric;
-    element("rubric").hidden = !rubric;
-    element("rubric-name").textContent = rubric ? rubric.name : "";
-    this.check();
-  }
-
-  async check() {
-    const { files, rubric } = this;
-    if (!files.length) {
-      return;
-    }
-    const capture = {
-      name: files[0].name + (files.length > 1 ? ` and ${files.length - 1} more` : ""),
-      size: files.reduce((sum, file) => sum + file.size, 0),
-    };
-    /** @type {[{name: string, size: number} | undefined, number][]} */
-    const limits = [[capture, MOST_CAPTURE_BYTES], [rubric, MOST_RUBRIC_BYTES]];
-    for (const [file, most] of limits) {
-      if (file && file.size > most) {
-        this.refuse(`${file.name}: its size is past the page's limit of ${most / MEBIBYTE} MiB`, "compress it with gzip, or check it with the command line");
-        return;
-      }
-    }
-    const { signal } = this.clear();
-    element("status").textContent = `Checking ${capture.name}…`;
-    this.progress.removeAttribute("value");
-    this.progress.hidden = false;
-    const rows = control("expect").value.trimEnd();
-    const request = {
-      name: capture.name,
-      file_names: files.map((file) => file.name),
-      input_format: setting("format"),
-      samplerate: setting("samplerate"),
-      lcd: { profile: setting("profile"), size: setting("size"), via: setting("via"), map: setting("map"), expect: rows ? rows.split("\n") : [] },
-      rubric: rubric && { name: rubric.name, bytes: [...new Uint8Array(await rubric.arrayBuffer())] },
-    };
-    const answer = await this.checker.run({ request, files }, (fraction) => (this.progress.value = fraction), signal);
-    if ("refusal" in answer) {
-      this.refuse(answer.refusal, answer.help, answer.wirings);
-    } else if ("verdict" in answer) {
-      this.show(capture.name, answer);
-    }
-  }
-
-  /** Stops any job and takes down its result, so that no report stands beside another file's name. */
-  clear() {
-    this.job.abort();
-    this.job = new AbortController();
-    element("status").textContent = "";
-    ["progress", "refusal", "report", "swap", "save-page", "save-json"].forEach((id) => (element(id).hidden = true));
-    return this.job;
-  }
-
-  /**
-   * @param {string} cause
-   * @param {string | null} help
-   * @param {string[]} wirings
-   */
-  refuse(cause, help, wirings = []) {
-    this.clear();
-    element("refusal").hidden = false;
-    element("cause").textContent = `${cause}.`;
-    element("help").textContent = help ? `What to do: ${help}.` : "";
-    element("wirings").replaceChildren(...wirings.map((map) => {
-      const button = document.createElement("button");
-      button.textContent = map;
-      button.addEventListener("click", () => {
-        control("map").value = map;
-        this.check();
-      });
-      return button;
-    }));
-  }
-
-  /**
-   * @param {string} name
-   * @param {Judged} judged
-   */
-  show(name, judged) {
-    this.clear();
-    element("status").textContent = `${name}: ${judged.verdict}.`;
-    offer("save-page", judged.page, "text/html");
-    offer("save-json", judged.json, "application/json");
-    /** @param {string | null} feedback */
-    const open = (feedback) => {
-      this.frame.srcdoc = feedback || judged.page;
-      element("swap").textContent = feedback ? "Show the report" : "Show the marks";
-      element("swap").onclick = () => open(feedback ? null : judged.feedback);
-    };
-    this.frame.hidden = false;
-    element("swap").hidden = !judged.feedback;
-    open(judged.feedback);
-  }
+/**
+ * @param {string} tone A verdict, or "refused".
+ * @param {string} headline
+ * @param {string} rest
+ */
+function showStatus(tone, headline, rest) {
+  element("status").className = tone;
+  element("status").replaceChildren(make("b", { textContent: headline }), rest);
 }
 
 /**
- * @param {string} id That of a link.
+ * @param {string} name
  * @param {string} text
- * @param {string} type
  */
-function offer(id, text, type) {
-  const link = /** @type {HTMLAnchorElement} */ (element(id));
-  URL.revokeObjectURL(link.href);
-  link.href = URL.createObjectURL(new Blob([text], { type }));
-  link.hidden = false;
+function download(name, text) {
+  /** Long enough for the browser to have begun. */
+  const LINK_LIFE_MS = 60000;
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), LINK_LIFE_MS);
+}
+
+class Page {
+  /**
+   * @param {Checker} checker
+   * @param {Control[]} controls
+   */
+  constructor(checker, controls) {
+    this.checker = checker;
+    this.form = new SettingsForm(controls);
+    this.frame = new ReportFrame(this.form.labels(), (message) => this.hearFrame(message));
+    this.progress = /** @type {HTMLProgressElement} */ (element("progress"));
+    /** @type {Capture | undefined} */
+    this.capture = undefined;
+    /** @type {RubricFile | undefined} */
+    this.rubric = undefined;
+    const bytes = embedded("rubric-bytes");
+    /** The one that is built in. */
+    this.ownRubric = bytes.length ? { name: "this page's rubric", bytes } : undefined;
+    /** @type {Typed} What was emptied from the form for the file at hand. */
+    this.cleared = new Map();
+    this.work = new AbortController();
+    /** Drops are taken in turn, so that a capture never overtakes the rubric dropped before it. */
+    this.intake = Promise.resolve();
+  }
+
+  /** @param {Dropped | Promise<Dropped>} dropped */
+  takeFiles(dropped) {
+    this.take(Promise.resolve(dropped).then(sortFiles));
+  }
+
+  /** @param {Promise<{capture?: Capture, rubric?: RubricFile}>} sorted */
+  take(sorted) {
+    this.clear();
+    const takeInTurn = async () => {
+      const { capture, rubric } = await sorted;
+      if (capture) {
+        this.setCapture(capture);
+      }
+      if (!rubric || (await this.tryRubric(rubric))) {
+        this.check();
+      }
+    };
+    /** @param {Error} error */
+    const explain = (error) => {
+      const help = error instanceof Unusable ? error.help : "load the page again";
+      this.refuse({ refusal: error.message, help: [help] });
+    };
+    this.intake = this.intake.then(takeInTurn).catch(explain).then(() => this.goToResult());
+  }
+
+  /**
+   * What was typed for one file would mislead the check of the next, so it is emptied.
+   * @param {Capture} capture
+   */
+  setCapture(capture) {
+    if (this.capture) {
+      const cleared = this.form.empty((control) => control.group !== "module");
+      this.setCleared(cleared.size ? cleared : this.cleared);
+    }
+    this.capture = capture;
+    say("channels");
+    element("settings").removeAttribute("open");
+    element("again").removeAttribute("disabled");
+    element("report").classList.add("used");
+  }
+
+  /** @param {Typed} cleared */
+  setCleared(cleared) {
+    this.cleared = cleared;
+    element("cleared").hidden = !cleared.size;
+    say("cleared-words", `Set for an earlier file, and not used: ${this.form.describe(cleared)}.`);
+  }
+
+  /**
+   * Returns whether the rubric is sound. One that is not is refused, and any earlier one stays.
+   * @param {RubricFile} rubric
+   */
+  async tryRubric(rubric) {
+    const answer = await this.checker.run({ kind: "readRubric", rubric });
+    if ("refusal" in answer) {
+      this.refuse(answer, "✗ Rubric not used.");
+      return false;
+    }
+    say("rubric-name", `${answer.title} (${rubric.name})`);
+    this.setRubric(rubric, answer.decided);
+    return true;
+  }
+
+  /**
+   * @param {RubricFile | undefined} rubric
+   * @param {Record<string, string>} decided
+   */
+  setRubric(rubric, decided) {
+    this.rubric = rubric;
+    this.form.lock(decided);
+    element("rubric").hidden = !rubric;
+    element("own-rubric").hidden = !this.ownRubric || rubric === this.ownRubric;
+  }
+
+  async check() {
+    const signal = this.clear();
+    if (!this.capture) {
+      return;
+    }
+    const job = { capture: this.capture, typed: this.form.typed(), rubric: this.rubric };
+    showStatus("", "", `Checking ${job.capture.name}…`);
+    this.progress.removeAttribute("value");
+    this.progress.hidden = false;
+    const answer = await this.checker.run({ kind: "check", ...job }, signal, (fraction) => {
+      this.progress.value = fraction;
+    });
+    if (answer.channels && answer.channels.length) {
+      say("channels", `Its channels: ${answer.channels.join(", ")}`);
+    }
+    if ("refusal" in answer) {
+      this.refuse(answer);
+    } else {
+      this.show(job, answer);
+    }
+    if (job.typed.size) {
+      const whose = job.rubric ? "Your settings, which the rubric does not have" : "Your settings";
+      say("used", `${whose}: ${this.form.describe(job.typed)}.`);
+    }
+  }
+
+  /** Stops any work and takes down its result, so that no report stands beside another file. */
+  clear() {
+    this.work.abort();
+    this.work = new AbortController();
+    this.frame.clear();
+    element("status").replaceChildren();
+    ["progress", "help", "used", "actions"].forEach((id) => (element(id).hidden = true));
+    return this.work.signal;
+  }
+
+  /** On a phone, and below the open settings, the result would be out of sight. */
+  goToResult() {
+    const isLow = element("remarks").getBoundingClientRect().top > innerHeight / 2;
+    const isPassed = element("bar").getBoundingClientRect().top < 0;
+    if (element("status").textContent && (isLow || isPassed)) {
+      const { bottom } = element("settings").getBoundingClientRect();
+      // The settings' own heading stays in view while they are closed.
+      const isOpen = element("settings").hasAttribute("open");
+      window.scrollBy(0, bottom - (isOpen ? 0 : element("settings").offsetHeight));
+    }
+  }
+
+  /** @param {Refusal} refused */
+  refuse({ refusal, help }, headline = "✗ Not checked.") {
+    this.clear();
+    showStatus("refused", headline, ` ${refusal}.`);
+    if (help.length) {
+      const opening = make("b", { textContent: "What to do: " });
+      const last = help[help.length - 1];
+      const ending = typeof last !== "string" && last.value ? "" : ".";
+      say("help", opening, ...help.map((piece) => this.showPiece(piece)), ending);
+    }
+  }
+
+  /** @param {Piece} piece */
+  showPiece(piece) {
+    if (typeof piece === "string") {
+      return piece;
+    }
+    const { key, value } = piece;
+    const { label } = this.form.field(key).control;
+    if (value === undefined) {
+      return makeButton("link", label, () => this.form.goTo(key));
+    }
+    const choice = makeButton("choice", `${label} ${value}`, () => {
+      this.form.fill(new Map([[key, value]]));
+      this.check();
+    });
+    choice.disabled = this.form.field(key).box.disabled;
+    return choice;
+  }
+
+  /**
+   * @param {Job} job
+   * @param {Judged} judged
+   */
+  show(job, { verdict, marks, page, json }) {
+    const signal = this.clear();
+    const { name } = job.capture;
+    const mark = marks ? ` ${marks.headline}.` : "";
+    showStatus(verdict, `${VERDICT_SIGNS[verdict]} ${verdict.toUpperCase()}.${mark}`, ` ${name}`);
+    const stem = name.replace(/\.[^.]*$/, "");
+    /** @param {Marks | null} shown */
+    const open = (shown) => {
+      const [noun, text] = shown ? ["marks", shown.page] : ["report", page];
+      this.frame.show(text);
+      say("swap", marks ? `Show the ${shown ? "report" : "marks"}` : "");
+      element("swap").onclick = () => open(shown ? null : marks);
+      say("save", `Save the ${noun}`);
+      element("save").onclick = () => download(`${stem}-${noun}.html`, text);
+    };
+    open(marks);
+    element("save-json").onclick = () => download(`${stem}-report.json`, json);
+    element("save-transfers").onclick = async () => {
+      const answer = await this.checker.run({ kind: "listTransfers", ...job }, signal);
+      if ("refusal" in answer) {
+        this.refuse(answer);
+      } else {
+        download(`${stem}-transfers.txt`, answer.listing);
+      }
+    };
+    element("actions").hidden = false;
+  }
+
+  /** @param {FrameMessage} message */
+  hearFrame(message) {
+    element("cover").hidden = message.kind !== "drag";
+    if (message.kind === "drop") {
+      this.takeFiles({ files: message.files });
+    } else if (message.kind === "control") {
+      this.form.goTo(message.key);
+    } else if (message.kind === "transfers") {
+      element("save-transfers").click();
+    }
+  }
 }
 
 /** @param {Page} page */
-function connect(page) {
-  const picker = control("file");
+function connectSettings(page) {
+  element("form").addEventListener("change", () => page.check());
+  element("form").addEventListener("submit", (event) => {
+    event.preventDefault();
+    page.check();
+    page.goToResult();
+  });
+  const clicks = {
+    reset: () => page.form.empty(() => true),
+    restore: () => {
+      page.form.fill(page.cleared);
+      page.setCleared(new Map());
+    },
+    "no-rubric": () => page.setRubric(undefined, {}),
+  };
+  for (const [id, change] of Object.entries(clicks)) {
+    element(id).addEventListener("click", () => {
+      change();
+      page.check();
+    });
+  }
+  const useOwnRubric = () => page.take(Promise.resolve({ rubric: page.ownRubric }));
+  element("own-rubric").addEventListener("click", useOwnRubric);
+  element("print").addEventListener("click", () => page.frame.print());
+  useOwnRubric();
+}
+
+/**
+ * These work from the start: a file that comes before the module is ready waits for it.
+ * @param {(dropped: Dropped | Promise<Dropped>) => void} take
+ */
+function connectFiles(take) {
+  const picker = /** @type {HTMLInputElement} */ (element("file"));
   element("choose").addEventListener("click", () => picker.click());
   picker.addEventListener("change", () => {
-    page.take(Array.from(picker.files || []));
+    take({ files: Array.from(picker.files || []) });
     picker.value = "";
   });
-  element("sample").addEventListener("click", () => page.take([new File([embedded("sample-bytes")], "sample.sr")]));
-  element("no-rubric").addEventListener("click", () => page.setRubric(undefined));
-  element("settings").addEventListener("change", () => page.check());
-  element("settings").addEventListener("submit", (event) => event.preventDefault());
-  document.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    element("drop").classList.add("over");
-    // A frame would take the drop for itself.
-    page.frame.style.pointerEvents = "none";
+  element("sample").addEventListener("click", () => {
+    take({ files: [new File([embedded("sample-bytes")], "sample.sr")] });
   });
-  const endDrag = () => {
-    element("drop").classList.remove("over");
-    page.frame.style.pointerEvents = "";
-  };
-  document.addEventListener("dragleave", (event) => event.relatedTarget || endDrag());
-  document.addEventListener("drop", (event) => {
-    event.preventDefault();
-    endDrag();
-    page.take(Array.from(event.dataTransfer ? event.dataTransfer.files : []));
-  });
+  listenForDrops(take);
 }
 
-async function start() {
-  const page = new Page();
-  connect(page);
-  const rubric = embedded("rubric-bytes");
-  if (rubric.length) {
-    page.setRubric(new File([rubric], "this page's rubric"));
+async function loadPage() {
+  const checker = await Checker.load();
+  const answer = await checker.run({ kind: "listControls" });
+  if ("refusal" in answer) {
+    throw new Error(answer.refusal);
   }
-  const answer = await page.checker.run({}, () => {});
-  if ("profiles" in answer) {
-    element("profile").append(...answer.profiles.map((name) => new Option(name)));
-  }
+  const page = new Page(checker, answer.controls);
+  connectSettings(page);
+  return page;
 }
 
-start();
+const loadedPage = loadPage();
+connectFiles((dropped) => loadedPage.then((page) => page.takeFiles(dropped)));
+loadedPage.catch((error) => {
+  const rest = ` Use a recent Firefox or Chromium, with WebAssembly allowed (${error}).`;
+  showStatus("refused", "✗ The checker cannot run in this browser.", rest);
+});

@@ -1,120 +1,174 @@
-//! One check, from the page's request to its answer.
+//! One piece of work on the files that were dropped, from the page's request to its answer.
 
-use std::path::Path;
-use std::str::FromStr;
+use std::collections::BTreeMap;
+use std::mem;
 
-use lcdscope_capture::{InputFormat, OpenOptions, Threads, open_bytes, open_files};
-use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{Settings, TargetSettings, check_with};
-use lcdscope_core::{Capture, Error, Progress, Result, SampleRate, Setting, prose};
-use lcdscope_grade::outputs::feedback_page;
-use lcdscope_grade::{Observer, Rubric, mark};
-use lcdscope_hd44780::{Glass, Listener};
-use lcdscope_report::html;
-use lcdscope_report::json::{self, SavedReport};
-use lcdscope_report::plots::Plots;
-use serde::Deserialize;
+use lcdscope_capture::{OpenOptions, open_bytes, open_files};
+use lcdscope_check::{CheckOptions, check_with};
+use lcdscope_core::text::printable;
+use lcdscope_core::{Capture, Progress, Result};
+use lcdscope_grade::{Rubric, Work, judge_and_mark};
+use lcdscope_hd44780::Listener;
+use lcdscope_report::transfers::{ListFormat, Lister};
 use serde_json::{Value, json};
+use wasm_bindgen::prelude::wasm_bindgen;
 
-#[derive(Deserialize)]
-struct Request {
-    name: String,
-    /// Those of the files that make up the capture.
-    file_names: Vec<String>,
-    input_format: Option<String>,
-    /// As a bench's `[lcd]` table.
-    lcd: Settings,
-    samplerate: Option<Parsed<SampleRate>>,
-    rubric: Option<RubricFile>,
+use crate::form::{Form, read_no_file};
+use crate::rubric::RubricFile;
+use crate::{answer, controls, refusal};
+
+/// A design can have hundreds of thousands of signals.
+const MOST_LISTED_CHANNELS: usize = 500;
+
+#[wasm_bindgen]
+extern "C" {
+    /// The worker's. It hears how much of the capture has been read, from 0 to 1.
+    #[wasm_bindgen(js_name = showProgress)]
+    fn show_progress(fraction: f64);
 }
 
-#[derive(Deserialize)]
-struct RubricFile {
-    name: String,
-    bytes: Vec<u8>,
+/// A file's name and its bytes.
+type NamedFile = (String, Vec<u8>);
+
+/// What the controls and the rubric come to.
+struct Plan {
+    open: OpenOptions,
+    options: CheckOptions,
+    rubric: Option<Rubric>,
 }
 
-impl Request {
-    fn parse(json: &[u8]) -> Result<Self> {
-        // By way of a value, so that a mistake is not placed in text that nobody sees.
-        let value: serde_json::Result<Value> = serde_json::from_slice(json);
-        let request = value.and_then(serde_json::from_value);
-        request.map_err(|error| Error::invalid(error.to_string()).help("correct the settings"))
-    }
+struct Meter(Progress);
 
-    fn open(&self, mut files: Vec<Vec<u8>>) -> Result<Capture> {
-        let options = OpenOptions {
-            format: self
-                .input_format
-                .as_deref()
-                .map(InputFormat::from_str)
-                .transpose()?,
-            samplerate: self.samplerate.map(Parsed::value),
-            threads: Threads::Forbidden,
-        };
-        if files.len() == 1 {
-            return open_bytes(&self.name, files.remove(0), &options);
-        }
-        let named = self.file_names.iter().cloned().zip(files);
-        open_files(&self.name, named.collect(), &options)
-    }
-}
-
-impl RubricFile {
-    fn parse(&self) -> Result<Rubric> {
-        let text = lcdscope_capture::text::read(self.bytes.as_slice());
-        let rubric = text.and_then(|text| Rubric::parse(&text));
-        rubric.map_err(|error| error.in_file(&self.name))
-    }
-}
-
-struct Meter<F> {
-    progress: Progress,
-    tell: F,
-}
-
-impl<F: Fn(f64)> Listener for Meter<F> {
+impl Listener for Meter {
     fn flush(&mut self) -> Result<()> {
-        self.progress.fraction().into_iter().for_each(&self.tell);
+        self.0.fraction().into_iter().for_each(show_progress);
         Ok(())
     }
 }
 
-fn read_no_file(path: &Path) -> Result<String> {
-    let cause = format!("the page cannot open the profile `{}`", path.display());
-    Err(Error::unsupported(cause).help(prose!["choose a built-in one with ", Setting::Profile]))
+/// The files of one capture, what is typed in the controls, and any rubric.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Job {
+    name: String,
+    files: Vec<NamedFile>,
+    /// By the control's key.
+    typed: BTreeMap<String, String>,
+    rubric: Option<NamedFile>,
+    /// Their names, once the capture is open.
+    channels: Vec<String>,
 }
 
-/// `tell` hears how much of the capture has been read, from 0 to 1.
-pub fn run(request: &[u8], files: Vec<Vec<u8>>, tell: impl Fn(f64)) -> Result<Value> {
-    let request = Request::parse(request)?;
-    let rubric = request.rubric.as_ref().map(RubricFile::parse).transpose()?;
-    let settings = request
-        .lcd
-        .clone()
-        .or(rubric.as_ref().map(|it| it.lcd.clone()).unwrap_or_default());
-    let mut options = settings.resolve(&TargetSettings::default(), read_no_file)?;
-    options.keeps_stretches = true;
-    if let Some(rubric) = &rubric {
-        rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;
+#[wasm_bindgen]
+impl Job {
+    /// `name` is what the report calls the capture.
+    #[wasm_bindgen(constructor)]
+    pub fn new(name: String) -> Self {
+        Self {
+            name,
+            ..Self::default()
+        }
     }
-    let capture = request.open(files)?;
-    let meter = Meter {
-        progress: capture.progress.clone(),
-        tell,
-    };
-    let mut observer = rubric
-        .as_ref()
-        .map(|rubric| Observer::new(rubric, &options));
-    let report = check_with(capture, &options, Some(&mut (meter, &mut observer)))?;
-    let feedback = rubric
-        .as_ref()
-        .zip(observer)
-        .map(|(rubric, seen)| feedback_page(rubric, &mark(rubric, &report, &seen), &report));
-    Ok(json!({
-        "verdict": report.verdict,
-        "json": json::render(&SavedReport::from(&report))?,
-        "page": html::render(&report, &Plots::of(&report)?)?,
-        "feedback": feedback.transpose()?,
-    }))
+
+    /// Some exports have a file for each channel.
+    #[wasm_bindgen(js_name = addFile)]
+    pub fn add_file(&mut self, name: String, bytes: Vec<u8>) {
+        self.files.push((name, bytes));
+    }
+
+    /// Gives the text of a control that is not empty.
+    pub fn fill(&mut self, key: String, text: String) {
+        self.typed.insert(key, text);
+    }
+
+    /// Asks for marks too.
+    #[wasm_bindgen(js_name = setRubric)]
+    pub fn set_rubric(&mut self, name: String, bytes: Vec<u8>) {
+        self.rubric = Some((name, bytes));
+    }
+
+    /// Answers with the verdict, the report and any marks. The answer names the capture's channels
+    /// even when it is a refusal, since they are what a wiring is written from.
+    pub fn check(mut self) -> String {
+        let mut answer = refusal::or_answer(self.judge());
+        answer["channels"] = json!(self.channels);
+        answer.to_string()
+    }
+
+    /// Answers with every transfer, as `decode` lists them.
+    #[wasm_bindgen(js_name = listTransfers)]
+    pub fn list_transfers(mut self) -> String {
+        refusal::or_answer(self.listing()).to_string()
+    }
+}
+
+impl Job {
+    fn judge(&mut self) -> Result<Value> {
+        let mut plan = self.plan()?;
+        plan.options.keeps_stretches = true;
+        let pass = |capture: Capture, marker: Option<&mut dyn Listener>| {
+            let meter = Meter(capture.progress.clone());
+            check_with(capture, &plan.options, Some(&mut (meter, marker)))
+        };
+        let Some(rubric) = &plan.rubric else {
+            let files = mem::take(&mut self.files);
+            return answer::of_report(&pass(self.open(files, &plan.open)?, None)?, None);
+        };
+        let mut open = || self.open(self.files.clone(), &plan.open);
+        let marked = judge_and_mark(
+            rubric,
+            &plan.options,
+            Work::File(&mut open),
+            |it, marker| pass(it, Some(marker)),
+        )?;
+        answer::of_report(&marked.report, Some((rubric, &marked.marks)))
+    }
+
+    fn listing(&mut self) -> Result<Value> {
+        let plan = self.plan()?;
+        let files = mem::take(&mut self.files);
+        let capture = self.open(files, &plan.open)?;
+        let mut text = Vec::new();
+        let mut lister = Lister::new(&mut text, ListFormat::Text);
+        check_with(capture, &plan.options, Some(&mut lister))?;
+        lister.finish()?;
+        Ok(json!({ "listing": String::from_utf8_lossy(&text) }))
+    }
+
+    fn plan(&self) -> Result<Plan> {
+        let read = |(name, bytes): &NamedFile| RubricFile::read(name, bytes);
+        let rubric = self.rubric.as_ref().map(read).transpose()?;
+        let mut form = Form::new();
+        for control in controls::all() {
+            let decided = rubric.as_ref().and_then(|it| it.value_of(&control));
+            if let Some(text) = self.typed.get(control.key).filter(|_| decided.is_none()) {
+                form.fill(&control, text)?;
+            }
+        }
+        let Form { open, lcd, target } = form;
+        let (options, rubric) = match rubric {
+            Some(file) => {
+                let terms = file.terms(lcd, target)?;
+                (terms.options, Some(terms.rubric))
+            }
+            None => (lcd.resolve(&target, read_no_file)?, None),
+        };
+        Ok(Plan {
+            open,
+            options,
+            rubric,
+        })
+    }
+
+    fn open(&mut self, files: Vec<NamedFile>, options: &OpenOptions) -> Result<Capture> {
+        let capture = match <[_; 1]>::try_from(files) {
+            Ok([(_, bytes)]) => open_bytes(&self.name, bytes, options)?,
+            Err(several) => open_files(&self.name, several, options)?,
+        };
+        let traces = capture.traces.iter().flat_map(|traces| &traces.channels);
+        let channels = capture.header.channels.iter().chain(traces);
+        let names = channels.map(|channel| printable(&channel.full_name()).into_owned());
+        self.channels = names.take(MOST_LISTED_CHANNELS).collect();
+        Ok(capture)
+    }
 }

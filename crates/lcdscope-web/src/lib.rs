@@ -1,74 +1,31 @@
-//! The checker, as a WebAssembly module. The page fills buffers with a request and with files,
-//! calls [`check`], and reads the answer from another.
+//! The checker, as a WebAssembly module for the page's worker.
+//!
+//! A *control* is a field of the page's form, and stands for one of the command's flags. A [`Job`]
+//! is the files that were dropped, with what is typed in the controls and any rubric. Every answer
+//! is JSON, and one that has the key `refusal` says why the work could not be done.
 
-#![expect(unsafe_code, reason = "the page calls these by name, as C would")]
-
+mod answer;
+mod controls;
+mod form;
 mod job;
 mod refusal;
+mod rubric;
 
-use std::cell::RefCell;
+use serde_json::json;
+use wasm_bindgen::prelude::wasm_bindgen;
 
-use lcdscope_check::Profile;
-use serde_json::{Value, json};
+pub use self::job::Job;
+use self::rubric::RubricFile;
 
-thread_local! {
-    static REQUEST: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
-    static FILES: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
-    static ANSWER: RefCell<String> = const { RefCell::new(String::new()) };
+/// Answers with the controls, in the order of the form.
+#[wasm_bindgen(js_name = listControls)]
+pub fn list_controls() -> String {
+    json!({ "controls": controls::all() }).to_string()
 }
 
-// SAFETY: the page's worker provides it, and it takes only a number.
-#[cfg(target_family = "wasm")]
-#[link(wasm_import_module = "page")]
-unsafe extern "C" {
-    safe fn progress(fraction: f64);
-}
-
-#[cfg(not(target_family = "wasm"))]
-extern "C" fn progress(_: f64) {}
-
-fn make_room(buffer: &mut Vec<u8>, length: usize) -> *mut u8 {
-    *buffer = vec![0; length];
-    buffer.as_mut_ptr()
-}
-
-fn keep(answer: &Value) -> usize {
-    ANSWER.set(answer.to_string());
-    ANSWER.with_borrow(String::len)
-}
-
-/// Where to put a request of `length` bytes, in JSON.
-// SAFETY: nothing else in the module has any of these names.
-#[unsafe(no_mangle)]
-pub extern "C" fn request_buffer(length: usize) -> *mut u8 {
-    REQUEST.with_borrow_mut(|buffer| make_room(buffer, length))
-}
-
-/// Where to put the capture's next file, of `length` bytes.
-#[unsafe(no_mangle)]
-pub extern "C" fn file_buffer(length: usize) -> *mut u8 {
-    FILES.with_borrow_mut(|files| make_room(files.push_mut(Vec::new()), length))
-}
-
-/// Where the last answer is, in JSON.
-#[unsafe(no_mangle)]
-pub extern "C" fn answer_buffer() -> *const u8 {
-    ANSWER.with_borrow(|answer| answer.as_ptr())
-}
-
-/// Judges the capture. Returns the length of the answer.
-#[unsafe(no_mangle)]
-pub extern "C" fn check() -> usize {
-    let outcome = job::run(&REQUEST.take(), FILES.take(), |fraction| progress(fraction));
-    keep(&outcome.unwrap_or_else(|error| refusal::of(&error)))
-}
-
-/// Answers with the names of the built-in profiles. Returns the length of the answer.
-#[unsafe(no_mangle)]
-pub extern "C" fn profiles() -> usize {
-    let names: Vec<&str> = Profile::built_in()
-        .iter()
-        .map(|it| it.name.as_str())
-        .collect();
-    keep(&json!({ "profiles": names }))
+/// Answers with a rubric's title, and with what it puts in the controls that it decides.
+#[wasm_bindgen(js_name = readRubric)]
+pub fn read_rubric(name: &str, bytes: &[u8]) -> String {
+    let answer = RubricFile::read(name, bytes).map(|file| file.summary());
+    refusal::or_answer(answer).to_string()
 }

@@ -1,23 +1,31 @@
-// Prints the benchmark's row for the page: node benchmark.js PAGE CAPTURE. The time runs from the drop to the report.
+// Prints the benchmark's row for the page: node benchmark.js PAGE CAPTURE. The time runs from the
+// choice of the file to the report.
 
+const { tmpdir } = require("node:os");
 const { basename, resolve } = require("node:path");
-const { Chromium } = require("./chromium.js");
+const { LAUNCHERS } = require("./launch.js");
+const { Tab } = require("./tab.js");
 
 const RUNS = 5;
 
+/**
+ * @param {string} page
+ * @param {string} capture
+ */
 async function main(page, capture) {
-  const browser = new Chromium();
+  const browser = await LAUNCHERS.Chromium(tmpdir());
+  const tab = new Tab(await browser.newPage(), "Chromium", tmpdir());
   const times = [];
   for (let run = 0; run < RUNS; run++) {
-    await browser.open(resolve(page));
-    await browser.until("profile.length > 1");
+    await tab.openChecker(resolve(page));
     const start = performance.now();
-    await browser.drop(resolve(capture));
-    await browser.until("!report.hidden");
+    await tab.choose(resolve(capture));
+    await tab.page.waitForSelector("iframe");
     times.push((performance.now() - start) / 1000);
   }
   await browser.close();
-  console.log(`| ${basename(capture)} dropped on the page, in Chromium | ${Math.min(...times).toFixed(3)} s |  |  |`);
+  const best = Math.min(...times).toFixed(3);
+  console.log(`| ${basename(capture)} dropped on the page, in Chromium | ${best} s |  |  |`);
 }
 
 main(...process.argv.slice(2));
