@@ -258,7 +258,7 @@ fn fit(edges: &[Time], gaps: &[i64], rounding: Span) -> Option<Fit> {
     let offsets = || edges.iter().map(|&edge| (edge - edges[0]).ps());
     let counts = (1..MOST_CANDIDATES)
         .map(f64::from)
-        .take_while(|count| shortest / count > finest);
+        .take_while(|count| (shortest + slack) / count > finest);
     let mut doubtful = None;
     for count in counts {
         let first_guess = Periods {
@@ -271,10 +271,10 @@ fn fit(edges: &[Time], gaps: &[i64], rounding: Span) -> Option<Fit> {
         else {
             continue;
         };
-        if let Some(rate) = periods.roundest_rate()
-            && rate.period().ps() as f64 > finest
-            && keeps_phase(offsets(), rate, slack)
-        {
+        let fits = |rate: &Rate| {
+            rate.period().ps() as f64 > finest && keeps_phase(offsets(), *rate, slack)
+        };
+        if let Some(rate) = periods.round_rates().find(fits) {
             return Some(Fit::Exactly(rate));
         }
         let between = Fit::Between {
@@ -320,8 +320,9 @@ impl Periods {
         })
     }
 
-    /// The rate with the fewest digits whose period is in the range.
-    fn roundest_rate(self) -> Option<Rate> {
+    /// Rates whose period is in the range: the one with the fewest digits, and then each one that
+    /// has two. Gaps alone leave a wide range where the rounding is a good part of a sample.
+    fn round_rates(self) -> impl Iterator<Item = Rate> {
         let slowest = PS_PER_SECOND as f64 / self.high;
         let fastest = PS_PER_SECOND as f64 / self.low;
         let middle = slowest.midpoint(fastest);
@@ -329,7 +330,11 @@ impl Periods {
         let roundest = steps
             .map(|step| (middle / step).round() * step)
             .find(|hz| (slowest..=fastest).contains(hz));
-        Rate::from_hz_f64(roundest.unwrap_or(middle)).ok()
+        let step = 10f64.powf(slowest.log10().floor() - 1.0);
+        let of_two_digits = (10..100).map(move |digits| f64::from(digits) * step);
+        let in_range = of_two_digits.filter(move |hz| (slowest..=fastest).contains(hz));
+        let rates = std::iter::once(roundest.unwrap_or(middle)).chain(in_range);
+        rates.filter_map(|hz| Rate::from_hz_f64(hz).ok())
     }
 }
 
@@ -365,16 +370,16 @@ fn barely_coarser_rate(edges: &[Time], rounding: Span) -> Option<Rate> {
     Rate::from_hz_f64(share * PS_PER_SECOND as f64 / tick).ok()
 }
 
-fn keeps_phase(offsets: impl Iterator<Item = i64>, rate: Rate, slack: f64) -> bool {
+fn keeps_phase(mut offsets: impl Iterator<Item = i64>, rate: Rate, slack: f64) -> bool {
     let period = PS_PER_SECOND as f64 / rate.hz() as f64;
     let mut earliest = 0.0f64;
     let mut latest = 0.0f64;
-    for offset in offsets {
+    offsets.all(|offset| {
         let error = offset as f64 - (offset as f64 / period).round() * period;
         earliest = earliest.min(error);
         latest = latest.max(error);
-    }
-    latest - earliest <= slack
+        latest - earliest <= slack
+    })
 }
 
 #[cfg(test)]
@@ -407,6 +412,27 @@ mod tests {
                     Some(mhz * 1_000_000),
                     "seed {seed}"
                 );
+            }
+        }
+    }
+
+    #[test]
+    fn a_rate_is_recovered_from_times_that_are_rounded_to_a_third_of_a_sample() {
+        for (hz, rounding) in [(32_000_000, 10), (48_000_000, 10), (3_200_000, 100)] {
+            for seed in 0..40 {
+                // Gaps that are nearly alike say little, and a driver has few kinds of them.
+                let mut random = fastrand::Rng::with_seed(seed);
+                let gaps = [228.0, 300.0, 600.0, 1_000.0, 71_000.0].map(|ns| ns * rounding as f64);
+                let mut at = random.f64() * 1e6;
+                let edges: Vec<Time> = (0..150)
+                    .map(|_| {
+                        at += gaps[random.usize(..gaps.len())] / 10.0;
+                        let sampled = (at * hz as f64 / 1e9).ceil() * 1e9 / hz as f64;
+                        Time::from_ps((sampled / rounding as f64).round() as i64 * rounding * 1000)
+                    })
+                    .collect();
+                let found = Timebase::inferred(&edges, Span::from_ns(rounding)).resolution;
+                assert_eq!(found.rate.map(Rate::hz), Some(hz), "seed {seed}");
             }
         }
     }

@@ -116,7 +116,10 @@ impl<V: Clone + Ord + Display> Trials<V> {
         let verdicts = self.verdicts();
         let of_trials = verdicts.iter().map(|(_, verdict)| *verdict);
         report.verdict = of_trials.fold(report.verdict, Verdict::agreed_with);
+        let mut in_order: Vec<&Trial<V>> = self.trials.iter().collect();
+        in_order.sort_by_key(|trial| &trial.value);
         report.open_settings.push(OpenSetting {
+            reports: in_order.iter().map(|it| it.report.clone()).collect(),
             setting: self.setting,
             shown: shown.to_string(),
             verdicts: verdicts

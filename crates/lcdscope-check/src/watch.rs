@@ -398,6 +398,16 @@ impl Listener for RuleRunner {
             ))
             .help(prose!["give the size of the glass with ", Setting::Size]));
         }
+        let profile = &self.context.profile;
+        if profile.is_built_in() && !profile.has_bus() && !setup.manner.is_bytewise {
+            let cause = format!(
+                "the profile {} is for a controller's own I²C port, and this traffic goes to a \
+                 parallel bus",
+                profile.name
+            );
+            let way_out = prose!["name the module's controller with ", Setting::Profile];
+            return Err(Error::invalid(cause).help(way_out));
+        }
         self.is_simulated = setup.is_simulated;
         self.is_of_board =
             setup.is_simulated || Pin::SIMULATED.iter().any(|&it| setup.wired.has(it));

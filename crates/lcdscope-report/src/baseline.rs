@@ -3,7 +3,10 @@
 //! Only what the driver decides is recorded. Status reads, stray pulses, times of day and the
 //! module's own figures vary from run to run, and are left out.
 
-use lcdscope_check::{Group, Level, Measured, Report, RuleId, RuleResult, RuleVerdict, Traits};
+use lcdscope_check::{
+    BaselineOutcome, Group, Level, Measured, Report, RuleId, RuleResult, RuleVerdict, Traits,
+    Verdict,
+};
 use lcdscope_core::text::{joined, printable};
 use lcdscope_core::{Error, Prose, Result, Setting, Span, prose, require_version};
 
@@ -165,6 +168,16 @@ impl Recorded {
         recorded(RuleId::Probe).is_none() && (saw_none || has_several)
     }
 
+    /// Whether each error rule has just the margin that is recorded.
+    fn has_margins_of(&self, report: &Report) -> bool {
+        let errors = report.results.iter().filter(|it| it.level == Level::Error);
+        let mut pairs = errors.filter_map(|now| {
+            let before = self.rules.iter().find(|rule| rule.id == now.id.id())?;
+            Some((before.margin?, now.measured()?.margin))
+        });
+        pairs.all(|(before, now)| margin_text(before) == margin_text(now))
+    }
+
     /// Two lines for each rule that has got worse. A rule that it does not record cannot have.
     fn worsened_rules(&self, report: &Report) -> Vec<String> {
         let mut lines = Vec::new();
@@ -176,9 +189,7 @@ impl Recorded {
             if id.rule().group == Some(Group::StartUp) && self.has_missed_start_ups(report) {
                 continue;
             }
-            // Its margin is for one of several values, and the baseline's may be for another.
-            let is_open = (report.finding(id)).is_some_and(|it| !it.depends_on.is_empty());
-            if !is_open && before.is_better_than(now, self.resolution) {
+            if before.is_better_than(now, self.resolution) {
                 let margin = now.measured().map(|measured| measured.margin);
                 lines.push(rule_line('-', id, &before.verdict, before.margin));
                 lines.push(rule_line('+', id, now.verdict.id(), margin));
@@ -254,6 +265,39 @@ fn rule_line(sign: char, id: RuleId, verdict: &str, margin: Option<Span>) -> Str
         Some(margin) => format!("{sign} {id} {verdict}, {}", margin_text(margin)),
         None => format!("{sign} {id} {verdict}"),
     }
+}
+
+/// Holds `report` to the baseline `text`, which is in `file`. It fails if it differs.
+///
+/// Where a setting such as the clock is not known, a value that gives the recorded margins is the
+/// one that they were recorded with. Failing that, every value must agree.
+pub fn hold_to(text: &str, file: String, report: &mut Report) -> Result<()> {
+    let recorded = Recorded::parse(text)?;
+    let trials = report.open_settings.first().map(|open| &open.reports[..]);
+    let trials = trials.unwrap_or(std::slice::from_ref(report));
+    let alike = trials.iter().find(|trial| recorded.has_margins_of(trial));
+    let compared = alike.map_or(trials, std::slice::from_ref).iter();
+    let each = compared.map(|trial| differences(text, trial));
+    let mut each: Vec<Vec<String>> = each.collect::<Result<_>>()?;
+    let is_disputed = each.iter().any(Vec::is_empty) && !each.iter().all(Vec::is_empty);
+    if let Some(open) = report.open_settings.first_mut().filter(|_| is_disputed) {
+        for ((_, verdict), differences) in open.verdicts.iter_mut().zip(&each) {
+            if !differences.is_empty() {
+                *verdict = Verdict::Fail;
+            }
+        }
+        let verdicts = open.verdicts.iter().map(|&(_, verdict)| verdict);
+        report.verdict = verdicts.fold(report.verdict, Verdict::agreed_with);
+        let question = format!("Whether it matches the baseline {file} depends on ");
+        report.notes.push(prose![question, open.setting, "."]);
+        return Ok(());
+    }
+    let differences = each.swap_remove(0);
+    if !differences.is_empty() {
+        report.verdict = Verdict::Fail;
+    }
+    report.baseline = Some(BaselineOutcome { file, differences });
+    Ok(())
 }
 
 /// How `report` differs from the baseline `text`, as lines of a diff. Empty if it matches. The

@@ -47,7 +47,8 @@ fn row(
                 Some(Verdict::Inconclusive)
             }
             Some(_) if is_in_volts && tally.has_untimed() => Some(Verdict::Inconclusive),
-            Some(timing) => tallies[id].verdict_under(&timing.limits.under(profile)),
+            Some(timing) => (tally.verdict_under(&timing.limits.under(profile)))
+                .max(tally.verdict_after_busy(profile)),
             None => tallies[id].verdict_with(profile.start_up),
         };
         let Some(verdict) = verdict else { continue };

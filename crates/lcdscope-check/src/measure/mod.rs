@@ -2,6 +2,7 @@
 
 pub(crate) mod advice;
 pub(crate) mod busy;
+pub(crate) mod busy_wait;
 pub(crate) mod distribution;
 pub(crate) mod estimate;
 pub(crate) mod evidence;

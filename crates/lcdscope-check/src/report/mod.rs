@@ -114,6 +114,8 @@ pub struct OpenSetting {
     pub shown: String,
     /// Each value, in ascending order, with the verdict that it would give.
     pub verdicts: Vec<(String, Verdict)>,
+    /// The report under each of those values.
+    pub reports: Vec<Report>,
 }
 
 impl OpenSetting {

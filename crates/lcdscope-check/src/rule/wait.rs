@@ -4,7 +4,7 @@ use lcdscope_core::{Interval, Time};
 use lcdscope_hd44780::{Executing, Part, Strobe};
 
 use super::check::Context;
-use crate::profile::limits::ExecutionClass;
+use crate::measure::busy_wait::BusyWait;
 use crate::verdict::{Bound, Verdict};
 
 /// How a driver waited for an instruction.
@@ -57,18 +57,7 @@ pub(crate) fn wait_before<'a>(
 #[cold]
 pub(crate) fn overdue(executing: &Executing, next: Time, context: &Context) -> Option<Overdue> {
     let seen_busy = executing.last_seen_busy?;
-    let class = ExecutionClass::of(executing.instruction);
-    let lasts = |from: Time, to: Time, time| Bound::Minimum.judge(to - from, context.period, time);
-    // Where a profile stands for several modules, only those whose time was over by that read are
-    // overdue. None of them needs longer again than the read itself took to come.
-    let until_read = seen_busy - executing.since;
-    if until_read < context.profile.class_limit(class)?
-        && lasts(seen_busy, next, until_read + context.period) == Verdict::Pass
-    {
-        return None;
-    }
-    let least = context.profile.least_class_time(class)?;
-    match lasts(executing.since, seen_busy, least) {
+    match BusyWait::new(executing, next)?.was_overdue(&context.profile, context.period) {
         Verdict::Pass => Some(Overdue::Surely(seen_busy)),
         Verdict::Inconclusive => Some(Overdue::Maybe(seen_busy)),
         Verdict::Fail => None,

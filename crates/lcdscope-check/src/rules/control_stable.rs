@@ -34,6 +34,15 @@ impl Check for State {
         }
     }
 
+    /// A host that is being reset lets go of its pins in any order, so this is only a doubt.
+    fn unfinished_strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
+        if let (Some(ControlChange { at, pins }), None) = (strobe.control_moved, strobe.stray) {
+            tally.doubt(at, Some(strobe.into()), Advice::RecordLonger, || {
+                format!("{} changed while E was high", pins.labels())
+            });
+        }
+    }
+
     #[inline(always)]
     fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
         tally.satisfied_by_each(repeats);

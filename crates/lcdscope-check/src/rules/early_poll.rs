@@ -9,7 +9,8 @@ pub(super) const RULE: Rule = Rule {
     traits: Traits::NEEDS_READS.union(Traits::NEEDS_EVERY_STROBE),
     title: "wait before a poll",
     checks: "The time from the end of an instruction to the first read of the busy flag, in the \
-             profiles that limit it. Only the ST7066U's do, and `any` leaves it out.",
+             profiles that limit it. Only the ST7066U's do, and `any` leaves it out \
+             unless the rule is denied.",
     why: "The datasheet does not vouch for the flag any sooner. If it still reads clear, the \
           driver goes on while the controller is busy.",
     fix: "On an ST7066U, wait 80 µs before the first poll. That is longer than most instructions \

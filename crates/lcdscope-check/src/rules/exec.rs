@@ -2,6 +2,7 @@ use lcdscope_core::Interval;
 use lcdscope_hd44780::{Executing, Module, Part};
 
 use super::prelude::*;
+use crate::measure::busy_wait::BusyWait;
 use crate::profile::limits::ExecutionClass;
 use crate::rule::wait::{Overdue, Wait, overdue, wait_before};
 use crate::verdict::Verdict;
@@ -111,13 +112,14 @@ impl State {
             let verdict = Bound::Minimum.judge(wait.length(), context.period, least);
             is_start_up && subject.strobe.part == Part::Whole && verdict != Verdict::Fail
         });
-        match (overdue(&executing, wait.to, context), by_start_up) {
-            _ if subject.ignores_busy_flag && profile.class_limit(class).is_none() => {
-                tally.doubt(wait.to, Some(subject), Advice::HeedBusyFlag, || {
-                    "the busy flag was last seen set, and the profile has no time to wait instead"
-                        .to_owned()
-                });
-            }
+        if subject.ignores_busy_flag && profile.class_limit(class).is_none() {
+            return tally.doubt(wait.to, Some(subject), Advice::HeedBusyFlag, || {
+                "the busy flag was last seen set, and the profile has no time to wait instead"
+                    .to_owned()
+            });
+        }
+        let overdue = overdue(&executing, wait.to, context);
+        let measure = |tally: &mut Tally| match (&overdue, by_start_up) {
             (Some(Overdue::Maybe(seen_busy)), _) => {
                 let again = seen_busy.until(wait.to);
                 tally.measure_in_doubt(case, again, subject, Advice::HeedBusyFlag);
@@ -126,6 +128,11 @@ impl State {
                 tally.measure_in_doubt(case, wait, subject, Advice::DatasheetConflict(least));
             }
             _ => tally.measure_case(case, wait, || subject),
+        };
+        let is_pause = wait.to == subject.strobe.rise && by_start_up.is_none();
+        match BusyWait::new(&executing, wait.to).filter(|_| is_pause) {
+            Some(busy) => tally.measure_busy_wait(case, wait.to - executing.since, busy, measure),
+            None => measure(tally),
         }
     }
 }

@@ -132,11 +132,13 @@ impl Settings {
         }
     }
 
-    /// Whether any of those is given that say what to hold a capture to.
+    /// Whether any of those is given that say how to read a capture, or what to hold it to.
     pub fn changes_verdicts(&self) -> bool {
         let has_limits = self.profile.is_some() || self.fosc.is_some() || self.vcc.is_some();
         let has_rules = !self.allow.is_empty() || !self.deny.is_empty();
-        has_limits || has_rules || !self.expected_rows().is_empty()
+        let has_wiring = self.map.is_some() || self.via.is_some() || self.i2c_address.is_some();
+        let has_module = self.bus.is_some() || self.size.is_some() || self.power_on.is_some();
+        has_limits || has_rules || has_wiring || has_module || !self.expected_rows().is_empty()
     }
 
     fn expected_rows(&self) -> Vec<ExpectedRow> {

@@ -43,11 +43,16 @@ impl CheckOptions {
         }
     }
 
-    /// `profile`, on the user's oscillator and supply.
+    /// `profile`, on the user's oscillator and supply. One that stands for several modules limits
+    /// the first poll only for a user who denies `early-poll`.
     pub fn scaled(&self, profile: &Profile) -> Profile {
         let mut profile = profile.at_fosc(self.fosc.unwrap_or(profile.fosc));
         if let Some((levels, vcc)) = profile.levels.as_mut().zip(self.vcc) {
             levels.supply = vcc;
+        }
+        if profile.stands_for_several() && self.deny.contains(&RuleId::EarlyPoll) {
+            let limits = Profile::interchangeable().filter_map(|it| it.first_poll);
+            profile.first_poll = limits.max();
         }
         profile
     }

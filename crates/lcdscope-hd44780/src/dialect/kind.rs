@@ -10,6 +10,8 @@ pub(crate) struct DialectKind {
     pub meaning: fn(&mut Modes, Meaning) -> Meaning,
     /// Pins of the controller set the width of its bus, and a function set cannot change it.
     pub has_width_pins: bool,
+    /// The nibbles with which its datasheet starts a 4-bit bus, if they are paired from the first.
+    pub paired_opening: Option<&'static [u8]>,
     /// `None` where its traffic cannot be told from another's.
     pub sign: Option<Sign>,
 }

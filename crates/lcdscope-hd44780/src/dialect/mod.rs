@@ -43,6 +43,10 @@ impl Dialect {
         self.0.id
     }
 
+    pub(crate) fn paired_opening(self) -> Option<&'static [u8]> {
+        self.0.paired_opening
+    }
+
     /// The dialect that some commands are in, and what shows it, in words.
     pub fn shown_by(commands: &[u8]) -> Option<(Self, &'static str)> {
         Self::all().find_map(|dialect| {

@@ -7,6 +7,7 @@ pub(super) const KIND: DialectKind = DialectKind {
     id: "pt6314",
     meaning,
     has_width_pins: false,
+    paired_opening: None,
     sign: Some(Sign {
         is_in: changes_brightness,
         words: "changes the last two bits of the function set, which are the brightness on a \

@@ -7,6 +7,7 @@ pub(super) const KIND: DialectKind = DialectKind {
     id: "st7032",
     meaning,
     has_width_pins: false,
+    paired_opening: None,
     sign: Some(Sign {
         is_in: powers_the_glass,
         words: "powers the glass from a second table of instructions, as on an ST7032 or an ST7036",

@@ -8,6 +8,7 @@ pub(super) const KIND: DialectKind = DialectKind {
     id: "st7036",
     meaning,
     has_width_pins: false,
+    paired_opening: None,
     sign: None,
 };
 

@@ -7,6 +7,7 @@ pub(super) const KIND: DialectKind = DialectKind {
     id: "st7920",
     meaning,
     has_width_pins: false,
+    paired_opening: Some(&[2, 0, 2, 0]),
     sign: Some(Sign {
         is_in: switches_tables,
         words: "switches to a second table of instructions, as on an ST7920",

@@ -7,6 +7,7 @@ pub(super) const KIND: DialectKind = DialectKind {
     id: "us2066",
     meaning,
     has_width_pins: true,
+    paired_opening: None,
     sign: Some(Sign {
         is_in: enters_panel_table,
         words: "sets up an OLED panel from another table of instructions, as on a US2066",

@@ -7,6 +7,7 @@ pub(super) const KIND: DialectKind = DialectKind {
     id: "ws0010",
     meaning,
     has_width_pins: false,
+    paired_opening: None,
     sign: Some(Sign {
         is_in: |commands| commands.iter().copied().any(sets_mode),
         words: "sets a mode and the power with a shift code, as on a WS0010",

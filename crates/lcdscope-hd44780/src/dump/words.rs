@@ -122,7 +122,8 @@ pub(super) fn rivals(
             };
             let is_same =
                 signal.mirror == Some(taken) || !(signal.moves() || signals[taken].moves());
-            id != taken && is_claimant && !is_same
+            let has_other_role = chosen.roles().any(|(_, other)| other == id);
+            !has_other_role && is_claimant && !is_same
         };
         let describe = |id: usize| {
             let reason = if !signals[id].moves() {

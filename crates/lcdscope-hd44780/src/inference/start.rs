@@ -57,14 +57,15 @@ pub(crate) fn best_reading(latches: &[Latch], known: KnownStart, has_low_lines: 
 /// Two commands in a row with 3 on DB4–7 are a wake-up in either mode and either phase. So are the
 /// bytes 0x30, 0x30, 0x30 and 0x20 sent in halves, of which the latches keep two 0x30s.
 fn opens_with_wake_up(latches: &[Latch]) -> bool {
-    const OPENINGS: [&[u8]; 2] = [&[3, 3], &[3, 0, 3, 0, 2, 0]];
+    opens_with(latches, &[3, 3]) || opens_with(latches, &[3, 0, 3, 0, 2, 0])
+}
 
-    OPENINGS.into_iter().any(|nibbles| {
-        let meant = latches.iter().filter(|latch| !latch.is_stray);
-        let sent = meant.map(|latch| latch.pins() & (Pins::CONTROL | Pins::HIGH_DATA));
-        let steps = nibbles.iter().map(|nibble| Pins::of_data(nibble << 4));
-        sent.take(nibbles.len()).eq(steps)
-    })
+/// Whether the first commands have these `nibbles` on DB4–7.
+pub(crate) fn opens_with(latches: &[Latch], nibbles: &[u8]) -> bool {
+    let meant = latches.iter().filter(|latch| !latch.is_stray);
+    let sent = meant.map(|latch| latch.pins() & (Pins::CONTROL | Pins::HIGH_DATA));
+    let steps = nibbles.iter().map(|nibble| Pins::of_data(nibble << 4));
+    sent.take(nibbles.len()).eq(steps)
 }
 
 /// How many data lines the host uses: eight if any of DB0–3 moves, or if they must be there unseen.

@@ -14,11 +14,11 @@ use lcdscope_core::{Change, Error, Prose, Result, Setting, Span, prose};
 
 use self::window::{Found, FoundBridge, Window};
 use crate::bridge::stage::BridgeStage;
-use crate::dialect::Manner;
+use crate::dialect::{Dialect, Manner};
 use crate::inference::infer::better_order;
 use crate::inference::latch::{Latch, latches, usual_pulse};
 use crate::inference::start::{
-    KnownStart, best_reading, first_nibble, lacks_low_halves, lines_in_use,
+    KnownStart, best_reading, first_nibble, lacks_low_halves, lines_in_use, opens_with,
 };
 use crate::instruction::Width;
 use crate::interpreter::Start;
@@ -110,6 +110,10 @@ pub(crate) fn settle(
         } else {
             StartReason::Pins
         };
+    }
+    let paired_opening = options.dialect.and_then(Dialect::paired_opening);
+    if lines == Width::Four && paired_opening.is_some_and(|it| opens_with(&first_latches, it)) {
+        first.start = Start::HighNibble;
     }
     let may_be_half_probed =
         first.reason == StartReason::BestFit && !has_low_lines && bridge.is_none();

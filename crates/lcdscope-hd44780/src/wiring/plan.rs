@@ -1,5 +1,7 @@
 //! What the user's map and the channels' names settle before any traffic is seen.
 
+use std::collections::HashSet;
+
 use lcdscope_core::{Action, Channel, Error, Header, Prose, Result, Setting, Span, limits, prose};
 
 use super::assign::{self, Assignment};
@@ -134,18 +136,28 @@ impl Plan {
         };
         let channels = &header.channels;
         let scope = &channels[self.wanted[enable.line]].scope;
-        let may_be_enable = |channel: &Channel| {
+        let digital = &channels[..channels.len() - header.traces.len()];
+        let bus: Vec<_> = self.wanted.iter().map(|&it| channels[it].wire).collect();
+        let on_the_bus = digital.iter().filter(|it| bus.contains(&it.wire));
+        let scopes_of_bus: HashSet<&str> = on_the_bus.map(|it| &*it.scope).collect();
+        let may_be_enable = |&index: &usize| {
+            let channel = &channels[index];
             // A clock has so many edges that reading it would take most of the time.
-            let is_serial = recognise(channel).is_some_and(|it| it.key.transport().is_some());
-            // A design has any number of signals, and its pins are in one scope.
-            let is_pin = channel.scope == *scope && !channel.name.ends_with(']');
-            !is_serial && (is_pin || !header.is_design)
+            let is_serial = recognise(channel).is_some_and(|it| {
+                it.key.transport().is_some() && it.key != MapKey::Serial(SerialLine::Rclk)
+            });
+            // Of a large design, only the modules that see the bus are looked at.
+            let is_near =
+                digital.len() <= limits::CHANNELS || scopes_of_bus.contains(&*channel.scope);
+            !is_serial && (!header.is_design || (is_near && !channel.name.ends_with(']')))
         };
-        let digital = channels.len() - header.traces.len();
-        for (index, channel) in channels.iter().enumerate().take(digital) {
+        let mut others: Vec<usize> = (0..digital.len()).filter(may_be_enable).collect();
+        others.sort_by_key(|&index| channels[index].scope != *scope);
+        for index in others {
             let line = self.wanted.len();
-            let is_read = || (self.wanted.iter()).any(|&it| channels[it].wire == channel.wire);
-            if line < limits::CHANNELS && may_be_enable(channel) && !is_read() {
+            let wire = channels[index].wire;
+            let is_read = || self.wanted.iter().any(|&it| channels[it].wire == wire);
+            if line < limits::CHANNELS && !is_read() {
                 self.wanted.push(index);
                 self.direct.labels.push(label(channels, index));
                 self.direct.taken |= 1 << line;

@@ -387,8 +387,7 @@ fn a_students_loose_probe_is_flagged_for_review() {
         .exits(0)
         .stdout;
     assert!(
-        desk.read("marks/grades.csv")
-            .contains("probe: DB6 stays low"),
+        desk.read("marks/grades.csv").contains("DB6 stays low"),
         "{text}"
     );
 }

@@ -15,7 +15,18 @@ use crate::grid::Timebase;
 // Parts of a file's version, in lower case.
 const SIGNAL_TAP: &str = "quartus_vcd_export";
 const VIVADO_ILA: &str = "vivado v";
-const ANALYSERS: [&str; 5] = [SIGNAL_TAP, VIVADO_ILA, "libsigrok", "pig2vcd", "piscope"];
+const ANALYSERS: [&str; 10] = [
+    SIGNAL_TAP,
+    VIVADO_ILA,
+    "sigrok",
+    "pulseview",
+    "pig2vcd",
+    "piscope",
+    "saleae",
+    "dsview",
+    "digilent",
+    "kingst",
+];
 const HDL_SIMULATORS: [&str; 15] = [
     "simulat",
     "verilog",

@@ -8,11 +8,13 @@ use lcdscope_core::{Interval, Span, Time};
 use lcdscope_hd44780::Repeats;
 
 use super::advice::Advice;
+use super::busy_wait::{BusyWait, BusyWaits};
 use super::distribution::{Bucket, Distribution, Histogram, Timeline};
 use super::estimate::Estimator;
 use super::evidence::Evidence;
 use super::subject::Subject;
 use super::volts::Drawn;
+use crate::profile::limits::Profile;
 use crate::profile::start_up::Procedure;
 use crate::verdict::{Bound, Verdict};
 
@@ -62,6 +64,7 @@ pub(crate) struct Tally {
     first_failure_end: Option<Time>,
     /// For a rule about start-up: the procedures under which it is broken.
     broken_under: Option<Vec<Procedure>>,
+    busy_waits: BusyWaits,
     pub checked: u64,
     pub failed: u64,
     pub inconclusive: u64,
@@ -150,6 +153,7 @@ impl Tally {
             is_distrusted: false,
             first_failure_end: None,
             broken_under: None,
+            busy_waits: BusyWaits::default(),
             checked: 0,
             failed: 0,
             inconclusive: 0,
@@ -287,6 +291,33 @@ impl Tally {
         self.set_excuse(excuse.or(Some(way_out)));
         self.measure_case(case, interval, || subject);
         self.set_excuse(excuse);
+    }
+
+    /// For a wait of `whole` in which the busy flag was seen set. `measure` judges it under this
+    /// profile, which may count only a part of it. Other profiles get the whole.
+    #[cold]
+    pub fn measure_busy_wait(
+        &mut self,
+        case: usize,
+        whole: Span,
+        wait: BusyWait,
+        measure: impl FnOnce(&mut Self),
+    ) {
+        if self.excuse.is_some() {
+            return measure(self);
+        }
+        let before = (self.cases[case].tightest, self.has_excused);
+        measure(self);
+        self.has_excused = before.1;
+        self.cases[case].tightest = Some(before.0.unwrap_or(whole).min(whole));
+        self.cases[case].routine_from = Span::MAX;
+        self.busy_waits.add(wait);
+    }
+
+    /// The verdict of another profile on what followed a read of the busy flag that showed it set.
+    pub fn verdict_after_busy(&self, profile: &Profile) -> Option<Verdict> {
+        let verdict = self.busy_waits.verdict(profile, self.period)?;
+        Some(self.in_view_of_doubt(verdict))
     }
 
     fn set_way_out(&mut self, way_out: Advice) {

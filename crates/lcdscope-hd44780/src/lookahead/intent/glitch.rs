@@ -177,6 +177,14 @@ fn is_needed(around: Neighbourhood<'_>) -> bool {
         return true;
     }
     let is_step = |other: &&SeenPulse| other.command_nibble() == Some(WAKE_UP_NIBBLE);
+    if around.pulse.command_nibble() == Some(2) {
+        // The switch to 4 bits repeats the high nibble of the function set that follows it.
+        let mut after = around
+            .after()
+            .map(|other| other.command_nibble() == Some(2));
+        let leads_to_function_set = after.next() == Some(true) && after.next() == Some(false);
+        return around.before().take(1).any(|last| is_step(&last)) && leads_to_function_set;
+    }
     let steps = around.before().take_while(is_step).count()
         + 1
         + around.after().take_while(is_step).count();

@@ -147,6 +147,18 @@ fn an_st7920s_own_start_up_is_in_conflict_with_its_table() {
 }
 
 #[test]
+fn an_st7920s_own_four_bit_start_up_is_paired_from_the_first_nibble() {
+    let mut bus = Bus::four_bit();
+    bus.with(|timing| (timing.wait, timing.clear_wait) = (110e3, 11e6));
+    bus.gap(50e6);
+    bus.commands(&[0x20, 0x20, 0x0C, 0x01, 0x06]).text("Hi");
+    let checker = Checker::new().profile("st7920-5v").power_on("0ms");
+    let report = check(&checker, bus.wave().vcd());
+    assert_eq!(rows(&report)[0], "Hi");
+    assert_eq!(complaints(&report), [""; 0]);
+}
+
+#[test]
 fn a_us2066s_pins_set_its_width_and_it_may_have_three_lines() {
     for (mut bus, width) in [(Bus::eight_bit(), 8), (Bus::four_bit(), 4)] {
         // Bit 4 of a function set means nothing to it, so drivers send it either way.

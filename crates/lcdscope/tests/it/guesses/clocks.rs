@@ -107,3 +107,21 @@ fn a_host_that_reads_must_wait_for_the_slowest_module_under_any() {
     assert_eq!(report["rules"]["read-sample"]["limit_ns"], 360.0);
     assert_eq!(report["rules"]["td"]["limit_ns"], 100.0);
 }
+
+#[test]
+fn a_baseline_is_compared_at_the_clock_that_it_shows_or_else_at_each() {
+    let desk = desk();
+    let build = |wait: u32| {
+        let flags = format!("-mmcu=atmega328p -DF_CPU=20000000 -DWAIT_US={wait} -DBOOT_MS=60");
+        compile(&desk, "hello", &flags);
+    };
+    build(100);
+    run(&desk, "--clock 8MHz --baseline base --update-baseline");
+    assert_eq!(run(&desk, "--baseline base")["verdict"], "pass");
+    build(90);
+    let report = run(&desk, "--baseline base");
+    assert_eq!(report["verdict"], "inconclusive");
+    assert!(report["notes"].to_string().contains("depends on --clock"));
+    let known = run(&desk, "--baseline base --clock 8MHz");
+    assert_eq!(known["verdict"], "fail");
+}

@@ -120,3 +120,28 @@ fn other_lines_beside_the_bus_change_nothing() {
         assert_eq!(rows(&report), GREETING);
     }
 }
+
+#[test]
+fn a_second_module_that_gets_only_text_is_seen() {
+    for name in ["X", "CS"] {
+        let wave = two_modules(name, |bus| _ = bus.text("Second one"));
+        let report = check(&Checker::new(), wave.vcd());
+        assert_eq!(report["verdict"], "inconclusive", "{name}");
+    }
+    // Another device on the same lines takes bytes that are no text.
+    let wave = two_modules("X", |bus| _ = bus.data(&[1, 2, 4, 8, 16, 0x80, 0xF0]));
+    assert_eq!(check(&Checker::new(), wave.vcd())["verdict"], "pass");
+}
+
+#[test]
+fn a_designs_second_enable_may_be_in_another_scope() {
+    let vcd = two_modules("strobe", hasty).vcd();
+    let declaration = vcd.lines().find(|line| line.contains(" strobe ")).unwrap();
+    let nested = format!("$scope module other $end\n{declaration}\n$upscope $end");
+    let dump = vcd.replace(declaration, &nested);
+    for checker in [Checker::new(), Checker::new().map("e=E")] {
+        let report = check(&checker, dump.clone());
+        assert_eq!(report["verdict"], "inconclusive");
+        assert!(!report["notes"].to_string().contains("taken to be"));
+    }
+}

@@ -15,7 +15,8 @@ fn driver(random: &mut fastrand::Rng) -> Bus {
         Bus::eight_bit()
     };
     let mut between = |low: f64, high: f64| (low + random.f64() * (high - low)).round();
-    let tight: [&dyn Fn(&mut Timing, f64); 7] = [
+    type Tightening<'a> = &'a dyn Fn(&mut Timing, f64);
+    let tight: [Tightening; 7] = [
         &|timing, share| timing.set_up = 200.0 * share,
         &|timing, share| timing.high = 400.0 + 200.0 * share,
         &|timing, share| timing.data_set_up = 100.0 + 200.0 * share,
@@ -43,9 +44,10 @@ fn driver(random: &mut fastrand::Rng) -> Bus {
 
 #[test]
 fn any_never_passes_what_one_of_its_profiles_fails() {
-    let members = Profile::built_in().iter().filter(|it| it.dialect.is_none());
+    let profiles = Profile::built_in().iter();
+    let members = profiles.filter(|it| it.dialect.is_none() && it.has_bus());
     let members: Vec<&str> = members.map(|it| it.name.as_str()).collect();
-    assert_eq!(members.len(), 13);
+    assert_eq!(members.len(), 11);
     let mut random = fastrand::Rng::with_seed(1602);
     let mut passes = 0;
     for trial in 0..250 {

@@ -68,6 +68,8 @@ fn an_oscillator_that_no_module_has_is_refused_with_the_likely_meaning() {
 #[test]
 fn a_setting_that_cannot_apply_is_refused() {
     let desk = desk();
+    desk.run("check a.vcd --profile aip31068-5v")
+        .refuses(&["own I²C port", "--profile"]);
     desk.run("check a.vcd --i2c-address 0x27")
         .refuses(&["0x27", "not on I²C"]);
     for flag in ["--watchdog 1s", "--bus 4"] {

@@ -27,6 +27,14 @@ fn drivers() -> Vec<Bus> {
             bus.with(|timing| timing.wait = wait).start_up();
             drivers.push(bus);
         }
+        // The switch to 4 bits comes later than any other byte does.
+        let mut bus = Bus::four_bit();
+        bus.with(|timing| timing.wait = wait);
+        for (nibble, gap) in [(3, 5e6), (3, 200e3), (3, 100e3), (2, 100e3)] {
+            bus.strobe(false, false, nibble << 4).gap(gap);
+        }
+        bus.commands(&[0x28, 0x08, 0x01, 0x06, 0x0C]);
+        drivers.push(bus);
         for function_sets in 2..=4 {
             let mut bus = Bus::eight_bit();
             bus.with(|timing| timing.wait = wait);

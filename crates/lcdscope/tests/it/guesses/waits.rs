@@ -86,3 +86,46 @@ fn a_driver_that_always_waits_with_e_high_may_be_cut_off_in_a_wait() {
     assert_eq!(report["verdict"], "pass");
     assert_eq!(rules_at(&report, "warning"), ["early-rise"]);
 }
+
+#[test]
+fn the_verdict_under_another_profile_is_that_profiles_own() {
+    let mut verdicts = std::collections::BTreeSet::new();
+    for read_after in [20e3, 38e3, 41e3, 50e3, 70e3] {
+        for write_after in [2e3, 9e3, 38e3, 45e3, 62e3] {
+            let vcd = ignoring_the_flag(Bus::eight_bit(), read_after, write_after).vcd();
+            let under = |name: &str| check(&Checker::new().profile(name), vcd.clone());
+            for own in ["hd44780u-5v", "any"] {
+                for row in under(own)["matrix"].as_array().unwrap() {
+                    let name = row["profile"].as_str().unwrap();
+                    let what = format!("{name} by {own}: {read_after}, {write_after}");
+                    assert_eq!(row["verdict"], under(name)["verdict"], "{what}");
+                    verdicts.insert(row["verdict"].to_string());
+                }
+            }
+        }
+    }
+    assert_eq!(verdicts.len(), 2);
+}
+
+#[test]
+fn any_limits_the_first_poll_for_a_user_who_denies_an_early_one() {
+    let mut bus = Bus::eight_bit();
+    bus.start_up().text("A").poll(30e3, 1).text("B");
+    let any = Checker::new().profile("any");
+    assert_eq!(check(&any, bus.wave().vcd())["verdict"], "pass");
+    let report = check(&any.deny("early-poll"), bus.wave().vcd());
+    assert_eq!(rules_at(&report, "fail"), ["early-poll"]);
+}
+
+#[test]
+fn rs_that_moves_inside_the_last_strobe_does_not_pass() {
+    let mut bus = Bus::eight_bit();
+    let mut wave = bus.start_up().text("Text").wave();
+    let edges: Vec<u64> = wave.flips(wave.channel("E")).collect();
+    let rise = edges[edges.len() - 2];
+    wave.changes.retain(|change| change.at <= rise);
+    wave.set(rise + 100_000, wave.levels() & !(1 << wave.channel("RS")));
+    wave.end = rise + 300_000;
+    let report = check(&Checker::new(), wave.vcd());
+    assert_eq!(rules_at(&report, "inconclusive"), ["control-stable"]);
+}

@@ -60,9 +60,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let settings = args.judge.settings();
-    if settings.changes_verdicts() && args.inputs.iter().all(|path| is_saved_report(path)) {
-        let cause = "these are saved reports, which cannot be judged again by other limits";
-        return Err(Error::invalid(cause).help("compare the captures, or leave out the limits"));
+    let has_settings = settings.changes_verdicts() || args.input.options().samplerate.is_some();
+    if has_settings && args.inputs.iter().all(|path| is_saved_report(path)) {
+        let cause = "these are saved reports, which cannot be judged again with other settings";
+        return Err(Error::invalid(cause).help("compare the captures, or leave out the settings"));
     }
     let options = settings.resolve(&args.judge.target(), text::read_file)?;
     let table_format = args.tables.or(tables::IS_BUILT.then_some(TableFormat::Csv));

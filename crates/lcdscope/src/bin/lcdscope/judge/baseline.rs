@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use lcdscope_capture::text::read_file;
-use lcdscope_check::{BaselineOutcome, Report, RuleId, Traits, Verdict};
+use lcdscope_check::{Report, RuleId, Traits, Verdict};
 use lcdscope_core::{Error, Result, Setting, prose};
-use lcdscope_report::baseline::{differences, is_baseline, render};
+use lcdscope_report::baseline::{hold_to, is_baseline, render};
 
 use crate::output::PendingFile;
 
@@ -101,11 +101,6 @@ impl Baseline {
             return Ok(());
         }
         let file = path.display().to_string();
-        let differences = differences(recorded, report).map_err(|error| error.in_file(&file))?;
-        if !differences.is_empty() {
-            report.verdict = Verdict::Fail;
-        }
-        report.baseline = Some(BaselineOutcome { file, differences });
-        Ok(())
+        hold_to(recorded, file.clone(), report).map_err(|error| error.in_file(&file))
     }
 }
