@@ -1,0 +1,208 @@
+//! The SPI as a master. As a slave it hears nothing, since the board has no other master.
+
+use std::collections::VecDeque;
+
+use lcdscope_mcu::{Drive, McuPin, PinSet, SpiPins};
+
+use super::io::{Interrupt, Io, NEVER};
+use crate::part::field::Field;
+use crate::part::names::Names;
+
+// SPCR.
+const SPIE: u8 = 0x80;
+const SPE: u8 = 0x40;
+const DORD: u8 = 0x20;
+const MSTR: u8 = 0x10;
+const CPOL: u8 = 0x08;
+const CPHA: u8 = 0x04;
+const RATE: u8 = 0x03;
+// SPSR.
+const SPIF: u8 = 0x80;
+const WCOL: u8 = 0x40;
+const SPI2X: u8 = 0x01;
+const DIVISORS: [u64; 4] = [4, 16, 64, 128];
+
+#[derive(Debug, Clone, Copy)]
+enum Step {
+    Move {
+        pin: McuPin,
+        is_high: bool,
+        /// The bit of the byte received that is taken from MISO at this edge.
+        samples: Option<u8>,
+    },
+    Finish,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Spi {
+    control: u16,
+    status: u16,
+    data: u16,
+    pub pins: SpiPins,
+    /// Each with its cycle.
+    steps: VecDeque<(u64, Step)>,
+    /// Those of MOSI and SCK that are.
+    high: PinSet,
+    received: u8,
+    /// The flags that a read of the status has shown. The next use of the data clears them.
+    seen_flags: u8,
+    /// Of the last byte.
+    pub clock_cycles: u64,
+}
+
+impl Spi {
+    pub(super) fn find(names: &Names) -> Option<Self> {
+        Some(Self {
+            control: names.any_register(&["SPCR", "SPCR0"])?,
+            status: names.any_register(&["SPSR", "SPSR0"])?,
+            data: names.any_register(&["SPDR", "SPDR0"])?,
+            pins: names.spi_pins()?,
+            steps: VecDeque::new(),
+            high: PinSet::NONE,
+            received: 0,
+            seen_flags: 0,
+            clock_cycles: 0,
+        })
+    }
+
+    pub(super) fn registers(&self) -> [u16; 3] {
+        [self.control, self.status, self.data]
+    }
+
+    pub(super) fn interrupt(&self, names: &Names) -> Option<Interrupt> {
+        let (flag, enable) = (
+            Field::new(self.status, SPIF),
+            Field::new(self.control, SPIE),
+        );
+        Interrupt::latched(names.vector(&["SPI_STC"]), flag, enable)
+    }
+
+    pub fn is_control(&self, address: u16) -> bool {
+        address == self.control
+    }
+
+    fn is_master(&self, io: &Io) -> bool {
+        io.byte(self.control) & (SPE | MSTR) == SPE | MSTR
+    }
+
+    /// Those that it has at the moment. It drives only what the port makes outputs.
+    pub fn taken_pins(&self, io: &Io, outputs: PinSet) -> PinSet {
+        if !self.is_master(io) {
+            return PinSet::NONE;
+        }
+        (self.pins.mosi.mask() | self.pins.sck.mask()) & outputs | self.pins.miso.mask()
+    }
+
+    pub fn drive(&self, io: &Io, drive: &mut Drive) {
+        if self.is_master(io) {
+            let own = self.pins.mosi.mask() | self.pins.sck.mask();
+            *drive = drive.overlaid(own, Drive::of_outputs(own, self.high));
+        }
+    }
+
+    fn clear_seen_flags(&mut self, io: &mut Io) -> bool {
+        let seen = std::mem::take(&mut self.seen_flags);
+        io.set(Field::new(self.status, seen), false);
+        seen != 0
+    }
+
+    /// Returns the value, and whether the read has changed nothing.
+    pub fn read(&mut self, io: &mut Io, address: u16) -> (u8, bool) {
+        let value = io.byte(address);
+        if address == self.status {
+            self.seen_flags = value & (SPIF | WCOL);
+        }
+        (value, address != self.data || !self.clear_seen_flags(io))
+    }
+
+    /// Returns whether it starts to send.
+    pub fn write(&mut self, io: &mut Io, address: u16, value: u8, cycle: u64) -> bool {
+        if address == self.status {
+            io.set(Field::new(address, SPI2X), value & SPI2X != 0);
+        } else if address == self.control {
+            io.store(address, value);
+            if !self.is_master(io) {
+                self.steps.clear();
+            }
+            if self.steps.is_empty() {
+                self.high.set(self.pins.sck, value & CPOL != 0);
+            }
+        } else {
+            self.clear_seen_flags(io);
+            if !self.steps.is_empty() {
+                io.set(Field::new(self.status, WCOL), true);
+            } else if self.is_master(io) {
+                self.send(io, value, cycle);
+                return true;
+            }
+        }
+        false
+    }
+
+    fn send(&mut self, io: &Io, byte: u8, cycle: u64) {
+        let control = io.byte(self.control);
+        let doubling = io.byte(self.status) & SPI2X;
+        self.clock_cycles = DIVISORS[usize::from(control & RATE)] >> doubling;
+        let half = self.clock_cycles / 2;
+        let idles_high = control & CPOL != 0;
+        let SpiPins { mosi, sck, .. } = self.pins;
+        for number in 0..u8::BITS as u8 {
+            let place = if control & DORD == 0 {
+                7 - number
+            } else {
+                number
+            };
+            let data = (mosi, byte >> place & 1 == 1);
+            // The data follow a clock edge that they share a cycle with.
+            let edges = if control & CPHA == 0 {
+                [(0, data), (1, (sck, !idles_high)), (2, (sck, idles_high))]
+            } else {
+                [(0, (sck, !idles_high)), (0, data), (1, (sck, idles_high))]
+            };
+            let start = cycle + u64::from(number) * self.clock_cycles;
+            self.steps.extend(edges.map(|(halves, (pin, is_high))| {
+                let samples = (halves == 1).then_some(place);
+                let step = Step::Move {
+                    pin,
+                    is_high,
+                    samples,
+                };
+                (start + halves * half, step)
+            }));
+        }
+        let end = cycle + u64::from(u8::BITS) * self.clock_cycles;
+        self.steps.push_back((end, Step::Finish));
+    }
+
+    #[inline]
+    pub fn due(&self) -> u64 {
+        self.steps.front().map_or(NEVER, |&(cycle, _)| cycle)
+    }
+
+    /// Takes its next step. `high` are the pins that read so before it.
+    pub fn step(&mut self, io: &mut Io, high: PinSet) {
+        match self.steps.pop_front().map(|(_, step)| step) {
+            Some(Step::Move {
+                pin,
+                is_high,
+                samples,
+            }) => {
+                self.high.set(pin, is_high);
+                if let Some(place) = samples {
+                    let bit = u8::from(high.has(self.pins.miso));
+                    self.received = self.received & !(1 << place) | bit << place;
+                }
+            }
+            Some(Step::Finish) => {
+                io.store(self.data, self.received);
+                io.set(Field::new(self.status, SPIF), true);
+            }
+            None => {}
+        }
+    }
+
+    /// Its clock has been stopped for so many cycles.
+    pub fn postpone(&mut self, cycles: u64) {
+        self.steps.iter_mut().for_each(|(at, _)| *at += cycles);
+    }
+}

@@ -1,0 +1,97 @@
+//! A kind of processor, and one of its parts with a program in it.
+
+use std::sync::Arc;
+
+use lcdscope_core::{Rate, Result, Span};
+
+use crate::image::Image;
+use crate::mcu::Mcu;
+use crate::part::Part;
+use crate::pins::McuPin;
+
+/// How strongly a file shows that it is for some family.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Confidence {
+    /// It cannot be.
+    None,
+    /// Nothing speaks for it or against it.
+    Possible,
+    /// Its code reads as that family's.
+    Likely,
+    /// It is laid out as only that family's files are.
+    Strong,
+    /// It says so.
+    Sure,
+}
+
+/// One kind of processor.
+pub trait Family: Sync {
+    /// Whether `image` is for it.
+    fn claims(&self, image: &Image) -> Confidence;
+
+    /// Its parts and its boards, commonest first.
+    fn names(&self) -> Vec<&'static str>;
+
+    /// By the name of a part or a board, as people write it. `None` if that is not one of its own.
+    fn part(&self, name: &str) -> Option<Part>;
+
+    /// Fits `image` to the part or board that the user named, or else to the one that it shows.
+    fn target(&self, image: &Image, named: Option<&str>) -> Result<Arc<dyn Target>>;
+}
+
+/// What a firmware file and the name of its board settle.
+#[derive(Debug, Clone)]
+pub struct Fitted {
+    /// The chip.
+    pub part: Part,
+    /// Neither the user nor the file named it.
+    pub is_told_from_code: bool,
+    /// The part that the code looks built for, if that is another.
+    pub likelier_part: Option<&'static str>,
+    /// The clock that the file states, as by its fuses.
+    pub stated_clock: Option<Rate>,
+    /// That of the board that the user named.
+    pub board_clock: Option<Rate>,
+    /// The clock that the code gives away, as the Arduino core does.
+    pub shown_clock: Option<Rate>,
+    /// The fastest that the datasheet allows.
+    pub fastest_clock: Rate,
+    /// From the supply's rise until the first instruction.
+    pub reset_delay: Span,
+    /// The pins in the order of a board's headers, if it is on a board that numbers them.
+    pub header_order: Vec<McuPin>,
+}
+
+/// For a core whose timing can only be bounded: which bound to run at.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Corner {
+    /// The fewest cycles that its manuals allow.
+    #[default]
+    Fast,
+    /// The most.
+    Slow,
+}
+
+/// The settings of one run.
+#[derive(Debug, Clone, Copy)]
+pub struct Boot {
+    /// The clock at reset.
+    pub clock: Rate,
+    /// If not, the clock is only being tried, and says nothing of the board.
+    pub is_clock_known: bool,
+    /// A core that is exact to the cycle runs alike in both.
+    pub corner: Corner,
+    /// How long any later reset lasts.
+    pub reset_delay: Span,
+    /// Whether [`Mcu::call_stack`] will be asked for the calls, which takes time.
+    pub follows_calls: bool,
+}
+
+/// A part with a program in it.
+pub trait Target: Send + Sync {
+    /// What is known of it before it runs.
+    fn fitted(&self) -> &Fitted;
+
+    /// Starts it. The same settings and the same outside give the same run.
+    fn boot(&self, boot: Boot) -> Box<dyn Mcu>;
+}
