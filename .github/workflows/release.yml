@@ -8,7 +8,7 @@ permissions:
   contents: read
 
 jobs:
-  # With the default features. `sim` and `live` link GPL libraries, and are built from source.
+  # With the default features. `live` links a GPL library, and is built from source.
   build:
     strategy:
       fail-fast: false

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lcdscope_core::{Error, Result, Setting, prose};
 use lcdscope_mcu::{Confidence, Family, Image, Part, Target};
 
-use crate::identify::part::{confidence, likeliest_part};
+use crate::identify::part::{confidence, likeliest_parts};
 use crate::identify::signs::Signs;
 use crate::part::arduino::{Arduino, BOARDS};
 use crate::part::catalogue::{AvrPart, PARTS};
@@ -50,7 +50,7 @@ impl Family for Avr {
             (None, Some(built_for)) => {
                 by_name(built_for).ok_or_else(|| not_simulated(built_for))?
             }
-            (given, None) => by_code(given, likeliest_part(&Signs::of(&program.flash))),
+            (given, None) => by_code(given, &likeliest_parts(&Signs::of(&program.flash))),
         };
         Ok(Arc::new(AvrTarget::new(program, chosen)?))
     }
@@ -66,8 +66,10 @@ fn by_name(typed: &str) -> Option<Chosen> {
         (None, Some(number)) => format!("atmega{}", number.trim_start_matches("ega")),
         (None, None) => bare.to_owned(),
     };
+    let part = AvrPart::named(&name)?;
     Some(Chosen {
-        part: AvrPart::named(&name)?,
+        part,
+        fastest_mhz: part.series.fastest_mhz,
         name,
         is_board: board.is_some(),
         is_told_from_code: false,
@@ -75,15 +77,19 @@ fn by_name(typed: &str) -> Option<Chosen> {
     })
 }
 
-/// For a file that names no part.
-fn by_code(given: Option<Chosen>, likeliest: &'static AvrPart) -> Chosen {
+/// For a file that names no part. `fitting` are those that its code suits best.
+fn by_code(given: Option<Chosen>, fitting: &[&'static AvrPart]) -> Chosen {
+    let likeliest = fitting.first().copied().unwrap_or(&PARTS[0]);
+    let ratings = fitting.iter().map(|part| part.series.fastest_mhz);
     match given {
         Some(given) => Chosen {
-            likelier_part: Some(likeliest.name).filter(|&name| name != given.part.name),
+            likelier_part: Some(likeliest.name)
+                .filter(|_| fitting.iter().all(|it| it.name != given.part.name)),
             ..given
         },
         None => Chosen {
             part: likeliest,
+            fastest_mhz: ratings.fold(likeliest.series.fastest_mhz, u32::max),
             name: likeliest.name.to_owned(),
             is_board: false,
             is_told_from_code: true,

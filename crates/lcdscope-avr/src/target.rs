@@ -17,6 +17,9 @@ use crate::program::Program;
 
 /// With the factory's fuses, and with an Arduino's.
 const USUAL_RESET_DELAY: Span = Span::from_ms(65);
+/// The crystals and internal oscillators that AVRs commonly run on, the likeliest first.
+const USUAL_CLOCKS_MHZ: [u32; 7] = [16, 8, 1, 12, 4, 20, 2];
+const IMPOSSIBLE_ABOVE: Rate = Rate::from_khz(100_000);
 
 /// A part, and how it came to be the one.
 pub(crate) struct Chosen {
@@ -24,6 +27,8 @@ pub(crate) struct Chosen {
     /// In the revision that was named.
     pub name: String,
     pub is_board: bool,
+    /// The fastest clock of any part that it may be.
+    pub fastest_mhz: u32,
     pub is_told_from_code: bool,
     pub likelier_part: Option<&'static str>,
 }
@@ -49,6 +54,9 @@ impl AvrTarget {
         blueprint.is_sketch = shown_clock.is_some() || chosen.is_board;
         let board = Arduino::with(part).filter(|_| blueprint.is_sketch);
         let oscillator = blueprint.fuses.oscillator();
+        let usual = USUAL_CLOCKS_MHZ
+            .into_iter()
+            .filter(|&mhz| mhz <= chosen.fastest_mhz);
         let fitted = Fitted {
             part: described(chosen.name, &names),
             is_told_from_code: chosen.is_told_from_code,
@@ -56,7 +64,7 @@ impl AvrTarget {
             stated_clock: stated_clock.or(blueprint.fuses.clock()),
             board_clock: chosen.is_board.then_some(BOARD_CLOCK),
             shown_clock,
-            fastest_clock: Rate::from_khz(1_000 * part.series.fastest_mhz),
+            usual_clocks: usual.map(|mhz| Rate::from_khz(1_000 * mhz)).collect(),
             reset_delay: oscillator.map_or(USUAL_RESET_DELAY, |it| it.reset_delay),
             header_order: board.into_iter().flat_map(Arduino::pins).collect(),
         };
@@ -87,6 +95,7 @@ pub(crate) fn described(name: String, names: &Names) -> Part {
     };
     Part {
         name,
+        impossible_above: IMPOSSIBLE_ABOVE,
         pins: PinTable {
             rows: part.pins().pins().map(row).collect(),
             aliases: Arduino::with(part).map_or(Vec::new(), Arduino::aliases),

@@ -119,3 +119,4 @@ pub fn check_with(
     let readings = runner.finish(&decoded);
     conclude::report(name, header, decoded, readings, options)
 }
+pub use self::measure::screens::PastScreen;

@@ -15,6 +15,7 @@ use crate::measure::evidence::Recent;
 use crate::measure::lines::{self, LineFault};
 use crate::measure::listing::{Instructions, Listing};
 use crate::measure::mends::Mends;
+use crate::measure::screens::{PastScreen, ScreenHistory};
 use crate::measure::shown::Shown;
 use crate::measure::start_up::{StartUp, StartUpWatcher};
 use crate::measure::stretches::{StretchKeeper, Stretches};
@@ -36,6 +37,7 @@ pub(crate) struct Observations {
     pub busy: BTreeMap<Instruction, Busy>,
     pub instructions: Instructions,
     pub screen: Screen,
+    pub screens: Vec<PastScreen>,
     /// What a simulated module shows, where that is otherwise.
     pub module_screen: Option<Screen>,
     /// The transfers that a simulated module ignored.
@@ -75,6 +77,7 @@ pub(crate) struct RuleRunner {
     rules: Rules,
     busy: BusyTimes,
     listing: Listing,
+    screens: ScreenHistory,
     start: Option<Time>,
     recent: Recent,
     start_ups: [StartUpWatcher; 2],
@@ -136,6 +139,7 @@ impl RuleRunner {
             rules: Rules::new(tallies),
             busy: BusyTimes::new(period),
             listing: Listing::new(),
+            screens: ScreenHistory::default(),
             start: None,
             recent: Recent::new(),
             start_ups: [false; 2].map(StartUpWatcher::new),
@@ -202,6 +206,7 @@ impl RuleRunner {
             tallies: Tallies(self.rules.tallies),
             busy: self.busy.table(),
             instructions: self.listing.finish(),
+            screens: self.screens.finish(&screen.rows),
             screen,
             module_screen,
             dropped: self.shown.map_or(0, |shown| shown.dropped()),
@@ -488,6 +493,9 @@ impl Listener for RuleRunner {
             self.judge_start_up(&start_up);
         }
         self.rules.executed(transfer, module);
+        if !transfer.rw {
+            self.screens.write(transfer.rise, module);
+        }
         // Last, since to copy what has only just been written stalls the processor.
         self.recent.transfer(transfer);
     }

@@ -110,6 +110,8 @@ pub struct BoardFacts {
     pub clock: Rate,
     /// In order of time.
     pub conflicts: Vec<Conflict>,
+    /// Registers that the firmware used, whose effect is not modelled and could change the verdict.
+    pub unmodelled: Vec<String>,
 }
 
 /// Some of the lines belong to something else on the chip.

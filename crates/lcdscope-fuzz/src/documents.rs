@@ -113,13 +113,14 @@ pub fn values(bytes: &[u8]) {
         captures::judge_by(greeting(), options);
     }
     for mcu in ["uno", "atmega2560", &text] {
-        let request = lcdscope_sim::Request {
+        let settings = lcdscope_check::TargetSettings {
             mcu: Some(mcu.to_owned()),
-            map: map.clone().unwrap_or_default(),
+            map: map.clone().map(lcdscope_check::toml_text::Parsed),
             inputs: vec![text.to_string()],
             ..Default::default()
         };
-        lcdscope_sim::validate(&request).inspect_err(explain).ok();
+        let checked = lcdscope_sim::JudgedFirmware::validate(&settings, &captures::usual_options());
+        checked.inspect_err(explain).ok();
     }
     shown::specs(&text);
     shown::device("demo", &text);
@@ -196,11 +197,4 @@ pub fn class(bytes: &[u8]) {
             .inspect_err(explain)
             .ok();
     }
-}
-
-/// Its part, its clock and its debug data. It is not run.
-pub fn firmware(bytes: &[u8]) {
-    lcdscope_sim::describe(bytes.to_vec())
-        .inspect_err(explain)
-        .ok();
 }

@@ -4,6 +4,7 @@
 mod captures;
 mod deflate;
 mod documents;
+mod firmware;
 mod members;
 mod seeds;
 mod traffic;
@@ -42,7 +43,8 @@ pub const TARGETS: &[Target] = &[
     target("stored", documents::stored, seeds::stored),
     target("gradebook", documents::gradebook, seeds::gradebook),
     target("class", documents::class, seeds::class),
-    target("firmware", documents::firmware, seeds::firmware),
+    target("firmware", firmware::file, seeds::firmware),
+    target("program", firmware::program, firmware::programs),
 ];
 
 #[cfg(test)]

@@ -71,5 +71,5 @@ pub use pin::{Pin, PinChange, Pins};
 pub use probes::{Probes, Suspicion, Symptom};
 pub use setup::{Setup, StartReason};
 pub use traces::{Edge, Scope, Timing, join_traces};
-pub use unattached::{FoundBus, find_bus, find_i2c_lines};
+pub use unattached::{FoundBus, find_bus, find_i2c_lines, find_sure_bus, reads_as_driver};
 pub use wiring::plan::choose_channels;

@@ -54,8 +54,8 @@ pub struct Fitted {
     pub board_clock: Option<Rate>,
     /// The clock that the code gives away, as the Arduino core does.
     pub shown_clock: Option<Rate>,
-    /// The fastest that the datasheet allows.
-    pub fastest_clock: Rate,
+    /// Those that it may have if nothing shows it, the likeliest first. Never empty.
+    pub usual_clocks: Vec<Rate>,
     /// From the supply's rise until the first instruction.
     pub reset_delay: Span,
     /// The pins in the order of a board's headers, if it is on a board that numbers them.

@@ -69,7 +69,7 @@ impl Drive {
 }
 
 /// Pins that something other than their port has.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Claim {
     /// What has them, in words that can follow "PD1 belongs to".
     pub owner: &'static str,

@@ -1,5 +1,6 @@
 //! What a board must know of a part in order to wire it.
 
+use lcdscope_core::Rate;
 use lcdscope_core::text::joined;
 
 use crate::pins::{McuPin, PinSet};
@@ -9,6 +10,8 @@ use crate::pins::{McuPin, PinSet};
 pub struct Part {
     /// In lower case, as the user or the firmware names it.
     pub name: String,
+    /// A clock above this is a slip of the pen, and not a chip that is pushed past its rating.
+    pub impossible_above: Rate,
     /// Its port pins.
     pub pins: PinTable,
     /// How many UARTs can be sent text.

@@ -1,26 +1,22 @@
-//! How the module is connected to the AVR.
+//! How the module is connected to the microcontroller.
 
 use lcdscope_core::text::joined;
 use lcdscope_core::{Channel, Error, Result, Setting, prose};
 use lcdscope_hd44780::{MapKey, Pin, PinMap, Pins, SerialLine, Via, Width};
-use serde::{Deserialize, Serialize};
+use lcdscope_mcu::{I2cPins, McuPin, Part, PinSet};
 
-use crate::part::Part;
-use crate::part::arduino::pin_named;
-use crate::part::family::TwiPins;
-use crate::part::pin::{PortPin, PortPins};
-
-/// That of the conformance firmware.
-pub(crate) const USUAL_MAP: &str =
-    "rs=PB0,rw=PB1,e=PB2,db0=PD0,db1=PD1,db2=PD2,db3=PD3,db4=PD4,db5=PD5,db6=PD6,db7=PD7";
 /// What a map calls the address lines of the external memory bus.
 const ADDRESS_LINE: &str = "XA";
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) enum Hookup {
-    Direct(Vec<Wire<PortPin>>),
+    Direct {
+        wires: Vec<Wire<McuPin>>,
+        /// The map says whether there is a second E, so no other pin is taken for one.
+        is_alone: bool,
+    },
     I2c {
-        pins: TwiPins,
+        pins: I2cPins,
         address: u8,
         bridge: Bridge,
     },
@@ -31,22 +27,22 @@ pub(crate) enum Hookup {
     Memory(MemoryMapping),
 }
 
-/// The AVR's pins that go to a shift register, or to a chip on SPI.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+/// The microcontroller's pins that go to a shift register, or to a chip on SPI.
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct ShiftPins {
-    pub data: PortPin,
-    pub clock: PortPin,
+    pub data: McuPin,
+    pub clock: McuPin,
     /// Or the select line.
-    pub latch: Option<PortPin>,
+    pub latch: Option<McuPin>,
     /// From the chip.
-    pub answer: Option<PortPin>,
+    pub answer: Option<McuPin>,
 }
 
 impl ShiftPins {
     /// Those of `map`. An SPI chip's others are taken to be those of the part's own SPI.
     pub fn of(map: &PinMap, part: &Part, via: Via) -> Option<Self> {
-        let on = |line| serial_pin(map, line);
-        let own = part.family.spi.filter(|_| via.is_on_spi());
+        let on = |line| serial_pin(map, line, part);
+        let own = part.spi.filter(|_| via.is_on_spi());
         let data = on(SerialLine::Ser).or(own.map(|spi| spi.mosi))?;
         let own_answer = own.filter(|spi| spi.mosi == data).map(|spi| spi.miso);
         let latch = on(SerialLine::Rclk);
@@ -60,7 +56,7 @@ impl ShiftPins {
         })
     }
 
-    pub fn lines(self) -> impl Iterator<Item = (SerialLine, PortPin)> {
+    pub fn lines(self) -> impl Iterator<Item = (SerialLine, McuPin)> {
         let lines = [
             (SerialLine::Ser, Some(self.data)),
             (SerialLine::Srclk, Some(self.clock)),
@@ -74,7 +70,7 @@ impl ShiftPins {
 }
 
 /// A wire to a pin of the module.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Wire<From> {
     pub pin: Pin,
     pub from: From,
@@ -82,14 +78,14 @@ pub(crate) struct Wire<From> {
 }
 
 /// A chip in front of the module, and the wires from its outputs, by number.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Bridge {
     pub via: Via,
     pub wires: Vec<Wire<usize>>,
 }
 
 /// A module on the external memory bus. E is RD or WR at one of its addresses.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct MemoryMapping {
     /// Of the instruction register.
     pub address: u16,
@@ -97,7 +93,7 @@ pub(crate) struct MemoryMapping {
     pub select_line: u8,
 }
 
-/// The user's map, with each of the AVR's pins under its own name.
+/// The user's map, with each of the microcontroller's pins under its own name.
 pub(crate) fn in_port_names(map: &PinMap, part: &Part, via: Option<Via>) -> Result<PinMap> {
     if map.vector().is_some() {
         let way_out = prose![
@@ -110,7 +106,7 @@ pub(crate) fn in_port_names(map: &PinMap, part: &Part, via: Option<Via>) -> Resu
         return Ok(map.clone());
     }
     let mut entries = Vec::new();
-    let mut taken: Vec<(PortPin, MapKey)> = Vec::new();
+    let mut taken: Vec<(McuPin, MapKey)> = Vec::new();
     for (key, connection) in map.entries() {
         let Some(connection) = connection else {
             entries.push(format!("{}=none", key.key()));
@@ -119,23 +115,28 @@ pub(crate) fn in_port_names(map: &PinMap, part: &Part, via: Option<Via>) -> Resu
         let mark = if connection.inverted { "!" } else { "" };
         let name = &connection.channel;
         let mut chips = Via::all().filter(|chip| via.is_none_or(|via| via.id() == chip.id()));
-        if PortPin::parse(name).is_none() && chips.any(|chip| chip.output(name).is_some()) {
+        if part.pins.exactly(name).is_none() && chips.any(|chip| chip.output(name).is_some()) {
             entries.push(format!("{}={mark}{name}", key.key()));
             continue;
         }
         let pin = port_pin(key, name, part)?;
+        let own_name = part.pins.name(pin);
         if let Some((_, other)) = taken.iter().find(|(other, _)| *other == pin) {
-            let cause = format!("{pin} is given to both {} and {}", other.key(), key.key());
+            let cause = format!(
+                "{own_name} is given to both {} and {}",
+                other.key(),
+                key.key()
+            );
             let way_out = prose!["give each its own pin in ", Setting::Map];
             return Err(Error::invalid(cause).help(way_out));
         }
         taken.push((pin, key));
-        entries.push(format!("{}={mark}{pin}", key.key()));
+        entries.push(format!("{}={mark}{own_name}", key.key()));
     }
     entries.join(",").parse()
 }
 
-fn port_pin(key: MapKey, name: &str, part: &Part) -> Result<PortPin> {
+fn port_pin(key: MapKey, name: &str, part: &Part) -> Result<McuPin> {
     if let MapKey::Pin(pin) = key
         && !(Pins::DATA | Pins::CONTROL | Pins::ENABLES).has(pin)
     {
@@ -143,25 +144,17 @@ fn port_pin(key: MapKey, name: &str, part: &Part) -> Result<PortPin> {
         let way_out = prose!["to say when its supply came up, give ", Setting::PowerOn];
         return Err(Error::unsupported(cause).help(way_out));
     }
-    let Some(pin) = pin_named(part, name) else {
-        let cause = format!("`{name}` is not a pin of the {}", part.name);
-        let way_out = "name it by port and bit, as in PB2, or on an Arduino as in 12 or A0";
-        return Err(Error::invalid(cause).help(way_out));
-    };
-    if !part.family.pins().has(pin) {
-        let letters = part.family.ports.iter();
-        let letters = letters.map(|&(letter, _)| char::from(letter).to_string());
-        let error = Error::invalid(format!("the {} has no pin {pin}", part.name));
-        return Err(error.help(prose![
+    part.pins.find(name).ok_or_else(|| {
+        let error = Error::invalid(format!("the {} has no pin {name}", part.name));
+        error.help(prose![
             "correct ",
             Setting::Map,
             " or ",
             Setting::Mcu,
-            "; its ports are ",
-            joined(letters, ", ")
-        ]));
-    }
-    Ok(pin)
+            format!(": {}; its ports are ", part.pins.naming),
+            joined(part.pins.ports(part.pins.all()), ", ")
+        ])
+    })
 }
 
 fn channel_of(map: &PinMap, wanted: MapKey) -> Option<&str> {
@@ -169,8 +162,8 @@ fn channel_of(map: &PinMap, wanted: MapKey) -> Option<&str> {
     Some(&connection?.channel)
 }
 
-pub(crate) fn serial_pin(map: &PinMap, line: SerialLine) -> Option<PortPin> {
-    PortPin::parse(channel_of(map, MapKey::Serial(line))?)
+pub(crate) fn serial_pin(map: &PinMap, line: SerialLine, part: &Part) -> Option<McuPin> {
+    part.pins.exactly(channel_of(map, MapKey::Serial(line))?)
 }
 
 /// In the order of the module's pins. `None` unless `source` knows each, and none is missing.
@@ -202,7 +195,9 @@ impl MemoryMapping {
         let line = channel(Pin::Rs).and_then(|rs| rs.strip_prefix(ADDRESS_LINE)?.parse().ok());
         match (u16::from_str_radix(digits, 16), line) {
             (Ok(address), Some(select_line @ ..16))
-                if address > part.ram_end && part.family.memory_bus.is_some() =>
+                if part
+                    .first_external_address
+                    .is_some_and(|first| address >= first) =>
             {
                 Ok(Some(Self {
                     address,
@@ -239,21 +234,24 @@ impl Hookup {
             return Some(Self::Memory(mapping));
         }
         let Some(via) = via else {
-            return wires(map, PortPin::parse).map(Self::Direct);
+            return Some(Self::Direct {
+                wires: wires(map, |name| part.pins.exactly(name))?,
+                is_alone: map.entries().any(|(key, _)| key == MapKey::Pin(Pin::E2)),
+            });
         };
         let bridge = if via.is_own_port() {
             Bridge::usual(via)?
         } else {
             Bridge::of(via, map)?
         };
-        let on = |line| serial_pin(map, line);
+        let on = |line| serial_pin(map, line, part);
         if !via.is_on_i2c() {
             let pins = ShiftPins::of(map, part, via)?;
             let is_whole = pins.latch.is_some() == via.has_third_wire();
             return is_whole.then_some(Self::Shift { pins, bridge });
         }
         Some(Self::I2c {
-            pins: TwiPins {
+            pins: I2cPins {
                 sda: on(SerialLine::Sda)?,
                 scl: on(SerialLine::Scl)?,
             },
@@ -262,20 +260,45 @@ impl Hookup {
         })
     }
 
-    /// The AVR's pins that it takes.
-    pub fn pins(&self) -> PortPins {
+    /// The microcontroller's pins that it takes.
+    pub fn pins(&self) -> PinSet {
         match self {
-            Self::Direct(wires) => wires.iter().map(|wire| wire.from).collect(),
+            Self::Direct { wires, .. } => wires.iter().map(|wire| wire.from).collect(),
             Self::I2c { pins, .. } => pins.sda.mask() | pins.scl.mask(),
             Self::Shift { pins, .. } => pins.lines().map(|(_, pin)| pin).collect(),
-            Self::Memory(_) => PortPins::NONE,
+            Self::Memory(_) => PinSet::NONE,
         }
+    }
+
+    /// E, or a serial bus's clock.
+    pub fn strobing_pins(&self) -> PinSet {
+        match self {
+            Self::Direct { wires, .. } => {
+                let enables = wires.iter().filter(|wire| Pins::ENABLES.has(wire.pin));
+                enables.map(|wire| wire.from).collect()
+            }
+            Self::I2c { pins, .. } => pins.scl.mask(),
+            Self::Shift { pins, .. } => pins.clock.mask(),
+            Self::Memory(_) => PinSet::NONE,
+        }
+    }
+
+    pub fn i2c_address(&self) -> Option<u8> {
+        match *self {
+            Self::I2c { address, .. } => Some(address),
+            _ => None,
+        }
+    }
+
+    /// Whether it is on the port pins, with no wire to R/W.
+    pub fn may_lack_read_line(&self) -> bool {
+        matches!(self, Self::Direct { wires, .. } if wires.iter().all(|it| it.pin != Pin::Rw))
     }
 
     /// How many of the module's data lines are wired.
     pub fn data_lines(&self) -> Width {
         let has_db0 = match self {
-            Self::Direct(wires) => wires.iter().any(|wire| wire.pin == Pin::Db0),
+            Self::Direct { wires, .. } => wires.iter().any(|wire| wire.pin == Pin::Db0),
             Self::I2c { bridge, .. } | Self::Shift { bridge, .. } => {
                 bridge.wires.iter().any(|wire| wire.pin == Pin::Db0)
             }
@@ -287,16 +310,19 @@ impl Hookup {
     pub fn bridge(&self) -> Option<&Bridge> {
         match self {
             Self::I2c { bridge, .. } | Self::Shift { bridge, .. } => Some(bridge),
-            Self::Direct(_) | Self::Memory(_) => None,
+            Self::Direct { .. } | Self::Memory(_) => None,
         }
     }
 
     /// Where strobes are looked for, in words.
-    pub fn enable(&self) -> String {
+    pub fn enable(&self, part: &Part) -> String {
         match self {
-            Self::Direct(wires) => {
+            Self::Direct { wires, .. } => {
                 let enables = wires.iter().filter(|wire| wire.pin == Pin::E);
-                format!("on {}", enables.map(|it| it.from).collect::<PortPins>())
+                format!(
+                    "on {}",
+                    part.pins.listed(enables.map(|it| it.from).collect())
+                )
             }
             Self::I2c {
                 address, bridge, ..
@@ -307,15 +333,16 @@ impl Hookup {
     }
 
     /// The lines that are recorded. A channel's number is its bit in the levels.
-    pub fn channels(&self) -> Vec<Channel> {
+    pub fn channels(&self, part: &Part) -> Vec<Channel> {
+        let name_of = |pin| part.pins.name(pin).to_owned();
         let channel = |name: String, key: MapKey, bit: u32| Channel {
             role: Some(key.key().to_uppercase()),
             ..Channel::new(name, bit)
         };
-        let serial = |lines: Vec<(SerialLine, PortPin)>| {
+        let serial = |lines: Vec<(SerialLine, McuPin)>| {
             let numbered = lines.into_iter().zip(0..);
             numbered
-                .map(|((line, pin), bit)| channel(pin.to_string(), MapKey::Serial(line), bit))
+                .map(|((line, pin), bit)| channel(name_of(pin), MapKey::Serial(line), bit))
                 .collect()
         };
         let mut named: Vec<(String, Pin)> = match self {
@@ -326,8 +353,8 @@ impl Hookup {
                 ]);
             }
             Self::Shift { pins, .. } => return serial(pins.lines().collect()),
-            Self::Direct(wires) => {
-                let name = |wire: &Wire<PortPin>| (wire.from.to_string(), wire.pin);
+            Self::Direct { wires, .. } => {
+                let name = |wire: &Wire<McuPin>| (name_of(wire.from), wire.pin);
                 wires.iter().map(name).collect()
             }
             Self::Memory(mapping) => {

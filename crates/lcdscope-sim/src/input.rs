@@ -1,26 +1,20 @@
-//! What the outside world does to the AVR: `PC1=0@100ms`, `ADC0=2.5V`, `UART0=hello`.
+//! What the outside world does to the microcontroller: `PC1=0@100ms`, `ADC0=2.5V`, `UART0=hello`.
 
 use lcdscope_core::{Error, Result, Time, units};
-use serde::{Deserialize, Serialize};
+use lcdscope_mcu::{McuPin, Part};
 
-use crate::part::Part;
-use crate::part::arduino::pin_named;
-use crate::part::pin::PortPin;
-
-pub(crate) const SUPPLY_MILLIVOLTS: u32 = 5_000;
-const ADC_CHANNELS: u8 = 16;
 const FORMS: &str = "write PC1=0 for a level, PC0=PC4 for a closed key between two pins, PC1=open \
                      to let go, ADC0=2.5V or UART0=text; add a time as in PC1=0@100ms";
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Input {
     pub at: Time,
     pub stimulus: Stimulus,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Stimulus {
-    Pin(PortPin, Contact),
+    Pin(McuPin, Contact),
     Adc {
         channel: u8,
         millivolts: u32,
@@ -33,11 +27,11 @@ pub(crate) enum Stimulus {
 }
 
 /// What a pin is connected to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Contact {
     Level(bool),
     /// As by a key in a matrix.
-    Pin(PortPin),
+    Pin(McuPin),
     Open,
 }
 
@@ -68,7 +62,7 @@ fn stimulus(name: &str, value: &str, part: &Part) -> Result<Stimulus, String> {
         number.or(digits.is_empty().then_some(0))
     };
     if let Some(index) = number_after(&["UART", "USART", "SERIAL"]).map(usize::from) {
-        if index >= part.family.uarts.len() {
+        if index >= part.uarts {
             return Err(format!("the {} has no such UART", part.name));
         }
         let bytes = unescaped(value).into_bytes();
@@ -77,15 +71,20 @@ fn stimulus(name: &str, value: &str, part: &Part) -> Result<Stimulus, String> {
     let value = value.trim();
     let is_voltage = value.ends_with(['V', 'v']);
     let adc_names: &[&str] = if is_voltage { &["ADC", "A"] } else { &["ADC"] };
-    if let Some(channel) = number_after(adc_names).filter(|&channel| channel < ADC_CHANNELS) {
+    if let Some(channel) = number_after(adc_names) {
+        if channel >= part.adc_channels {
+            return Err(format!("the {} has no such ADC channel", part.name));
+        }
+        let supply = f64::from(part.supply_millivolts) / 1e3;
+        let millivolts = millivolts(value).filter(|&it| it <= part.supply_millivolts);
         let millivolts =
-            millivolts(value).ok_or_else(|| format!("`{value}` is not a voltage from 0V to 5V"))?;
+            millivolts.ok_or_else(|| format!("`{value}` is not a voltage from 0V to {supply}V"))?;
         return Ok(Stimulus::Adc {
             channel,
             millivolts,
         });
     }
-    let pin_of_part = |name: &str| pin_named(part, name).filter(|&it| part.family.pins().has(it));
+    let pin_of_part = |name: &str| part.pins.find(name);
     let pin = pin_of_part(name).ok_or_else(|| format!("the {} has no pin {name}", part.name))?;
     let contact = match value.to_lowercase().as_str() {
         "0" | "low" => Contact::Level(false),
@@ -105,8 +104,7 @@ fn millivolts(text: &str) -> Option<u32> {
         "mv" => 0,
         _ => return None,
     };
-    let millivolts = u32::try_from(number.scaled(power)?).ok()?;
-    (millivolts <= SUPPLY_MILLIVOLTS).then_some(millivolts)
+    u32::try_from(number.scaled(power)?).ok()
 }
 
 fn unescaped(text: &str) -> String {
@@ -116,11 +114,14 @@ fn unescaped(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::part::USUAL_PART;
-    use crate::part::pin::pin;
+    use crate::families::part_named;
 
     fn parse(text: &str) -> Result<Input> {
-        Input::parse(text, USUAL_PART)
+        Input::parse(text, &part_named("uno")?)
+    }
+
+    fn pin(name: &str) -> McuPin {
+        part_named("uno").unwrap().pins.exactly(name).unwrap()
     }
 
     #[test]
@@ -133,11 +134,11 @@ mod tests {
             channel,
             millivolts,
         };
-        let on_pc1 = |contact| Stimulus::Pin(pin(b'C', 1), contact);
+        let on_pc1 = |contact| Stimulus::Pin(pin("PC1"), contact);
         for (text, stimulus, at) in [
             ("PC1=0@100ms", on_pc1(Contact::Level(false)), "100ms"),
             ("a1 = HIGH", on_pc1(Contact::Level(true)), "0ms"),
-            ("PC1=D4@1s", on_pc1(Contact::Pin(pin(b'D', 4))), "1s"),
+            ("PC1=D4@1s", on_pc1(Contact::Pin(pin("PD4"))), "1s"),
             ("ADC3=2.5V", adc(3, 2_500), "0ms"),
             ("A0=750mV@2ms", adc(0, 750), "2ms"),
             ("UART0=a@b\\n", uart("a@b\n"), "0ms"),
@@ -157,6 +158,7 @@ mod tests {
             "ADC0=9V",
             "ADC0=512",
             "UART1=x",
+            "ADC9=1V",
         ] {
             assert!(parse(text).unwrap_err().message().contains(text));
         }

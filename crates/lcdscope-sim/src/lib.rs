@@ -1,51 +1,45 @@
-//! A simulated AVR with an LCD module on its pins.
+//! A simulated board: a microcontroller with an LCD module on its pins. It takes a firmware file's
+//! bytes, and uses no files and no processes, so it runs in a browser too.
 //!
-//! **Internal to `lcdscope`: no stable API.** It links simavr, which is GPL-3.0.
+//! **Internal to `lcdscope`: no stable API.**
 //!
-//! 1. `firmware` loads the file, and `target` settles the part, the clock and the fuses.
+//! 1. `image` loads the file, `families` finds the processor that it is for, and `target` settles
+//!    the part and the clock. Only `families` names any processor: the rest knows the traits of
+//!    `lcdscope-mcu`.
 //! 2. `survey` runs it with nothing on its pins, and infers a `hookup` as from a capture.
-//! 3. `simulation` runs it with the module in place. What comes out is a
+//! 3. `simulation` runs it on the `board`, with the module in place. What comes out is a
 //!    [`Capture`](lcdscope_core::Capture) like any other, and `remarks` on what the chip did.
 //! 4. To name the line at fault it is run once more, up to that edge, and `source` reads the debug
 //!    data. Every run is the same, so no run has to keep a history.
 //! 5. `judged` ties these to the rules, at each usual clock if the real one is not known.
 //!
-//! Each run is a `job` for the `machine`, in a `process` of its own. simavr is the CPU and the
-//! timers. The pins, the serial peripherals, sleep and the rest of what it has otherwise than the
-//! chip are the machine's. A pin moves at the end of the instruction that writes it.
-//!
 //! ```
-//! let request = lcdscope_sim::Request {
-//!     mcu: Some("uno".to_owned()),
-//!     map: "rs=12,e=A9".parse()?,
-//!     ..Default::default()
-//! };
-//! assert!(lcdscope_sim::validate(&request).is_err());
-//! # Ok::<(), lcdscope_core::Error>(())
+//! use lcdscope_check::{CheckOptions, TargetSettings};
+//!
+//! // It jumps to itself, and that is all.
+//! let hex = b":02000000FFCF30\n:00000001FF\n".to_vec();
+//! let (target, options) = (TargetSettings::default(), CheckOptions::default());
+//! let refusal = lcdscope_sim::judge("idle.hex", hex, &target, &options).err();
+//! assert!(refusal.is_some_and(|it| it.message().contains("no pin moves")));
 //! ```
 
-mod avr;
-mod describe;
-mod firmware;
+mod board;
+mod families;
+mod foreign;
 mod hookup;
+mod image;
 mod input;
-mod job;
 mod judged;
-mod machine;
-mod opcode;
-mod part;
-mod process;
+mod locate;
+mod log;
 mod remarks;
 mod request;
+mod run;
 mod simulation;
 mod source;
 mod survey;
 mod target;
 
-pub use describe::describe;
-pub use judged::JudgedFirmware;
-pub use process::serve;
-pub use request::Request;
-pub use simulation::{Simulation, validate};
-pub use source::frame::Frame;
-pub use target::{ClockOrigin, Target};
+pub use families::mcu_names;
+pub use image::{MOST_FILE_BYTES, is_firmware};
+pub use judged::{JudgedFirmware, judge};

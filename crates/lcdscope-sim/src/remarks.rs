@@ -1,20 +1,21 @@
 //! Words on a run: what was assumed, what the chip did, and why there is nothing to judge.
 
-use lcdscope_core::text::{counted, joined};
-use lcdscope_core::{Conflict, Error, Prose, Setting, Span, Time, prose};
+use lcdscope_core::text::joined;
+use lcdscope_core::{Conflict, Error, Prose, Result, Setting, Span, Time, prose};
+use lcdscope_hd44780::Pin;
+use lcdscope_mcu::{Crash, McuPin, Part, PinSet, SerialClock, State};
 
-use crate::hookup::Hookup;
-use crate::job::{self, Crash, Log, Owner, Stop};
-use crate::part::Part;
-use crate::part::pin::PortPins;
-use crate::target::{ClockOrigin, Target, name_the_mcu};
+use crate::hookup::{Hookup, Wire};
+use crate::log::Log;
+use crate::source::frame::Frame;
+use crate::target::{ClockOrigin, Target};
 
 /// More than this many addresses that do not answer are a scan of the bus.
 const MOST_ABSENT_DEVICES: usize = 4;
 
 pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
-    let Target { mcu, clock, .. } = target;
-    let told = if target.is_told_from_code {
+    let (mcu, clock) = (&target.part().name, target.clock);
+    let told = if target.fitted().is_told_from_code {
         " (told from its code)"
     } else {
         ""
@@ -37,17 +38,19 @@ pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
 }
 
 pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> {
-    let mut notes = on_chip(log, target);
-    if let Some(clock) = log.serial_clock {
+    let mut notes = on_chip(log);
+    let carries_bus = |it: &&SerialClock| hookup.bridge().is_some() && hookup.pins().has(it.pin);
+    if let Some(serial) = log.chip.serial_clocks.iter().find(carries_bus) {
+        let (controller, clock) = (serial.controller, serial.rate);
         notes.push(match hookup {
             Hookup::I2c { .. } => prose![format!(
-                "The TWI's bits are timed from its rate registers, at {clock}. Slow edges make a \
-                 real bus slower, and a start or a stop may differ by a clock, {}.",
+                "The {controller}'s bits are timed from its rate registers, at {clock}. Slow \
+                 edges make a real bus slower, and a start or a stop may differ by a clock, {}.",
                 clock.period()
             )],
             _ => prose![format!(
-                "The SPI's bits are timed from its rate registers, at {clock}. On the chip a byte \
-                 may start up to a clock later, {}.",
+                "The {controller}'s bits are timed from its rate registers, at {clock}. On the \
+                 chip a byte may start up to a clock later, {}.",
                 clock.period()
             )],
         });
@@ -56,60 +59,21 @@ pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> 
         notes.push(prose![
             "The module is on the external memory bus. E is taken as RD or WR at its addresses, \
              in whole cycles, and R/W as changing with the address. The board's gates and the \
-             AVR's own edges can take some 15 ns off each interval."
+             chip's own edges can take some 15 ns off each interval."
         ]);
     }
-    notes.extend(on_ending(log));
+    notes.extend(on_ending(log, target.part()));
     notes
 }
 
 /// What the chip did that its programmer may not expect.
-fn on_chip(log: &Log, target: &Target) -> Vec<Prose> {
-    let mut notes: Vec<Prose> = Vec::new();
-    let mut note = |text: String| notes.push(text.into());
-    if let Some(job::Prescaled { since, clock }) = log.prescaled {
-        note(format!(
-            "The firmware sets the prescaler, CLKPR, at {since}: the clock goes from {} to \
-             {clock}.",
-            target.clock
-        ));
-    }
-    if let Some(pin) = log.untoggled {
-        let port = pin.port().letter();
-        note(format!(
-            "The firmware writes to PIN{port}, which is read-only on the {}, so {pin} does not \
-             toggle. Write to PORT{port}.",
-            target.mcu
-        ));
-    }
-    if let Some(at) = log.sleepless {
-        note(format!(
-            "SLEEP at {at} does nothing, since SE is clear. Call sleep_enable() first."
-        ));
-    }
-    if let Stop::Asleep { mode, since } = log.stop {
-        note(format!(
-            "The CPU has been asleep in {} since {since}. That stops the timers, so only a pin or \
-             the watchdog can wake it.",
-            mode.name()
-        ));
-    }
-    if log.watchdog_resets > 0 {
-        let times = counted(log.watchdog_resets, "time");
-        note(format!("The watchdog reset the chip {times}."));
-    }
+fn on_chip(log: &Log) -> Vec<Prose> {
+    let mut notes = log.chip.notes.clone();
     if (1..=MOST_ABSENT_DEVICES).contains(&log.absent_devices.len()) {
-        let addresses = log.absent_devices.iter().map(|at| format!("0x{at:02X}"));
-        note(format!(
+        notes.push(prose![format!(
             "Nothing answers at the I²C address {}: only the LCD's backpack is modelled.",
-            joined(addresses, ", ")
-        ));
-    }
-    if !log.unmodelled.is_empty() {
-        note(format!(
-            "The firmware sets {}, whose effect on the clock or the pins is not modelled.",
-            joined(&log.unmodelled, " and ")
-        ));
+            absent_addresses(log)
+        )]);
     }
     if let Some(first) = log.open_channels.first() {
         let channels = log.open_channels.iter().map(|it| format!("ADC{it}"));
@@ -124,11 +88,11 @@ fn on_chip(log: &Log, target: &Target) -> Vec<Prose> {
 }
 
 /// What the firmware had not finished.
-fn on_ending(log: &Log) -> Vec<Prose> {
+fn on_ending(log: &Log, part: &Part) -> Vec<Prose> {
     let mut notes = Vec::new();
     let activity = log.activity;
     let is_writing = activity.is_writing(log.end);
-    let is_running = log.stop == Stop::Running;
+    let is_running = matches!(log.state, State::Running);
     if is_writing && is_running && log.awaited_pins.is_empty() {
         notes.push(prose![
             format!("The firmware was still writing at the end, {}. ", log.end),
@@ -139,17 +103,18 @@ fn on_ending(log: &Log) -> Vec<Prose> {
     }
     if let Some(first) = log.awaited_pins.pins().next() {
         let other_level = u8::from(!log.high_pins.has(first));
+        let first = part.pins.name(first);
         notes.push(prose![
             format!(
                 "At the end the firmware keeps reading {}, ",
-                described(log.awaited_pins)
+                described(log.awaited_pins, part)
             ),
             "so it may be waiting for an input. Give one as in ",
             Setting::Input.example(format!("{first}={other_level}@200ms")),
             ".",
         ]);
     }
-    if let Some(index) = log.awaited_uarts.first().filter(|_| !is_writing) {
+    if let Some(index) = log.chip.awaited_uarts.first().filter(|_| !is_writing) {
         notes.push(prose![
             format!("At the end the firmware is listening on UART{index}. Send it text as in "),
             Setting::Input.example(format!("UART{index}=hello@200ms")),
@@ -168,86 +133,139 @@ fn on_ending(log: &Log) -> Vec<Prose> {
 }
 
 /// By port, where they are too many to list.
-fn described(pins: PortPins) -> String {
+fn described(pins: PinSet, part: &Part) -> String {
     const MOST_LISTED: usize = 4;
 
     if pins.pins().count() <= MOST_LISTED {
-        return pins.to_string();
+        return part.pins.listed(pins);
     }
-    let mut letters: Vec<char> = pins.pins().map(|pin| pin.port().letter()).collect();
-    letters.dedup();
-    joined(letters.iter().map(|it| format!("port {it}")), " and ")
+    let ports = part.pins.ports(pins);
+    joined(ports.iter().map(|it| format!("port {it}")), " and ")
 }
 
-pub(crate) fn conflict(conflict: &job::Conflict) -> Conflict {
-    let owner = match conflict.owner {
-        Owner::Uart(index) => format!("UART{index}, which is switched on"),
-        Owner::Twi => "the TWI, which is switched on".to_owned(),
-        Owner::Spi => "the SPI, which is switched on".to_owned(),
-        Owner::Timer(name) => format!("a compare output of timer {name}"),
-        Owner::MemoryBus => "the external memory bus".to_owned(),
-        Owner::Jtag => "JTAG, unless its fuse has been changed".to_owned(),
-        Owner::Crystal => "the crystal".to_owned(),
-        Owner::Reset => "RESET, unless its fuse has been changed".to_owned(),
-    };
-    let belong = if conflict.pins.pins().count() == 1 {
-        "belongs"
-    } else {
-        "belong"
-    };
-    Conflict {
-        at: conflict.at,
-        what: format!("{} {belong} to {owner}", conflict.pins),
-        takes_effect: !conflict.owner.depends_on_fuses(),
-    }
+fn absent_addresses(log: &Log) -> String {
+    joined(
+        log.absent_devices.iter().map(|at| format!("0x{at:02X}")),
+        ", ",
+    )
 }
 
-/// `likelier` is the part that the program looks built for, if that is another.
-pub(crate) fn crash(log: &Log, target: &Target, likelier: Option<&Part>) -> Option<Error> {
-    let Stop::Crashed { cause, address } = log.stop else {
-        return None;
-    };
-    let mcu = &target.mcu;
-    let crashed =
-        |what: &str| Error::invalid(format!("the firmware crashed at {}: {what}", log.end));
-    let error = match cause {
-        Crash::StackBeyondRam => {
-            Error::invalid(format!("its stack lies beyond the RAM of the {mcu}"))
-                .help(name_the_mcu())
+pub(crate) fn conflicts(log: &Log, part: &Part) -> impl Iterator<Item = Conflict> {
+    log.conflicts.iter().map(|(at, claim)| {
+        let is_one = claim.pins.pins().count() == 1;
+        let belong = if is_one { "belongs" } else { "belong" };
+        Conflict {
+            at: *at,
+            what: format!(
+                "{} {belong} to {}",
+                part.pins.listed(claim.pins),
+                claim.owner
+            ),
+            takes_effect: claim.is_sure,
         }
-        Crash::StackNeverSet => crashed(&format!(
-            "it uses the stack at address 0x{address:04X}, and never set the stack pointer, which \
-             a reset leaves 0 on the {mcu}"
-        ))
-        .help("load SPH and SPL with RAMEND before the first call"),
-        Crash::LeftProgram => crashed("it ran off the end of its program").help(format!(
-            "end it in a loop, look for a stack overflow, and check that it was built for the {mcu}"
-        )),
-        Crash::InvalidInstruction => crashed(&format!(
-            "it met an invalid instruction, at address 0x{address:04X}"
-        ))
-        .help(format!(
-            "look for a stack overflow, and check that it was built for the {mcu}"
-        )),
-    };
-    Some(match likelier {
-        Some(part) => error.help(looks_built_for(part)),
-        None => error,
     })
 }
 
-pub(crate) fn looks_built_for(part: &Part) -> Prose {
-    prose![
-        format!("it looks built for the {}: try ", part.name),
-        Setting::Mcu.value(part.name)
-    ]
+/// `frames` are those of the instruction at fault.
+pub(crate) fn crash(crash: &Crash, at: Time, frames: &[Frame], target: &Target) -> Error {
+    let mut place = format!("address 0x{:04X}", crash.address);
+    if let Some(frame) = frames.first() {
+        let line = frame.file.as_ref().zip(frame.line);
+        place.extend(line.map(|(file, line)| format!(", {file}:{line}")));
+        place.extend(frame.function.as_ref().map(|name| format!(" in {name}")));
+    }
+    let cause = format!(
+        "the firmware crashed after {at}, at {place}: {}",
+        crash.cause
+    );
+    Error::invalid(cause).help(other_part(target).unwrap_or(crash.way_out.clone()))
+}
+
+/// The way out of anything that goes wrong, if the user named a part that the code does not suit.
+fn other_part(target: &Target) -> Option<Prose> {
+    let part = target.fitted().likelier_part?;
+    Some(prose![
+        format!("it looks built for the {part}: try "),
+        Setting::Mcu.value(part)
+    ])
+}
+
+/// For a run with no strobe: refuses it if the driver calls others than the backpack's `address`.
+pub(crate) fn require_right_address(log: &Log, address: Option<u8>) -> Result<()> {
+    let is_scan = log.absent_devices.len() > MOST_ABSENT_DEVICES;
+    let (Some(address), Some(first), false) = (address, log.absent_devices.first(), is_scan) else {
+        return Ok(());
+    };
+    let cause = format!(
+        "the driver talks to the I²C address {}, and the backpack is at 0x{address:02X}, so \
+         nothing reaches the module",
+        absent_addresses(log)
+    );
+    Err(Error::nothing_to_judge(cause).help(prose![
+        format!(
+            "have the driver use 0x{address:02X}, or if the backpack is really at the other, give "
+        ),
+        Setting::I2cAddress.value(format!("0x{first:02X}")),
+    ]))
+}
+
+/// `second` is a pin that strobes the lines of `hookup` as its E does.
+pub(crate) fn two_modules(hookup: &Hookup, second: McuPin, part: &Part) -> Error {
+    let Hookup::Direct { wires, .. } = hookup else {
+        return Error::internal("only a module on the port pins has a second E");
+    };
+    let (enables, others): (Vec<_>, Vec<_>) = wires.iter().partition(|wire| wire.pin == Pin::E);
+    let text_of = |wire: &&Wire<McuPin>| {
+        let mark = if wire.inverted { "!" } else { "" };
+        format!("{}={mark}{}", wire.pin.key(), part.pins.name(wire.from))
+    };
+    let shared = joined(others.iter().map(text_of), ",");
+    let first = joined(enables.iter().map(text_of), ",");
+    let second = part.pins.name(second);
+    let cause = format!(
+        "{second} strobes as E does {}, so there may be two modules on these lines",
+        hookup.enable(part)
+    );
+    Error::ambiguous(cause).help(prose![
+        "judge the first with ",
+        Setting::Map.value(format!("{shared},{first},e2=none")),
+        " and the second with ",
+        Setting::Map.value(format!("{shared},e={second},e2=none")),
+        ". If they are the halves of a 40x4 module, give ",
+        Setting::Map.value(format!("{shared},{first},e2={second}")),
+    ])
+}
+
+/// The search for the wiring has found nothing. `moved` are the pins that did.
+pub(crate) fn no_bus(log: &Log, moved: PinSet, target: &Target) -> Error {
+    let part = target.part();
+    let seen = if moved.is_empty() {
+        "no pin moves".to_owned()
+    } else {
+        let moved = part.pins.listed(moved);
+        format!("what moves, {moved}, does not read as an LCD's bus")
+    };
+    let what = format!(
+        "the firmware made no strobe in {} on the {}: {seen}",
+        log.end, part.name
+    );
+    let way_out = prose!["if there is an LCD, name its pins with ", Setting::Map];
+    nothing_to_judge(what, log, target, way_out)
 }
 
 /// The way out is followed by all that was noticed of the run, since any of it may be the cause.
 pub(crate) fn nothing_to_judge(what: String, log: &Log, target: &Target, way_out: Prose) -> Error {
-    let conflicts = log.conflicts.iter().map(conflict);
+    let conflicts = conflicts(log, target.part());
     let causes = conflicts.filter(|it| it.takes_effect).map(|it| it.what);
     let error = Error::nothing_to_judge(joined([what].into_iter().chain(causes), ": "));
-    let remarks = on_chip(log, target).into_iter().chain(on_ending(log));
-    error.help(remarks.fold(way_out.then("."), |all, next| all.then(" ").then(next)))
+    let unmodelled = (!log.chip.unmodelled.is_empty()).then(|| {
+        let registers = joined(&log.chip.unmodelled, " and ");
+        prose![format!(
+            "The firmware uses {registers}, which is not modelled."
+        )]
+    });
+    let remarks = on_chip(log).into_iter().chain(unmodelled);
+    let remarks = remarks.chain(on_ending(log, target.part()));
+    let way_out = other_part(target).unwrap_or(way_out).then(".");
+    error.help(remarks.fold(way_out, |all, next| all.then(" ").then(next)))
 }

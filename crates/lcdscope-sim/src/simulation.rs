@@ -1,7 +1,6 @@
 //! Firmware on its board: settled once, and run as often as is needed.
 
-use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use lcdscope_core::text::joined;
 use lcdscope_core::{
@@ -9,154 +8,102 @@ use lcdscope_core::{
     Resolution, Result, Setting, Source, Span, Time, prose,
 };
 use lcdscope_hd44780::{DecodeOptions, ModuleTimes, Pin};
+use lcdscope_mcu::State;
 
-use crate::firmware::identify::likeliest_part;
-use crate::firmware::image::Firmware;
+use crate::board::attach::{Load, Module};
+use crate::board::trace::Levels;
 use crate::hookup::{Hookup, in_port_names};
-use crate::input::Input;
-use crate::job::{Guesses, Job, Levels, Log, Task};
-use crate::part::Part;
-use crate::part::{PARTS, USUAL_PART};
+use crate::log::Log;
 use crate::request::Request;
-use crate::source::DebugData;
+use crate::run::Run;
 use crate::source::frame::Frame;
+use crate::source::{DebugData, IsFile};
 use crate::survey::{Found, Surveyor};
-use crate::target::{Named, Target, require_possible_clock};
-use crate::{firmware, process, remarks, survey};
+use crate::target::Target;
+use crate::{image, locate, remarks, survey};
 
-const USUAL_DURATION: Span = Span::from_ms(1_000);
-/// With no duration given, firmware that has not finished its first screen gets this long.
-const LONGEST_WAIT: Span = Span::from_ms(5_000);
+/// Long enough that a splash screen hides nothing.
+const USUAL_DURATION: Span = Span::from_ms(5_000);
 /// Longer than any instruction at any clock.
 const ONE_INSTRUCTION: Span = Span::from_ms(1);
+/// A head start keeps no more than this many changes: some 12 MiB.
+const MOST_KEPT_CHANGES: usize = 1 << 18;
 
 /// Firmware on a board, ready to run.
 #[derive(Clone)]
-pub struct Simulation {
-    /// The chip.
+pub(crate) struct Simulation {
     pub target: Target,
     /// Whether any of the wiring came from the firmware.
     pub is_wiring_inferred: bool,
     name: String,
-    firmware: Arc<Firmware>,
+    /// The whole file, for its debug data.
+    file: Arc<[u8]>,
     hookup: Hookup,
+    module: Module,
+    duration: Span,
     /// The user said how long to run.
     has_duration: bool,
-    /// Its task is replaced.
-    job: Job,
+    /// The first capture takes it.
+    head_start: Arc<Mutex<Option<HeadStart>>>,
 }
 
-/// Finds mistakes in a request before any firmware is blamed for them.
-pub fn validate(request: &Request) -> Result<()> {
-    request.clock.map_or(Ok(()), require_possible_clock)?;
-    if request.duration.is_some_and(|it| it <= Span::ZERO) {
-        let way_out = prose!["give one such as ", Setting::Duration.example("100ms")];
-        return Err(Error::invalid("the duration is not above zero").help(way_out));
-    }
-    if request.reset_delay.is_some_and(|it| it < Span::ZERO) {
-        let way_out = prose!["give one such as ", Setting::ResetDelay.example("65ms")];
-        return Err(Error::invalid("the reset delay is below zero").help(way_out));
-    }
-    let Some(mcu) = &request.mcu else {
-        return request.inputs.iter().try_for_each(|it| fits_a_part(it));
-    };
-    let part = Named::parse(mcu)?.part;
-    in_port_names(&request.map, part, request.via)?;
-    let mut inputs = request.inputs.iter();
-    inputs.try_for_each(|text| Input::parse(text, part).map(drop))
-}
-
-fn fits_a_part(input: &str) -> Result<()> {
-    if PARTS.iter().any(|part| Input::parse(input, part).is_ok()) {
-        return Ok(());
-    }
-    Input::parse(input, USUAL_PART).map(drop)
+/// A run that was begun in order to check a hasty guess at the wiring, with its changes so far.
+struct HeadStart {
+    run: Run,
+    changes: Vec<Levels>,
 }
 
 impl Simulation {
-    /// Loads the firmware at `path`, and finds what `request` leaves out.
-    pub fn new(path: &Path, request: &Request, module: ModuleTimes) -> Result<Self> {
-        validate(request)?;
-        let name = path.display().to_string();
-        let settle = |firmware| Self::settle(name.clone(), firmware, request, module);
-        let settled = firmware::load(path).and_then(settle);
-        settled.map_err(|error| error.in_file(&name))
-    }
-
-    fn settle(
-        name: String,
-        firmware: Firmware,
-        request: &Request,
-        module: ModuleTimes,
-    ) -> Result<Self> {
-        let target = Target::new(&firmware, request)?;
-        let job = Job {
-            chip: target.chip(&firmware),
-            task: Task::Survey(Guesses::default()),
-            module,
+    /// Loads the `file`, and finds what `request` leaves out. Errors do not name the file.
+    pub fn new(name: &str, file: Vec<u8>, request: &Request, times: ModuleTimes) -> Result<Self> {
+        let target = Target::new(&image::load(name, &file)?, request)?;
+        let module = Module {
+            times,
             power_on: request.power_on.unwrap_or(Time::ZERO - target.reset_delay),
-            duration: request.duration.unwrap_or(USUAL_DURATION),
-            longest: request.duration.unwrap_or(LONGEST_WAIT),
         };
-        let map = in_port_names(&request.map, target.part, request.via)?;
-        let given = Hookup::of(&map, target.part, request.via, request.i2c_address);
+        let duration = request.duration.unwrap_or(USUAL_DURATION);
+        let map = in_port_names(&request.map, target.part(), request.via)?;
+        let given = Hookup::of(&map, target.part(), request.via, request.i2c_address);
         let is_wiring_inferred = given.is_none();
-        let found = match given {
-            Some(hookup) => Found::Hookup(hookup),
-            None => Surveyor {
-                target: &target,
-                job: job.clone(),
-                options: survey::options(map, request.via, request.i2c_address),
-            }
-            .find()?,
+        let surveyor = Surveyor {
+            target: &target,
+            module,
+            duration,
+            options: survey::options(map, request.via, request.i2c_address),
         };
-        let (log, moved, blockage) = match found {
-            Found::Nothing(log, moved, blockage) => (log, moved, blockage),
-            Found::Hookup(hookup) => {
-                return Ok(Self {
-                    target,
-                    is_wiring_inferred,
-                    name,
-                    firmware: Arc::new(firmware),
-                    hookup,
-                    has_duration: request.duration.is_some(),
-                    job,
-                });
-            }
+        let (hookup, head_start) = match given {
+            Some(hookup) => (hookup, None),
+            None => find_wiring(&surveyor, &file)?,
         };
-        let likelier = likelier_part(&firmware, &target);
-        if let Some(crash) = remarks::crash(&log, &target, likelier) {
-            return Err(crash);
+        if request.i2c_address.is_some() && hookup.i2c_address().is_none() {
+            let place = hookup.enable(target.part());
+            let cause = format!("an I²C address is given, and the module is {place}, not on I²C");
+            return Err(Error::invalid(cause).help(prose!["leave out ", Setting::I2cAddress]));
         }
-        if let Some(blockage) = blockage {
-            return Err(blockage);
-        }
-        let seen = if moved.is_empty() {
-            "no pin moves".to_owned()
-        } else {
-            format!("what moves, {moved}, does not read as an LCD's bus")
-        };
-        let what = format!(
-            "the firmware made no strobe in {} on the {}: {seen}",
-            log.end, target.mcu
-        );
-        let way_out = likelier.map_or_else(
-            || prose!["if there is an LCD, name its pins with ", Setting::Map],
-            remarks::looks_built_for,
-        );
-        Err(remarks::nothing_to_judge(what, &log, &target, way_out))
+        Ok(Self {
+            is_wiring_inferred,
+            name: name.to_owned(),
+            file: file.into(),
+            hookup,
+            module,
+            duration,
+            has_duration: request.duration.is_some(),
+            head_start: Arc::new(Mutex::new(head_start)),
+            target,
+        })
     }
 
     /// The same board at another clock. It runs for the time that the user gave, or else for as
     /// many cycles, so that the program gets as far.
     pub fn at_clock(&self, clock: Rate) -> Self {
         let mut other = self.clone();
-        other.target.clock = clock;
-        other.job.chip = other.target.chip(&self.firmware);
+        if clock != self.target.clock {
+            other.target.clock = clock;
+            other.head_start = Arc::default();
+        }
         if !self.has_duration {
             let slowdown = self.target.clock.hz() as f64 / clock.hz() as f64;
-            other.job.duration = self.job.duration.times(slowdown);
-            other.job.longest = self.job.longest.times(slowdown);
+            other.duration = self.duration.times(slowdown);
         }
         other
     }
@@ -176,65 +123,65 @@ impl Simulation {
         Ok(DecodeOptions {
             map: joined(entries.chain(tied), ",").parse()?,
             via: Some(bridge.via),
-            i2c_address: match self.hookup {
-                Hookup::I2c { address, .. } => Some(address),
-                _ => None,
-            },
+            i2c_address: self.hookup.i2c_address(),
             ..DecodeOptions::default()
         })
     }
 
     /// The firmware runs as this is read.
     pub fn capture(&self) -> Capture {
-        let channels = self.hookup.channels();
+        let channels = self.hookup.channels(self.target.part());
         let mut header = Header::new(Header::SIMULATION, channels, Resolution::EXACT);
-        header.power_on = Some(self.job.power_on);
-        header.notes = remarks::on_target(&self.target, self.job.power_on);
-        let progress = Progress::of(self.job.duration.ps() as u64);
-        let run = Run {
+        header.power_on = Some(self.module.power_on);
+        header.notes = remarks::on_target(&self.target, self.module.power_on);
+        let progress = Progress::of(self.duration.ps() as u64);
+        let recording = Recording {
             simulation: self.clone(),
             progress: progress.clone(),
         };
-        Capture::new(&self.name, header, Box::new(run)).with_progress(progress)
+        Capture::new(&self.name, header, Box::new(recording)).with_progress(progress)
     }
 
     /// For each of `times`: the instruction that last moved a line or read one by then, and then
     /// each place that it was inlined at or called from. The firmware is run again to find them.
-    pub fn locate(&self, times: &[Time]) -> Result<Vec<Vec<Frame>>> {
+    pub fn locate(&self, times: &[Time], is_file: IsFile) -> Result<Vec<Vec<Frame>>> {
         let mut in_order = times.to_vec();
         in_order.sort_unstable();
         let Some(last) = in_order.last() else {
             return Ok(Vec::new());
         };
-        let duration = last.since_zero() + ONE_INSTRUCTION;
-        let job = Job {
-            task: Task::Locate(self.hookup.clone(), in_order.clone()),
-            duration,
-            longest: duration,
-            ..self.job.clone()
-        };
-        let sites = process::run(&job, |_, _| Ok(()))?.log()?.sites;
-        let debug_data = DebugData::new(&self.firmware.elf);
+        let (load, duration) = (
+            Load::Module(&self.hookup),
+            last.since_zero() + ONE_INSTRUCTION,
+        );
+        let run = Run::reporting_acts(&self.target, self.module, load, duration);
+        let sites = locate::sites(run, &in_order, self.hookup.bridge().is_some())?;
+        let debug_data = DebugData::new(&self.file, is_file);
         let frames_at = |time: &Time| {
-            let site = sites.get(in_order.partition_point(|other| other < time));
-            let addresses = site.into_iter().flatten();
-            addresses.flat_map(|&it| debug_data.frames(it)).collect()
+            let site = &sites[in_order.partition_point(|other| other < time)];
+            site.iter().flat_map(|&it| debug_data.frames(it)).collect()
         };
         Ok(times.iter().map(frames_at).collect())
     }
 
     fn ending(&self, log: &Log) -> Result<Ending> {
-        let likelier = || likelier_part(&self.firmware, &self.target);
-        if let Some(crash) = remarks::crash(log, &self.target, likelier()) {
-            return Err(crash);
-        }
+        let (target, hookup) = (&self.target, &self.hookup);
+        require_no_crash(log, target, &self.file)?;
         if log.activity.strobes == 0 {
-            let place = self.hookup.enable();
+            remarks::require_right_address(log, hookup.i2c_address())?;
+            let place = hookup.enable(target.part());
             let what = format!("the firmware made no strobe {place} in {}", log.end);
-            let way_out = likelier().map_or_else(|| self.check_wiring(), remarks::looks_built_for);
-            return Err(remarks::nothing_to_judge(what, log, &self.target, way_out));
+            return Err(remarks::nothing_to_judge(
+                what,
+                log,
+                target,
+                self.check_wiring(),
+            ));
         }
-        let mut notes = remarks::on_run(log, &self.target, &self.hookup);
+        if let Some(pin) = log.second_enable {
+            return Err(remarks::two_modules(hookup, pin, target.part()));
+        }
+        let mut notes = remarks::on_run(log, target, hookup);
         if self.is_wiring_inferred && !log.activity.has_text {
             notes.push(prose![
                 "No text was written, so RS is a guess. If it is wrong, name it with ",
@@ -245,8 +192,9 @@ impl Simulation {
         Ok(Ending {
             notes,
             board: Some(BoardFacts {
-                clock: log.activity.clock.unwrap_or(self.target.clock),
-                conflicts: log.conflicts.iter().map(remarks::conflict).collect(),
+                clock: log.clock.unwrap_or(target.clock),
+                conflicts: remarks::conflicts(log, target.part()).collect(),
+                unmodelled: log.chip.unmodelled.iter().cloned().collect(),
             }),
             ..Ending::at(log.end)
         })
@@ -266,42 +214,84 @@ impl Simulation {
     }
 }
 
-/// The part that the program looks built for, where the user named another.
-fn likelier_part(firmware: &Firmware, target: &Target) -> Option<&'static Part> {
-    let likeliest = likeliest_part(&firmware.flash);
-    let differs = firmware.built_for.is_none() && likeliest.name != target.part.name;
-    differs.then_some(likeliest)
+fn require_no_crash(log: &Log, target: &Target, file: &[u8]) -> Result<()> {
+    let State::Crashed(crash) = &log.state else {
+        return Ok(());
+    };
+    let frames = DebugData::new(file, |_| false).frames(crash.address);
+    Err(remarks::crash(crash, log.end, &frames, target))
 }
 
-struct Run {
+/// The search stops as soon as a wiring reads flawlessly. That misses an R/W which the driver has
+/// not used yet, so the run that will be judged is begun at once, to see whether it does.
+fn find_wiring(surveyor: &Surveyor<'_>, file: &[u8]) -> Result<(Hookup, Option<HeadStart>)> {
+    let (target, module) = (surveyor.target, surveyor.module);
+    let mut found = surveyor.find(true)?;
+    if let Found::Hookup(hookup) = &found
+        && hookup.may_lack_read_line()
+    {
+        let mut run = Run::new(target, module, Load::Module(hookup), surveyor.duration);
+        let mut changes = Vec::new();
+        while !run.is_over() && changes.len() < MOST_KEPT_CHANGES && run.stride().is_ok() {
+            changes.extend(run.board.trace.take_settled());
+        }
+        if !run.board.activity().lacks_read_line {
+            return Ok((hookup.clone(), Some(HeadStart { run, changes })));
+        }
+        found = surveyor.find(false)?;
+    }
+    let (log, moved, blockage) = match found {
+        Found::Hookup(hookup) => return Ok((hookup, None)),
+        Found::Nothing(log, moved, blockage) => (log, moved, blockage),
+    };
+    require_no_crash(&log, target, file)?;
+    remarks::require_right_address(&log, surveyor.options.i2c_address)?;
+    Err(blockage.unwrap_or_else(|| remarks::no_bus(&log, moved, target)))
+}
+
+struct Recording {
     simulation: Simulation,
     progress: Progress,
 }
 
-impl Source for Run {
+impl Source for Recording {
     fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending> {
-        let Simulation { hookup, job, .. } = &self.simulation;
-        let channels = hookup.channels();
+        let simulation = &self.simulation;
+        let (target, hookup) = (&simulation.target, &simulation.hookup);
+        let channels = hookup.channels(target.part());
         let gather = Gather::in_order(wanted.iter().map(|&index| channels[index].number));
-        let job = Job {
-            task: Task::Record(hookup.clone()),
-            ..job.clone()
-        };
-        let mut last_reached = Time::ZERO;
-        let outcome = process::run(&job, |batch: &[Levels], reached| {
-            let since = std::mem::replace(&mut last_reached, reached);
-            self.progress.advance((reached - since).ps().max(0) as u64);
-            batch.iter().try_for_each(|levels| {
-                out.push(Change {
-                    at: levels.at,
-                    high: gather.apply(levels.high as u64),
-                    unknown: gather.apply(levels.unknown as u64),
-                })
+        let mut give_out = |levels: Levels| {
+            out.push(Change {
+                at: levels.at,
+                high: gather.apply(levels.high as u64),
+                unknown: gather.apply(levels.unknown as u64),
             })
-        })?;
-        match outcome {
-            process::Outcome::Done(log) => self.simulation.ending(&log),
-            process::Outcome::Interrupted(at) => Ok(Ending::cut_short_at(at)),
+        };
+        let head_start = simulation
+            .head_start
+            .lock()
+            .ok()
+            .and_then(|mut it| it.take());
+        let HeadStart { mut run, changes } = head_start.unwrap_or_else(|| HeadStart {
+            run: Run::new(
+                target,
+                simulation.module,
+                Load::Module(hookup),
+                simulation.duration,
+            ),
+            changes: Vec::new(),
+        });
+        changes.into_iter().try_for_each(&mut give_out)?;
+        let mut reached = Time::ZERO;
+        while !run.is_over() && run.stride().is_ok() {
+            run.board.trace.take_settled().try_for_each(&mut give_out)?;
+            let since = std::mem::replace(&mut reached, run.now());
+            self.progress.advance((reached - since).ps() as u64);
         }
+        run.board.trace.take_rest().try_for_each(&mut give_out)?;
+        if !run.is_over() {
+            return Ok(Ending::cut_short_at(run.now()));
+        }
+        simulation.ending(&run.log())
     }
 }

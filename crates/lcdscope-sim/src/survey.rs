@@ -3,16 +3,30 @@
 use std::ops::ControlFlow;
 
 use lcdscope_core::{Change, Channel, Error, ErrorKind, Result, Span, Time, limits};
-use lcdscope_hd44780::{DecodeOptions, PinMap, SerialLine, Via, find_bus, find_i2c_lines};
+use lcdscope_hd44780::{
+    DecodeOptions, FoundBus, MapKey, Pin, PinMap, Pins, SerialLine, Via, find_bus, find_i2c_lines,
+    find_sure_bus,
+};
+use lcdscope_mcu::{I2cPins, McuPin, PinSet, State};
 
-use crate::hookup::{Hookup, ShiftPins, USUAL_MAP, serial_pin};
-use crate::job::{Guesses, Job, Levels, Log, Stop, Task};
-use crate::part::arduino::Arduino;
-use crate::part::family::TwiPins;
-use crate::part::pin::{Port, PortPin, PortPins, pin};
-use crate::process;
+use crate::board::attach::{Load, Module};
+use crate::board::stand_in::Guesses;
+use crate::board::trace::Levels;
+use crate::hookup::{Hookup, ShiftPins, serial_pin};
+use crate::log::Log;
+use crate::run::Run;
 use crate::target::Target;
 
+/// That of the conformance firmware.
+const USUAL_MAP: &str =
+    "rs=PB0,rw=PB1,e=PB2,db0=PD0,db1=PD1,db2=PD2,db3=PD3,db4=PD4,db5=PD5,db6=PD6,db7=PD7";
+/// Nearly every program has shown its first text by then.
+const FIRST_LOOK: Span = Span::from_ms(1_000);
+const MOST_CHANGES: usize = 300_000;
+/// How often one run is read while it is under way. Each reading takes a while.
+const MOST_EARLY_READINGS: u32 = 6;
+/// A start-up and a word take more than this.
+const FEWEST_CHANGES: usize = 32;
 /// With fewer pulses than this, nothing can be told from the traffic.
 const FEWEST_PULSES: usize = 8;
 
@@ -20,14 +34,15 @@ const FEWEST_PULSES: usize = 8;
 pub(crate) enum Found {
     Hookup(Hookup),
     /// With the last run, and the pins that moved in it.
-    Nothing(Box<Log>, PortPins, Option<Error>),
+    Nothing(Box<Log>, PinSet, Option<Error>),
 }
 
 pub(crate) struct Surveyor<'a> {
     pub target: &'a Target,
-    /// Its task is replaced.
-    pub job: Job,
-    /// What the user has said of the bus, in the names of the AVR's pins.
+    pub module: Module,
+    /// The longest that it may run.
+    pub duration: Span,
+    /// What the user has said of the bus, in the names of the microcontroller's pins.
     pub options: DecodeOptions,
 }
 
@@ -44,24 +59,26 @@ struct Leads {
 /// One run, as a capture.
 struct Survey {
     /// The pin on each line.
-    pins: Vec<PortPin>,
+    pins: Vec<McuPin>,
     changes: Vec<Change>,
-    moved: PortPins,
+    moved: PinSet,
     log: Log,
 }
 
 impl Surveyor<'_> {
-    pub fn find(self) -> Result<Found> {
+    /// If it `may_hurry`, it stops as soon as a wiring reads flawlessly.
+    pub fn find(&self, may_hurry: bool) -> Result<Found> {
         let mut leads = Leads::default();
-        let mut durations = vec![self.job.duration, self.job.longest];
+        let mut durations = vec![self.duration.min(FIRST_LOOK), self.duration];
+        durations.retain(|&it| may_hurry || it == self.duration);
         durations.dedup();
-        let mut last = (Box::default(), PortPins::NONE);
+        let mut last = (Box::default(), PinSet::NONE);
         for duration in durations {
-            let survey = match self.find_within(duration, &mut leads)? {
+            let survey = match self.find_within(duration, may_hurry, &mut leads)? {
                 ControlFlow::Break(hookup) => return Ok(Found::Hookup(hookup)),
                 ControlFlow::Continue(survey) => survey,
             };
-            let has_ended = !matches!(survey.log.stop, Stop::Running | Stop::Idle);
+            let has_ended = matches!(survey.log.state, State::Crashed(_));
             last = (Box::new(survey.log), survey.moved);
             if has_ended {
                 break;
@@ -79,11 +96,12 @@ impl Surveyor<'_> {
     fn find_within(
         &self,
         duration: Span,
+        may_hurry: bool,
         leads: &mut Leads,
     ) -> Result<ControlFlow<Hookup, Survey>> {
-        let given = |line| serial_pin(&self.options.map, line);
+        let given = |line| serial_pin(&self.options.map, line, self.target.part());
         let given_backpack = given(SerialLine::Sda).zip(given(SerialLine::Scl));
-        let mut backpack = given_backpack.map(|(sda, scl)| TwiPins { sda, scl });
+        let mut backpack = given_backpack.map(|(sda, scl)| I2cPins { sda, scl });
         let via = self.options.via;
         let on_spi = via.filter(|via| via.is_on_spi());
         let is_blockage = |error: &Error, survey: &Survey| {
@@ -96,10 +114,15 @@ impl Surveyor<'_> {
             let guesses = Guesses {
                 is_never_busy,
                 backpack,
+                address: self.options.i2c_address,
                 via,
-                spi: on_spi.and_then(|via| ShiftPins::of(&self.options.map, self.target.part, via)),
+                spi: on_spi
+                    .and_then(|via| ShiftPins::of(&self.options.map, self.target.part(), via)),
             };
-            let survey = self.survey(guesses, duration)?;
+            let survey = match self.survey(guesses, duration, may_hurry)? {
+                ControlFlow::Continue(survey) => survey,
+                sure => return Ok(sure),
+            };
             match self.read(&survey) {
                 Ok((hookup, true)) => return Ok(ControlFlow::Break(hookup)),
                 Ok((hookup, false)) => leads.without_text = Some(hookup),
@@ -121,27 +144,41 @@ impl Surveyor<'_> {
         }
     }
 
-    fn survey(&self, guesses: Guesses, duration: Span) -> Result<Survey> {
-        let job = Job {
-            task: Task::Survey(guesses),
-            duration,
-            longest: duration,
-            ..self.job.clone()
-        };
+    fn survey(
+        &self,
+        guesses: Guesses,
+        duration: Span,
+        may_hurry: bool,
+    ) -> Result<ControlFlow<Hookup, Survey>> {
+        let mut run = Run::new(self.target, self.module, Load::StandIn(guesses), duration);
         let mut levels: Vec<Levels> = Vec::new();
-        let keep = |batch: &[Levels], _| {
-            levels.extend_from_slice(batch);
-            Ok(())
-        };
-        let log = process::run(&job, keep)?.log()?;
+        let mut readings_left = MOST_EARLY_READINGS * u32::from(may_hurry);
+        let mut changes_read = FEWEST_CHANGES;
+        while !run.is_over() && levels.len() < MOST_CHANGES {
+            let changes_before = levels.len();
+            run.stride()?;
+            levels.extend(run.board.trace.take_rest());
+            // It is read when there is much more to see, or when the pins have come to rest.
+            let is_at_rest = levels.len() == changes_before && changes_before > changes_read;
+            if readings_left > 0 && (is_at_rest || levels.len() > 4 * changes_read) {
+                (readings_left, changes_read) = (readings_left - 1, levels.len());
+                if let Some(hookup) = self.read_if_sure(&self.as_capture(&levels, run.log())) {
+                    return Ok(ControlFlow::Break(hookup));
+                }
+            }
+        }
+        Ok(ControlFlow::Continue(self.as_capture(&levels, run.log())))
+    }
+
+    fn as_capture(&self, levels: &[Levels], log: Log) -> Survey {
         let moves = levels
             .array_windows()
             .map(|[one, next]| one.high ^ next.high);
-        let moved = PortPins(moves.fold(0, |all, each| all | each)) & log.outputs;
+        let moved = PinSet(moves.fold(0, |all, each| all | each)) & log.outputs;
         let pins = self.lines(moved, log.outputs);
         let gather = |lines: u128| {
             let bits = pins.iter().enumerate();
-            bits.map(|(line, &pin)| u64::from(PortPins(lines).has(pin)) << line)
+            bits.map(|(line, &pin)| u64::from(PinSet(lines).has(pin)) << line)
                 .sum()
         };
         let change = |levels: &Levels| Change {
@@ -151,46 +188,64 @@ impl Surveyor<'_> {
         };
         let mut changes: Vec<Change> = levels.iter().map(change).collect();
         changes.dedup_by(|next, last| next.has_levels_of(last));
-        Ok(Survey {
+        Survey {
             pins,
             changes,
             moved,
             log,
-        })
+        }
     }
 
     /// The pins to search, in the order in which people wire neighbours.
-    fn lines(&self, moved: PortPins, outputs: PortPins) -> Vec<PortPin> {
+    fn lines(&self, moved: PinSet, outputs: PinSet) -> Vec<McuPin> {
+        let table = &self.target.part().pins;
         let connections = self.options.map.entries().filter_map(|(_, it)| it);
-        let given: PortPins = connections
-            .filter_map(|connection| PortPin::parse(&connection.channel))
+        let given: PinSet = connections
+            .filter_map(|connection| table.exactly(&connection.channel))
             .collect();
-        let all = (outputs | given) & self.target.part.family.pins();
+        let all = (outputs | given) & table.all();
         let fit = all.pins().count() <= limits::CHANNELS;
         let chosen = if fit { all } else { moved | given };
-        let board = Arduino::with(self.target.part).filter(|_| self.target.is_sketch);
-        let numbered: Vec<PortPin> = board.into_iter().flat_map(Arduino::pins).collect();
+        let numbered = &self.target.fitted().header_order;
         let others = chosen.pins().filter(|pin| !numbered.contains(pin));
         let in_order = numbered.iter().copied().filter(|&pin| chosen.has(pin));
         in_order.chain(others).take(limits::CHANNELS).collect()
     }
 
+    /// Each line as a channel, and a number for its port. The pins of a board that numbers them go
+    /// by those numbers, whatever their ports.
+    fn channels(&self, survey: &Survey) -> (Vec<Channel>, Vec<u8>) {
+        let table = &self.target.part().pins;
+        let has_ports = self.target.fitted().header_order.is_empty();
+        let line = |(&pin, number)| {
+            let port = table.port(pin) as u8 * u8::from(has_ports);
+            (Channel::new(table.name(pin), number), port)
+        };
+        survey.pins.iter().zip(0..).map(line).unzip()
+    }
+
+    fn hookup(&self, bus: &FoundBus) -> Result<Hookup> {
+        let map: PinMap = bus.map.parse()?;
+        let mut hookup = Hookup::of(&map, self.target.part(), bus.via, bus.i2c_address);
+        if let Some(Hookup::Direct { is_alone, .. }) = &mut hookup {
+            let mut given = self.options.map.entries();
+            *is_alone |= given.any(|(key, _)| key == MapKey::Pin(Pin::E2));
+        }
+        hookup.ok_or_else(|| Error::missing("the wiring is not whole"))
+    }
+
+    fn read_if_sure(&self, survey: &Survey) -> Option<Hookup> {
+        let (channels, ports) = self.channels(survey);
+        let bus = find_sure_bus(&channels, &ports, &survey.changes, &self.options)?;
+        self.hookup(&bus).ok()
+    }
+
     /// With whether any text goes through it.
     fn read(&self, survey: &Survey) -> Result<(Hookup, bool)> {
         let is_open = self.options.map.is_empty() && self.options.via.is_none();
-        let channels = survey.pins.iter().zip(0..);
-        let channels: Vec<Channel> = channels
-            .map(|(pin, number)| Channel::new(pin.to_string(), number))
-            .collect();
-        // An Arduino's pins go by their numbers, whatever their ports.
-        let port_of = |pin: &PortPin| pin.port().letter() as u8 * u8::from(!self.target.is_sketch);
-        let ports: Vec<u8> = survey.pins.iter().map(port_of).collect();
-        let outcome = find_bus(&channels, &ports, &survey.changes, &self.options).and_then(|bus| {
-            let map: PinMap = bus.map.parse()?;
-            Hookup::of(&map, self.target.part, bus.via, bus.i2c_address)
-                .map(|hookup| (hookup, bus.has_text))
-                .ok_or_else(|| Error::missing("the wiring is not whole"))
-        });
+        let (channels, ports) = self.channels(survey);
+        let bus = find_bus(&channels, &ports, &survey.changes, &self.options);
+        let outcome = bus.and_then(|bus| Ok((self.hookup(&bus)?, bus.has_text)));
         match survey.log.memory_mapping {
             Some(mapping) if outcome.is_err() && is_open => Ok((Hookup::Memory(mapping), true)),
             _ => outcome,
@@ -200,23 +255,23 @@ impl Surveyor<'_> {
     /// The conformance firmware's wiring, if the traffic is too little or too wrong to show one
     /// and does not contradict it.
     fn usual_hookup(&self, survey: &Survey) -> Option<Hookup> {
-        let part = self.target.part;
-        let hookup = Hookup::of(&USUAL_MAP.parse().ok()?, part, None, None)?;
-        let fits_part = (hookup.pins() - part.family.pins()).is_empty();
-        let needed = Port::new(b'D').pins(0xF0) | Port::new(b'B').pins(0x05);
-        let fits_firmware =
-            (needed - survey.log.outputs).is_empty() && (survey.moved - hookup.pins()).is_empty();
-        if !fits_part
-            || !fits_firmware
-            || !self.options.map.is_empty()
-            || self.options.via.is_some()
-        {
+        let hookup = Hookup::of(&USUAL_MAP.parse().ok()?, self.target.part(), None, None)?;
+        let Hookup::Direct { wires, .. } = &hookup else {
+            return None;
+        };
+        let lines_of = |pins: PinSet| -> Pins {
+            let among = wires.iter().filter(|wire| pins.has(wire.from));
+            among.map(|wire| wire.pin).collect()
+        };
+        let needed = Pins::HIGH_DATA | Pin::Rs.mask() | Pin::E.mask();
+        let fits = lines_of(survey.log.outputs).contains(needed)
+            && (survey.moved - hookup.pins()).is_empty();
+        if !fits || !self.options.map.is_empty() || self.options.via.is_some() {
             return None;
         }
-        let latched = survey.latched_by(pin(b'B', 2));
-        let first = *latched.first()?;
-        let is_command = first.byte(Port::new(b'B')) & 3 == 0;
-        let sets_function = is_command && matches!(first.byte(Port::new(b'D')) >> 4, 2 | 3);
+        let latched = survey.latched_by(hookup.strobing_pins().pins().next()?);
+        let first = lines_of(*latched.first()?);
+        let sets_function = !first.intersects(Pins::CONTROL) && matches!(first.data() >> 4, 2 | 3);
         let mut others = survey.moved.pins().map(|it| survey.latched_by(it).len());
         let is_too_little =
             latched.len() < FEWEST_PULSES && others.all(|pulses| pulses <= latched.len());
@@ -226,7 +281,7 @@ impl Surveyor<'_> {
 
 impl Survey {
     /// The pins that were high just before each fall of `enable`.
-    fn latched_by(&self, enable: PortPin) -> Vec<PortPins> {
+    fn latched_by(&self, enable: McuPin) -> Vec<PinSet> {
         let Some(line) = self.pins.iter().position(|&pin| pin == enable) else {
             return Vec::new();
         };
@@ -241,9 +296,9 @@ impl Survey {
     }
 
     /// Two pins on which the program calls a backpack by hand.
-    fn i2c_pins(&self) -> Option<TwiPins> {
+    fn i2c_pins(&self) -> Option<I2cPins> {
         let [sda, scl] = find_i2c_lines(&self.changes)?.map(|line| self.pins[line]);
-        Some(TwiPins { sda, scl })
+        Some(I2cPins { sda, scl })
     }
 }
 

@@ -70,8 +70,8 @@ impl Chip {
         if let Some(eeprom) = all.eeprom.as_mut().filter(|it| it.due != NEVER) {
             eeprom.due = self.clock.cycle_at(before.time_of(eeprom.due));
         }
+        self.end.1 = self.clock.cycle_at(self.end.0);
         let cycle_of = |at: Time| self.clock.cycle_at(at);
-        self.end.1 = cycle_of(self.end.0);
         self.outside_due.1 = self.outside_due.0.map_or(NEVER, cycle_of);
         self.pads.clock = self.clock.rate();
         self.review(cycle, outside);

@@ -13,7 +13,7 @@ use crate::peripherals::io::NEVER;
 
 /// A loop with more instructions than this is run.
 const LONGEST_LOOP: usize = 96;
-// In cycles. Each look that finds nothing doubles the interval, so looks cost a busy program little.
+// In cycles. Each look that finds nothing doubles the interval, so a busy program has few.
 const SHORTEST_INTERVAL: u64 = 1 << 6;
 const LONGEST_INTERVAL: u64 = 1 << 18;
 

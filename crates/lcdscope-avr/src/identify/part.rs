@@ -1,7 +1,5 @@
 //! Weighs a program's signs, to tell whether it is an AVR's and which one's.
 
-use std::cmp::Reverse;
-
 use lcdscope_mcu::Confidence;
 
 use super::signs::Signs;
@@ -31,8 +29,8 @@ pub(crate) fn confidence(signs: &Signs) -> Confidence {
     }
 }
 
-/// The likeliest part. A program that shows nothing is taken for an Arduino Uno's.
-pub(crate) fn likeliest_part(signs: &Signs) -> &'static AvrPart {
+/// The parts that it suits best, commonest first. There are none if no part can run it.
+pub(crate) fn likeliest_parts(signs: &Signs) -> Vec<&'static AvrPart> {
     // A compiler's start-up code sets the stack. Without one, a store above the I/O space of the
     // smaller parts may be to a port of the larger.
     let is_telling = |&&at: &&u16| at < SHORT_IO_END || signs.stack.is_none();
@@ -44,8 +42,12 @@ pub(crate) fn likeliest_part(signs: &Signs) -> &'static AvrPart {
     let most_writes = possible().map(port_writes).max().unwrap_or(0).max(1);
     // One stray write is a mistake that students make, so nearly all is as good as all.
     let port_points = |part| (PORT_POINTS * port_writes(part) + most_writes / 2) / most_writes;
-    let best = possible().min_by_key(|part| Reverse(points(signs, part) + port_points(part)));
-    best.unwrap_or(&PARTS[0])
+    let scored = Vec::from_iter(possible().map(|it| (it, points(signs, it) + port_points(it))));
+    let most = scored.iter().map(|&(_, points)| points).max();
+    let best = scored
+        .into_iter()
+        .filter(|&(_, points)| Some(points) == most);
+    best.map(|(part, _)| part).collect()
 }
 
 fn can_run(signs: &Signs, part: &AvrPart) -> bool {

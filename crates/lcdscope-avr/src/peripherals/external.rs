@@ -61,9 +61,12 @@ struct Group {
 
 impl Group {
     fn find(names: &Names, n: usize) -> Option<Self> {
-        let vector = names.vector(&[&format!("PCINT{n}"), if n == 0 { "PCINT" } else { "" }]);
+        let vector = names.vector(&[
+            format!("PCINT{n}").as_str(),
+            if n == 0 { "PCINT" } else { "" },
+        ]);
         Some(Self {
-            selection: names.any_register(&[&format!("PCMSK{n}"), "PCMSK"])?,
+            selection: names.any_register(&[format!("PCMSK{n}").as_str(), "PCMSK"])?,
             pins: names.pins(format!("PCMSK{n}")).collect(),
             selected: PinSet::NONE,
             interrupt: Interrupt::latched(vector, names.bit("PCIF", n), names.bit("PCIE", n))?,

@@ -45,7 +45,7 @@ fn spoils(fault: LineFault, rule: &Rule) -> bool {
             may_be_wired && needs_reading && !rule.traits.contains(Traits::NEEDS_EVERY_STROBE)
         }
         LineFault::Swapped => needs_reading,
-        LineFault::NoDirections | LineFault::SecondEnable => false,
+        LineFault::NoDirections | LineFault::SecondEnable | LineFault::Unmodelled => false,
         LineFault::NoAnswers => rule.traits.contains(Traits::NEEDS_EVERY_STROBE),
         LineFault::TooFew(_) => rule.traits.contains(Traits::NEEDS_BYTES),
     }

@@ -120,6 +120,7 @@ pub(crate) fn report(
             .map(|meant| meant.screen)
             .filter(|screen| shows_meaning && screen.codes != seen.screen.codes),
         screen: seen.screen,
+        screens: seen.screens,
         instructions: seen.instructions,
         module_screen: seen.module_screen,
         target: None,

@@ -29,6 +29,8 @@ pub enum LineFault {
     NoAnswers,
     /// A line that is not wired strobes as E does, and so may be a second module's.
     SecondEnable,
+    /// Simulated firmware uses a register whose effect is not modelled.
+    Unmodelled,
 }
 
 impl LineFault {
@@ -41,7 +43,8 @@ impl LineFault {
             | Self::TooFew(_)
             | Self::NoDirections
             | Self::NoAnswers
-            | Self::SecondEnable => None,
+            | Self::SecondEnable
+            | Self::Unmodelled => None,
         }
     }
 }
@@ -101,6 +104,9 @@ pub(crate) fn faults(
     }
     let other_enable = decoded.setup.other_enable.as_ref();
     faults.extend(other_enable.map(|_| LineFault::SecondEnable));
+    let board = decoded.ending.board.as_ref();
+    let is_unmodelled = board.is_some_and(|board| !board.unmodelled.is_empty());
+    faults.extend(is_unmodelled.then_some(LineFault::Unmodelled));
     faults
 }
 

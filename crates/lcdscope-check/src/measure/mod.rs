@@ -10,6 +10,7 @@ pub(crate) mod lines;
 pub(crate) mod listing;
 pub(crate) mod mends;
 pub(crate) mod rates;
+pub(crate) mod screens;
 pub(crate) mod shown;
 pub(crate) mod start_up;
 pub(crate) mod stretches;

@@ -14,6 +14,7 @@ use self::headroom::Headroom;
 use self::result::{Measured, NotChecked, RuleResult};
 use crate::measure::busy::Busy;
 use crate::measure::listing::Instructions;
+use crate::measure::screens::PastScreen;
 use crate::measure::stretches::Stretches;
 use crate::measure::volts::TraceSummary;
 use crate::profile::limits::Profile;
@@ -50,6 +51,8 @@ pub struct Report {
     pub matrix: Vec<MatrixRow>,
     /// What the driver sent, at the end.
     pub screen: Screen,
+    /// In order: the first 200 screens that stood for 20 ms or more, and the last one.
+    pub screens: Vec<PastScreen>,
     /// What the driver meant to send, where that is otherwise.
     pub meant_screen: Option<Screen>,
     /// What the simulated module showed, where that is not what was sent.

@@ -1,4 +1,5 @@
-use lcdscope_hd44780::{Setup, Suspicion, Symptom};
+use lcdscope_core::text::joined;
+use lcdscope_hd44780::{Decoded, Suspicion, Symptom};
 
 use super::prelude::*;
 use crate::measure::lines::LineFault;
@@ -13,8 +14,9 @@ pub(super) const RULE: Rule = Rule {
              another or is missing where the traffic needs it to move, if the lines seem swapped, \
              if characters are written in 8-bit mode and DB0–3 are not in the capture, if the \
              traffic looks like polling and R/W never rises, if a start-up behind a port expander \
-             does not set its pins' direction, if a scope has too few channels to decode, or if \
-             a line that is not mapped strobes as E does. It never fails.",
+             does not set its pins' direction, if a scope has too few channels to decode, if \
+             a line that is not mapped strobes as E does, or if simulated firmware uses a register \
+             that is not modelled. It never fails.",
     why: "A loose probe changes every byte, so a missing wait after Clear can go unseen and a \
           sound driver can seem to send nonsense. A broken wire or a pin that was never made an \
           output looks just the same. While this is in doubt, no rule that rests on that line can \
@@ -57,12 +59,12 @@ impl Check for State {
         };
         let at = likeliest.since().or(self.first_rise).unwrap_or_default();
         tally.doubt(at, None, Advice::MendProbe(likeliest), || {
-            finding(likeliest, &end.decoded.setup)
+            finding(likeliest, end.decoded)
         });
     }
 }
 
-fn finding(fault: LineFault, setup: &Setup) -> String {
+fn finding(fault: LineFault, decoded: &Decoded) -> String {
     match fault {
         LineFault::Suspect(suspicion) => on_line(suspicion),
         LineFault::LowLinesMissing { missing, .. } => format!(
@@ -81,8 +83,16 @@ fn finding(fault: LineFault, setup: &Setup) -> String {
             .to_owned(),
         LineFault::SecondEnable => format!(
             "{} strobes as E does, so it may be the E of a second module, which is not judged",
-            setup.other_enable.as_deref().unwrap_or_default()
+            decoded.setup.other_enable.as_deref().unwrap_or_default()
         ),
+        LineFault::Unmodelled => {
+            let registers = decoded.ending.board.iter().flat_map(|it| &it.unmodelled);
+            format!(
+                "the firmware uses what the simulator does not model, so a real chip's bus may \
+                 differ: {}",
+                joined(registers, "; ")
+            )
+        }
         LineFault::Swapped => "the traffic reads as nonsense, and reads well with the lines in \
                                another order"
             .to_owned(),

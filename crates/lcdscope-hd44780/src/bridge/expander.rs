@@ -5,7 +5,7 @@ use super::ports::{Ports, Register};
 use super::transport::SerialEvent;
 
 /// Where a chip has its registers, and how its pointer moves among them.
-pub(super) trait RegisterMap {
+pub(super) trait RegisterMap: Send {
     /// The register at `address`, with its port.
     fn register(&self, address: u8) -> (Register, usize);
 

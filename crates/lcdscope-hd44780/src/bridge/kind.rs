@@ -6,7 +6,7 @@ use super::transport::{SerialEvent, SerialLine, TransportKind};
 use crate::pin::Pin;
 
 /// The working half of a chip.
-pub(crate) trait Bridge {
+pub(crate) trait Bridge: Send {
     /// Takes an event of its transport, and tells `set` each time that it sets or shows its pins.
     fn take(&mut self, event: SerialEvent, set: &mut dyn FnMut(Outputs));
 

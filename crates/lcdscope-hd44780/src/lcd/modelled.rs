@@ -102,13 +102,6 @@ impl ModelledModule {
             .sum()
     }
 
-    /// Whether a character has been written where there was one before, even if it was cleared.
-    pub fn has_redrawn(&self) -> bool {
-        self.interfaces
-            .iter()
-            .any(|interface| interface.has_redrawn)
-    }
-
     /// Whether either controller is executing something.
     pub fn is_busy(&self, at: Time) -> bool {
         self.interfaces.iter().any(|it| at < it.busy_until)
@@ -130,9 +123,6 @@ struct BusInterface {
     enable: Pin,
     times: ModuleTimes,
     dropped: u64,
-    /// A bit for each cell that has had a character.
-    written: u128,
-    has_redrawn: bool,
     busy_until: Time,
     /// How long the last instruction takes.
     execution: Option<Span>,
@@ -191,8 +181,6 @@ impl BusInterface {
             enable,
             times,
             dropped: 0,
-            written: 0,
-            has_redrawn: false,
             busy_until: power_on + times.reset,
             began: Time::ZERO,
             execution: None,
@@ -242,11 +230,6 @@ impl BusInterface {
         if self.began < self.busy_until {
             self.dropped += 1;
             return;
-        }
-        let cursor = self.controller.cursor();
-        if paired.meaning.instruction == Instruction::WriteData && !cursor.in_cgram {
-            self.has_redrawn |= self.written >> cursor.cell() & 1 == 1;
-            self.written |= 1 << cursor.cell();
         }
         self.interpreter.execute(&paired);
         self.controller

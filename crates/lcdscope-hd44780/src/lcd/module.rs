@@ -84,6 +84,17 @@ impl Module {
         (0..self.glass.rows()).any(has_text)
     }
 
+    /// Whether `other` has the same characters in the same places, on the glass and off it.
+    #[inline]
+    pub fn has_text_of(&self, other: &Self) -> bool {
+        let layout = |it: &Controller| {
+            let cursor = it.cursor();
+            (cursor.shift, cursor.two_lines, cursor.short_lines)
+        };
+        let mut pairs = self.controllers.iter().zip(&other.controllers);
+        pairs.all(|(own, other)| own.ddram == other.ddram && layout(own) == layout(other))
+    }
+
     /// What it shows now.
     pub fn screen(&self) -> Screen {
         let mut has_guessed_places = false;

@@ -15,6 +15,7 @@ use lcdscope_core::{Change, Channel, ErrorKind, Gather, Result, Span};
 pub use self::found::FoundBus;
 pub use self::i2c::find_i2c_lines;
 use self::rows::Rows;
+pub use self::sense::reads_as_driver;
 use crate::options::DecodeOptions;
 use crate::settle::{Origin, settle};
 use crate::wiring::plan::Plan;
@@ -33,14 +34,7 @@ pub fn find_bus(
     options: &DecodeOptions,
 ) -> Result<FoundBus> {
     let plan = Plan::new(channels, options, Span::ZERO)?;
-    let gather = Gather::in_order(plan.wanted.iter().map(|&line| line as u32));
-    let on_wanted = |change: &Change| Change {
-        at: change.at,
-        high: gather.apply(change.high),
-        unknown: gather.apply(change.unknown),
-    };
-    let held: Vec<Change> = changes.iter().map(on_wanted).collect();
-    let ports: Vec<u8> = plan.wanted.iter().map(|&line| ports[line]).collect();
+    let (held, ports) = on_wanted_lines(&plan, changes, ports);
     let rows = Rows::new(&plan.direct, &held, &ports);
     let in_row = plan.bridges.is_empty().then(|| rows.best()).flatten();
     if let Some(best) = in_row.as_ref().filter(|best| best.sense.is_flawless()) {
@@ -68,4 +62,30 @@ pub fn find_bus(
         found if !is_beaten => found,
         _ => Ok(general),
     }
+}
+
+/// The same for a run that is still under way. It gives only a row that reads flawlessly and has no
+/// rival, which is what [`find_bus`] would take without looking further.
+pub fn find_sure_bus(
+    channels: &[Channel],
+    ports: &[u8],
+    changes: &[Change],
+    options: &DecodeOptions,
+) -> Option<FoundBus> {
+    let plan = Plan::new(channels, options, Span::ZERO).ok();
+    let plan = plan.filter(|plan| plan.bridges.is_empty())?;
+    let (held, ports) = on_wanted_lines(&plan, changes, ports);
+    let best = Rows::new(&plan.direct, &held, &ports).best()?;
+    best.found().ok().filter(|_| best.sense.is_flawless())
+}
+
+fn on_wanted_lines(plan: &Plan, changes: &[Change], ports: &[u8]) -> (Vec<Change>, Vec<u8>) {
+    let gather = Gather::in_order(plan.wanted.iter().map(|&line| line as u32));
+    let on_wanted = |change: &Change| Change {
+        at: change.at,
+        high: gather.apply(change.high),
+        unknown: gather.apply(change.unknown),
+    };
+    let ports = plan.wanted.iter().map(|&line| ports[line]);
+    (changes.iter().map(on_wanted).collect(), ports.collect())
 }

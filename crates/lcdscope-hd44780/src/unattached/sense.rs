@@ -3,6 +3,7 @@
 //! Each different byte counts once, so a screen that is sent again is no new evidence.
 
 use crate::instruction::{Instruction, Width};
+use crate::pin::{Pin, Pins};
 
 // What a byte is worth: about log2 of 256 over the number of bytes like it.
 const START_UP_COMMAND: f32 = 5.0;
@@ -82,6 +83,15 @@ impl Sense {
         }
         reader.sense
     }
+}
+
+/// Whether writes that `latched` these lines of a bus of this `width` are a start-up and more.
+pub fn reads_as_driver(latched: &[Pins], width: Width) -> bool {
+    let write = |lines: &Pins| Write {
+        is_data: lines.has(Pin::Rs),
+        value: lines.data() >> if width == Width::Four { 4 } else { 0 },
+    };
+    Sense::of(&Vec::from_iter(latched.iter().map(write)), width).is_convincing()
 }
 
 #[derive(Clone, Copy, Default)]

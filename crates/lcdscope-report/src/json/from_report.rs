@@ -2,8 +2,8 @@
 
 use lcdscope_check::{
     Busy, Estimate, Finding, Instructions, Listed, MatrixRow, Measured, Occurrence, OpenSetting,
-    PinLevels, Pmp, Profile, Report, RuleId, RuleResult, Soak, SourcePlace, TraceSummary, Verdict,
-    WaitStates,
+    PastScreen, PinLevels, Pmp, Profile, Report, RuleId, RuleResult, Soak, SourcePlace,
+    TraceSummary, Verdict, WaitStates,
 };
 use lcdscope_core::{Resolution, Volts};
 use lcdscope_hd44780::Screen;
@@ -84,6 +84,7 @@ impl From<&Report> for SavedReport {
             headroom: headroom(report),
             matrix: report.matrix.iter().map(matrix_row).collect(),
             screen: screen(&report.screen),
+            screens: report.screens.iter().map(past_screen).collect(),
             meant_screen: report.meant_screen.as_ref().map(screen),
             module_screen: report.module_screen.as_ref().map(screen),
             soak: report.soak.as_ref().map(soak),
@@ -275,6 +276,13 @@ fn matrix_row(row: &MatrixRow) -> v1::MatrixRow {
         verdict: row.verdict,
         failed: ids(&row.failed),
         inconclusive: ids(&row.inconclusive),
+    }
+}
+
+fn past_screen(screen: &PastScreen) -> v1::PastScreen {
+    v1::PastScreen {
+        at_ns: screen.at,
+        rows: screen.rows.clone(),
     }
 }
 

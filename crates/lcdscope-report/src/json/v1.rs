@@ -34,6 +34,8 @@ pub struct SavedReport {
     pub(crate) headroom: Headroom,
     pub(crate) matrix: Vec<MatrixRow>,
     pub(crate) screen: Screen,
+    #[serde(default)]
+    pub(crate) screens: Vec<PastScreen>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) meant_screen: Option<Screen>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -247,6 +249,12 @@ pub(crate) struct MatrixRow {
     pub verdict: Verdict,
     pub failed: Vec<String>,
     pub inconclusive: Vec<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct PastScreen {
+    pub at_ns: Time,
+    pub rows: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -147,6 +147,9 @@ fn mend_probe(fault: LineFault) -> String {
         LineFault::SecondEnable => {
             return "Say which module to judge, with one of the wirings in the note.".to_owned();
         }
+        LineFault::Unmodelled => {
+            return "Judge it on a real board, or build it once without that code.".to_owned();
+        }
         LineFault::Swapped => {
             return "Check the order of the probes, and of the wires to the module, against the \
                     wiring in the note."

@@ -2,7 +2,7 @@
 
 /// A place in a program, as far as its debug data tell.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Frame {
+pub(crate) struct Frame {
     /// From the working directory if it is there, or else its bare name.
     pub file: Option<String>,
     /// From 1.

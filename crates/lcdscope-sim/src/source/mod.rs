@@ -11,18 +11,26 @@ use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SymbolKind};
 use self::dwarf::Dwarf;
 use self::frame::Frame;
 
+/// Whether a path, from the working directory, names a file.
+pub type IsFile = fn(&str) -> bool;
+
 /// What an ELF tells of its source. Debug data that are damaged tell nothing, and are no error.
 pub(crate) struct DebugData<'a> {
     elf: Option<ElfFile32<'a, LittleEndian>>,
     dwarf: Option<Dwarf<'a>>,
+    is_file: IsFile,
 }
 
 impl<'a> DebugData<'a> {
-    /// `elf` is empty for a HEX.
-    pub fn new(elf: &'a [u8]) -> Self {
-        let elf = ElfFile32::parse(elf).ok();
+    /// A `file` that is no ELF tells nothing.
+    pub fn new(file: &'a [u8], is_file: IsFile) -> Self {
+        let elf = ElfFile32::parse(file).ok();
         let dwarf = Dwarf::new(|name| section(elf.as_ref(), name));
-        Self { elf, dwarf }
+        Self {
+            elf,
+            dwarf,
+            is_file,
+        }
     }
 
     /// The instruction's own place, and then each place that it is inlined at. Never empty.
@@ -40,7 +48,10 @@ impl<'a> DebugData<'a> {
             outermost.function = self.symbol_at(address).map(|(name, _)| name);
         }
         for frame in &mut frames {
-            frame.file = frame.file.as_deref().map(path::as_found_here);
+            frame.file = frame
+                .file
+                .as_deref()
+                .map(|it| path::as_found_here(it, self.is_file));
             frame.function = frame.function.as_deref().map(plain_name);
         }
         frames

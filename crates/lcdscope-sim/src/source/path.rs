@@ -1,13 +1,11 @@
 //! A source file's path, as it is where lcdscope runs and not where the firmware was built.
 
-use std::path::Path;
-
 /// The longest tail of `recorded` that names a file under the working directory, or else its last
 /// part.
-pub(super) fn as_found_here(recorded: &str) -> String {
+pub(super) fn as_found_here(recorded: &str, is_file: impl Fn(&str) -> bool) -> String {
     let parts = parts(recorded);
     let mut tails = (0..parts.len()).map(|skipped| parts[skipped..].join("/"));
-    let found = tails.find(|tail| Path::new(tail).is_file());
+    let found = tails.find(|tail| is_file(tail));
     found.unwrap_or_else(|| parts.last().copied().unwrap_or_default().to_owned())
 }
 
@@ -31,8 +29,9 @@ mod tests {
 
     #[test]
     fn a_path_from_another_machine_is_found_by_its_tail() {
+        let is_file = |path: &str| path == "src/source/path.rs";
         let recorded = r"C:\lab\Debug/../src/./source\path.rs";
-        assert_eq!(as_found_here(recorded), "src/source/path.rs");
-        assert_eq!(as_found_here("/elsewhere/../../lcd.c"), "lcd.c");
+        assert_eq!(as_found_here(recorded, is_file), "src/source/path.rs");
+        assert_eq!(as_found_here("/elsewhere/../../lcd.c", is_file), "lcd.c");
     }
 }

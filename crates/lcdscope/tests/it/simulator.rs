@@ -25,8 +25,8 @@ fn hex(words: &[u16]) -> String {
 /// cycles.
 const ONE_STROBE: [u16; 7] = [0xEF0F, 0xB904, 0xB90A, 0x9A2A, 0x0000, 0x0000, 0x982A];
 const LOOP: u16 = 0xCFFF;
-/// The simulator skips through `LOOP`. With a `nop` in it, every cycle must be run.
-const BUSY_LOOP: [u16; 2] = [0x0000, 0xCFFE];
+/// The simulator skips through a loop that changes nothing. With `adiw` in it, every cycle is run.
+const BUSY_LOOP: [u16; 2] = [0x9601, 0xCFFE];
 
 #[test]
 fn the_conformance_firmware_uses_every_instruction_and_reads_back_from_a_slow_module() {
@@ -172,7 +172,7 @@ fn a_saved_simulation_is_judged_the_same() {
 fn what_cannot_run_is_refused_with_its_cause() {
     let desk = Desk::with_captures();
     let good = desk.read("captures/firmware/faulty-tw.hex");
-    let big_stack = [0xE201, 0xBF0E, LOOP];
+    let big_stack = [0xE201, 0xBF0E, 0x930F, LOOP];
     for (contents, words) in [
         (String::new(), &["empty"][..]),
         ("int main() {}".to_owned(), &["neither an ELF nor"]),
@@ -192,7 +192,7 @@ fn what_cannot_run_is_refused_with_its_cause() {
             .refuses(&["given.hex"]);
     }
     desk.run("run --firmware /bin/sh")
-        .refuses(&["not for an AVR"]);
+        .refuses(&["it is for a PC"]);
     desk.run("run --firmware captures/firmware/stk200-8mhz.elf --mcu uno")
         .refuses(&["built for the atmega32"]);
     desk.run(&format!("{STK200} --map e=PF1"))

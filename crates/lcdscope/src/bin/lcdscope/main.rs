@@ -74,7 +74,7 @@ fn dispatch(command: Command, destination: Option<&Destination>) -> Result<Exit>
 }
 
 fn main() -> ExitCode {
-    if let Some(code) = build::limits::serve().or_else(features::sim::serve) {
+    if let Some(code) = build::limits::serve() {
         return code;
     }
     let command = match Cli::try_parse() {

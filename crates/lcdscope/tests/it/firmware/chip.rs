@@ -119,12 +119,3 @@ fn the_answer_must_be_taken_while_it_is_driven() {
         0,
     );
 }
-
-#[test]
-fn the_death_of_the_simulator_is_an_error_with_a_cause() {
-    let desk = desk();
-    compile(&desk, "hello", &format!("{UNO} -DREDRAW_MS=10"));
-    desk.sh("lcdscope run --firmware a.hex --duration 1h & \
-         while pkill -KILL -P $! || kill -0 $!; do sleep 0.05; done 2>/dev/null; wait $!")
-        .refuses(&["a.hex", "the simulator"]);
-}

@@ -2,7 +2,6 @@
 
 use std::convert::Infallible;
 use std::path::Path;
-use std::process::ExitCode;
 
 use lcdscope_check::{CheckOptions, Report, TargetSettings};
 use lcdscope_core::{Capture, Error, Result};
@@ -14,10 +13,6 @@ pub struct Simulation {
 
 fn missing() -> Error {
     super::missing("simulator, which firmware needs", "sim")
-}
-
-pub fn serve() -> Option<ExitCode> {
-    None
 }
 
 pub fn validate(_: &TargetSettings, _: &CheckOptions) -> Result<()> {

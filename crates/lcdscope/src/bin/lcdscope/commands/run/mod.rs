@@ -49,8 +49,7 @@ pub struct Args {
     /// The analyser's rate [default: the fastest that it can keep up]
     #[arg(long, value_name = "24MHz", conflicts_with = "firmware")]
     samplerate: Option<Rate>,
-    /// How long to capture or simulate [default: 1s, and up to 5s for firmware that is slow to
-    /// write]
+    /// How long to capture or simulate [default: 1s on an analyser, and 5s for firmware]
     #[arg(long, value_name = "TIME")]
     duration: Option<Span>,
     /// How long the analyser may stay silent [default: 5s]

@@ -1,0 +1,77 @@
+//! The level on each pin, from all that drives it: the microcontroller, the module or its bridge,
+//! and the user's contacts.
+
+use lcdscope_mcu::{Drive, McuPin, Pads, PinLevels, PinSet};
+
+use crate::input::Contact;
+
+#[derive(Default)]
+pub(super) struct Nets {
+    pub ever_driven: PinSet,
+    ever_driven_high: PinSet,
+    contacts: Vec<(McuPin, Contact)>,
+    /// The pins that the user has connected to something.
+    pub contacted: PinSet,
+}
+
+impl Nets {
+    #[inline]
+    pub fn note_history(&mut self, pads: &Pads) {
+        self.ever_driven |= pads.ports.strong | pads.serial;
+        self.ever_driven_high |= pads.ports.strong & pads.ports.high;
+    }
+
+    /// Outputs that have been made inputs.
+    #[inline]
+    pub fn turned_round(&self, pads: &Pads) -> PinSet {
+        self.ever_driven - pads.ports.strong - pads.serial
+    }
+
+    pub fn connect(&mut self, pin: McuPin, contact: Contact) {
+        let involves_pin = |&(own, other): &(McuPin, Contact)| {
+            own == pin || (contact == Contact::Open && other == Contact::Pin(pin))
+        };
+        self.contacts.retain(|each| !involves_pin(each));
+        if contact != Contact::Open {
+            self.contacts.push((pin, contact));
+        }
+        let ends = self.contacts.iter().map(|&(pin, contact)| match contact {
+            Contact::Pin(other) => [pin, other],
+            Contact::Level(_) | Contact::Open => [pin, pin],
+        });
+        self.contacted = ends.flatten().collect();
+    }
+
+    /// While the module or its bridge gives this `answer`. In a fight the microcontroller reads its
+    /// own output.
+    #[inline]
+    pub fn levels(&self, pads: &Pads, answer: Drive) -> PinLevels {
+        let own = pads.actual();
+        // A pin that is only ever pulled low and let go must have a pull-up on the board.
+        let open_drain = self.turned_round(pads) - self.ever_driven_high;
+        let mut net = Drive {
+            weak: own.weak | open_drain,
+            high: own.high | open_drain,
+            ..own
+        };
+        for &(pin, contact) in &self.contacts {
+            match contact {
+                Contact::Level(is_high) => net.set_output(pin, is_high),
+                Contact::Pin(other) if own.strong.has(other) => {
+                    net.set_output(pin, own.high.has(other));
+                }
+                Contact::Pin(other) if own.strong.has(pin) => {
+                    net.set_output(other, own.high.has(pin));
+                }
+                Contact::Pin(_) | Contact::Open => {}
+            }
+        }
+        let net = net
+            .overlaid(answer.held(), answer)
+            .overlaid(own.strong, own);
+        PinLevels {
+            high: net.high,
+            floating: !net.held(),
+        }
+    }
+}

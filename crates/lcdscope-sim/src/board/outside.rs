@@ -1,0 +1,232 @@
+//! The board, as the microcontroller meets it.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use lcdscope_core::{Span, Time};
+use lcdscope_mcu::{BusAccess, Claim, Outside, Pads, PinLevels, PinSet, Sampled};
+
+use super::attach::{Load, Module, attach};
+use super::attached::Attached;
+use super::nets::Nets;
+use super::trace::Trace;
+use crate::hookup::Hookup;
+use crate::input::{Input, Stimulus};
+use crate::log::{Activity, Log};
+use crate::target::Target;
+
+/// An input that has not been read for this long is no longer waited for.
+const PATIENCE: Span = Span::from_ms(500);
+/// The run pauses at this many, so that they can be taken while they are still in the cache.
+const MOST_HELD_CHANGES: usize = 4 << 10;
+
+pub(crate) struct Board {
+    attached: Box<dyn Attached>,
+    pub trace: Trace,
+    nets: Nets,
+    /// The time up to which it has heard the pins.
+    now: Time,
+    levels: PinLevels,
+    /// When those last changed, and the pins that were high until then.
+    last_change: (Time, PinSet),
+    /// The pins that the module or its bridge holds.
+    answered: PinSet,
+
+    /// The pins that go to the module or its bridge.
+    wired: PinSet,
+    is_bridged: bool,
+    /// The wired pins whose fall shows the module in use, and those of them that are high.
+    strobing: (PinSet, PinSet),
+
+    /// Still to come, in order.
+    inputs: VecDeque<Input>,
+    millivolts: BTreeMap<u8, u32>,
+    /// What each UART has still to be sent.
+    texts: BTreeMap<usize, VecDeque<u8>>,
+    /// When one of the awaited pins was last read.
+    last_await: Time,
+    /// The pins that a peripheral has.
+    taken: PinSet,
+
+    /// Whether the run pauses at each instruction that acts on the module's lines.
+    pub reports_acts: bool,
+    /// When the last such instruction acted, until that is taken.
+    pub act: Option<Time>,
+    log: Log,
+}
+
+impl Board {
+    pub fn new(load: Load<'_>, module: Module, target: &Target) -> Self {
+        let hookup = match load {
+            Load::StandIn(_) => None,
+            Load::Module(hookup) => Some(hookup),
+        };
+        let strobing = hookup.map(Hookup::strobing_pins).unwrap_or_default();
+        Self {
+            attached: attach(load, module, target.part()),
+            trace: Trace::default(),
+            nets: Nets::default(),
+            now: Time::ZERO,
+            levels: PinLevels::default(),
+            last_change: (Time::ZERO, PinSet::NONE),
+            answered: PinSet::NONE,
+            wired: hookup.map(Hookup::pins).unwrap_or_default(),
+            is_bridged: hookup.and_then(Hookup::bridge).is_some(),
+            strobing: (strobing, PinSet::NONE),
+            inputs: target.inputs.iter().cloned().collect(),
+            millivolts: BTreeMap::new(),
+            texts: BTreeMap::new(),
+            last_await: Time::ZERO,
+            taken: PinSet::NONE,
+            reports_acts: false,
+            act: None,
+            log: Log::default(),
+        }
+    }
+
+    pub fn activity(&self) -> Activity {
+        self.attached.activity()
+    }
+
+    /// Its own share of the log of a run that has reached `end`.
+    pub fn log(&self, end: Time) -> Log {
+        let mut log = Log {
+            end,
+            activity: self.activity(),
+            high_pins: self.levels.high,
+            outputs: self.nets.ever_driven,
+            ..self.log.clone()
+        };
+        self.attached.report(&mut log);
+        let has_written_since = log.activity.last_write > Some(self.last_await);
+        if has_written_since || end - self.last_await > PATIENCE {
+            log.awaited_pins = PinSet::NONE;
+        }
+        log
+    }
+
+    #[cold]
+    fn take_input(&mut self, input: Input) {
+        match input.stimulus {
+            Stimulus::Pin(pin, contact) => self.nets.connect(pin, contact),
+            Stimulus::Adc {
+                channel,
+                millivolts,
+            } => _ = self.millivolts.insert(channel, millivolts),
+            Stimulus::Uart { index, bytes } => self.texts.entry(index).or_default().extend(bytes),
+        }
+    }
+
+    fn note_strobe(&mut self, at: Time, pads: &Pads) {
+        self.log.clock = Some(pads.clock);
+        for claim in pads
+            .claims
+            .iter()
+            .filter(|it| it.pins.intersects(self.wired))
+        {
+            let mut known = self.log.conflicts.iter();
+            let carries_bus = claim.is_serial_bus && self.is_bridged;
+            if !carries_bus && known.all(|(_, other)| other.owner != claim.owner) {
+                let pins = claim.pins & self.wired;
+                self.log.conflicts.push((at, Claim { pins, ..*claim }));
+            }
+        }
+    }
+
+    fn note_act(&mut self, at: Time) {
+        self.act = self.reports_acts.then_some(at);
+    }
+
+    fn note_awaited(&mut self, pins: PinSet, at: Time) {
+        if self.activity().last_write > Some(self.last_await) {
+            self.log.awaited_pins = PinSet::NONE;
+        }
+        self.log.awaited_pins |= pins;
+        self.last_await = at;
+    }
+}
+
+impl Outside for Board {
+    fn hear(&mut self, at: Time, pads: &Pads) -> PinLevels {
+        let at = at.max(self.now);
+        self.now = at;
+        while let Some(input) = self.inputs.pop_front_if(|input| input.at <= at) {
+            self.take_input(input);
+        }
+        self.nets.note_history(pads);
+        self.taken = pads.taken;
+        let answer = self.attached.hear(at, pads, &self.nets, &mut self.trace);
+        self.answered = answer.held();
+        let levels = self.nets.levels(pads, answer);
+        if levels.high != self.levels.high && at > self.last_change.0 {
+            self.last_change = (at, self.levels.high);
+        }
+        self.levels = levels;
+
+        let meant = pads.meant();
+        let high = meant.high & (meant.strong | pads.serial) & self.strobing.0;
+        if !(std::mem::replace(&mut self.strobing.1, high) - high).is_empty() {
+            self.note_strobe(at, pads);
+        }
+        levels
+    }
+
+    fn next_event(&self) -> Option<Time> {
+        let input = self.inputs.front().map(|input| input.at);
+        match (self.attached.next_event(), input) {
+            (Some(one), Some(other)) => Some(one.min(other)),
+            (one, other) => one.or(other),
+        }
+    }
+
+    fn heeded(&self) -> PinSet {
+        self.nets.contacted
+    }
+
+    fn sample(&mut self, at: Time, wanted: PinSet) -> Sampled {
+        let is_recorded = self.attached.latched(at, wanted, &mut self.trace);
+        let awaited = wanted - self.wired - self.taken;
+        if is_recorded {
+            self.note_act(at);
+        } else if !awaited.is_empty() {
+            self.note_awaited(awaited, at);
+        }
+        // A host that looks too soon still gets the module's answer: see `Lcd::answer`.
+        let (changed_at, before) = self.last_change;
+        let high = match changed_at > at.max(Time::ZERO) {
+            true => before.overlaid(self.answered, self.levels.high),
+            false => self.levels.high,
+        };
+        Sampled { high, is_recorded }
+    }
+
+    fn access(&mut self, access: &BusAccess) -> Option<u8> {
+        let changes_before = self.trace.count;
+        let answer = self.attached.access(access, &mut self.trace);
+        if self.trace.count > changes_before {
+            self.now = access.strobe_to;
+            self.note_act(access.address_at);
+        }
+        answer
+    }
+
+    fn millivolts(&mut self, channel: u8) -> u32 {
+        self.millivolts.get(&channel).copied().unwrap_or_else(|| {
+            self.log.open_channels.insert(channel);
+            0
+        })
+    }
+
+    fn receive(&mut self, uart: usize) -> Option<u8> {
+        self.texts.get_mut(&uart)?.pop_front()
+    }
+
+    fn commanded(&mut self, at: Time, pins: PinSet) {
+        if pins.intersects(self.wired) {
+            self.note_act(at);
+        }
+    }
+
+    fn wants_pause(&self) -> bool {
+        self.act.is_some() || self.trace.held() >= MOST_HELD_CHANGES
+    }
+}

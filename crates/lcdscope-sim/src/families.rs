@@ -1,0 +1,47 @@
+//! The families that are simulated. This is the one place that names them.
+
+use lcdscope_core::{Action, Error, Result, did_you_mean, prose};
+use lcdscope_mcu::{Confidence, Family, Image, Part};
+
+use crate::foreign;
+
+const FAMILIES: &[&dyn Family] = &[&lcdscope_avr::Avr];
+
+/// Every part and board that can be simulated, commonest first.
+pub fn mcu_names() -> Vec<&'static str> {
+    FAMILIES.iter().flat_map(|family| family.names()).collect()
+}
+
+pub(crate) fn part_named(name: &str) -> Result<Part> {
+    let part = FAMILIES.iter().find_map(|family| family.part(name));
+    part.ok_or_else(|| {
+        let lower = name.trim().to_lowercase();
+        let error = Error::unsupported(format!("the simulator has no MCU `{lower}`"));
+        error.help(did_you_mean(&lower, mcu_names()))
+    })
+}
+
+/// The family that `image` is for. A tie goes to one that is simulated.
+pub(crate) fn of(image: &Image) -> Result<&'static dyn Family> {
+    let claims = FAMILIES.iter().rev().map(|&it| (it.claims(image), it));
+    let own = claims.max_by_key(|&(confidence, _)| confidence);
+    let (foreign_confidence, name) = foreign::likeliest(image);
+    match own {
+        Some((confidence, family))
+            if confidence >= foreign_confidence.max(Confidence::Possible) =>
+        {
+            Ok(family)
+        }
+        _ if foreign_confidence == Confidence::None && image.segments.is_empty() => {
+            Err(Error::missing("the file holds no program")
+                .help("give the linked firmware, not an object file or an EEPROM image"))
+        }
+        _ => Err(
+            Error::unsupported(format!("it is for {name}, which is not simulated")).help(prose![
+                "judge it on a real board: flash it, capture the module's pins with a logic \
+                 analyser, and give the capture to ",
+                Action::Check,
+            ]),
+        ),
+    }
+}

@@ -1,0 +1,60 @@
+//! What a run gives out beside the levels of its lines.
+
+use std::collections::BTreeSet;
+
+use lcdscope_core::{Rate, Span, Time};
+use lcdscope_mcu::{Claim, McuPin, Observations, PinSet, State};
+
+use crate::hookup::MemoryMapping;
+
+/// What happened in a run.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Log {
+    pub end: Time,
+    /// Of the processor, at the end.
+    pub state: State,
+    pub chip: Observations,
+    pub activity: Activity,
+    /// The processor's, at the last strobe.
+    pub clock: Option<Rate>,
+    /// Claims on the module's pins, each with when it first mattered.
+    pub conflicts: Vec<(Time, Claim)>,
+    /// Inputs that it kept reading at the end, with nothing sent to the module since.
+    pub awaited_pins: PinSet,
+    /// The pins that read high at the end.
+    pub high_pins: PinSet,
+    /// ADC channels that were converted with no voltage given.
+    pub open_channels: BTreeSet<u8>,
+    /// I²C addresses that it called, and nothing answers at.
+    pub absent_devices: BTreeSet<u8>,
+    /// A pin that is not wired, and latches a driver's traffic from the module's lines.
+    pub second_enable: Option<McuPin>,
+    /// The pins that were ever outputs.
+    pub outputs: PinSet,
+    /// In a survey: it made a difference that the stand-in is never busy.
+    pub has_turned_pins_round: bool,
+    /// In a survey: an LCD on the external memory bus.
+    pub memory_mapping: Option<MemoryMapping>,
+}
+
+/// What the module has heard.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Activity {
+    pub strobes: u64,
+    pub has_text: bool,
+    pub last_write: Option<Time>,
+    /// The longest between two writes.
+    pub longest_pause: Span,
+    /// It has no R/W, and yet the host has let go of its data lines for a strobe, as for a read.
+    pub lacks_read_line: bool,
+}
+
+impl Activity {
+    /// Whether the pause that lasts until `now` may be one more like those before.
+    pub fn is_writing(&self, now: Time) -> bool {
+        const ALLOWANCE: f64 = 1.25;
+
+        let quiet = self.last_write.map(|at| now - at);
+        quiet.is_some_and(|quiet| quiet <= self.longest_pause.times(ALLOWANCE))
+    }
+}

@@ -1,0 +1,69 @@
+//! One run: a chip on its board, from reset until its time is up, in strides.
+
+use lcdscope_capture::interrupt;
+use lcdscope_core::{Error, Result, Span, Time};
+use lcdscope_mcu::{Mcu, State};
+
+use crate::board::attach::{Load, Module};
+use crate::board::outside::Board;
+use crate::log::Log;
+use crate::target::Target;
+
+/// Between looks at whether the user wants to stop.
+const STRIDE: Span = Span::from_ms(50);
+
+pub(crate) struct Run {
+    pub mcu: Box<dyn Mcu>,
+    pub board: Board,
+    end: Time,
+}
+
+impl Run {
+    pub fn new(target: &Target, module: Module, load: Load<'_>, duration: Span) -> Self {
+        Self {
+            mcu: target.boot(false),
+            board: Board::new(load, module, target),
+            end: Time::ZERO + duration,
+        }
+    }
+
+    /// The same, but each stride ends at an instruction that acts on the module's lines.
+    pub fn reporting_acts(target: &Target, module: Module, load: Load<'_>, duration: Span) -> Self {
+        let mut board = Board::new(load, module, target);
+        board.reports_acts = true;
+        Self {
+            mcu: target.boot(true),
+            board,
+            end: Time::ZERO + duration,
+        }
+    }
+
+    pub fn now(&self) -> Time {
+        self.mcu.now().min(self.end)
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.mcu.now() >= self.end || matches!(self.mcu.state(), State::Crashed(_))
+    }
+
+    /// Runs on a little. The board's trace must be emptied before the next stride.
+    pub fn stride(&mut self) -> Result<()> {
+        if interrupt::is_requested() {
+            return Err(Error::interrupted());
+        }
+        let until = self.end.min(self.mcu.now() + STRIDE);
+        self.mcu.run_until(until, &mut self.board);
+        Ok(())
+    }
+
+    /// Of the run so far.
+    pub fn log(&self) -> Log {
+        let mut log = Log {
+            state: self.mcu.state(),
+            chip: self.mcu.observations(),
+            ..self.board.log(self.now())
+        };
+        log.absent_devices.extend(&log.chip.refused_addresses);
+        log
+    }
+}
