@@ -1,10 +1,10 @@
 //! Firmware: its files, and the processor that runs it.
 
+use lcdscope_check::TargetSettings;
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{CheckOptions, TargetSettings};
 use lcdscope_core::{Rate, Span};
 
-use crate::captures::explain;
+use crate::captures::{explain, usual_options};
 
 /// A whole file, with nothing said of it. The run is long enough for a start-up.
 pub fn file(bytes: &[u8]) {
@@ -29,7 +29,7 @@ fn run(bytes: &[u8], part: Option<&str>, duration: Span) {
         inputs: Vec::from_iter(part.map(|_| "PB2=0@5ms".to_owned())),
         ..TargetSettings::default()
     };
-    let options = CheckOptions::default();
+    let options = usual_options();
     let report = lcdscope_sim::judge("fuzz.bin", bytes.to_vec(), &settings, &options);
     report.inspect_err(explain).ok();
 }
