@@ -79,7 +79,14 @@ fn usual_vector_name(name: &str) -> String {
 
 fn write_vectors(table: &mut String, mcu: &Mcu) -> Result<()> {
     let interrupts = mcu.device.interrupts.iter();
+    // The ATmega1281's file lists the vectors of UARTs that only the ATmega1280 has.
+    let has_register = |name: &str| mcu.registers().any(|it| it.name == name);
+    let is_real = |name: &str| match name.strip_prefix("USART").and_then(|it| it.get(..1)) {
+        Some(number @ ("2" | "3")) => has_register(&format!("UDR{number}")),
+        _ => true,
+    };
     let names: BTreeMap<u32, String> = interrupts
+        .filter(|it| is_real(&it.name))
         .map(|it| (it.index, usual_vector_name(&it.name)))
         .collect();
     write!(table, "vectors")?;

@@ -50,7 +50,8 @@ impl Chip {
         self.go_round(outside)?;
         let period = self.cpu.cycle - began;
         let room = (self.deadline().min(self.watch.horizon)).checked_sub(self.cpu.cycle)?;
-        let skipped = room - room % period;
+        // The last turn is run, so that whatever it reads has been read lately.
+        let skipped = (room - room % period).saturating_sub(period);
         if skipped < SHORTEST_INTERVAL || self.cpu.ram() != ram {
             return None;
         }

@@ -10,6 +10,8 @@ const STACK_POINTS: usize = 8;
 const TABLE_POINTS: usize = 6;
 const PORT_POINTS: usize = 5;
 const REGISTER_POINTS: usize = 2;
+const MULTIPLY_POINTS: usize = 2;
+const PIN_POINTS: usize = 5;
 const JUMP_POINTS: usize = 1;
 
 /// The smallest part has ten vectors.
@@ -31,12 +33,15 @@ pub(crate) fn confidence(signs: &Signs) -> Confidence {
 
 /// The parts that it suits best, commonest first. There are none if no part can run it.
 pub(crate) fn likeliest_parts(signs: &Signs) -> Vec<&'static AvrPart> {
-    // A compiler's start-up code sets the stack. Without one, a store above the I/O space of the
-    // smaller parts may be to a port of the larger.
-    let is_telling = |&&at: &&u16| at < SHORT_IO_END || signs.stack.is_none();
+    // Above the I/O space of the smaller parts, a store is to a port of the larger only if it is no
+    // variable, which the program would load again.
+    let is_telling = |at: &&u16| **at < SHORT_IO_END || !signs.loads.contains(at);
+    let writes = Vec::from_iter(signs.writes.iter().filter(is_telling));
     let port_writes = |part: &AvrPart| {
-        let writes = signs.writes.iter().filter(is_telling);
-        writes.filter(|&&at| part.sets_port_with(at)).count()
+        writes
+            .iter()
+            .filter(|&&&at| part.sets_port_with(at))
+            .count()
     };
     let possible = || PARTS.iter().filter(|part| can_run(signs, part));
     let most_writes = possible().map(port_writes).max().unwrap_or(0).max(1);
@@ -59,12 +64,19 @@ fn can_run(signs: &Signs, part: &AvrPart) -> bool {
 fn points(signs: &Signs, part: &AvrPart) -> usize {
     let has_table = signs.table_words == part.vectors.len() as u32 * part.vector_words();
     let has_place = |&at: &u16| at >= part.ram_start || part.has_register_at(at);
+    let has_pins = (signs.bit_uses.iter()).all(|&(at, mask)| !part.lacks_pin(at, mask));
     // Only a compiler's start-up code, which comes with a whole table, is sure to set EIND.
-    let shows_size = has_table && signs.sets_eind == part.has_long_addresses();
+    let is_compiled = signs.table_words >= FEWEST_TABLE_WORDS;
+    let shows_size = is_compiled && signs.sets_eind == part.has_long_addresses();
     let shown = [
         (STACK_POINTS, signs.stack == Some(part.ram_end)),
         (TABLE_POINTS, has_table),
         (REGISTER_POINTS, signs.writes.iter().all(has_place)),
+        (PIN_POINTS, has_pins),
+        (
+            MULTIPLY_POINTS,
+            part.core().can_multiply || !signs.multiplies,
+        ),
         (JUMP_POINTS, shows_size),
     ];
     let shown = shown.into_iter().filter(|&(_, is_shown)| is_shown);

@@ -1,5 +1,7 @@
 //! The signs of its part that a program shows: its vector table, its stack and its registers.
 
+use std::collections::BTreeSet;
+
 use crate::cpu::decode::{Core, Decoder, ERASED};
 use crate::cpu::op::{EIND, Op, SPH, SPL};
 use crate::cpu::state::REGISTER_COUNT;
@@ -23,6 +25,11 @@ pub(crate) struct Signs {
     pub sets_eind: bool,
     /// The address of each `out`, `sbi` and `cbi` that can be reached, and of each low `sts`.
     pub writes: Vec<u16>,
+    /// The address and the bit of each `sbi`, `cbi`, `sbis` and `sbic`.
+    pub bit_uses: Vec<(u16, u8)>,
+    pub multiplies: bool,
+    /// The address of each low `lds`.
+    pub loads: BTreeSet<u16>,
     /// How many of the instructions that can be reached are none, or lead out of the program.
     pub dead_ends: usize,
 }
@@ -46,6 +53,9 @@ impl Signs {
             stack: None,
             sets_eind: false,
             writes: Vec::new(),
+            bit_uses: Vec::new(),
+            multiplies: false,
+            loads: BTreeSet::new(),
             dead_ends: 0,
         };
         signs.follow_start_up(decoder);
@@ -100,12 +110,23 @@ impl Signs {
             to_visit.extend(op.can_go_on().then_some(next));
             to_visit.extend(skipped.map(|words| next + u32::from(words)));
             to_visit.extend(op.target());
-            self.dead_ends += usize::from(op == Op::Invalid);
-            self.writes.extend(match op {
-                Op::Out { address, .. } | Op::WriteIoBit { address, .. } => Some(address.into()),
-                Op::Sts { address, .. } if address < IO_END => Some(address),
-                _ => None,
-            });
+            self.note(op);
+        }
+    }
+
+    fn note(&mut self, op: Op) {
+        match op {
+            Op::Invalid => self.dead_ends += 1,
+            Op::Mul { .. } => self.multiplies = true,
+            Op::Lds { address, .. } if address < IO_END => _ = self.loads.insert(address),
+            Op::Sts { address, .. } if address < IO_END => self.writes.push(address),
+            Op::Out { address, .. } => self.writes.push(address.into()),
+            Op::WriteIoBit { address, mask, .. } => {
+                self.writes.push(address.into());
+                self.bit_uses.push((address.into(), mask));
+            }
+            Op::SkipOnIoBit { address, mask, .. } => self.bit_uses.push((address.into(), mask)),
+            _ => {}
         }
     }
 }

@@ -62,7 +62,6 @@ pub(crate) static PARTS: LazyLock<Vec<AvrPart>> = LazyLock::new(|| {
         "atmega2560" MEGA2560,
         "atmega1280" MEGA2560,
         "atmega8535" MEGA8535,
-        "atmega8515" MEGA8515,
         "atmega168" MEGA328,
         "atmega88" MEGA328,
         "atmega48" MEGA328,
@@ -87,6 +86,7 @@ pub(crate) static PARTS: LazyLock<Vec<AvrPart>> = LazyLock::new(|| {
         "attiny84" TINY84,
         "attiny44" TINY84,
         "attiny24" TINY84,
+        "atmega8515" MEGA8515,
         "attiny13" TINY13,
         "attiny1634" TINY1634,
         "atmega128rfa1" MEGA128RF,
@@ -162,6 +162,12 @@ impl AvrPart {
 
     pub fn has_register_at(&self, address: u16) -> bool {
         self.addresses.iter().any(|range| range.contains(&address))
+    }
+
+    /// Whether the bits of `mask` at `address` would be those of a pin that its port lacks.
+    pub fn lacks_pin(&self, address: u16, mask: u8) -> bool {
+        let mut ports = self.ports.iter();
+        ports.any(|it| (it.address..=it.address + 2).contains(&address) && it.mask & mask == 0)
     }
 
     /// Whether `address` is the DDRx or the PORTx of one of its ports.
