@@ -19,12 +19,8 @@ struct Running<'a> {
     left: i64,
 }
 
-impl From<Fault> for Exit {
-    #[inline(always)]
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
-    }
-}
+/// The loop must end. Why is left in the processor, so that the loop carries no more than it needs.
+struct Exited;
 
 impl Cpu {
     /// Runs each instruction that begins before `deadline`, or up to the first that needs the chip.
@@ -39,30 +35,92 @@ impl Cpu {
             cpu: self,
             code,
         };
-        let mut at = running.cpu.exited_at as usize;
-        let exit = loop {
+        loop {
             if running.left <= 0 {
-                break Exit::Deadline;
+                running.cpu.exit = Exit::Deadline;
+                break;
             }
             let Some(op) = ops.get(running.pc) else {
-                break Fault::LeftProgram.into();
+                running.leave_program();
+                break;
             };
-            at = running.pc;
-            running.pc += 1;
-            running.left -= 1;
-            if let Err(exit) = running.execute(op) {
-                break exit;
+            if running.step_with_followers(op, ops).is_err() {
+                break;
             }
-        };
+        }
         (self.pc, self.flags, self.cycle) = (running.pc as u32, running.flags, running.cycle());
-        self.exited_at = at as u32;
-        exit
+        self.exit
     }
 }
 
+/// Runs `$op`, and then each kind of instruction that is listed after its own, in that order, for as
+/// long as that kind comes next. Each kind has an arm of its own, or it would take two jumps.
+macro_rules! with_followers {
+    (
+        $running:ident, $op:ident, $ops:ident;
+        $($first:ident => $($next:ident)*;)*
+        $(. $alone:ident)*
+    ) => {
+        match $op {
+            $(Op::$first { .. } => {
+                $running.step($op)?;
+                $(while $running.left > 0
+                    && let Some(op @ Op::$next { .. }) = $ops.get($running.pc)
+                {
+                    $running.step(op)?;
+                })*
+                Ok(())
+            })*
+            $(Op::$alone { .. } => $running.step($op),)*
+        }
+    };
+}
+
 impl Running<'_> {
+    /// The jump to an instruction's code costs the host more than most instructions do, and a test
+    /// for one kind costs it next to nothing. So the kinds that usually follow each, as when a sum
+    /// of several bytes goes on with `adc`, are tested for first. This changes nothing but speed.
     #[inline(always)]
-    fn execute(&mut self, op: &Op) -> Result<(), Exit> {
+    fn step_with_followers(&mut self, op: &Op, ops: &[Op]) -> Result<(), Exited> {
+        with_followers!(self, op, ops;
+            Add => Adc;
+            Adc => Adc;
+            Sub => Sbc;
+            Sbc => Sbc;
+            Subi => Sbci Brne;
+            Sbiw => Brne;
+            Dec => Brne;
+            Cp => Cpc Brne Brcs Brcc;
+            Cpi => Cpc Brne Breq;
+            And => Breq;
+            Lsr => Ror;
+            Asr => Ror;
+            Ror => Ror;
+            Eor => Eor;
+            Ldi => Ldi;
+            Mov => Mov;
+            Movw => Movw;
+            Ld => Ld;
+            St => St;
+            Lds => Lds;
+            Push => Push;
+            Pop => Pop;
+            .Nop .Adiw .Sbci .Cpc .Neg .Inc .Andi .Or .Ori .Com .Swap .Mul .Bst .Bld .WriteFlag
+            .Jump .Halt .JumpToZ .Call .CallZ .Return .Breq .Brne .Brcs .Brcc .Brlt .Brge .Branch
+            .Countdown .Cpse .SkipOnBit .SkipOnIoBit .LdIncrement .LdDecrement .StIncrement
+            .StDecrement .Sts .Lpm .In .Out .WriteIoBit .Sleep .Wdr .Spm .Invalid
+        )
+    }
+
+    #[inline(always)]
+    fn step(&mut self, op: &Op) -> Result<(), Exited> {
+        self.pc += 1;
+        self.left -= 1;
+        self.execute(op)
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, op: &Op) -> Result<(), Exited> {
         let Self { cpu, flags, .. } = self;
         match *op {
             Op::Nop => {}
@@ -119,7 +177,7 @@ impl Running<'_> {
             Op::Jump { cycles, target } => self.jump(target, cycles),
             Op::Halt { cycles } => {
                 self.jump(self.pc as u32 - 1, cycles);
-                return Err(Exit::Halted(cycles));
+                return self.exit_after_jump(Exit::Halted(cycles));
             }
             Op::JumpToZ { is_extended } => self.jump(self.target_in_z(is_extended), 2),
             Op::Call { words, target } => self.call(target, words)?,
@@ -139,7 +197,7 @@ impl Running<'_> {
             Op::Countdown { index, target } => {
                 if !flags.is_zero() {
                     self.jump(target, 2);
-                    return Err(Exit::Countdown(index));
+                    return self.exit_after_jump(Exit::Countdown(index));
                 }
             }
             Op::Cpse { d, r, words } => self.skip(self.cpu.get(d) == self.cpu.get(r), words),
@@ -155,7 +213,7 @@ impl Running<'_> {
                 if_set,
                 words,
             } => {
-                return Err(Exit::TestBit {
+                return self.exit(Exit::TestBit {
                     address: address.into(),
                     mask,
                     if_set,
@@ -173,8 +231,9 @@ impl Running<'_> {
                 self.load(d, address)?;
             }
             Op::Lds { d, address } => {
+                let outcome = self.load(d, address);
                 self.pc += 1;
-                self.load(d, address)?;
+                outcome?;
             }
             Op::St { r, pointer, offset } => {
                 self.store(self.offset(pointer, offset), self.cpu.get(r))?;
@@ -188,16 +247,17 @@ impl Running<'_> {
                 self.store(address, value)?;
             }
             Op::Sts { r, address } => {
+                let outcome = self.store(address, self.cpu.get(r));
                 self.pc += 1;
-                self.store(address, self.cpu.get(r))?;
+                outcome?;
             }
             Op::Push { r } => {
-                cpu.push(cpu.get(r))?;
+                cpu.push(cpu.get(r)).map_err(|fault| self.fail(fault))?;
                 self.left -= 1;
             }
             Op::Pop { d } => {
-                let value = cpu.pop()?;
-                cpu.set(d, value);
+                let value = cpu.pop().map_err(|fault| self.fail(fault))?;
+                self.cpu.set(d, value);
                 self.left -= 1;
             }
             Op::Lpm {
@@ -213,19 +273,52 @@ impl Running<'_> {
                 is_set,
             } => {
                 self.left -= 1;
-                return Err(Exit::WriteBit {
+                return self.exit(Exit::WriteBit {
                     address: address.into(),
                     mask,
                     is_set,
                 });
             }
 
-            Op::Sleep => return Err(Exit::Sleep),
+            Op::Sleep => return self.exit(Exit::Sleep),
             Op::Wdr => self.cpu.watchdog_fed_at = self.cycle(),
-            Op::Spm => return Err(Exit::Spm),
-            Op::Invalid => return Err(Fault::InvalidInstruction.into()),
+            Op::Spm => return self.exit(Exit::Spm),
+            Op::Invalid => return self.exit(Exit::Fault(Fault::InvalidInstruction)),
         }
         Ok(())
+    }
+
+    /// For an instruction that has not moved the program counter.
+    #[inline(always)]
+    fn exit(&mut self, exit: Exit) -> Result<(), Exited> {
+        (self.cpu.exit, self.cpu.exited_at) = (exit, (self.pc as u32).wrapping_sub(1));
+        Err(Exited)
+    }
+
+    #[inline(always)]
+    fn exit_after_jump(&mut self, exit: Exit) -> Result<(), Exited> {
+        (self.cpu.exit, self.cpu.exited_at) = (exit, self.cpu.jumped_from);
+        Err(Exited)
+    }
+
+    #[inline(always)]
+    fn fail(&mut self, fault: Fault) -> Exited {
+        self.exit(Exit::Fault(fault)).ok();
+        Exited
+    }
+
+    /// The program counter is past the end. The last instruction led there, or else the last jump.
+    #[inline(always)]
+    fn leave_program(&mut self) {
+        let ops = &self.code.ops;
+        let has_run_on = self.pc <= ops.len() + 1 && ops.last().is_some_and(|it| it.can_go_on());
+        let last = ops.len().saturating_sub(1) as u32;
+        self.cpu.exit = Exit::Fault(Fault::LeftProgram);
+        self.cpu.exited_at = if has_run_on {
+            last
+        } else {
+            self.cpu.jumped_from
+        };
     }
 
     #[inline(always)]
@@ -246,20 +339,20 @@ impl Running<'_> {
     }
 
     #[inline(always)]
-    fn set_status(&mut self, status: u8) -> Result<(), Exit> {
+    fn set_status(&mut self, status: u8) -> Result<(), Exited> {
         self.flags = Flags::from_byte(status);
         self.cpu.control = self.cpu.control & I | status & T;
         self.set_interrupt_flag(status & I != 0)
     }
 
     #[inline(always)]
-    fn set_interrupt_flag(&mut self, is_set: bool) -> Result<(), Exit> {
+    fn set_interrupt_flag(&mut self, is_set: bool) -> Result<(), Exited> {
         let enables = is_set && !self.cpu.takes_interrupts();
         self.cpu.control = with_bits(self.cpu.control, I, is_set);
         if enables {
             self.cpu.enabled_at = self.cycle();
             if self.cpu.is_interrupt_waiting {
-                return Err(Exit::Enabled);
+                return self.exit(Exit::Enabled);
             }
         }
         Ok(())
@@ -268,6 +361,7 @@ impl Running<'_> {
     /// `cycles` is all that the instruction takes.
     #[inline(always)]
     fn jump(&mut self, target: u32, cycles: u8) {
+        self.cpu.jumped_from = self.pc as u32 - 1;
         self.pc = target as usize;
         self.left -= i64::from(cycles) - 1;
     }
@@ -300,18 +394,19 @@ impl Running<'_> {
 
     /// `words` is the length of the call.
     #[inline(always)]
-    fn call(&mut self, target: u32, words: u8) -> Result<(), Exit> {
-        (self.cpu).push_address(self.pc as u32 + u32::from(words) - 1)?;
+    fn call(&mut self, target: u32, words: u8) -> Result<(), Exited> {
+        let pushed = (self.cpu).push_address(self.pc as u32 + u32::from(words) - 1);
+        pushed.map_err(|fault| self.fail(fault))?;
         self.jump(target, 2 + words + u8::from(self.cpu.has_long_addresses));
         if self.cpu.follows_calls {
-            return Err(Exit::Called);
+            return self.exit_after_jump(Exit::Called);
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn return_from_call(&mut self, enables_interrupts: bool) -> Result<(), Exit> {
-        let target = self.cpu.pop_address()?;
+    fn return_from_call(&mut self, enables_interrupts: bool) -> Result<(), Exited> {
+        let target = self.cpu.pop_address().map_err(|fault| self.fail(fault))?;
         let cycles = 4 + u8::from(self.cpu.has_long_addresses);
         self.jump(self.within_flash(target), cycles);
         let outcome = if enables_interrupts {
@@ -320,7 +415,7 @@ impl Running<'_> {
             Ok(())
         };
         if self.cpu.follows_calls {
-            return Err(Exit::Returned);
+            return self.exit_after_jump(Exit::Returned);
         }
         outcome
     }
@@ -347,20 +442,20 @@ impl Running<'_> {
     }
 
     #[inline(always)]
-    fn load(&mut self, d: u8, address: u16) -> Result<(), Exit> {
+    fn load(&mut self, d: u8, address: u16) -> Result<(), Exited> {
         self.left -= 1;
         if !self.cpu.is_in_ram(address) {
-            return Err(Exit::Read { d, address });
+            return self.exit(Exit::Read { d, address });
         }
         self.cpu.set(d, self.cpu.data[usize::from(address)]);
         Ok(())
     }
 
     #[inline(always)]
-    fn store(&mut self, address: u16, value: u8) -> Result<(), Exit> {
+    fn store(&mut self, address: u16, value: u8) -> Result<(), Exited> {
         self.left -= 1;
         if !self.cpu.is_in_ram(address) {
-            return Err(Exit::Write { address, value });
+            return self.exit(Exit::Write { address, value });
         }
         self.cpu.data[usize::from(address)] = value;
         Ok(())
@@ -382,23 +477,23 @@ impl Running<'_> {
 
     /// Every function with a frame, and every interrupt, uses the processor's own registers.
     #[inline(always)]
-    fn input(&mut self, d: u8, address: u16) -> Result<(), Exit> {
+    fn input(&mut self, d: u8, address: u16) -> Result<(), Exited> {
         let value = match address {
             SREG => self.status(),
             SPL => self.cpu.stack_pointer as u8,
             SPH => (self.cpu.stack_pointer >> 8) as u8,
-            _ => return Err(Exit::Read { d, address }),
+            _ => return self.exit(Exit::Read { d, address }),
         };
         self.cpu.set(d, value);
         Ok(())
     }
 
     #[inline(always)]
-    fn output(&mut self, address: u16, value: u8) -> Result<(), Exit> {
+    fn output(&mut self, address: u16, value: u8) -> Result<(), Exited> {
         match address {
             SREG => return self.set_status(value),
             SPL | SPH => self.cpu.set_stack_byte(address == SPH, value),
-            _ => return Err(Exit::Write { address, value }),
+            _ => return self.exit(Exit::Write { address, value }),
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The processor's registers and its RAM.
 
 use super::arithmetic::Flags;
-use super::exit::Fault;
+use super::exit::{Exit, Fault};
 
 pub(crate) const REGISTER_COUNT: usize = 32;
 /// The bit of SREG that enables interrupts.
@@ -17,6 +17,9 @@ pub(crate) struct Cpu {
     pub pc: u32,
     /// The instruction that it last exited from, in words.
     pub exited_at: u32,
+    pub(super) exit: Exit,
+    /// The last jump, call, return or branch that it took.
+    pub(super) jumped_from: u32,
     /// How many have passed since time zero.
     pub cycle: u64,
     pub stack_pointer: u16,
@@ -51,6 +54,8 @@ impl Cpu {
             data: [0; DATA_BYTES],
             pc: 0,
             exited_at: 0,
+            exit: Exit::Deadline,
+            jumped_from: 0,
             cycle: 0,
             stack_pointer: 0,
             flags: Flags::from_byte(0),
@@ -180,7 +185,7 @@ impl Cpu {
 
     /// Calls the vector at the word `target`.
     pub fn enter_interrupt(&mut self, target: u32) -> Result<(), Fault> {
-        self.exited_at = self.pc;
+        (self.exited_at, self.jumped_from) = (self.pc, self.pc);
         self.push_address(self.pc)?;
         self.control &= !I;
         self.pc = target;
