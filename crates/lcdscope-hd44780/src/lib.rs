@@ -47,6 +47,7 @@ pub use bridge::kind::Outputs;
 pub use bridge::transport::shift::ShiftLevels;
 pub use bridge::transport::{SerialEvent, SerialLine};
 pub use bridge::{BridgeChip, Via};
+pub use bus::flat::FlatWrites;
 pub use bus::hold::Hold;
 pub use bus::interval::BusInterval;
 pub use bus::listener::Listener;

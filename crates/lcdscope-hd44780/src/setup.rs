@@ -44,6 +44,8 @@ pub struct Setup {
     pub starts: [Start; 2],
     /// How the first controller's start is known.
     pub start_reason: StartReason,
+    /// Another start that the traffic fits about as well.
+    pub rival_start: Option<Start>,
     /// The glass.
     pub glass: Glass,
     /// The character ROM.

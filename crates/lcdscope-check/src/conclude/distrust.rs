@@ -14,6 +14,7 @@ pub(super) fn spoilt_rules(tallies: &mut Tallies, faults: &[LineFault]) {
     for &fault in faults {
         let since = match fault {
             LineFault::Suspect(suspicion) => suspicion.since,
+            LineFault::Flat(writes) => Some(writes.since),
             _ => None,
         };
         for (id, tally) in RuleId::ALL.into_iter().zip(&mut tallies.0) {
@@ -44,8 +45,8 @@ fn spoils(fault: LineFault, rule: &Rule) -> bool {
         LineFault::LowLinesMissing { may_be_wired, .. } => {
             may_be_wired && needs_reading && !rule.traits.contains(Traits::NEEDS_EVERY_STROBE)
         }
-        LineFault::Swapped => needs_reading,
         LineFault::NoDirections | LineFault::SecondEnable | LineFault::Unmodelled => false,
+        LineFault::Swapped | LineFault::Flat(_) | LineFault::RivalStart(_) => needs_reading,
         LineFault::NoAnswers => rule.traits.contains(Traits::NEEDS_EVERY_STROBE),
         LineFault::TooFew(_) => rule.traits.contains(Traits::NEEDS_BYTES),
     }

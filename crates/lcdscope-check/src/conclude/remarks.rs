@@ -2,9 +2,10 @@
 
 use lcdscope_core::text::counted;
 use lcdscope_core::{Prose, ResolutionSource, SampleRate, Setting, Span, prose};
-use lcdscope_hd44780::{BusInterval, Decoded, Instruction, Scope};
+use lcdscope_hd44780::{BusInterval, Decoded, Instruction, Pins, Scope};
 
 use super::{controller, glass};
+use crate::measure::lines::LineFault;
 use crate::profile::limits::Profile;
 use crate::report::Report;
 use crate::report::result::RuleResult;
@@ -68,6 +69,10 @@ pub(super) fn on_capture(
         remarks.extend(on_volts(scope, &seen.profile));
     }
     let sent = &as_taken.instructions.first;
+    // A data line that is stuck changes every command.
+    let is_stuck = |fault: &LineFault| matches!(fault, LineFault::Suspect(odd) if odd.since.is_none() && Pins::DATA.has(odd.pin));
+    let is_misread = seen.line_faults.iter().any(is_stuck);
+    let sent = if is_misread { &[] } else { &sent[..] };
     remarks.extend(controller::remarks(setup, &seen.profile, sent));
     remarks.extend(glass::suggestion(&seen.instructions.first, setup.glass));
     remarks

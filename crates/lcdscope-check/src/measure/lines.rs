@@ -1,7 +1,9 @@
 //! The reasons to think that a capture is not the whole bus.
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Decoded, Outcome, Pin, Pins, Screen, Suspicion, Symptom, Width};
+use lcdscope_hd44780::{
+    Decoded, FlatWrites, Outcome, Pin, Pins, Screen, Start, Suspicion, Symptom, Width,
+};
 
 use crate::settings::expected::ExpectedRow;
 
@@ -31,6 +33,10 @@ pub enum LineFault {
     SecondEnable,
     /// Simulated firmware uses a register whose effect is not modelled.
     Unmodelled,
+    /// The data lines stay at one level in every write.
+    Flat(FlatWrites),
+    /// The capture opens in the midst of traffic that fits this other start about as well.
+    RivalStart(Start),
 }
 
 impl LineFault {
@@ -39,7 +45,9 @@ impl LineFault {
         match self {
             Self::Suspect(suspicion) => suspicion.since,
             Self::LowLinesMissing { since, .. } => Some(since),
+            Self::Flat(writes) => Some(writes.since),
             Self::Swapped
+            | Self::RivalStart(_)
             | Self::TooFew(_)
             | Self::NoDirections
             | Self::NoAnswers
@@ -68,6 +76,7 @@ pub(crate) fn faults(
             .then_some(LineFault::NoDirections),
     );
     faults.extend(decoded.setup.lacks_answers.then_some(LineFault::NoAnswers));
+    faults.extend(outcome.flat_writes.map(LineFault::Flat));
     if let Some(probes) = &decoded.probes {
         faults.extend(probes.suspected.iter().copied().map(LineFault::Suspect));
         let mut rows = expect.iter().enumerate();
@@ -102,6 +111,7 @@ pub(crate) fn faults(
         let place = faults.iter().position(is_later).unwrap_or(faults.len());
         faults.insert(place, low_lines);
     }
+    faults.extend(decoded.setup.rival_start.map(LineFault::RivalStart));
     let other_enable = decoded.setup.other_enable.as_ref();
     faults.extend(other_enable.map(|_| LineFault::SecondEnable));
     let board = decoded.ending.board.as_ref();

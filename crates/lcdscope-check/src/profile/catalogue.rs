@@ -33,6 +33,8 @@ const FILES: &[&str] = &[
     // Of two with one dialect, the first is the one that a report suggests.
     built_in!("aip31068-5v"),
     built_in!("aip31068-3v"),
+    built_in!("ks0073-5v"),
+    built_in!("ks0073-3v"),
     built_in!("st7032-3v"),
     built_in!("st7032-5v"),
     built_in!("st7036-3v"),

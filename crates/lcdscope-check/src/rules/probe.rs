@@ -1,5 +1,5 @@
 use lcdscope_core::text::joined;
-use lcdscope_hd44780::{Decoded, Suspicion, Symptom};
+use lcdscope_hd44780::{Decoded, Start, Suspicion, Symptom};
 
 use super::prelude::*;
 use crate::measure::lines::LineFault;
@@ -15,8 +15,9 @@ pub(super) const RULE: Rule = Rule {
              if characters are written in 8-bit mode and DB0–3 are not in the capture, if the \
              traffic looks like polling and R/W never rises, if a start-up behind a port expander \
              does not set its pins' direction, if a scope has too few channels to decode, if \
-             a line that is not mapped strobes as E does, or if simulated firmware uses a register \
-             that is not modelled. It never fails.",
+             a line that is not mapped strobes as E does, if the last writes are all 0x00 or all \
+             0xFF, if the traffic does not show the mode that the capture opens in, or if \
+             simulated firmware uses a register that is not modelled. It never fails.",
     why: "A loose probe changes every byte, so a missing wait after Clear can go unseen and a \
           sound driver can seem to send nonsense. A broken wire or a pin that was never made an \
           output looks just the same. While this is in doubt, no rule that rests on that line can \
@@ -66,7 +67,19 @@ impl Check for State {
 
 fn finding(fault: LineFault, decoded: &Decoded) -> String {
     match fault {
-        LineFault::Suspect(suspicion) => on_line(suspicion),
+        LineFault::Suspect(suspicion) => on_line(suspicion) + &on_companions(suspicion, decoded),
+        LineFault::Flat(writes) => format!(
+            "from here on every write is 0x{:02X}, commands and characters alike",
+            writes.byte
+        ),
+        LineFault::RivalStart(start) => format!(
+            "the capture opens in the midst of traffic, which reads about as well {}",
+            match start {
+                Start::EightBit => "in 8-bit mode",
+                Start::HighNibble => "in 4-bit mode, from a high nibble",
+                Start::LowNibble => "in 4-bit mode, from a low nibble",
+            }
+        ),
         LineFault::LowLinesMissing { missing, .. } => format!(
             "characters are written in 8-bit mode, and the capture lacks {}",
             missing.labels()
@@ -97,6 +110,19 @@ fn finding(fault: LineFault, decoded: &Decoded) -> String {
                                another order"
             .to_owned(),
     }
+}
+
+/// The other data lines that are stuck throughout, as the suspect one is.
+fn on_companions(suspect: Suspicion, decoded: &Decoded) -> String {
+    let is_stuck = matches!(suspect.symptom, Symptom::StuckHigh | Symptom::StuckLow);
+    let probes = decoded.probes.iter().filter(|_| is_stuck);
+    let odd = probes.flat_map(|it| [&it.suspected, &it.hinted, &it.odd].into_iter().flatten());
+    let alike = odd.filter(|it| (it.symptom, it.since) == (suspect.symptom, None));
+    let others = (alike.map(|it| it.pin).collect::<Pins>() & Pins::DATA) - suspect.pin.mask();
+    if others.is_empty() || suspect.since.is_some() {
+        return String::new();
+    }
+    format!("; so it is with {}", others.labels())
 }
 
 fn on_line(

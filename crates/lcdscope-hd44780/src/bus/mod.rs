@@ -5,6 +5,7 @@
 //! [`transfer`], which the module executes.
 
 mod detector;
+pub(crate) mod flat;
 pub(crate) mod hold;
 pub(crate) mod interval;
 pub(crate) mod listener;

@@ -2,6 +2,7 @@
 
 use lcdscope_core::{Interval, Time};
 
+use super::flat::FlatWrites;
 use super::hold::Holds;
 use super::listener::Listener;
 use super::pulse::Pulse;
@@ -40,6 +41,8 @@ pub(crate) struct Writes {
     pub any: bool,
     /// When a character was first written in 8-bit mode.
     pub first_wide_character: Option<Time>,
+    /// Of the latest writes, those that have all data lines at one level.
+    pub flat: Option<FlatWrites>,
 }
 
 /// What belongs to one E line and its controller.
@@ -266,6 +269,9 @@ impl Receiver {
             self.writes
                 .first_wide_character
                 .get_or_insert(transfer.rise);
+        }
+        if !transfer.rw && !transfer.is_stray {
+            self.writes.flat = FlatWrites::after(self.writes.flat, &transfer);
         }
         if transfer.expected.is_some_and(|held| held != transfer.byte)
             && transfer.byte.is_ascii_graphic()

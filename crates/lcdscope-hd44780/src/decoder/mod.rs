@@ -14,6 +14,7 @@ use lcdscope_core::{Capture, Ending, Error, Result, Setting, Span, Time, prose};
 use self::front::Passed;
 use self::readings::Readings;
 use crate::bridge::health::LinkHealth;
+use crate::bus::flat::FlatWrites;
 use crate::bus::listener::Listener;
 use crate::bus::{Bus, PulseCounts};
 use crate::dump;
@@ -60,6 +61,8 @@ pub struct Outcome {
     pub width: Width,
     /// When a character was first written in 8-bit mode.
     pub first_wide_character: Option<Time>,
+    /// The capture ends in these, commands and characters alike.
+    pub flat_writes: Option<FlatWrites>,
 }
 
 impl Outcome {
@@ -67,6 +70,7 @@ impl Outcome {
         Self {
             width: bus.width(),
             first_wide_character: bus.writes().first_wide_character,
+            flat_writes: bus.writes().flat.filter(FlatWrites::are_senseless),
             module: bus.into_module(),
         }
     }

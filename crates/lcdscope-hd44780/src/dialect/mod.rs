@@ -1,6 +1,7 @@
 //! Look-alike controllers, which give some codes another meaning.
 
 mod kind;
+mod ks0073;
 mod pt6314;
 mod st7032;
 mod st7036;
@@ -23,6 +24,7 @@ const DIALECTS: &[DialectKind] = &[
     us2066::KIND,
     st7032::KIND,
     st7036::KIND,
+    ks0073::KIND,
     st7920::KIND,
     ws0010::KIND,
     pt6314::KIND,

@@ -287,7 +287,11 @@ impl Search<'_> {
 
     /// `None` if it gives one signal two jobs.
     fn scored(&mut self, strobes: &Strobes, reading: Reading) -> Result<Option<Reading>> {
-        if reading.select.is_some() && reading.select == reading.direction {
+        let channels = |id: usize, role| &self.signals[id].alias_for(role).channels;
+        let bus = channels(reading.data, Role::Data);
+        let mut controls = reading.roles().filter(|&(role, _)| role != Role::Data);
+        let uses_data_line = controls.any(|(role, id)| bus.contains(&channels(id, role)[0]));
+        if uses_data_line || (reading.select.is_some() && reading.select == reading.direction) {
             return Ok(None);
         }
         let is_wide = self.signals[reading.data].width() == Pin::DATA.len();

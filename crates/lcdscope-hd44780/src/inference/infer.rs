@@ -305,10 +305,16 @@ pub(crate) fn better_order(
     reversed.0[lowest as usize..=Pin::Db7 as usize].reverse();
 
     let mut search = Search::new(&latches, known_start, wiring.labels.len());
-    let as_given = search.score(order);
+    let as_given = search.score(order).gain;
+    // On a 4-bit bus DB0–3 may have another use.
+    let mut without_low_lines = order;
+    without_low_lines.0[..Pin::Db4 as usize].fill(None);
+    if order != without_low_lines && search.score(without_low_lines).gain >= NONSENSE_BITS {
+        return None;
+    }
     search.score(reversed);
     search.climb(order, &freedom);
     let best = search.best?;
-    let is_far_better = best.gain >= CONVINCING_BITS && best.gain - as_given.gain >= NONSENSE_BITS;
+    let is_far_better = best.gain >= CONVINCING_BITS && best.gain - as_given >= NONSENSE_BITS;
     is_far_better.then(|| best.order.applied_to(wiring.clone()))
 }

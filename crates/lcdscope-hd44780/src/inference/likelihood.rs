@@ -13,7 +13,6 @@ use super::weights::{
 };
 use crate::instruction::{Instruction, Width, masks};
 use crate::interpreter::{Interpreter, Part, Start};
-use crate::lcd::module::CUSTOM_CHARACTER_ROWS;
 use crate::pin::Pins;
 
 /// Far shorter than any execution time, and longer than the gap between two nibbles.
@@ -22,6 +21,10 @@ const HURRIED_GAP: Span = Span::from_us(8);
 const WAIT_AFTER_HOME: Span = Span::from_ms(1);
 /// What a latch counts for if it only repeats earlier traffic.
 const REPEAT_WEIGHT: f32 = 1.0 / 64.0;
+
+/// A driver is taken to draw once it has written this many rows of dots, or this many symbols with
+/// only spaces between them. A symbol is a custom character or the full block.
+const DRAWING: u8 = 2;
 
 /// How much a reading cares what the text says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -219,6 +222,10 @@ struct Traffic {
     /// Written since the CGRAM address was set.
     rows_of_dots: u8,
     last_class: CharacterClass,
+    /// The last character or row of dots.
+    last_data: Option<u8>,
+    /// Counts up to [`DRAWING`].
+    drawn: u8,
     /// The last poll showed the busy flag set.
     was_busy: bool,
     signs_of_polling: u32,
@@ -251,6 +258,8 @@ impl Traffic {
             in_cgram: false,
             rows_of_dots: 0,
             last_class: CharacterClass::Space,
+            last_data: None,
+            drawn: 0,
         }
     }
 
@@ -363,18 +372,19 @@ impl Traffic {
         if !matches!(instruction, Instruction::WriteData | Instruction::ReadData) {
             return self.tables.command[usize::from(byte)];
         }
-        if self.in_cgram
-            && self.rows_of_dots >= CUSTOM_CHARACTER_ROWS
-            && matches!(byte, b' '..=b'~')
-        {
+        // Equal rows are kept only twice, so a whole character may have few.
+        if self.in_cgram && self.rows_of_dots >= DRAWING && matches!(byte, b' '..=b'~') {
             self.in_cgram = false;
             return bits::TEXT_WITHOUT_ADDRESS + self.content(instruction, byte);
         }
+        let is_repeated = self.last_data.replace(byte) == Some(byte);
         if self.in_cgram {
             self.rows_of_dots = self
                 .rows_of_dots
                 .saturating_add((byte <= masks::DOTS).into());
+            self.drawn = self.drawn.max(self.rows_of_dots.min(DRAWING));
             return match byte {
+                _ if is_repeated && byte <= masks::DOTS => bits::SAME_DOTS,
                 0x00 | 0x04 | 0x0A | 0x0E | 0x11 | 0x1F => bits::COMMON_DOTS,
                 _ if byte <= masks::DOTS => bits::OTHER_DOTS,
                 _ => bits::NOT_DOTS,
@@ -383,12 +393,27 @@ impl Traffic {
         if byte.is_ascii_graphic() {
             self.characters |= 1 << byte;
         }
-        if self.taste == Taste::Lenient {
-            return lenient_bits(byte);
-        }
-        let surprise = self.tables.text[self.last_class as usize][usize::from(byte)];
+        let as_text = match self.taste {
+            Taste::Lenient => lenient_bits(byte),
+            Taste::Plain => self.tables.text[self.last_class as usize][usize::from(byte)],
+        };
         self.last_class = CharacterClass::of(byte);
-        surprise
+        as_text.min(self.as_drawing(byte, is_repeated))
+    }
+
+    /// The surprise of a character if it is part of a drawing.
+    fn as_drawing(&mut self, code: u8, is_repeated: bool) -> f32 {
+        let is_symbol = matches!(code, 0x00..=0x07 | 0xFF);
+        let is_drawing = self.drawn == DRAWING;
+        if !is_drawing && code != b' ' {
+            self.drawn = if is_symbol { self.drawn + 1 } else { 0 };
+        }
+        match code {
+            _ if is_repeated && (is_symbol || (is_drawing && code == b' ')) => bits::DRAWN_AGAIN,
+            b' ' if is_drawing => bits::SPACE_IN_DRAWING,
+            _ if is_symbol && is_drawing => bits::NEXT_SYMBOL,
+            _ => f32::INFINITY,
+        }
     }
 }
 

@@ -134,8 +134,11 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(latches: &'a [Latch], known_start: KnownStart, lines: usize) -> Self {
+        // The first latch may be half of an earlier byte, so no reading need explain it.
+        let pairs = latches.get(1..).unwrap_or_default().array_windows();
+        let moving = pairs.fold(0, |all, [one, next]| all | (one.lines ^ next.lines));
         let alone = std::array::from_fn(|line| {
-            if line < lines {
+            if line < lines && bits::is_set(moving, line) {
                 surprise_alone(latches, line)
             } else {
                 0.0
@@ -189,10 +192,8 @@ impl<'a> Search<'a> {
         if leads {
             self.best = Some(scored);
         }
-        let reads_alike = self
-            .latches
-            .iter()
-            .all(|latch| best.order.read(latch) == scored.order.read(latch));
+        let mut meant = self.latches.iter().filter(|latch| !latch.is_stray);
+        let reads_alike = meant.all(|latch| best.order.read(latch) == scored.order.read(latch));
         if !reads_alike {
             self.runner_up = Some(if leads { best } else { scored });
         }

@@ -1,9 +1,11 @@
 //! Where the controller stood when the capture began.
 
+use std::mem;
+
 use super::latch::Latch;
 use super::likelihood::{surprise, surprise_unanswered};
 use crate::instruction::{INSIDE_BYTE, Width};
-use crate::interpreter::Start;
+use crate::interpreter::{Interpreter, Start};
 use crate::pin::{Pin, Pins};
 use crate::setup::StartReason;
 
@@ -20,7 +22,27 @@ pub(crate) struct Reading {
     pub start: Start,
     pub reason: StartReason,
     pub surprise: f32,
+    /// The next best start, and by how many bits it is worse.
+    next: (Start, f32),
 }
+
+impl Reading {
+    /// Another start that `latches` leave open: one that fits about as well, or that the pauses
+    /// speak for and that does not read as nonsense.
+    pub fn rival(&self, latches: &[Latch]) -> Option<Start> {
+        let (next, lead) = self.next;
+        let has_better_rhythm = self.start != Start::EightBit && first_nibble(latches) == next;
+        let is_open = lead < CLEAR_START_BITS || (lead < SURE_START_BITS && has_better_rhythm);
+        // It takes three strobes to show a wait between two bytes.
+        let matters = latches.len() > 2 && !come_into_step(latches, [self.start, next]);
+        (is_open && matters).then_some(next)
+    }
+}
+
+/// A start must lead the next by this many bits.
+const CLEAR_START_BITS: f32 = 4.0;
+/// And by this many to overrule the pauses.
+const SURE_START_BITS: f32 = 20.0;
 
 /// The lines of `latches` are in the pins' order.
 pub(crate) fn best_reading(latches: &[Latch], known: KnownStart, has_low_lines: bool) -> Reading {
@@ -30,28 +52,48 @@ pub(crate) fn best_reading(latches: &[Latch], known: KnownStart, has_low_lines: 
         None if opens_with_wake_up(latches) => StartReason::WakeUp,
         None => StartReason::BestFit,
     };
-    let read = |start| Reading {
-        start,
-        reason,
-        surprise: if known.is_unattached {
+    let starts: &[Start] = match known.width {
+        Some(Width::Four) => &[Start::HighNibble, Start::LowNibble],
+        None if reason == StartReason::BestFit => {
+            &[Start::EightBit, Start::HighNibble, Start::LowNibble]
+        }
+        _ => &[Start::EightBit],
+    };
+    let mut best = (f32::INFINITY, Start::EightBit);
+    let mut next = best;
+    for &start in starts {
+        let surprise = if known.is_unattached {
             surprise_unanswered(latches, start, has_low_lines)
         } else {
             surprise(latches, start, has_low_lines)
-        },
-    };
-    let better = |one: Reading, other: Reading| {
-        if other.surprise < one.surprise {
-            other
-        } else {
-            one
+        };
+        if surprise < best.0 {
+            next = mem::replace(&mut best, (surprise, start));
+        } else if surprise < next.0 {
+            next = (surprise, start);
         }
-    };
-    let four_bit = || better(read(Start::HighNibble), read(Start::LowNibble));
-    match known.width {
-        Some(Width::Four) => four_bit(),
-        None if reason == StartReason::BestFit => better(read(Start::EightBit), four_bit()),
-        _ => read(Start::EightBit),
     }
+    Reading {
+        start: best.1,
+        reason,
+        surprise: best.0,
+        next: (next.1, next.0 - best.0),
+    }
+}
+
+/// Whether a function set brings two starts into step before any character, so that it does not
+/// matter which is right.
+fn come_into_step(latches: &[Latch], starts: [Start; 2]) -> bool {
+    let mut interpreters = starts.map(Interpreter::<()>::new);
+    let mut commands = latches.iter().take_while(|it| !it.pins().has(Pin::Rs));
+    commands.any(|latch| {
+        for interpreter in &mut interpreters {
+            if let Some(paired) = interpreter.latch(latch.pins(), ()) {
+                interpreter.execute(&paired);
+            }
+        }
+        interpreters[0].next_part() == interpreters[1].next_part()
+    })
 }
 
 /// Two commands in a row with 3 on DB4–7 are a wake-up in either mode and either phase. So are the

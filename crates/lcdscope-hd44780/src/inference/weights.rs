@@ -54,10 +54,18 @@ pub(super) mod bits {
     /// A custom character's row that is blank, full or symmetric.
     pub const COMMON_DOTS: f32 = 3.3;
     pub const OTHER_DOTS: f32 = 6.0;
+    /// A row that is the same as the one above, as in a bar.
+    pub const SAME_DOTS: f32 = 2.0;
     /// Bits beyond the five dots.
     pub const NOT_DOTS: f32 = 13.0;
     /// Text straight after a custom character. It is one common mistake, however long the text.
     pub const TEXT_WITHOUT_ADDRESS: f32 = 3.0;
+
+    /// From a driver that draws, as for a bar graph or big digits: a custom character or the full
+    /// block, a space, and either of them again at once.
+    pub const NEXT_SYMBOL: f32 = 4.5;
+    pub const SPACE_IN_DRAWING: f32 = 2.5;
+    pub const DRAWN_AGAIN: f32 = 1.5;
 }
 
 /// How often one instruction follows another. Only the ratios after one instruction matter.

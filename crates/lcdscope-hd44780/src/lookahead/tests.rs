@@ -29,6 +29,7 @@ fn setup(random: &mut fastrand::Rng) -> Setup {
         start_reason: [StartReason::WakeUp, StartReason::BestFit][random.usize(..2)],
         glass: "16x2".parse().unwrap(),
         rom: Default::default(),
+        rival_start: None,
         better_map: None,
         other_enable: None,
         notes: Vec::new(),

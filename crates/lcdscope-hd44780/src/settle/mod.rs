@@ -99,6 +99,7 @@ pub(crate) fn settle(
     let lines = options.bus.unwrap_or_else(|| lines_in_use(&first_latches));
     let manner = Manner::new(options.dialect, is_bytewise, lines);
     let mut first = best_reading(&first_latches, known_start, has_low_lines);
+    let (best_start, rival_start) = (first.start, first.rival(&first_latches));
     if let Some(width) = manner.fixed_width {
         first.start = match width {
             Width::Eight => Start::EightBit,
@@ -164,6 +165,8 @@ pub(crate) fn settle(
         manner,
         starts: [first_start, second_start],
         start_reason: first.reason,
+        rival_start: rival_start
+            .filter(|_| first_start == best_start && manner.fixed_width.is_none()),
         glass,
         rom: options.rom,
         notes: [

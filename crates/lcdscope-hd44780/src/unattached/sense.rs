@@ -60,7 +60,10 @@ impl Sense {
         // The first may be a pulse from setting up the port.
         let opens_with_data = writes.first().is_some_and(|write| write.is_data);
         let writes = &writes[usize::from(opens_with_data)..];
-        let mut reader = Reader::default();
+        let mut reader = Reader {
+            function_set: if width == Width::Four { 0x28 } else { 0x38 },
+            ..Reader::default()
+        };
         for run in writes.chunk_by(|one, next| one.is_data == next.is_data) {
             if width == Width::Eight {
                 run.iter().for_each(|write| reader.take(*write));
@@ -99,6 +102,8 @@ struct Reader {
     sense: Sense,
     in_cgram: bool,
     is_past_start_up: bool,
+    /// The usual one for the width of the bus.
+    function_set: u8,
     /// A bit for each command, and each character.
     seen: [[u128; 2]; 2],
 }
@@ -124,7 +129,7 @@ impl Reader {
         use Instruction::*;
         let instruction = Instruction::of(false, false, byte);
         // Read as commands, digits are function sets.
-        if instruction == FunctionSet && self.is_past_start_up && !matches!(byte, 0x28 | 0x38) {
+        if instruction == FunctionSet && self.is_past_start_up && byte != self.function_set {
             return ODD_BYTE;
         }
         self.is_past_start_up |= matches!(instruction, DisplayControl | Clear);
@@ -155,6 +160,28 @@ impl Reader {
             b'!'..=b'~' | 0xDF | 0xFF => PUNCTUATION,
             0x00..=0x0D | 0xA0.. => ODD_BYTE,
             _ => SENSELESS_BYTE,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_read_better_as_text_than_as_function_sets() {
+        for text in ["818", "8", "88", "28", "0"] {
+            let bits_with_rs = |is_data: bool| {
+                let commands = [0x33, 0x32, 0x28, 0x0C, 0x01, 0x06].map(|byte| (false, byte));
+                let bytes = commands
+                    .into_iter()
+                    .chain(text.bytes().map(|it| (is_data, it)));
+                let nibbles = bytes.flat_map(|(is_data, byte): (bool, u8)| {
+                    [byte >> 4, byte & 0x0F].map(|value| Write { is_data, value })
+                });
+                Sense::of(&nibbles.collect::<Vec<_>>(), Width::Four).bits
+            };
+            assert!(bits_with_rs(true) > bits_with_rs(false), "{text}");
         }
     }
 }

@@ -150,6 +150,14 @@ fn mend_probe(fault: LineFault) -> String {
         LineFault::Unmodelled => {
             return "Judge it on a real board, or build it once without that code.".to_owned();
         }
+        LineFault::Flat(_) => {
+            return "Nothing seems to drive the data lines. If the driver reads the module, have it \
+                    make those pins outputs again afterwards. If not, check their probes."
+                .to_owned();
+        }
+        LineFault::RivalStart(_) => {
+            return "Record from reset, or record more of the traffic.".to_owned();
+        }
         LineFault::Swapped => {
             return "Check the order of the probes, and of the wires to the module, against the \
                     wiring in the note."

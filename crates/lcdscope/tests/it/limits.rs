@@ -374,6 +374,8 @@ fn the_look_alikes_have_their_datasheets_figures() {
     for row in [
         &format!("aip31068-5v 15 ms {no_bus} 1.53 ms 39 µs 43 µs 270 kHz"),
         &format!("aip31068-3v – {no_bus} 1.53 ms 39 µs 43 µs 270 kHz"),
+        "ks0073-5v 20 ms 500 230 230 40 10 60 10 160 5 1.53 ms 39 µs 43 µs 270 kHz",
+        "ks0073-3v – 1000 450 450 60 20 195 10 360 5 1.53 ms 39 µs 43 µs 270 kHz",
         "st7032-5v 40 ms 280 120 130 20 20 80 20 400 – 1.08 ms 26.3 µs 26.3 µs 380 kHz",
         "st7036-5v 40 ms 280 120 130 20 20 80 20 400 – 1.08 ms 26.3 µs 26.3 µs 380 kHz",
         "st7032-3v 40 ms 400 200 150 20 20 100 40 500 – 1.08 ms 26.3 µs 26.3 µs 380 kHz",

@@ -199,6 +199,24 @@ fn a_us2066s_values_are_neither_text_nor_commands() {
 }
 
 #[test]
+fn a_ks0073_has_four_lines_that_are_0x20_apart() {
+    for [enter, leave] in [[0x2C, 0x28], [0x24, 0x20]] {
+        let mut bus = Bus::four_bit();
+        bus.gap(50e6).wake_up().commands(&[enter, 0x09, leave]);
+        bus.commands(&[0x08, 0x01, 0x06, 0x0C]);
+        let lines = ["One", "Two", "Three", "Four"];
+        for (address, text) in [0x80, 0xA0, 0xC0, 0xE0].into_iter().zip(lines) {
+            bus.commands(&[address]).text(text);
+        }
+        let checker = Checker::new().profile("ks0073-5v").size("20x4");
+        let report = check(&checker, bus.wave().vcd());
+        assert_eq!(rows(&report), lines);
+        assert_eq!(report["findings"].to_string(), "[]");
+        assert_suggests("ks0073-5v", &bus);
+    }
+}
+
+#[test]
 fn a_ws0010_keeps_its_graphics_off_the_text() {
     let mut bus = powered();
     bus.commands(&[0x38, 0x0C, 0x01, 0x06, 0x17]).text("Text");

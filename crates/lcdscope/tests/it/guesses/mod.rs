@@ -5,6 +5,7 @@ mod clocks;
 mod enables;
 mod profiles;
 mod rates;
+mod readings;
 mod settings;
 mod strobes;
 mod waits;
