@@ -2,31 +2,17 @@
 
 use lcdscope_check::Report;
 use lcdscope_core::Result;
-use lcdscope_grade::outputs::feedback_page;
+use lcdscope_grade::outputs::{feedback_page, report_json};
 use lcdscope_grade::{Marks, Rubric};
 use lcdscope_report::html;
-use lcdscope_report::json::{self, SavedReport};
 use lcdscope_report::plots::Plots;
-use serde::Serialize;
 use serde_json::{Value, json};
 
-#[derive(Serialize)]
-struct GradedReport<'a> {
-    #[serde(flatten)]
-    report: SavedReport,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    grade: Option<&'a Marks>,
-}
-
 pub fn of_report(report: &Report, grade: Option<(&Rubric, &Marks)>) -> Result<Value> {
-    let saved = GradedReport {
-        report: report.into(),
-        grade: grade.map(|(_, marks)| marks),
-    };
     let marks = grade.map(|(rubric, marks)| of_marks(rubric, marks, report));
     Ok(json!({
         "verdict": report.verdict,
-        "json": json::render(&saved)?,
+        "json": report_json(report, grade.map(|(_, marks)| marks))?,
         "page": html::render(report, &Plots::of(report)?)?,
         "marks": marks.transpose()?,
     }))

@@ -2,12 +2,10 @@
 
 use lcdscope_check::Report;
 use lcdscope_core::Result;
-use lcdscope_grade::outputs::feedback_text;
+use lcdscope_grade::outputs::{feedback_text, report_json};
 use lcdscope_grade::{Marks, Rubric};
-use lcdscope_report::json::{self, SavedReport};
 use lcdscope_report::text::{self, Detail};
 use lcdscope_report::{github, junit, markdown};
-use serde::Serialize;
 
 use crate::args::{Format, OutputArgs};
 use crate::console;
@@ -19,22 +17,11 @@ pub struct Grade<'a> {
     pub marks: &'a Marks,
 }
 
-#[derive(Serialize)]
-struct GradedReport<'a> {
-    #[serde(flatten)]
-    report: SavedReport,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    grade: Option<&'a Marks>,
-}
-
 pub fn print(report: &Report, grade: Option<Grade<'_>>, output: &OutputArgs) -> Result<()> {
     let marks = grade.map(|grade| grade.marks);
     let plain = match output.format {
         Format::Text => return console::print(&styled_text(report, grade, output)),
-        Format::Json => json::render(&GradedReport {
-            report: report.into(),
-            grade: marks,
-        })?,
+        Format::Json => report_json(report, marks)?,
         Format::Junit => junit::render(report, output.allow_inconclusive)?,
         Format::Markdown => markdown(report, marks),
         Format::Github => {
