@@ -20,6 +20,8 @@ pub(super) struct Entry {
     pub origin: Origin,
     /// Its archive gives it a path that leads out of the archive.
     pub escapes: bool,
+    /// It is reached through a symbolic link at the top of the class.
+    pub is_linked: bool,
 }
 
 #[derive(Clone)]
@@ -29,6 +31,8 @@ pub(super) enum Origin {
     Zip(Member),
     /// A student's folder, which earns them a row even if it is empty.
     Folder,
+    /// A symbolic link that is not followed.
+    Link,
 }
 
 impl Entry {
@@ -38,6 +42,7 @@ impl Entry {
             size,
             origin,
             escapes: false,
+            is_linked: false,
         }
     }
 
@@ -98,7 +103,7 @@ impl Entry {
                 Box::new(file.take(self.size))
             }
             Origin::Zip(member) => Box::new(member.reader()?),
-            Origin::Folder => Box::new(io::empty()),
+            Origin::Folder | Origin::Link => Box::new(io::empty()),
         })
     }
 

@@ -70,8 +70,18 @@ impl Walk {
 
     fn item(&mut self, path: PathBuf, parts: Vec<String>) -> Result<()> {
         let is_top = parts.len() == 1;
-        // A link at the top of a class is the instructor's. A student's own could point at
-        // another's work, or at the solution.
+        let first = self.entries.len();
+        let is_link = path.is_symlink();
+        self.reach(path, parts, is_top)?;
+        for entry in &mut self.entries[first..] {
+            entry.is_linked |= is_link;
+        }
+        Ok(())
+    }
+
+    fn reach(&mut self, path: PathBuf, parts: Vec<String>, is_top: bool) -> Result<()> {
+        // Instructors link captures into the top of a class. A link further in is a student's, and
+        // could point at another's work, or at the solution.
         let metadata = if is_top && !self.is_one_student {
             fs::metadata(&path)
         } else {
@@ -92,7 +102,9 @@ impl Walk {
                 outcome?;
             }
         }
-        if is_top {
+        if metadata.is_ok_and(|it| it.is_symlink()) {
+            self.entries.push(Entry::new(parts, 0, Origin::Link));
+        } else if is_top {
             self.entries.push(Entry::new(parts, 0, Origin::Folder));
         }
         Ok(())

@@ -10,10 +10,12 @@ use super::pick::has_firmware_name;
 use crate::naming::{extension, stem};
 use crate::owner::{Label, Namer};
 
-/// Where each file goes. Empty if there is nothing to compile.
+/// Where each file goes. Empty if there is nothing to compile. What a link leads to is left out,
+/// since a compiler quotes what it is given.
 pub(super) fn layout(files: &[Entry]) -> Vec<(PathBuf, &Entry)> {
     let is_needed = |entry: &&Entry| {
-        !entry.escapes && !entry.is_under(".pio") && !has_firmware_name(entry.name())
+        let is_own = !entry.escapes && !entry.is_linked;
+        is_own && !entry.is_under(".pio") && !has_firmware_name(entry.name())
     };
     let needed: Vec<&Entry> = files.iter().filter(is_needed).collect();
     if !needed.iter().any(|entry| is_compiled(entry.name())) {

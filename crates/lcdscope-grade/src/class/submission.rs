@@ -7,7 +7,7 @@ use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Result};
 use sha2::{Digest, Sha256};
 
-use super::entry::Entry;
+use super::entry::{Entry, Origin};
 use super::fingerprint;
 use super::pick::{self, is_saleae_channel};
 use super::project;
@@ -36,6 +36,8 @@ pub struct Submission {
     pub kind: Kind,
     /// A copy, or why there is none.
     pub copy: Result<WorkingCopy>,
+    /// The name of the symbolic link that it is reached through, if any.
+    link: Option<String>,
 }
 
 /// What a submission seems to be.
@@ -64,7 +66,16 @@ impl Submission {
             label,
             kind: Kind::Work,
             copy: Err(error),
+            link: None,
         }
+    }
+
+    /// What to say in the place of any error about it, if that could quote a file which is not the
+    /// student's.
+    pub fn discreet_error(&self) -> Option<Error> {
+        let cause = "it is a symbolic link, and leads to no capture or firmware that can be judged";
+        let error = Error::invalid(cause).in_file(self.link.as_ref()?);
+        Some(error.help("put the work itself in the place of the link"))
     }
 
     fn digest(&self) -> Option<&[u8]> {
@@ -79,8 +90,18 @@ pub(super) fn gather(
     scratch: &Path,
     builds: bool,
 ) -> Result<HandedIn> {
-    let Unpacked { files, refused } = unpack(entries, scratch)?;
+    let Unpacked {
+        files,
+        refused,
+        mut links,
+    } = unpack(entries, scratch)?;
     let source = builds.then(|| source_code(&files, scratch)).flatten();
+    links.extend(files.iter().filter(|entry| entry.is_linked).cloned());
+    let unbuilt = links
+        .iter()
+        .find(|entry| source.is_some() && is_compiled(entry.name()));
+    let unbuilt =
+        unbuilt.map(|it| format!("{} is a symbolic link, and was not built", link_of(it)));
     let mut submissions = match source {
         Some(source) => vec![source],
         None => captures_and_firmware(&files, scratch),
@@ -89,21 +110,33 @@ pub(super) fn gather(
     if let Some(error) = errors.find(|error| is_machines_fault(error)) {
         return Err(error.clone());
     }
-    let failed = |(label, error)| Submission::failed(label, error);
+    let failed = |(entry, error): (Entry, Error)| Submission {
+        link: entry.is_linked.then(|| link_of(&entry)),
+        ..Submission::failed(entry.label(), error)
+    };
     submissions.extend(refused.into_iter().take(MOST_SUBMISSIONS).map(failed));
     if submissions.iter().all(|it| it.kind == Kind::Table) {
         // If no table is a capture, this says more than any of their errors.
         let has_source = files.iter().any(|entry| is_compiled(entry.name()));
         if submissions.is_empty() || has_source {
-            submissions.push(failed((student.to_owned(), nothing_among(&files))));
+            let error = nothing_among(&files, &links, builds);
+            submissions.push(Submission::failed(student.to_owned(), error));
         }
     }
     let escaping = files.iter().find(|entry| entry.escapes);
     let review = escaping.map(|entry| format!("the path of {} leaves its archive", entry.label()));
     Ok(HandedIn {
         submissions,
-        review: review.into_iter().collect(),
+        review: review.into_iter().chain(unbuilt).collect(),
     })
+}
+
+/// The link that `entry` is, or is reached through.
+fn link_of(entry: &Entry) -> String {
+    match entry.origin {
+        Origin::Link => entry.label(),
+        _ => entry.parts[0].clone(),
+    }
 }
 
 fn source_code(files: &[Entry], scratch: &Path) -> Option<Submission> {
@@ -120,6 +153,7 @@ fn source_code(files: &[Entry], scratch: &Path) -> Option<Submission> {
     Some(Submission {
         label: main.parts[0].clone(),
         kind: Kind::Source,
+        link: None,
         copy: digest.map(|digest| WorkingCopy { path, digest }),
     })
 }
@@ -165,17 +199,44 @@ fn of_group(group: &[Entry], folder: &Path, bytes_left: &mut u64) -> Submission 
     Submission {
         label,
         kind: if is_table { Kind::Table } else { Kind::Work },
+        link: first.is_linked.then(|| link_of(first)),
         copy: copy(&placed, bytes_left).map(|digest| WorkingCopy { path, digest }),
     }
 }
 
-fn nothing_among(files: &[Entry]) -> Error {
-    let usual = "hand in a capture, or an ELF or HEX file";
-    if files.is_empty() {
-        return Error::missing("nothing was handed in").help(usual);
+/// `links` are the entries that are links, or are reached through one.
+fn nothing_among(files: &[Entry], links: &[Entry], builds: bool) -> Error {
+    let (work, usual) = if builds {
+        (
+            "source code, capture or firmware",
+            "hand in the .c, .cpp, .S or .ino files",
+        )
+    } else {
+        (
+            "capture or firmware",
+            "hand in a capture, or an ELF or HEX file",
+        )
+    };
+    let files: Vec<&Entry> = files.iter().filter(|entry| !entry.is_linked).collect();
+    let names = joined(
+        files.iter().take(MOST_NAMES_LISTED).map(|it| it.name()),
+        ", ",
+    );
+    let cause = if files.is_empty() {
+        "nothing was handed in".to_owned()
+    } else {
+        format!("there is no {work} among {names}")
+    };
+    if let Some(link) = links.first().map(link_of) {
+        let error = Error::missing(format!(
+            "{cause}, and the symbolic link {link} was passed over"
+        ));
+        return error.help(format!("{usual}, and not a link"));
     }
-    let names = joined(files.iter().take(MOST_NAMES_LISTED).map(Entry::name), ", ");
-    let error = Error::missing(format!("there is no capture or firmware among {names}"));
+    let error = Error::missing(cause);
+    if builds {
+        return error.help(usual);
+    }
     if files.iter().any(|entry| entry.extension() == "ino") {
         error.help("hand in what Sketch > Export Compiled Binary makes")
     } else if files.iter().any(|entry| is_compiled(entry.name())) {

@@ -25,8 +25,10 @@ const OTHER_ARCHIVES: [&str; 5] = ["7z", "rar", "xz", "bz2", "zst"];
 #[derive(Default)]
 pub(super) struct Unpacked {
     pub files: Vec<Entry>,
-    /// The archives that were not opened, by their labels, and why.
-    pub refused: Vec<(String, Error)>,
+    /// The archives that were not opened, and why.
+    pub refused: Vec<(Entry, Error)>,
+    /// The symbolic links that are not followed.
+    pub links: Vec<Entry>,
 }
 
 /// An error is this machine's.
@@ -69,16 +71,25 @@ struct Unpacker<'a> {
 impl Unpacker<'_> {
     fn take_all(&mut self, entries: Vec<Entry>, depth: usize) -> Result<()> {
         for entry in entries {
+            if matches!(entry.origin, Origin::Link) {
+                self.unpacked.links.push(entry);
+                continue;
+            }
             let inside = match Kind::of(&entry) {
                 Some(kind) if !entry.escapes => self.open(&entry, kind, depth),
                 _ => Ok(None),
             };
             match inside {
-                Ok(Some(inside)) => self.take_all(inside, depth + 1)?,
+                Ok(Some(mut inside)) => {
+                    for member in &mut inside {
+                        member.is_linked = entry.is_linked;
+                    }
+                    self.take_all(inside, depth + 1)?;
+                }
                 Ok(None) => self.unpacked.files.push(entry),
                 Err(error) if is_machines_fault(&error) => return Err(error),
                 Err(error) if self.unpacked.refused.len() < MOST_ARCHIVES => {
-                    self.unpacked.refused.push((entry.label(), error));
+                    self.unpacked.refused.push((entry, error));
                 }
                 Err(_) => {}
             }

@@ -37,7 +37,7 @@ pub struct Overview {
 }
 
 impl Overview {
-    /// Reads every row once, and those of copies twice.
+    /// Reads every row once, and flags those of copies.
     pub fn of(rows: &Rows) -> Result<Self> {
         let mut overview = Self::default();
         let mut fingerprints = Vec::new();
@@ -51,7 +51,16 @@ impl Overview {
         let groups = fingerprints.chunk_by(|one, other| one.0 == other.0);
         for group in groups.filter(|group| group.len() > 1) {
             let name = |&(_, index): &(_, usize)| Ok(rows.get(index)?.owner.name);
-            let names = group.iter().map(name).collect::<Result<_>>()?;
+            let names: Vec<String> = group.iter().map(name).collect::<Result<_>>()?;
+            for (place, &(_, index)) in group.iter().enumerate() {
+                let other = &names[usize::from(place == 0)];
+                let more = match names.len() - 2 {
+                    0 => String::new(),
+                    count => format!(" and {count} more"),
+                };
+                overview.flagged += usize::from(rows.get(index)?.review().is_empty());
+                rows.flag(index, format!("the same work as {other}{more}"))?;
+            }
             overview.identical.push(names);
         }
         overview.identical.sort();

@@ -147,7 +147,7 @@ fn work_is_found_in_archives_and_beside_data() {
     let graded = grade(&desk, "");
     let scores = summary(&graded).join(", ").replace(" pass 100.0", "");
     assert_eq!(scores, "a, b error null, c, d, e, f error null");
-    assert_eq!(review(&graded, 3), "[]");
+    assert_eq!(review(&graded, 3), r#"["the same work as a and 2 more"]"#);
     for (row, words) in [(1, "nesting"), (4, "more.7z"), (5, "256 MiB")] {
         assert!(
             review(&graded, row).contains(words),

@@ -8,7 +8,7 @@ use seccompiler::{BpfProgram, SeccompAction, SeccompFilter};
 
 use crate::firmware::desk;
 use crate::grading::summary;
-use crate::support::{Desk, Ran, files_under};
+use crate::support::{Desk, Ran, files_under, greeting};
 
 const SECRET: &str = "Secret42";
 const COMPILE: &str = "'avr-gcc', '-mmcu=atmega328p', '-DF_CPU=16000000', '-Os', '-g', \
@@ -182,4 +182,97 @@ fn a_benchs_build_is_confined_only_if_it_asks() {
         desk.run("run --bench lab/bench.toml --duration 100ms")
             .exits(code);
     }
+}
+
+#[test]
+fn nothing_that_a_link_at_the_top_leads_to_is_built_or_quoted() {
+    let desk = desk();
+    let nonsense = format!("{SECRET} is the teacher's\n");
+    desk.write("key/main.c", &nonsense);
+    desk.write(&format!("key/{SECRET}.txt"), &nonsense);
+    desk.write("dump", format!("$timescale {SECRET} $end\n"));
+    desk.write("bus.vcd", greeting(|_| ()).vcd());
+    let links = "ln -s ../answers.txt a.c && ln -s ../key b && ln -s ../key.tar c.tar && \
+                 ln -s ../dump d.vcd && ln -s ../bus.vcd e.vcd";
+    desk.sh(&format!(
+        "tar cf key.tar key && mkdir class && cd class && {links}"
+    ))
+    .exits(0);
+    let ran = grade(&desk, &format!("command = [{COMPILE}]"), "").exits(0);
+    assert!(!leaks(&desk, &ran), "{}", ran.stdout);
+    let graded = ran.json();
+    for row in 0..4 {
+        let error = graded["submissions"][row]["error"].to_string();
+        assert!(error.contains("symbolic link"), "{error}");
+    }
+    assert_eq!(summary(&graded)[4], "e pass 1.0");
+}
+
+#[test]
+fn a_build_may_read_no_part_of_the_class() {
+    let desk = desk();
+    desk.write("class/a/main.c", "");
+    desk.sh("ln -s class/a alias && mkdir -p out/feedback")
+        .exits(0);
+    let include = format!("'-I{}'", desk.path("class/a").display());
+    for build in [
+        format!("command = [{COMPILE}]\nfolders = ['class/a']"),
+        format!("command = [{COMPILE}]\nfolders = ['alias']"),
+        format!("command = [{COMPILE}]\nfolders = ['out/feedback']"),
+        format!("command = [{COMPILE}, {include}]"),
+    ] {
+        grade(&desk, &build, "").refuses(&["could give away"]);
+    }
+}
+
+#[test]
+fn a_row_that_was_not_built_says_why() {
+    let desk = desk();
+    let answers = desk.path("answers.txt").display().to_string();
+    desk.write(
+        "class/a/main.c",
+        format!("asm(\".incbin \\\"{answers}\\\"\");"),
+    );
+    desk.write("class/b/main.c", "int main(void) { return 0; }");
+    desk.write("class/b/notes.asm", "\n");
+    desk.sh("mkdir class/c class/d && ln -s ../b/main.c class/c")
+        .exits(0);
+    let graded = grade(&desk, &format!("command = [{COMPILE}]"), "").json();
+    let causes = [
+        "is confined",
+        "notes.asm",
+        "link c/main.c",
+        "hand in the .c",
+    ];
+    for (row, words) in causes.iter().enumerate() {
+        let error = graded["submissions"][row]["error"].to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn comments_hide_no_copy_and_each_copy_is_flagged() {
+    let desk = desk();
+    let hello = desk.read("src/hello.c");
+    for (student, main) in [
+        ("a", hello.replace("Lab 3", "Lab 4")),
+        ("b", hello.clone()),
+        ("c", format!("// Mine.\n{hello}")),
+    ] {
+        desk.write(&format!("class/{student}/main.c"), main);
+        desk.write(&format!("class/{student}/lcd.h"), desk.read("src/lcd.h"));
+    }
+    desk.write("class/c/notes.c", "/* My notes. */\n");
+    let graded = grade(&desk, &format!("command = [{COMPILE}]"), "").json();
+    let reviews = [0, 1, 2].map(|row| graded["submissions"][row]["review"].to_string());
+    assert_eq!(
+        reviews,
+        [
+            "[]",
+            r#"["the same work as c"]"#,
+            r#"["the same work as b"]"#
+        ]
+    );
+    let page = desk.read("out/summary.html");
+    assert!(page.contains("2 flagged") && page.find(">c<") < page.find(">a<"));
 }

@@ -87,14 +87,22 @@ impl Builder {
         })
     }
 
-    /// Refuses if confinement would leave one of the `private` paths open to the source code.
-    pub fn require_hidden(&self, private: &[PathBuf]) -> Result<()> {
-        for path in private.iter().map(|path| resolved(path)) {
-            let mut readable = self.readable.iter().flatten();
-            if let Some(open) = readable.find(|open| path.starts_with(open)) {
+    /// Refuses if confinement would leave open to the source code any part of the `class`, or the
+    /// whole of one of the other `private` paths.
+    pub fn require_hidden(&self, class: &Path, private: &[PathBuf]) -> Result<()> {
+        let class = resolved(class);
+        let private: Vec<PathBuf> = private.iter().map(|path| resolved(path)).collect();
+        for open in self.readable.iter().flatten() {
+            let within = private
+                .iter()
+                .chain([&class])
+                .find(|path| path.starts_with(open));
+            if let Some(path) = within.or(open.starts_with(&class).then_some(&class)) {
                 let (path, open) = (path.display(), open.display());
-                let cause = format!("a build may read {open}, and so could give away {path}");
-                let way_out = "move what the build needs into a folder of its own";
+                let cause =
+                    format!("a build may read {open}, and so could give away what is in {path}");
+                let way_out =
+                    "move what the build needs into a folder of its own, outside the class";
                 return Err(Error::invalid(cause).help(way_out));
             }
         }

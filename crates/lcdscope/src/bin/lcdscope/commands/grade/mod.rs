@@ -105,7 +105,7 @@ pub fn run(args: Args) -> Result<Exit> {
     }
     let grader = Grader {
         terms: &terms,
-        builder: builder(rubric, &args)?,
+        builder: builder(rubric, class, &args)?,
         timeout: args.timeout,
     };
     let load = |path| Gradebook::load(path, args.column.as_deref(), args.out_of);
@@ -152,7 +152,7 @@ pub fn run(args: Args) -> Result<Exit> {
     Ok(Exit::Pass)
 }
 
-fn builder(rubric: &Rubric, args: &Args) -> Result<Option<Builder>> {
+fn builder(rubric: &Rubric, class: &Path, args: &Args) -> Result<Option<Builder>> {
     let (Some(settings), Some(path)) = (&rubric.build, &args.rubric) else {
         return Ok(None);
     };
@@ -160,9 +160,12 @@ fn builder(rubric: &Rubric, args: &Args) -> Result<Option<Builder>> {
     let builder = Builder::new(settings, &rubric.lcd.folder, true).map_err(in_rubric)?;
     // The other students' work is copied into the temporary folder.
     let temporary = Some(std::env::temp_dir());
-    let private = [&args.class, &args.gradebook, &args.out, &temporary];
-    let private: Vec<PathBuf> = private.into_iter().flatten().cloned().collect();
-    builder.require_hidden(&private).map_err(in_rubric)?;
+    let private = [&args.gradebook, &args.out, &temporary];
+    let mut private: Vec<PathBuf> = private.into_iter().flatten().cloned().collect();
+    if let Some(out) = &args.out {
+        private.extend(names::of_student("*").map(|name| out.join(name)));
+    }
+    builder.require_hidden(class, &private).map_err(in_rubric)?;
     Ok(Some(builder))
 }
 

@@ -26,7 +26,10 @@ impl Grader<'_> {
         let handed_in = student.handed_in(scratch.path(), self.builder.is_some())?;
         let mut attempts = Vec::new();
         for submission in handed_in.submissions {
-            let graded = self.grade_one(&submission, scratch.path())?;
+            let mut graded = self.grade_one(&submission, scratch.path())?;
+            if let (Some(_), Some(error)) = (graded.outcome.error(), submission.discreet_error()) {
+                graded = Graded::failed(&self.terms.rubric, &error, "")?;
+            }
             if interrupt::is_requested() {
                 return Err(Error::interrupted());
             }
@@ -41,7 +44,9 @@ impl Grader<'_> {
     }
 
     fn grade_one(&self, submission: &Submission, scratch: &Path) -> Result<Graded> {
-        let Submission { label, kind, copy } = submission;
+        let Submission {
+            label, kind, copy, ..
+        } = submission;
         let failed = |error: Error, output: &str| {
             Graded::failed(&self.terms.rubric, &error.in_file(label), output)
         };
