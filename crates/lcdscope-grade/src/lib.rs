@@ -25,11 +25,12 @@ mod rubric;
 mod score;
 mod terms;
 
-pub use judge::{Marked, Work, judge_and_mark};
+pub use judge::{AtClock, Marked, Work, judge_and_mark};
 pub use marks::{CriterionMark, Marks};
 pub use owner::{Namer, Owner};
 pub use points::{Points, Score};
 pub use rubric::Rubric;
 pub use score::mark;
 pub use score::observer::Observer;
+pub use score::tail::{Breach, Tail};
 pub use terms::Terms;

@@ -41,7 +41,7 @@ impl Check for State {
     fn executed(&mut self, transfer: &Transfer, module: &Module) {
         if !self.has_shown && self.started.is_some() && !transfer.rw {
             self.has_graphics |= transfer.is_graphics();
-            self.has_shown = module.may_show_text() || (self.has_graphics && module.may_be_on());
+            self.has_shown = module.may_show_ink() || (self.has_graphics && module.may_be_on());
         }
     }
 
@@ -51,11 +51,11 @@ impl Check for State {
 
     fn finish(&mut self, end: &End<'_>, context: &Context, tally: &mut Tally) {
         let Some(at) = self.started else { return };
-        if self.has_shown || end.outcome.module.may_show_text() {
+        if self.has_shown || end.outcome.module.may_show_ink() {
             return tally.satisfied();
         }
         let screen = end.screen;
-        let has_text = screen.rows.iter().any(|row| !row.trim().is_empty());
+        let has_text = (0..screen.rows.len()).any(|row| screen.may_have_ink(row));
         let why = if has_text || self.has_graphics {
             "the display is off"
         } else {

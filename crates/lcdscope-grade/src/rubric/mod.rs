@@ -117,6 +117,15 @@ impl Rubric {
         self.criteria.iter().map(|criterion| criterion.points).sum()
     }
 
+    /// Each test of the screen, with the index of its criterion.
+    pub(crate) fn screen_tests(&self) -> impl Iterator<Item = (usize, &criterion::ScreenTest)> {
+        let criteria = self.criteria.iter().enumerate();
+        criteria.filter_map(|(index, criterion)| match &criterion.test {
+            Test::Screen(test) => Some((index, test)),
+            _ => None,
+        })
+    }
+
     /// In order.
     pub fn criterion_names(&self) -> impl Iterator<Item = &str> {
         self.criteria

@@ -2,10 +2,12 @@
 //! one rule or one criterion, and *general* if the capture may not show all that the driver did.
 //! Under general doubt a fault that was seen is still a fault, but its absence proves nothing.
 
-use lcdscope_check::{Finding, Group, Report, RuleId, RuleResult, Verdict};
+use lcdscope_check::{Report, RuleId, RuleResult, Verdict};
+use lcdscope_core::Rate;
 use lcdscope_core::text::joined;
-use lcdscope_core::{Rate, Setting};
 use lcdscope_report::phrases::finding::Worded;
+
+use super::tail::Breach;
 
 /// How far a capture in general doubt can be trusted. Ordered from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +24,7 @@ pub(super) enum Doubt {
     /// The rule is inconclusive.
     Rule(RuleId),
     CutShort,
+    Breach(Breach),
     NoUnit,
     UnplacedText,
     UnsureText,
@@ -50,38 +53,12 @@ impl Doubt {
         .map(|(trust, rule)| (trust, Self::Rule(rule)))
     }
 
-    /// The clock, if nothing gives it.
-    pub fn of_clock(report: &Report) -> Option<Self> {
-        let mut open = report.open_settings.iter();
-        open.any(|it| it.setting == Setting::Clock)
-            .then_some(Self::Clock)
-    }
-
-    /// The clock, if the screen may depend on it: the module drops what it is sent too soon.
-    pub fn of_dropped_text(report: &Report) -> Option<Self> {
-        let may_be_short = |rule| {
-            let result = report.result(rule);
-            result.failed + result.inconclusive > 0
-        };
-        Self::of_clock(report).filter(|_| RuleId::in_group(Group::Waits).any(may_be_short))
-    }
-
-    /// The clock, if a broken rule may hold at another. That is so only where each clock breaks
-    /// different rules, and the report then has those of one clock alone as failures.
-    pub fn of_failures(report: &Report) -> Option<Self> {
-        let is_disputed = |finding: &Finding| {
-            let is_open = report.result(finding.rule).weight() == Verdict::Inconclusive;
-            is_open && !finding.depends_on.is_empty()
-        };
-        let may_differ = report.verdict == Verdict::Fail && report.findings.iter().any(is_disputed);
-        may_differ.then_some(Self::Clock)
-    }
-
     /// What is open, and what would settle it.
     fn sentence(self, report: &Report) -> String {
         let words = match self {
             Self::Rule(rule) => return on_rule(report, report.result(rule)),
             Self::CutShort => "the recording was cut short: capture it again, to its end",
+            Self::Breach(breach) => breach.sentence(),
             Self::NoUnit => "the dump has no unit of time: simulate it again with a `timescale",
             Self::UnplacedText => {
                 "the capture does not show where some text went: capture it again, from before \

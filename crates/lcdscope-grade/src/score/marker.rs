@@ -7,7 +7,7 @@ use super::doubt::{Doubt, Trust};
 use super::observer::Observer;
 use super::share::Share;
 use crate::rubric::Rubric;
-use crate::rubric::criterion::{Criterion, ScreenTest, Test};
+use crate::rubric::criterion::{Criterion, ScreenTest};
 
 pub(super) struct Marker<'a> {
     pub rubric: &'a Rubric,
@@ -39,8 +39,25 @@ impl Default for Assessment {
 }
 
 impl Marker<'_> {
+    /// Why a rule that seems to hold may not.
     pub fn general_doubt(&self) -> Option<Doubt> {
-        Doubt::general(self.report).map(|(_, doubt)| doubt)
+        let general = Doubt::general(self.report).map(|(_, doubt)| doubt);
+        general.or_else(|| self.breach().filter(|_| !self.has_seen_enough()))
+    }
+
+    fn breach(&self) -> Option<Doubt> {
+        self.seen.breach(self.report).map(Doubt::Breach)
+    }
+
+    /// Every capture of a driver that loops for ever ends while it is writing. One is long enough
+    /// once it has the rubric's screens or, if there are none, once the driver has gone round.
+    fn has_seen_enough(&self) -> bool {
+        let Self { report, seen, .. } = *self;
+        let mut tests = self.rubric.screen_tests().peekable();
+        if tests.peek().is_none() {
+            return seen.has_rewritten;
+        }
+        tests.all(|(index, test)| behaviour::screen(index, test, report, seen).share == 1.0)
     }
 
     /// `as_read` is the share if the capture is taken at its word, as it is by a rubric that says
@@ -69,7 +86,8 @@ impl Marker<'_> {
         let is_met = attained.share == 1.0;
         let general = Doubt::general(self.report);
         let general = general.filter(|&(trust, _)| !is_met || trust > Trust::Partial);
-        let doubt = general.map(|(_, doubt)| doubt).or(local);
+        let doubt = general.map(|(_, doubt)| doubt);
+        let doubt = doubt.or(self.breach().filter(|_| !is_met)).or(local);
         let share = self.unless_in_doubt(Share::sure(attained.share), doubt, &mut assessment);
         assessment.share = if criterion.is_partial {
             share
@@ -97,9 +115,7 @@ impl Marker<'_> {
         let screen = &report.screen;
         let mut rows = screen.is_sure.iter().take(test.rows.len());
         let has_unsure_cell = rows.any(|row| row.contains(&false));
-        let doubt = if let Some(clock) = Doubt::of_dropped_text(report) {
-            Some(clock)
-        } else if screen.has_guessed_places || (falls_short && screen.has_unplaced_text) {
+        let doubt = if screen.has_guessed_places || (falls_short && screen.has_unplaced_text) {
             Some(Doubt::UnplacedText)
         } else if falls_short && seen.was_unfinished(report) {
             Some(Doubt::StillWriting)
@@ -112,11 +128,9 @@ impl Marker<'_> {
 
     /// Each criterion that asks for a screen, and how it was met.
     pub fn screens(&self) -> Vec<(&Criterion, Assessment)> {
-        let criteria = self.rubric.criteria.iter().enumerate();
-        let screens = criteria.filter_map(|(index, criterion)| match &criterion.test {
-            Test::Screen(test) => Some((criterion, self.screen(index, test))),
-            _ => None,
-        });
+        let tests = self.rubric.screen_tests();
+        let screens =
+            tests.map(|(index, test)| (&self.rubric.criteria[index], self.screen(index, test)));
         screens.collect()
     }
 }

@@ -1,6 +1,7 @@
 //! From a report to marks, each with its reasons.
 
 mod behaviour;
+pub(crate) mod clocks;
 mod display;
 mod doubt;
 pub(crate) mod edges;
@@ -8,6 +9,7 @@ mod marker;
 pub(crate) mod observer;
 mod rules;
 mod share;
+pub(crate) mod tail;
 
 use lcdscope_check::{Group, Report, RuleId, Traits, Verdict};
 use lcdscope_core::text::joined;
@@ -75,17 +77,14 @@ fn assess(marker: &Marker<'_>, index: usize) -> Assessment {
         Test::Instructions(wanted) => behaviour::instructions(wanted, report),
         Test::CustomCharacters(wanted) => behaviour::custom_characters(*wanted, report, seen),
         _ if !seen.has_written_text => behaviour::blank_screen(),
-        Test::ShowsText => {
-            doubt = Doubt::of_dropped_text(report).filter(|_| !seen.was_lit);
-            behaviour::shows_text(report, seen)
-        }
+        Test::ShowsText => behaviour::shows_text(report, seen),
         Test::BusWidth(wanted) => behaviour::bus_width(*wanted, report),
         Test::BusyFlag => behaviour::busy_flag(seen),
         Test::TimeBudget(budget) => {
             let taken = seen.time_taken().unwrap_or_default();
             let period = report.capture.resolution.period;
             let is_near = (taken - period..taken + period).contains(budget);
-            doubt = Doubt::of_clock(report).or(is_near.then_some(Doubt::NearBudget));
+            doubt = is_near.then_some(Doubt::NearBudget);
             behaviour::time_budget(*budget, taken, report)
         }
     };

@@ -3,10 +3,11 @@
 use lcdscope_check::{CheckOptions, Profile, Report, Shown};
 use lcdscope_core::{Result, Span, Time};
 use lcdscope_hd44780::{
-    Instruction, Listener, Manner, Module, PinChange, Pins, Screen, Setup, Transfer,
+    Instruction, Listener, Manner, Module, PinChange, Pins, Screen, Setup, Strobe, Transfer,
 };
 
 use super::display::{Display, visible};
+use super::tail::{Breach, Tail};
 use crate::rubric::Rubric;
 use crate::rubric::criterion::{ScreenTest, Test};
 
@@ -27,6 +28,11 @@ pub struct Observer<'a> {
     screen_complete: Option<Time>,
     /// There was a time when the display was on, with text on it.
     pub(super) was_lit: bool,
+    /// By controller: a bit for each address that a character was written to.
+    written_places: [u128; 2],
+    /// It has written to one place twice, as a driver that loops does.
+    pub(super) has_rewritten: bool,
+    tail: Tail,
     display: Display,
     profile: Profile,
     is_simulated: bool,
@@ -51,6 +57,9 @@ impl<'a> Observer<'a> {
             last_text: None,
             screen_complete: None,
             was_lit: false,
+            written_places: [0; 2],
+            has_rewritten: false,
+            tail: Tail::default(),
             display: Display::default(),
             profile: options.scaled(&options.profile),
             is_simulated: false,
@@ -70,6 +79,10 @@ impl<'a> Observer<'a> {
     fn note_character(&mut self, transfer: &Transfer) {
         self.has_written_text = true;
         self.last_text = Some(transfer.fall);
+        let places = &mut self.written_places[usize::from(transfer.controller > 0)];
+        let place = 1_u128.wrapping_shl(transfer.cursor.address.into());
+        self.has_rewritten |= *places & place != 0;
+        *places |= place;
         if let Some(slot) = Screen::custom_slot(transfer.byte) {
             self.custom_shown[slot] = true;
         }
@@ -88,13 +101,19 @@ impl<'a> Observer<'a> {
         (self.display.settled(&last, test, end, self.is_simulated)).clone()
     }
 
+    /// How the capture lost the driver, if it did. A simulation has no probe, and its length is
+    /// the rubric's.
+    pub(super) fn breach(&self, report: &Report) -> Option<Breach> {
+        self.tail.breach().filter(|_| report.target.is_none())
+    }
+
     /// Whether a longer simulation might have shown more of the screen.
     pub(super) fn was_unfinished(&self, report: &Report) -> bool {
         report.target.is_some() && self.display.was_unfinished(report.capture.end)
     }
 
     fn look_at_screen(&mut self, at: Time, module: &Module) {
-        self.was_lit = self.was_lit || module.may_show_text();
+        self.was_lit = self.was_lit || module.may_show_ink();
         let criteria = self.rubric.criteria.iter();
         // Drawing the screen is slow.
         if !criteria
@@ -132,7 +151,12 @@ impl Listener for Observer<'_> {
             .then(|| Shown::new(&self.profile, self.manner, at));
     }
 
-    fn change(&mut self, change: &PinChange, _: Pins) {
+    fn unfinished_strobe(&mut self, strobe: &Strobe) {
+        self.tail.unfinished_strobe(strobe);
+    }
+
+    fn change(&mut self, change: &PinChange, moved: Pins) {
+        self.tail.change(change, moved);
         let Some(modelled) = &mut self.modelled else {
             return;
         };

@@ -104,7 +104,6 @@ impl Marker<'_> {
                 .iter()
                 .find_map(|(_, it)| it.doubts.first().copied()));
         }
-        let doubt = doubt.or(Doubt::of_failures(self.report));
         let reason = format!("{rule}: {}", self.finding(result));
         assessment.reasons.push(reason);
         assessment.broken_rules.push(rule.to_string());

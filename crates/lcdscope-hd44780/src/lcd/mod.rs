@@ -3,6 +3,7 @@
 pub(crate) mod controller;
 mod font;
 pub(crate) mod glass;
+mod ink;
 pub(crate) mod modelled;
 pub(crate) mod module;
 pub(crate) mod rom;

@@ -1,10 +1,10 @@
 //! No mark in doubt, one mark from every front end, and no full marks for a driver that fails.
 
-use lcdscope_testkit::{Bus, Timing};
+use lcdscope_testkit::{Bus, Timing, Wave};
 use serde_json::{Value, json};
 
 use crate::grading::summary;
-use crate::support::{Desk, greeting};
+use crate::support::{Desk, greeting, greeting_on};
 
 fn hasty(timing: &mut Timing) {
     (timing.high, timing.wait) = (120.0, 20e3);
@@ -232,4 +232,101 @@ fn a_false_rate_does_not_make_coarse_samples_exact() {
         grade["review"].to_string().contains("do not fit"),
         "{grade}"
     );
+}
+
+const GREETS: &str = "screen = ['Hello, world!', 'Level: 42 %']";
+
+/// When E rises for the strobe that has so many after it.
+fn rise(wave: &Wave, from_end: usize) -> u64 {
+    let rises: Vec<u64> = wave.flips(wave.channel("E")).step_by(2).collect();
+    rises[rises.len() - 1 - from_end]
+}
+
+fn range_for(desk: &Desk, wave: &Wave, tests: &[&str]) -> [f64; 2] {
+    desk.write("lab.toml", rubric("version = 2", tests));
+    desk.write("bus.vcd", wave.sampled(100_000_000, 0.3).sigrok_vcd());
+    let grade = preview(desk, "bus.vcd");
+    [0, 1].map(|end| grade["score_range"][end].as_f64().unwrap())
+}
+
+pub fn ending_in_strobe(wave: &Wave, from_end: usize) -> Wave {
+    let mut cut = wave.clone();
+    cut.end = rise(wave, from_end) + 50_000;
+    cut.changes.retain(|change| change.at < cut.end);
+    cut
+}
+
+#[test]
+fn a_capture_that_ends_in_a_strobe_has_a_mark_only_once_it_has_shown_enough() {
+    let desk = Desk::new();
+    let once = ending_in_strobe(&greeting(|_| ()), 7);
+    let mut bus = Bus::four_bit();
+    bus.start_up();
+    for _ in 0..2 {
+        bus.commands(&[0x80]).text("Hello, world!");
+        bus.commands(&[0xC0]).text("Level: 42 %");
+    }
+    let looping = ending_in_strobe(&bus.wave(), 7);
+    let timing = "rules = ['tw', 'tc']";
+    for (wave, tests, range) in [
+        (&once, &[GREETS][..], [0.0, 12.0]),
+        (&once, &[timing], [0.0, 12.0]),
+        (&once, &["screen = ['Hello, world!']", timing], [24.0; 2]),
+        (&looping, &[GREETS, timing], [24.0; 2]),
+        (&looping, &[timing], [12.0; 2]),
+        (&looping, &[GREETS, "instructions = ['home']"], [12.0, 24.0]),
+    ] {
+        assert_eq!(range_for(&desk, wave, tests), range, "{tests:?}");
+    }
+}
+
+#[test]
+fn a_probe_that_comes_off_part_way_leaves_the_screen_in_doubt() {
+    let desk = Desk::new();
+    for bus in [Bus::four_bit, Bus::eight_bit] {
+        let wave = greeting_on(bus(), |_| ());
+        assert_eq!(range_for(&desk, &wave, &[GREETS]), [12.0; 2]);
+        for line in ["E", "DB6"] {
+            let loose = wave.stuck_from(rise(&wave, 21) - 2_000_000, line, false);
+            assert_eq!(range_for(&desk, &loose, &[GREETS]), [0.0, 12.0], "{line}");
+        }
+    }
+}
+
+#[test]
+fn another_device_on_the_data_lines_is_not_taken_for_a_lost_probe() {
+    let desk = Desk::new();
+    for pause in [5e3, 30e3, 110e3, 1e6] {
+        let mut bus = Bus::four_bit();
+        bus.start_up().text("Hello, world!");
+        for step in 1..40 {
+            bus.then_data(pause * f64::from(step), 0x10 << (step % 4));
+        }
+        assert_eq!(
+            range_for(&desk, &bus.wave(), &[GREETS]),
+            [6.0; 2],
+            "{pause}"
+        );
+    }
+}
+
+#[test]
+fn characters_with_no_dots_are_no_text() {
+    let desk = Desk::new();
+    for (dots, codes, score) in [
+        (0, &[0x10, 0xA0, 0xFE][..], 0.0),
+        (0, &[0], 0.0),
+        (4, &[0], 12.0),
+    ] {
+        let mut bus = Bus::four_bit();
+        bus.start_up().commands(&[0x40]).data(&[dots; 8]);
+        let wave = bus.commands(&[0x80]).data(codes).wave();
+        desk.write("lab.toml", rubric("", &["shows-text = true"]));
+        desk.write("bus.vcd", wave.vcd());
+        let report = desk
+            .run("check bus.vcd --rubric lab.toml --format json")
+            .json();
+        assert_eq!(report["grade"]["score"], score, "{codes:?}");
+        assert_eq!(report["rules"]["blank"]["verdict"] == "pass", score > 0.0);
+    }
 }

@@ -7,6 +7,7 @@ use std::time::{Duration, SystemTime};
 
 use lcdscope_testkit::Bus;
 
+use crate::fair_marks::ending_in_strobe;
 use crate::support::{BINARY, Desk, files_under, fixture, greeting};
 
 /// With a capture that passes and one that fails.
@@ -109,11 +110,21 @@ fn an_edited_file_stays_and_the_pass_beside_it_does_not() {
 fn a_usage_error_touches_nothing() {
     let desk = desk();
     desk.run("check sound.vcd --out out").exits(0);
+    desk.run("grade --print-rubric > lab.toml").exits(0);
     let before = held(&desk, "out");
     for arguments in [
         "check sound.vcd --clok 1MHz",
         "run --duration soon",
         "check",
+        "check sound.vcd --profile anyy",
+        "check sound.vcd --fosc 1Hz",
+        "check sound.vcd --fosc 1Hz --rubric lab.toml",
+        "check out/pins.vcd",
+        "check out/report.json",
+        "check out/report.json --baseline absent",
+        "run",
+        "run --device demo --save bus.txt",
+        "run --firmware a.hex --watchdog 1s",
     ] {
         desk.run(&format!("{arguments} --out out")).exits(2);
         assert!(held(&desk, "out") == before, "{arguments}");
@@ -121,11 +132,12 @@ fn a_usage_error_touches_nothing() {
 }
 
 #[test]
-fn a_mistaken_setting_leaves_an_earlier_failure_and_no_earlier_pass() {
+fn a_mistake_in_a_file_of_settings_leaves_an_earlier_failure_and_no_earlier_pass() {
     for (capture, verdict) in [("faulty.vcd", "fail"), ("sound.vcd", "error")] {
         let desk = desk();
         desk.run(&format!("check {capture} --out out"));
-        desk.run(&format!("check {capture} --out out --profile hd4478"))
+        desk.write("bench.toml", "[lcd]\nprofile = 'hd4478'");
+        desk.run("run --bench bench.toml --device demo --out out")
             .exits(2);
         let report: serde_json::Value =
             serde_json::from_str(&desk.read("out/report.json")).unwrap();
@@ -335,11 +347,17 @@ fn a_baseline_is_not_replaced_from_a_capture_in_doubt() {
     };
     desk.write("lossy.vcd", sampled(1, 600.0));
     desk.write("marginal.vcd", sampled(24, 240.0));
+    let sound = greeting(|_| ());
+    desk.write("cut.vcd", ending_in_strobe(&sound, 7).vcd());
+    let loose = sound.stuck("DB6", false).sampled(100_000_000, 0.3);
+    desk.write("loose.vcd", loose.sigrok_vcd());
     let mut narrow = Bus::four_bit();
     desk.write("other.vcd", narrow.start_up().text("Other").wave().vcd());
     for (arguments, code, is_replaced) in [
         ("lossy.vcd", 3, false),
         ("lossy.vcd --allow-inconclusive", 3, false),
+        ("loose.vcd --allow probe --allow-inconclusive", 3, false),
+        ("cut.vcd --allow-inconclusive", 3, false),
         ("marginal.vcd", 3, false),
         ("marginal.vcd --allow-inconclusive", 0, true),
         ("faulty.vcd", 1, true),
@@ -377,6 +395,38 @@ fn a_run_saves_only_over_a_capture_that_lcdscope_saved() {
     }
     desk.run(&format!("{run} --save out/pins.vcd --out out"))
         .refuses(&["pins.vcd", "also uses it"]);
+}
+
+#[test]
+fn a_write_protected_baseline_or_capture_is_not_replaced() {
+    let desk = desk();
+    let update = "--baseline lcd.baseline --update-baseline";
+    desk.run(&format!("check sound.vcd {update}")).exits(0);
+    fs::copy(fixture("stored-v1/cut-short.sr"), desk.path("bus.sr")).unwrap();
+    desk.sh("chmod a-w lcd.baseline bus.sr").exits(0);
+    let before = held(&desk, ".");
+    for arguments in [
+        &format!("check faulty.vcd {update}"),
+        "run --device demo --save bus.sr",
+    ] {
+        desk.run(arguments).refuses(&["write-protected"]);
+    }
+    assert!(held(&desk, ".") == before);
+    desk.run("check sound.vcd --baseline lcd.baseline").exits(0);
+}
+
+#[test]
+fn a_missing_capture_is_no_usage_error_beside_a_profile_of_the_users() {
+    let desk = desk();
+    desk.run("profiles hd44780u-5v > mine.toml").exits(0);
+    desk.run("check sound.vcd --profile mine.toml --out out")
+        .exits(0);
+    desk.run("check absent.vcd --profile mine.toml --out out")
+        .exits(2);
+    assert!(
+        desk.read("out/report.json")
+            .contains(r#""verdict": "error""#)
+    );
 }
 
 #[test]

@@ -231,3 +231,55 @@ fn without_a_clock_a_mark_is_that_of_every_usual_clock_or_a_range_that_holds_the
     desk.run(&format!("{update} --allow-inconclusive")).exits(3);
     assert!(!desk.path("lcd.baseline").exists());
 }
+
+#[test]
+fn every_kind_of_criterion_gets_the_range_of_its_marks_at_the_usual_clocks() {
+    let desk = desk();
+    let mut random = fastrand::Rng::with_seed(28);
+    for student in 0..6 {
+        let built_for = random.choice([8, 16, 20]).unwrap();
+        let wait = random.choice([10, 30, 60]).unwrap();
+        let boot = random.choice([5, 20]).unwrap();
+        let flags = format!("-UF_CPU -DF_CPU={built_for}000000 -DWAIT_US={wait} -DBOOT_MS={boot}");
+        let program = ["hello", "hello", "poll"][student % 3];
+        let flags = flags + " -DCYCLES=8";
+        hand_in(&desk, &format!("{student}.hex"), program, &flags);
+    }
+    let tests = [
+        "rules = ['bus']",
+        "rules = ['waits', 'protocol']",
+        "start-up = true",
+        "shows-text = true",
+        "screen = ['Hello, world!', 'Lab 3']",
+        "pattern = ['Hel.*']\nwhen = 'any-time'",
+        "instructions = ['clear', 'set-ddram-address']",
+        "bus-width = 4",
+        "busy-flag = true",
+        "custom-characters = 1",
+        "time-budget = '40ms'",
+    ];
+    let criterion = |(at, test)| format!("[[criterion]]\nname = 'c{at}'\npoints = 12\n{test}\n");
+    let criteria: String = tests.iter().enumerate().map(criterion).collect();
+    let graded = |clock: &str| {
+        let rubric = format!("version = 2\n[target]\nduration = '300ms'\n{clock}\n{criteria}");
+        grade(&desk, &rubric)
+    };
+    let open = graded("");
+    let known = [1, 2, 4, 8, 12, 16, 20].map(|mhz| graded(&format!("clock = '{mhz}MHz'")));
+    let mut ranges = 0;
+    for row in 0..6 {
+        let places = (0..tests.len()).map(|at| format!("/criteria/{at}"));
+        for place in places.chain([String::new()]) {
+            let pointer = format!("/submissions/{row}{place}/score_range");
+            let range = |graded: &Value| -> Option<[f64; 2]> {
+                serde_json::from_value(graded.pointer(&pointer)?.clone()).ok()
+            };
+            let [least, most] = range(&open).unwrap();
+            let widen = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+            let of_known = known.iter().filter_map(range).reduce(widen);
+            assert_eq!(Some([least, most]), of_known, "{pointer}");
+            ranges += usize::from(least < most);
+        }
+    }
+    assert!(ranges > 6, "{ranges}");
+}

@@ -8,7 +8,7 @@ use lcdscope_grade::Work;
 
 use crate::args::{InputArgs, JudgeArgs, OutputArgs};
 use crate::exit::Exit;
-use crate::judge::Judge;
+use crate::judge::{Judge, mistakes};
 use crate::output::report::Destination;
 
 /// Judge a capture against the datasheet
@@ -30,7 +30,9 @@ pub struct Args {
 
 impl Args {
     pub fn destination(&self) -> Option<Destination> {
-        Destination::of(&self.output, &[Some(&self.capture)])
+        let Self { judge, output, .. } = self;
+        let mistakes = || mistakes::in_flags(&judge.settings(), &judge.target(), output);
+        Destination::of(output, &[Some(&self.capture)], mistakes)
     }
 }
 

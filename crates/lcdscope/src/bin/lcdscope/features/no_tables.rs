@@ -13,6 +13,10 @@ fn missing<T>() -> Result<T> {
     Err(super::missing("tables", "tables"))
 }
 
+pub fn require() -> Result<()> {
+    missing()
+}
+
 pub enum Tables {}
 
 impl Tables {

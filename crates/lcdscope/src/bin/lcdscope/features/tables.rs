@@ -11,6 +11,11 @@ use crate::output::{Folder, Staged};
 
 pub const IS_BUILT: bool = true;
 
+/// Fails in a build that cannot make tables.
+pub fn require() -> Result<()> {
+    Ok(())
+}
+
 /// The tables of one capture.
 pub struct Tables {
     rows: lcdscope_tables::Tables,

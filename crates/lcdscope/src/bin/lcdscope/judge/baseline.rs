@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use lcdscope_capture::text::read_file;
-use lcdscope_check::{Report, RuleId, Traits, Verdict};
+use lcdscope_check::{Report, RuleId, RuleVerdict, Traits, Verdict};
 use lcdscope_core::{Error, Result, Setting, prose};
+use lcdscope_grade::Breach;
 use lcdscope_report::baseline::{hold_to, is_baseline, render};
 
-use crate::output::PendingFile;
+use crate::output::{PendingFile, require_unprotected};
+
+const START_AGAIN: &str = "to record this capture all the same, remove the baseline first";
 
 pub enum Baseline {
     /// Hold the capture to what is recorded.
@@ -54,6 +57,9 @@ impl Baseline {
                 .in_file(path.display())
                 .help("name another file with --baseline"));
         }
+        if is_update {
+            require_unprotected(path)?;
+        }
         let path = path.to_owned();
         Ok(if is_update {
             Self::Update { path, is_new }
@@ -64,7 +70,14 @@ impl Baseline {
 
     /// `None` if it is only to be compared. A capture whose traffic is in doubt is never recorded.
     /// One with only a margin in doubt replaces a baseline only if the user `allows_doubt`.
-    pub fn update(&self, report: &Report, allows_doubt: bool) -> Result<Option<Update>> {
+    /// One with a `breach`, or whose doubt of the traffic is hidden by `--allow`, can start a
+    /// baseline and never replaces one.
+    pub fn update(
+        &self,
+        report: &Report,
+        breach: Option<Breach>,
+        allows_doubt: bool,
+    ) -> Result<Option<Update>> {
         let Self::Update { path, is_new } = self else {
             return Ok(None);
         };
@@ -73,12 +86,22 @@ impl Baseline {
         let open: Vec<RuleId> = open.map(|result| result.id).collect();
         let doubts_traffic =
             |rule: &&RuleId| rule.has(Traits::JUDGES_BENCH) && !rule.has(Traits::NEEDS_VOLTS);
+        let mut doubted = report
+            .results
+            .iter()
+            .filter(|result| result.inconclusive > 0);
+        let allowed =
+            doubted.find(|it| it.verdict == RuleVerdict::Allowed && doubts_traffic(&&it.id));
         let is_inconclusive = report.verdict == Verdict::Inconclusive;
         let has_doubt = is_inconclusive || !open.is_empty();
         let why = if report.capture.cut_short {
             "the recording was cut short".to_owned()
         } else if let Some(rule) = open.iter().find(doubts_traffic) {
             format!("{rule} is inconclusive, so the capture may not show what was sent")
+        } else if let Some(rule) = allowed.filter(|_| !is_new).map(|result| result.id) {
+            format!("{rule} is in doubt, though allowed; {START_AGAIN}")
+        } else if let Some(breach) = breach.filter(|_| !is_new) {
+            format!("{}; {START_AGAIN}", breach.sentence())
         } else if let Some(open) = report.open_settings.first().filter(|_| is_inconclusive) {
             format!("the verdict depends on the {}", open.setting.key())
         } else if has_doubt && !is_new && !allows_doubt {

@@ -1,6 +1,8 @@
 //! What `check` and `run` share: judging one capture, and delivering the result.
 
 mod baseline;
+mod clock;
+pub mod mistakes;
 mod print;
 
 use lcdscope_capture::text::read_file;
@@ -8,10 +10,11 @@ use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, Verdict, check_with};
 use lcdscope_core::{Capture, Result};
 use lcdscope_grade::outputs::feedback_page;
-use lcdscope_grade::{Marks, Rubric, Terms, Work, judge_and_mark};
+use lcdscope_grade::{Breach, Marks, Rubric, Tail, Terms, Work, judge_and_mark};
 use lcdscope_hd44780::Listener;
 
 use self::baseline::{Baseline, Update};
+pub use self::clock::at_clock;
 use self::print::Grade;
 use crate::args::OutputArgs;
 use crate::console;
@@ -35,6 +38,8 @@ pub struct Judge {
 pub struct Judged {
     pub report: Report,
     marks: Option<Marks>,
+    /// Looked for only if a baseline is to be updated.
+    breach: Option<Breach>,
     /// Written as the capture was read.
     tables: Vec<Staged>,
 }
@@ -86,11 +91,16 @@ impl Judge {
     pub fn judge(&self, work: Work<'_>, simulation: Option<&Simulation>) -> Result<Judged> {
         let options = simulation.map_or(&self.options, |simulation| &simulation.options);
         let mut tables = None;
+        let mut tail = None;
         let mut pass = |capture: Capture, marker: Option<&mut dyn Listener>| {
             tables = start_tables(self.folder.as_ref(), &self.output)?;
+            tail = (self.output.update_baseline && simulation.is_none()).then(Tail::default);
             // With no other listener, the hot path makes no dynamic call.
-            let has_others = tables.is_some() || marker.is_some();
-            let mut others = (tables.as_mut().map(Tables::listener), marker);
+            let has_others = tables.is_some() || marker.is_some() || tail.is_some();
+            let mut others = (
+                tables.as_mut().map(Tables::listener),
+                (marker, tail.as_mut()),
+            );
             let listener = has_others.then_some(&mut others as &mut dyn Listener);
             let progress = capture.progress.clone();
             let mut report = with_progress("checking", progress, || {
@@ -108,7 +118,9 @@ impl Judge {
                 (marked.report, Some(marked.marks))
             }
             (None, Work::File(open)) => (pass(open()?, None)?, None),
-            (None, Work::Observed(capture)) => (pass(*capture, None)?, None),
+            (None, Work::Observed(capture) | Work::Simulated(capture, _)) => {
+                (pass(*capture, None)?, None)
+            }
         };
         let tables = match tables {
             Some(tables) => tables.finish(&report)?,
@@ -120,6 +132,7 @@ impl Judge {
         Ok(Judged {
             report,
             marks,
+            breach: tail.and_then(|tail| tail.breach()),
             tables,
         })
     }
@@ -129,6 +142,7 @@ impl Judge {
         let Judged {
             report,
             marks,
+            breach,
             tables,
         } = judged;
         let grade = self
@@ -137,7 +151,7 @@ impl Judge {
             .zip(marks.as_ref())
             .map(|(rubric, marks)| Grade { rubric, marks });
         let update = match &self.baseline {
-            Some(baseline) => baseline.update(&report, self.output.allow_inconclusive)?,
+            Some(baseline) => baseline.update(&report, breach, self.output.allow_inconclusive)?,
             None => None,
         };
         let is_update_refused = matches!(update, Some(Update::Refused(_)));

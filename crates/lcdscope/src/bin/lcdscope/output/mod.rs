@@ -16,4 +16,4 @@ pub mod unrecorded;
 
 pub use folder::{Folder, Kind, Staged};
 pub use identity::{is_same_file, resolved};
-pub use pending::PendingFile;
+pub use pending::{PendingFile, require_unprotected};

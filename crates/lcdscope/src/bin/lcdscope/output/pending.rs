@@ -64,6 +64,17 @@ impl PendingFile {
     }
 }
 
+/// Refuses a file that is write-protected. Renaming another over it would work all the same.
+pub fn require_unprotected(path: &Path) -> Result<()> {
+    if fs::metadata(path).is_ok_and(|file| file.permissions().readonly()) {
+        let error = Error::invalid("it is write-protected, and was left alone");
+        return Err(error
+            .in_file(path.display())
+            .help("make it writable, or name another file"));
+    }
+    Ok(())
+}
+
 /// Whoever could not read the `older` file, if there is one, cannot read the `new` one.
 pub(super) fn inherit_permissions(new: &Path, older: &Path) {
     if let Ok(older) = fs::metadata(older) {

@@ -14,6 +14,7 @@ use lcdscope_report::text::{self, Detail};
 use lcdscope_report::{failure, html, plain, viewers};
 
 use super::folder::{Folder, Kind, Staged};
+use super::identity::is_same_file;
 use super::unrecorded;
 use crate::args::{OutputArgs, TableFormat};
 
@@ -52,18 +53,26 @@ pub struct Destination {
     /// The files that the flags name for any other purpose.
     spared: Vec<PathBuf>,
     planned: Vec<String>,
+    /// The causes of the errors that would be the flags' own.
+    mistakes: Vec<String>,
     /// Whether the run got past its settings, and nothing was in its way.
     has_begun: Arc<AtomicBool>,
 }
 
 impl Destination {
-    /// `None` without `--out`. `named` are the files of the command's own flags.
-    pub fn of(output: &OutputArgs, named: &[Option<&PathBuf>]) -> Option<Self> {
+    /// `None` without `--out`. `named` are the files of the command's own flags, and `mistakes`
+    /// lists the errors that those flags give alone.
+    pub fn of(
+        output: &OutputArgs,
+        named: &[Option<&PathBuf>],
+        mistakes: impl FnOnce() -> Vec<Error>,
+    ) -> Option<Self> {
         let shared = [output.baseline.as_ref(), output.rubric.as_ref()];
         let spared = named.iter().chain(&shared).flatten();
         Some(Self {
             path: output.out.clone()?,
             has_begun: Arc::default(),
+            mistakes: mistakes().iter().map(|it| it.kind().to_string()).collect(),
             spared: spared.map(|&path| path.clone()).collect(),
             planned: names(output.rubric.is_some(), output.tables.as_slice()).collect(),
         })
@@ -79,6 +88,9 @@ impl Destination {
 
     /// Puts `error` in the place of any earlier report, so that nobody takes that for this run's.
     pub fn report_error(&self, error: &Error) -> Result<()> {
+        if self.is_usage_error(error) {
+            return Ok(());
+        }
         // A run that never began costs no report, unless that could be taken for a success.
         let may_stay = !self.has_begun.load(Ordering::Acquire) && self.holds_a_failure();
         if may_stay || !Folder::withdraw(&self.path, &KIND, &self.spared)? {
@@ -96,6 +108,16 @@ impl Destination {
             }
         }
         folder.commit(files).map(drop)
+    }
+
+    /// A mistaken value is one, and so is an `--out` that would replace a file which another flag
+    /// names.
+    fn is_usage_error(&self, error: &Error) -> bool {
+        let is_spared = |name: &String| {
+            let path = self.path.join(name);
+            self.spared.iter().any(|other| is_same_file(&path, other))
+        };
+        self.mistakes.contains(&error.kind().to_string()) || self.planned.iter().any(is_spared)
     }
 
     fn holds_a_failure(&self) -> bool {

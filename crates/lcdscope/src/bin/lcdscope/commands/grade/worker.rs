@@ -20,6 +20,7 @@ use lcdscope_report::json;
 use crate::child::{self, Finished};
 use crate::exit::Exit;
 use crate::features::sim::{self, Simulation};
+use crate::judge::at_clock;
 use crate::signals;
 
 const OUTPUT_BYTES_SHOWN: u64 = 1 << 10;
@@ -109,7 +110,11 @@ impl Job {
         let simulation = Simulation::new(&self.file, &terms.target, &terms.options)?;
         let mut capture = simulation.capture();
         capture.name.clone_from(&self.label);
-        let (options, work) = (&simulation.options, Work::Observed(capture.into()));
+        let at_clock = at_clock(&self.file, &terms.target, &terms.options);
+        let (options, work) = (
+            &simulation.options,
+            Work::Simulated(capture.into(), &at_clock),
+        );
         judge_and_mark(&terms.rubric, options, work, |capture, marker| {
             let mut report = check_with(capture, options, Some(marker))?;
             simulation.complete(&mut report)?;

@@ -19,7 +19,7 @@ use self::soak::Plan;
 use crate::args::{JudgeArgs, OutputArgs, SimulatorArgs};
 use crate::build::Built;
 use crate::exit::Exit;
-use crate::judge::Judge;
+use crate::judge::{Judge, mistakes};
 use crate::output::report::Destination;
 
 const DEFAULT_DURATION: Span = Span::from_ms(1_000);
@@ -75,7 +75,22 @@ pub struct Args {
 impl Args {
     pub fn destination(&self) -> Option<Destination> {
         let named = [&self.bench, &self.firmware, &self.save];
-        Destination::of(&self.output, &named.map(Option::as_ref))
+        Destination::of(&self.output, &named.map(Option::as_ref), || self.mistakes())
+    }
+
+    /// The errors that the flags give alone, on an analyser or in the simulator.
+    fn mistakes(&self) -> Vec<Error> {
+        let mut settings = self.judge.settings();
+        let mut target = self.simulator.target(self.judge.target(), self.duration);
+        target.map = settings.map.take();
+        let mut found = mistakes::in_flags(&settings, &target, &self.output);
+        for has_analyser in [true, false] {
+            found.extend(refuse_unused_flags(self, has_analyser).err());
+            let format_of = |path: &PathBuf| SavedFormat::of(path, has_analyser).err();
+            found.extend(self.save.as_ref().and_then(format_of));
+        }
+        found.extend(self.bench.is_none().then(nothing_to_run));
+        found
     }
 }
 
@@ -96,10 +111,7 @@ pub fn run(args: Args, destination: Option<&Destination>) -> Result<Exit> {
     let rig = match (analyser, built_firmware.or(judge.target.firmware.as_ref())) {
         (Some(analyser), _) => Rig::Analyser(Box::new(analyser)),
         (None, Some(firmware)) => Rig::Simulator(firmware.clone()),
-        (None, None) => {
-            let way_out = "give --device, --firmware, or a --bench that names one";
-            return Err(Error::missing("there is nothing to run").help(way_out));
-        }
+        (None, None) => return Err(nothing_to_run()),
     };
     let plan = plan(&args, &rig);
     if let Some(path) = &plan.save {
@@ -125,6 +137,11 @@ pub fn run(args: Args, destination: Option<&Destination>) -> Result<Exit> {
     }
     let judged = soak::run(rig, &judge, &plan)?;
     judge.deliver(judged)
+}
+
+fn nothing_to_run() -> Error {
+    let way_out = "give --device, --firmware, or a --bench that names one";
+    Error::missing("there is nothing to run").help(way_out)
 }
 
 /// A bench may describe both a board and the simulator. A flag is for the one that is to run.

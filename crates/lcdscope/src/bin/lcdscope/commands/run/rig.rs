@@ -6,13 +6,13 @@ use std::thread;
 use lcdscope_capture::record::record;
 use lcdscope_check::CheckOptions;
 use lcdscope_core::{Capture, Error, Rate, Result, Setting, Span, prose};
-use lcdscope_grade::Work;
+use lcdscope_grade::{AtClock, Work};
 use lcdscope_hd44780::choose_channels;
 use lcdscope_live::Device;
 
 use super::step::Step;
 use crate::features::sim::Simulation;
-use crate::judge::{Judge, Judged};
+use crate::judge::{Judge, Judged, at_clock};
 use crate::output::PendingFile;
 
 pub enum Rig {
@@ -63,7 +63,13 @@ impl Rig {
 
 fn simulate(firmware: &Path, judge: &Judge, save: Option<&Path>) -> Result<Run> {
     let simulation = Simulation::new(firmware, &judge.target, &judge.options)?;
-    judge_and_save(simulation.capture(), judge, Some(&simulation), save)
+    let at_clock = at_clock(firmware, &judge.target, &judge.options);
+    judge_and_save(
+        simulation.capture(),
+        judge,
+        Some((&simulation, &at_clock)),
+        save,
+    )
 }
 
 impl Analyser {
@@ -109,18 +115,24 @@ impl Analyser {
 fn judge_and_save(
     capture: Capture,
     judge: &Judge,
-    simulation: Option<&Simulation>,
+    simulated: Option<(&Simulation, AtClock<'_>)>,
     save: Option<&Path>,
 ) -> Result<Run> {
+    let judged = |capture: Capture| match simulated {
+        Some((simulation, at_clock)) => {
+            judge.judge(Work::Simulated(capture.into(), at_clock), Some(simulation))
+        }
+        None => judge.judge(Work::Observed(capture.into()), None),
+    };
     let Some(path) = save else {
         return Ok(Run {
-            outcome: judge.judge(Work::Observed(capture.into()), simulation),
+            outcome: judged(capture),
             capture: None,
         });
     };
     let pending = PendingFile::create(path)?;
     let (capture, recording) = record(capture, pending.file()?, path);
-    let outcome = judge.judge(Work::Observed(capture.into()), simulation);
+    let outcome = judged(capture);
     Ok(Run {
         outcome,
         capture: recording.is_complete().then_some(pending),

@@ -7,7 +7,7 @@ use lcdscope_capture::record::is_saved_capture;
 use lcdscope_core::{Error, Result};
 
 use crate::console;
-use crate::output::{PendingFile, is_same_file};
+use crate::output::{PendingFile, is_same_file, require_unprotected};
 
 /// Refuses a place that holds anything else, or that is one of the `others` that the run uses.
 pub fn require_free(path: &Path, others: &[Option<&PathBuf>]) -> Result<()> {
@@ -20,7 +20,7 @@ pub fn require_free(path: &Path, others: &[Option<&PathBuf>]) -> Result<()> {
     } else if !is_vacant && !is_saved_capture(path) {
         "lcdscope did not save it, and the capture would replace it"
     } else {
-        return Ok(());
+        return require_unprotected(path);
     };
     let way_out = "move it, or name another file with --save";
     Err(Error::invalid(cause).in_file(path.display()).help(way_out))

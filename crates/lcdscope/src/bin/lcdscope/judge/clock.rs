@@ -1,0 +1,25 @@
+//! Runs firmware at a clock that nobody gave, to learn what it would earn there.
+
+use std::path::Path;
+
+use lcdscope_check::toml_text::Parsed;
+use lcdscope_check::{CheckOptions, TargetSettings};
+use lcdscope_core::{Capture, Rate, Result};
+
+use crate::features::sim::Simulation;
+
+/// For [`Work::Simulated`](lcdscope_grade::Work::Simulated).
+pub fn at_clock(
+    firmware: &Path,
+    target: &TargetSettings,
+    options: &CheckOptions,
+) -> impl Fn(Rate) -> Result<(Capture, CheckOptions)> {
+    move |clock| {
+        let target = TargetSettings {
+            clock: Some(Parsed(clock)),
+            ..target.clone()
+        };
+        let simulation = Simulation::new(firmware, &target, options)?;
+        Ok((simulation.capture(), simulation.options))
+    }
+}
