@@ -39,6 +39,10 @@ impl Family for Avr {
         Some(described(chosen.name, &Names::of(chosen.part)))
     }
 
+    fn is_board(&self, name: &str) -> bool {
+        by_name(name).is_some_and(|chosen| chosen.is_board)
+    }
+
     fn target(&self, image: &Image, named: Option<&str>) -> Result<Arc<dyn Target>> {
         let program = Program::of(image)?;
         let given = named.map(|name| by_name(name).ok_or_else(|| not_simulated(name)));

@@ -35,6 +35,9 @@ pub trait Family: Sync {
     /// By the name of a part or a board, as people write it. `None` if that is not one of its own.
     fn part(&self, name: &str) -> Option<Part>;
 
+    /// Whether `name` is one of its boards, which has a clock of its own.
+    fn is_board(&self, name: &str) -> bool;
+
     /// Fits `image` to the part or board that the user named, or else to the one that it shows.
     fn target(&self, image: &Image, named: Option<&str>) -> Result<Arc<dyn Target>>;
 }

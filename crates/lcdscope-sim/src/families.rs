@@ -12,6 +12,11 @@ pub fn mcu_names() -> Vec<&'static str> {
     FAMILIES.iter().flat_map(|family| family.names()).collect()
 }
 
+/// Whether `name` is a board's, which says what the clock is.
+pub fn is_board(name: &str) -> bool {
+    FAMILIES.iter().any(|family| family.is_board(name))
+}
+
 pub(crate) fn part_named(name: &str) -> Result<Part> {
     let part = FAMILIES.iter().find_map(|family| family.part(name));
     part.ok_or_else(|| {

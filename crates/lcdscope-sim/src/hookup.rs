@@ -157,6 +157,11 @@ fn port_pin(key: MapKey, name: &str, part: &Part) -> Result<McuPin> {
     })
 }
 
+/// Whether `map` wires `pin`, or says that nothing does.
+pub(crate) fn names_pin(map: &PinMap, pin: Pin) -> bool {
+    map.entries().any(|(key, _)| key == MapKey::Pin(pin))
+}
+
 fn channel_of(map: &PinMap, wanted: MapKey) -> Option<&str> {
     let (_, connection) = map.entries().find(|(key, _)| *key == wanted)?;
     Some(&connection?.channel)
@@ -164,6 +169,10 @@ fn channel_of(map: &PinMap, wanted: MapKey) -> Option<&str> {
 
 pub(crate) fn serial_pin(map: &PinMap, line: SerialLine, part: &Part) -> Option<McuPin> {
     part.pins.exactly(channel_of(map, MapKey::Serial(line))?)
+}
+
+fn sort<From>(wires: &mut [Wire<From>]) {
+    wires.sort_by_key(|wire| Pin::ALL.iter().position(|&pin| pin == wire.pin));
 }
 
 /// In the order of the module's pins. `None` unless `source` knows each, and none is missing.
@@ -178,7 +187,7 @@ fn wires<From>(map: &PinMap, source: impl Fn(&str) -> Option<From>) -> Option<Ve
             });
         }
     }
-    wires.sort_by_key(|wire| Pin::ALL.iter().position(|&pin| pin == wire.pin));
+    sort(&mut wires);
     let wired: Pins = wires.iter().map(|wire| wire.pin).collect();
     let needed = Pins::HIGH_DATA | Pin::Rs.mask() | Pin::E.mask();
     wired.contains(needed).then_some(wires)
@@ -236,7 +245,7 @@ impl Hookup {
         let Some(via) = via else {
             return Some(Self::Direct {
                 wires: wires(map, |name| part.pins.exactly(name))?,
-                is_alone: map.entries().any(|(key, _)| key == MapKey::Pin(Pin::E2)),
+                is_alone: names_pin(map, Pin::E2),
             });
         };
         let bridge = if via.is_own_port() {
@@ -293,6 +302,19 @@ impl Hookup {
     /// Whether it is on the port pins, with no wire to R/W.
     pub fn may_lack_read_line(&self) -> bool {
         matches!(self, Self::Direct { wires, .. } if wires.iter().all(|it| it.pin != Pin::Rw))
+    }
+
+    pub fn with_read_line(mut self, from: McuPin) -> Self {
+        if let Self::Direct { wires, .. } = &mut self {
+            let (pin, inverted) = (Pin::Rw, false);
+            wires.push(Wire {
+                pin,
+                from,
+                inverted,
+            });
+            sort(wires);
+        }
+        self
     }
 
     /// How many of the module's data lines are wired.

@@ -42,6 +42,6 @@ mod source;
 mod survey;
 mod target;
 
-pub use families::mcu_names;
+pub use families::{is_board, mcu_names};
 pub use image::{MOST_FILE_BYTES, is_firmware};
 pub use judged::{JudgedFirmware, judge};

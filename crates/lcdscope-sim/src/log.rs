@@ -29,6 +29,8 @@ pub(crate) struct Log {
     pub absent_devices: BTreeSet<u8>,
     /// A pin that is not wired, and latches a driver's traffic from the module's lines.
     pub second_enable: Option<McuPin>,
+    /// Where no R/W is wired, and yet the host reads: the pin that it raised for that.
+    pub read_line: Option<McuPin>,
     /// The pins that were ever outputs.
     pub outputs: PinSet,
     /// In a survey: it made a difference that the stand-in is never busy.
@@ -45,8 +47,6 @@ pub(crate) struct Activity {
     pub last_write: Option<Time>,
     /// The longest between two writes.
     pub longest_pause: Span,
-    /// It has no R/W, and yet the host has let go of its data lines for a strobe, as for a read.
-    pub lacks_read_line: bool,
 }
 
 impl Activity {

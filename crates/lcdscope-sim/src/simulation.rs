@@ -12,7 +12,7 @@ use lcdscope_mcu::State;
 
 use crate::board::attach::{Load, Module};
 use crate::board::trace::Levels;
-use crate::hookup::{Hookup, in_port_names};
+use crate::hookup::{Hookup, in_port_names, names_pin};
 use crate::log::Log;
 use crate::request::Request;
 use crate::run::Run;
@@ -43,6 +43,8 @@ pub(crate) struct Simulation {
     duration: Span,
     /// The user said how long to run.
     has_duration: bool,
+    /// The user gave both a reset delay and the time of power-on.
+    has_unused_delay: bool,
     /// The first capture takes it.
     head_start: Arc<Mutex<Option<HeadStart>>>,
 }
@@ -88,6 +90,7 @@ impl Simulation {
             module,
             duration,
             has_duration: request.duration.is_some(),
+            has_unused_delay: request.reset_delay.and(request.power_on).is_some(),
             head_start: Arc::new(Mutex::new(head_start)),
             target,
         })
@@ -134,6 +137,14 @@ impl Simulation {
         let mut header = Header::new(Header::SIMULATION, channels, Resolution::EXACT);
         header.power_on = Some(self.module.power_on);
         header.notes = remarks::on_target(&self.target, self.module.power_on);
+        if self.has_unused_delay {
+            header.notes.push(prose![
+                Setting::PowerOn,
+                " says when the supply came up, and overrules ",
+                Setting::ResetDelay,
+                "."
+            ]);
+        }
         let progress = Progress::of(self.duration.ps() as u64);
         let recording = Recording {
             simulation: self.clone(),
@@ -225,28 +236,32 @@ fn require_no_crash(log: &Log, target: &Target, file: &[u8]) -> Result<()> {
 /// The search stops as soon as a wiring reads flawlessly. That misses an R/W which the driver has
 /// not used yet, so the run that will be judged is begun at once, to see whether it does.
 fn find_wiring(surveyor: &Surveyor<'_>, file: &[u8]) -> Result<(Hookup, Option<HeadStart>)> {
-    let (target, module) = (surveyor.target, surveyor.module);
-    let mut found = surveyor.find(true)?;
-    if let Found::Hookup(hookup) = &found
-        && hookup.may_lack_read_line()
-    {
-        let mut run = Run::new(target, module, Load::Module(hookup), surveyor.duration);
-        let mut changes = Vec::new();
-        while !run.is_over() && changes.len() < MOST_KEPT_CHANGES && run.stride().is_ok() {
-            changes.extend(run.board.trace.take_settled());
+    let target = surveyor.target;
+    let hookup = match surveyor.find()? {
+        Found::Hookup(hookup) => hookup,
+        Found::Nothing(log, moved, blockage) => {
+            require_no_crash(&log, target, file)?;
+            remarks::require_right_address(&log, surveyor.options.i2c_address)?;
+            return Err(blockage.unwrap_or_else(|| remarks::no_bus(&log, moved, target)));
         }
-        if !run.board.activity().lacks_read_line {
-            return Ok((hookup.clone(), Some(HeadStart { run, changes })));
-        }
-        found = surveyor.find(false)?;
-    }
-    let (log, moved, blockage) = match found {
-        Found::Hookup(hookup) => return Ok((hookup, None)),
-        Found::Nothing(log, moved, blockage) => (log, moved, blockage),
     };
-    require_no_crash(&log, target, file)?;
-    remarks::require_right_address(&log, surveyor.options.i2c_address)?;
-    Err(blockage.unwrap_or_else(|| remarks::no_bus(&log, moved, target)))
+    if !hookup.may_lack_read_line() || names_pin(&surveyor.options.map, Pin::Rw) {
+        return Ok((hookup, None));
+    }
+    let mut run = Run::new(
+        target,
+        surveyor.module,
+        Load::Module(&hookup),
+        surveyor.duration,
+    );
+    let mut changes = Vec::new();
+    while !run.is_over() && changes.len() < MOST_KEPT_CHANGES && run.stride().is_ok() {
+        changes.extend(run.board.trace.take_settled());
+    }
+    Ok(match run.log().read_line {
+        Some(pin) => (hookup.with_read_line(pin), None),
+        None => (hookup, Some(HeadStart { run, changes })),
+    })
 }
 
 struct Recording {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use lcdscope_core::{Change, Channel, Error, ErrorKind, Result, Span, Time, limits};
 use lcdscope_hd44780::{
-    DecodeOptions, FoundBus, MapKey, Pin, PinMap, Pins, SerialLine, Via, find_bus, find_i2c_lines,
+    DecodeOptions, FoundBus, Pin, PinMap, Pins, SerialLine, Via, find_bus, find_i2c_lines,
     find_sure_bus,
 };
 use lcdscope_mcu::{I2cPins, McuPin, PinSet, State};
@@ -12,7 +12,7 @@ use lcdscope_mcu::{I2cPins, McuPin, PinSet, State};
 use crate::board::attach::{Load, Module};
 use crate::board::stand_in::Guesses;
 use crate::board::trace::Levels;
-use crate::hookup::{Hookup, ShiftPins, serial_pin};
+use crate::hookup::{Hookup, ShiftPins, names_pin, serial_pin};
 use crate::log::Log;
 use crate::run::Run;
 use crate::target::Target;
@@ -66,15 +66,14 @@ struct Survey {
 }
 
 impl Surveyor<'_> {
-    /// If it `may_hurry`, it stops as soon as a wiring reads flawlessly.
-    pub fn find(&self, may_hurry: bool) -> Result<Found> {
+    /// It stops as soon as a wiring reads flawlessly.
+    pub fn find(&self) -> Result<Found> {
         let mut leads = Leads::default();
         let mut durations = vec![self.duration.min(FIRST_LOOK), self.duration];
-        durations.retain(|&it| may_hurry || it == self.duration);
         durations.dedup();
         let mut last = (Box::default(), PinSet::NONE);
         for duration in durations {
-            let survey = match self.find_within(duration, may_hurry, &mut leads)? {
+            let survey = match self.find_within(duration, &mut leads)? {
                 ControlFlow::Break(hookup) => return Ok(Found::Hookup(hookup)),
                 ControlFlow::Continue(survey) => survey,
             };
@@ -96,7 +95,6 @@ impl Surveyor<'_> {
     fn find_within(
         &self,
         duration: Span,
-        may_hurry: bool,
         leads: &mut Leads,
     ) -> Result<ControlFlow<Hookup, Survey>> {
         let given = |line| serial_pin(&self.options.map, line, self.target.part());
@@ -119,7 +117,7 @@ impl Surveyor<'_> {
                 spi: on_spi
                     .and_then(|via| ShiftPins::of(&self.options.map, self.target.part(), via)),
             };
-            let survey = match self.survey(guesses, duration, may_hurry)? {
+            let survey = match self.survey(guesses, duration)? {
                 ControlFlow::Continue(survey) => survey,
                 sure => return Ok(sure),
             };
@@ -138,21 +136,18 @@ impl Surveyor<'_> {
             } else if is_never_busy && survey.log.has_turned_pins_round {
                 is_never_busy = false;
             } else {
+                // A backpack that was called at other addresses has the most to tell.
+                let first = first.filter(|_| survey.log.absent_devices.is_empty());
                 return Ok(ControlFlow::Continue(first.unwrap_or(survey)));
             }
             first.get_or_insert(survey);
         }
     }
 
-    fn survey(
-        &self,
-        guesses: Guesses,
-        duration: Span,
-        may_hurry: bool,
-    ) -> Result<ControlFlow<Hookup, Survey>> {
+    fn survey(&self, guesses: Guesses, duration: Span) -> Result<ControlFlow<Hookup, Survey>> {
         let mut run = Run::new(self.target, self.module, Load::StandIn(guesses), duration);
         let mut levels: Vec<Levels> = Vec::new();
-        let mut readings_left = MOST_EARLY_READINGS * u32::from(may_hurry);
+        let mut readings_left = MOST_EARLY_READINGS;
         let mut changes_read = FEWEST_CHANGES;
         while !run.is_over() && levels.len() < MOST_CHANGES {
             let changes_before = levels.len();
@@ -228,8 +223,7 @@ impl Surveyor<'_> {
         let map: PinMap = bus.map.parse()?;
         let mut hookup = Hookup::of(&map, self.target.part(), bus.via, bus.i2c_address);
         if let Some(Hookup::Direct { is_alone, .. }) = &mut hookup {
-            let mut given = self.options.map.entries();
-            *is_alone |= given.any(|(key, _)| key == MapKey::Pin(Pin::E2));
+            *is_alone |= names_pin(&self.options.map, Pin::E2);
         }
         hookup.ok_or_else(|| Error::missing("the wiring is not whole"))
     }

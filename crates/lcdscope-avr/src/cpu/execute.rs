@@ -53,8 +53,9 @@ impl Cpu {
     }
 }
 
-/// Runs `$op`, and then each kind of instruction that is listed after its own, in that order, for as
-/// long as that kind comes next. Each kind has an arm of its own, or it would take two jumps.
+/// Runs `$op`, and then each kind of instruction that is listed after its own, in that order, for
+/// as long as that kind comes next. Those after a dot have no followers. They too need arms of
+/// their own, or each would take two jumps.
 macro_rules! with_followers {
     (
         $running:ident, $op:ident, $ops:ident;

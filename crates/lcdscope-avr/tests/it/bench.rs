@@ -1,7 +1,7 @@
 //! Builds a program, and runs it with nothing on its pins but what a test puts there.
 //!
-//! A program reports through port B: `say(byte)` writes each half of the byte with a marker, so that
-//! every report shows as two changes.
+//! A program reports through port B: `say(byte)` writes each half of the byte with a marker, so
+//! that every report shows as two changes.
 
 use std::collections::VecDeque;
 use std::fs;

@@ -110,7 +110,8 @@ fn the_spi_shifts_in_what_is_on_miso() {
         ..Bench::default()
     };
     let body = "DDRB = 0xA0; SPCR = 0x51; SPDR = 0; SPDR = 0; while (!(SPSR & 0x80)) {}
-        uint8_t status = SPSR, data = SPDR, after = SPSR; SPCR = 0; say(status); say(data); say(after);";
+        uint8_t status = SPSR, data = SPDR, after = SPSR; SPCR = 0;
+        say(status); say(data); say(after);";
     let (bench, _) = Program::c("atmega32", "", body).run_on(bench, 1_000);
     assert_eq!(bench.said(), [0xC0, 0xFF, 0]);
     assert_eq!(differences(&bench.edges("PB7")), [8; 15]);

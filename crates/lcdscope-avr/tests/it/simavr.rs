@@ -55,8 +55,8 @@ fn by_simavr(program: &Program, letter: u8, cycles: u64) -> Vec<(u64, u8)> {
     changes(values.filter(|&(cycle, _)| cycle < cycles))
 }
 
-/// Returns how many changes were compared. A pin of ours moves as its instruction ends, which is one
-/// cycle or two after it began.
+/// Returns how many changes were compared. A pin of ours moves as its instruction ends, which is
+/// one cycle or two after it began.
 #[track_caller]
 fn assert_alike(program: &Program, letter: u8, cycles: u64, longest: u64, name: &str) -> usize {
     let theirs = by_simavr(program, letter, cycles);
@@ -115,6 +115,7 @@ fn the_built_firmware_moves_its_pins_alike() {
 fn the_programs_in_c_move_their_pins_alike() {
     let fixtures = "crates/lcdscope/tests/fixtures/firmware";
     for (source, flags, ports) in [
+        (format!("{fixtures}/compute.c"), "", "BD"),
         (format!("{fixtures}/hello.c"), "-DREDRAW_MS=1", "BD"),
         (format!("{fixtures}/keypad.c"), "", "BD"),
         (format!("{fixtures}/poll.c"), "-DCYCLES=8", "BD"),

@@ -82,7 +82,8 @@ fn a_count_follows_the_cycles_and_a_wide_one_is_read_whole() {
         UNO,
         "ldi r16, 0x12\nsts TCNT1H, r16\nldi r16, 0xFD\nsts TCNT1L, r16\nldi r16, 1
         sts TCCR1B, r16\nlds r17, TCNT1L\nnop\nnop\nlds r18, TCNT1H\nlds r19, TCNT1L
-        lds r20, TCNT1H\nout PORTB, r17\nout PORTB, r18\nout PORTB, r19\nout PORTB, r20\n1: rjmp 1b",
+        lds r20, TCNT1H\nout PORTB, r17\nout PORTB, r18\nout PORTB, r19\nout PORTB, r20
+        1: rjmp 1b",
     );
     let read = Vec::from_iter(program.run(100).port(b'B').into_iter().map(|it| it.1));
     assert_eq!(read, [0xFE, 0x12, 0x04, 0x13]);
@@ -92,7 +93,8 @@ fn a_count_follows_the_cycles_and_a_wide_one_is_read_whole() {
 fn the_prescaler_runs_on_unless_it_is_reset() {
     let wait = |reset: &str| {
         let body = format!(
-            "cycles(600); TCNT0 = 255; mark(); {reset} TCCR0B = 5; while (!(TIFR0 & 1)) {{}} mark();"
+            "cycles(600); TCNT0 = 255; mark(); {reset} TCCR0B = 5;
+            while (!(TIFR0 & 1)) {{}} mark();"
         );
         Program::c(UNO, "", &body).run(5_000).gaps()[0]
     };

@@ -67,6 +67,9 @@ pub struct TargetSettings {
     pub firmware: Option<PathBuf>,
     /// The AVR to simulate.
     pub mcu: Option<String>,
+    /// That is a board's name, so no clock from a file applies.
+    #[serde(skip)]
+    pub is_mcu_a_board: bool,
     /// The target's clock.
     pub clock: Option<Parsed<Rate>>,
     /// The simulated AVR's pins.
@@ -203,7 +206,10 @@ impl TargetSettings {
                 .firmware
                 .or(fallback.firmware.map(|path| folder.join(path))),
             mcu: self.mcu.or(fallback.mcu),
-            clock: self.clock.or(fallback.clock),
+            is_mcu_a_board: self.is_mcu_a_board,
+            clock: self
+                .clock
+                .or(fallback.clock.filter(|_| !self.is_mcu_a_board)),
             map: merge_maps(self.map, fallback.map),
             duration: self.duration.or(fallback.duration),
             reset_delay: self.reset_delay.or(fallback.reset_delay),

@@ -165,10 +165,17 @@ impl<'a> Rows<'a> {
             // All the lines that never rise read alike, so the nearest stands for them.
             let (moving, still): (Vec<usize>, Vec<usize>) =
                 choices.partition(|&line| bits::is_set(ever_high, line));
+            let mut has_text = false;
             for &select in moving.iter().chain(still.first()) {
+                // A line that rises for just the bytes that spell something is no accident, even
+                // where those are digits, which also read as function sets.
+                if has_text && still.contains(&select) {
+                    break;
+                }
                 let reading = read(&writes.levels, select, &data);
                 let mut sense = Sense::of(&reading, width_of(&data));
                 if sense.is_convincing() {
+                    has_text |= sense.is_clean();
                     sense.bits -= self.oddness(enable, select, &data);
                     found.push(Candidate {
                         sense,

@@ -48,11 +48,13 @@ impl Sense {
         self.is_started && self.bits >= CONVINCING_BITS
     }
 
+    /// A start-up and some text, with nothing senseless in them.
+    pub fn is_clean(&self) -> bool {
+        self.is_started && self.has_text() && self.senseless_bytes == 0
+    }
+
     pub fn is_flawless(&self) -> bool {
-        self.is_started
-            && self.has_text()
-            && self.senseless_bytes == 0
-            && self.bits >= FLAWLESS_BITS
+        self.is_clean() && self.bits >= FLAWLESS_BITS
     }
 
     /// As the driver meant them: a change of RS ends a byte, wherever the module stands.
@@ -101,6 +103,7 @@ pub fn reads_as_driver(latched: &[Pins], width: Width) -> bool {
 struct Reader {
     sense: Sense,
     in_cgram: bool,
+    last_command: u8,
     is_past_start_up: bool,
     /// The usual one for the width of the bus.
     function_set: u8,
@@ -128,6 +131,7 @@ impl Reader {
     fn command(&mut self, byte: u8) -> f32 {
         use Instruction::*;
         let instruction = Instruction::of(false, false, byte);
+        let is_next = std::mem::replace(&mut self.last_command, byte).wrapping_add(1) == byte;
         // Read as commands, digits are function sets.
         if instruction == FunctionSet && self.is_past_start_up && byte != self.function_set {
             return ODD_BYTE;
@@ -144,7 +148,8 @@ impl Reader {
             0x02 | 0x08 | 0x20 | 0x30 | 0x32 | 0x33 | 0x40 | 0x80 | 0xC0 => USUAL_COMMAND,
             0x81..=0xA7 | 0xC1..=0xE7 => PLACE_ON_GLASS,
             0x03..=0x07 | 0x0D | 0x22 | 0x2C | 0x3C | 0x10 | 0x14 | 0x18 | 0x1C => 0.0,
-            0x48..0x80 if byte.is_multiple_of(8) => 0.0,
+            // Some drivers address each row of a custom character.
+            0x41..0x80 if byte.is_multiple_of(8) || is_next => 0.0,
             0x00 => ODD_BYTE,
             _ => SENSELESS_BYTE,
         }

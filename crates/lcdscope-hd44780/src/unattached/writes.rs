@@ -2,8 +2,8 @@
 
 use lcdscope_core::{Change, bits};
 
-/// A start-up and a few screens of text.
-const MOST_WRITES: usize = 160;
+/// A start-up, eight custom characters with an address for each row, and some text, in nibbles.
+const MOST_WRITES: usize = 360;
 /// With the polls between them.
 const MOST_STROBES: usize = 2_000;
 

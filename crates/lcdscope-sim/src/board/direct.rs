@@ -7,6 +7,7 @@ use lcdscope_mcu::{Drive, McuPin, Pads, PinSet};
 use super::attached::Attached;
 use super::lcd::Lcd;
 use super::nets::Nets;
+use super::read_line::ReadLineWatch;
 use super::second_enable::SecondEnableWatch;
 use super::trace::Trace;
 use crate::hookup::Wire;
@@ -18,7 +19,8 @@ pub(super) struct Direct {
     places: [u8; PinSet::CAPACITY],
     wired: PinSet,
     data_pins: PinSet,
-    has_read_line: bool,
+    /// `None` if R/W is wired.
+    reads: Option<ReadLineWatch>,
     /// What the host does to its pins.
     ports: Drive,
     lcd: Lcd,
@@ -37,7 +39,7 @@ impl Direct {
             places,
             wired: wires.iter().map(|wire| wire.from).collect(),
             data_pins: data_wires.map(|wire| wire.from).collect(),
-            has_read_line: wires.iter().any(|wire| wire.pin == Pin::Rw),
+            reads: ReadLineWatch::new(&wires),
             ports: Drive::default(),
             wires,
             lcd,
@@ -51,8 +53,9 @@ impl Attached for Direct {
         let ports = pads.ports.overlaid(pads.taken, Drive::default());
         let before = std::mem::replace(&mut self.ports, ports);
         let mut host = self.lcd.host();
+        let was_strobed = host.high.has(Pin::E);
+        let spare = (ports.strong & ports.high) - self.wired;
         if let Some(watch) = &mut self.watch {
-            let spare = (ports.strong & ports.high) - self.wired;
             watch.hear(spare, host.high, self.lcd.activity.strobes);
         }
         let moved = (ports.strong ^ before.strong) | (ports.high ^ before.high);
@@ -66,11 +69,17 @@ impl Attached for Direct {
         self.lcd.drive_and_record(at, host, trace);
 
         let mut released = self.data_pins - ports.strong;
+        if let Some(reads) = self
+            .reads
+            .as_mut()
+            .filter(|_| host.high.has(Pin::E) != was_strobed)
+        {
+            let is_let_go = released & nets.ever_driven == self.data_pins;
+            reads.hear(spare, !was_strobed && is_let_go);
+        }
         if released.is_empty() {
             return Drive::default();
         }
-        let is_strobed = (host.high & host.driven).has(Pin::E);
-        self.lcd.activity.lacks_read_line |= is_strobed && !self.has_read_line;
         // Its pull-ups are weak, so a key on the same lines wins while it is not being read.
         if !host.high.has(Pin::Rw) {
             released = released - nets.contacted;
@@ -102,6 +111,7 @@ impl Attached for Direct {
     fn report(&self, log: &mut Log) {
         let is_wide = self.wires.iter().any(|wire| wire.pin == Pin::Db0);
         let width = if is_wide { Width::Eight } else { Width::Four };
+        log.read_line = self.reads.as_ref().and_then(|reads| reads.found);
         log.second_enable = self.watch.as_ref().and_then(|watch| watch.found(width));
     }
 }

@@ -10,6 +10,7 @@ mod lcd;
 mod mapped;
 mod nets;
 pub(crate) mod outside;
+mod read_line;
 mod second_enable;
 mod shift_register;
 mod spi_stand_in;

@@ -2,10 +2,13 @@
 
 mod building;
 mod chip;
+mod families;
 mod hookups;
 mod lines;
 mod marking;
+mod runs;
 mod targets;
+mod wiring;
 
 use std::path::Path;
 

@@ -14,6 +14,7 @@ use lcdscope_core::{Rate, SampleRate, Span, Time, Volts};
 use lcdscope_hd44780::{Glass, PinMap, Rom, Via, Width};
 
 use self::expected::ExpectedRows;
+use crate::features::sim;
 
 static BRIDGES: LazyLock<String> = LazyLock::new(|| joined(Via::all().map(Via::id), "|"));
 
@@ -172,6 +173,7 @@ impl SimulatorArgs {
     pub fn target(&self, target: TargetSettings, duration: Option<Span>) -> TargetSettings {
         TargetSettings {
             mcu: self.mcu.clone(),
+            is_mcu_a_board: self.mcu.as_deref().is_some_and(sim::is_board),
             duration: duration.map(Parsed),
             reset_delay: self.reset_delay.map(Parsed),
             inputs: self.input.clone(),

@@ -15,6 +15,10 @@ fn missing() -> Error {
     super::missing("simulator, which firmware needs", "sim")
 }
 
+pub fn is_board(_: &str) -> bool {
+    false
+}
+
 pub fn validate(_: &TargetSettings, _: &CheckOptions) -> Result<()> {
     Err(missing())
 }

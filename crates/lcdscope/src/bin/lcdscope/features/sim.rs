@@ -6,6 +6,7 @@ use std::path::Path;
 
 use lcdscope_check::{CheckOptions, Report, TargetSettings};
 use lcdscope_core::{Capture, Error, Result};
+pub use lcdscope_sim::is_board;
 use lcdscope_sim::{JudgedFirmware, MOST_FILE_BYTES};
 
 pub struct Simulation {

@@ -7,7 +7,7 @@ use lcdscope_check::toml_text::{Parsed, quoted};
 use lcdscope_core::SampleRate;
 use lcdscope_core::text::joined;
 use lcdscope_core::{Channel, Result, Span};
-use lcdscope_hd44780::{PinMap, Rom};
+use lcdscope_hd44780::{MapKey, Pin, PinMap, Rom};
 
 use super::survey::{Rig, Survey, Surveyor};
 
@@ -76,12 +76,13 @@ pub fn render(survey: &Survey, given: &Surveyor, folder: &Path) -> Result<String
     );
     text.optional("fosc", given.settings.fosc);
     text.optional("vcc", given.settings.vcc);
+    text.optional("power-on", given.settings.power_on);
     text.list("allow", given.settings.allow.iter().map(|rule| rule.0));
     text.list("deny", given.settings.deny.iter().map(|rule| rule.0));
     if let Rig::Analyser { channels, .. } = &survey.rig {
         text.line("# By the numbers of the analyser's channels.");
         match report {
-            Some(report) => text.key("map", by_number(&report.setup.map, channels)?),
+            Some(report) => text.key("map", by_number(&whole_map(report, given), channels)?),
             None => text.line(&format!("# map = \"{EXAMPLE_MAP}\"")),
         }
     }
@@ -106,8 +107,12 @@ fn target(text: &mut Text, firmware: &str, report: Option<&Report>, given: &Surv
         } else {
             text.key("clock", target.clock);
         }
-        text.key("map", &report.setup.map);
-        text.key("duration", report.capture.end.since_zero());
+        text.key("map", whole_map(report, given));
+        // With no clock, the run that is shown may have been given longer than the others.
+        match given.target.duration {
+            None if target.is_clock_assumed => {}
+            _ => text.key("duration", report.capture.end.since_zero()),
+        }
     }
     text.optional("reset-delay", given.target.reset_delay);
     text.list("inputs", &given.target.inputs);
@@ -160,6 +165,18 @@ fn module(text: &mut Text, report: &Report) {
         text.line("# The capture began too late to show where all of this text went.");
     }
     text.list("expect", screen.rows.iter().map(|row| row.trim_end()));
+}
+
+/// The wiring that was found does not repeat that there is no second E.
+fn whole_map(report: &Report, given: &Surveyor) -> String {
+    let mut entries = given.settings.map.iter().flat_map(|map| map.0.entries());
+    let is_alone = entries.any(|(key, wire)| key == MapKey::Pin(Pin::E2) && wire.is_none());
+    let map = &report.setup.map;
+    let is_said = map.contains("e2=");
+    format!(
+        "{map}{}",
+        if is_alone && !is_said { ",e2=none" } else { "" }
+    )
 }
 
 /// A capture's channels may have been renamed, and the analyser's own have not.

@@ -60,6 +60,7 @@ impl Surveyor {
         if holds_firmware(path, &path.to_string_lossy()) {
             return self.firmware(path);
         }
+        self.refuse_simulators_flags()?;
         let survey = self.capture(path, self.device.clone())?;
         match &survey.report {
             Ok(_) => Ok(survey),
@@ -68,6 +69,12 @@ impl Surveyor {
     }
 
     pub fn firmware(&self, path: &Path) -> Result<Survey> {
+        let flags = [
+            ("--samplerate", self.input.samplerate.is_some()),
+            ("--input-format", self.input.format.is_some()),
+            ("--bus", self.settings.bus.is_some()),
+        ];
+        refuse_unused(flags, "a capture", "firmware")?;
         let mut target = self.target.clone();
         target.map = self.settings.map.clone();
         let report = self.with_fitting_glass(|options| {
@@ -82,7 +89,17 @@ impl Surveyor {
         })
     }
 
+    fn refuse_simulators_flags(&self) -> Result<()> {
+        let flags = [
+            ("--mcu", self.target.mcu.is_some()),
+            ("--reset-delay", self.target.reset_delay.is_some()),
+            ("--input", !self.target.inputs.is_empty()),
+        ];
+        refuse_unused(flags, "firmware", "a capture")
+    }
+
     pub fn analyser(&self) -> Result<Survey> {
+        self.refuse_simulators_flags()?;
         let mut device = match &self.device {
             Some(spec) => lcdscope_live::find(spec, WATCHDOG)?,
             None => only_analyser()?,
@@ -137,6 +154,17 @@ impl Surveyor {
             }
             None => Ok(report),
         }
+    }
+}
+
+/// Each of `flags` comes with whether it was given. They are for the `other` kind of input.
+fn refuse_unused(flags: [(&str, bool); 3], other: &str, given: &str) -> Result<()> {
+    match flags.into_iter().find(|&(_, is_given)| is_given) {
+        Some((flag, _)) => {
+            let cause = format!("{flag} is for {other}, and this is {given}");
+            Err(Error::invalid(cause).help("leave it out"))
+        }
+        None => Ok(()),
     }
 }
 
