@@ -14,10 +14,13 @@ const LAUNCHERS = {
     const quiet = ["gpu", "quic", "background-networking", "component-update", "sync"];
     // It will not start as root with its sandbox.
     const sandbox = process.getuid() === 0 ? ["--no-sandbox"] : [];
-    const args = [...quiet.map((name) => `--disable-${name}`), ...sandbox];
+    // Puppeteer would keep a sandboxed frame in its page's process. A user's Chromium does not, and
+    // only then can a frame be left blank.
+    const usual = puppeteer.defaultArgs().map((it) => it.replace(",IsolateSandboxedIframes", ""));
+    const args = [...usual, ...quiet.map((name) => `--disable-${name}`), ...sandbox];
     const downloadBehavior = { policy: "allow", downloadPath };
-    const executablePath = pathOf("chromium");
-    return puppeteer.launch({ executablePath, args, pipe: true, downloadBehavior });
+    const options = { args, ignoreDefaultArgs: true, pipe: true, downloadBehavior };
+    return puppeteer.launch({ executablePath: pathOf("chromium"), ...options });
   },
   Firefox: (/** @type {string} */ downloadPath) => {
     // Puppeteer's own profile has updates and telemetry off. These stop what is left.
