@@ -4,7 +4,7 @@
 /* global DecompressionStream, element, embedded */
 
 /**
- * @typedef {{name: string, files: File[]}} Capture Some exports have a file for each channel.
+ * @typedef {{name: string, files: File[]}} Capture Firmware, or a capture in any number of files.
  * @typedef {{name: string, bytes: Uint8Array}} RubricFile
  * @typedef {Map<string, string>} Typed The text of each control that is not empty, by its key.
  * @typedef {{capture: Capture, typed: Typed, rubric: RubricFile | undefined}} Job
@@ -12,18 +12,21 @@
  *   | Job & {kind: "check" | "listTransfers"}} Task
  *
  * @typedef {string | {key: string, value?: string}} Piece Text, a control, or a value for one.
- * @typedef {{refusal: string, help: Piece[], channels?: string[]}} Refusal
+ * @typedef {"capture" | "firmware"} Subject What the files turned out to be.
+ * @typedef {Record<Subject, Record<string, string>>} Decided What a rubric puts in the controls.
+ * @typedef {{refusal: string, help: Piece[], subject?: Subject, channels?: string[]}} Refusal
  * @typedef {{headline: string, page: string}} Marks
  * @typedef {object} Judged
  * @property {"pass" | "fail" | "inconclusive"} verdict
  * @property {string} json
  * @property {string} page
  * @property {Marks | null} marks
+ * @property {Subject} subject
  * @property {string[]} channels
  *
  * @typedef {object} Answers What each kind of task answers with, unless it refuses.
  * @property {{controls: Control[]}} listControls
- * @property {{title: string, decided: Record<string, string>}} readRubric
+ * @property {{title: string, decided: Decided}} readRubric
  * @property {Judged} check
  * @property {{listing: string}} listTransfers
  */

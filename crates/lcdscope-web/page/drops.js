@@ -8,6 +8,7 @@ const MEBIBYTE = 2 ** 20;
 /** The file is in memory twice, and a browser gives a worker little more. */
 const MOST_CAPTURE_BYTES = 512 * MEBIBYTE;
 const MOST_RUBRIC_BYTES = MEBIBYTE;
+const SOURCE_CODE = /\.(ino|c|cpp|h|s|asm)$/i;
 
 /** Why what was dropped cannot be checked. */
 class Unusable extends Error {
@@ -93,7 +94,7 @@ function isRubric(file) {
 
 function severalCaptures() {
   const help = "drop them one by one, or mark a class with the command line's `lcdscope grade`";
-  return new Unusable("the page takes one capture and one rubric at a time", help);
+  return new Unusable("the page takes one program or capture, and one rubric, at a time", help);
 }
 
 /**
@@ -117,6 +118,12 @@ function captureAmong({ files: all, folder }) {
   const files = all.filter((file) => !isRubric(file));
   if (!files.length) {
     return undefined;
+  }
+  const source = files.find((file) => SOURCE_CODE.test(file.name));
+  if (source) {
+    const help = "build it, and drop the .elf or the .hex. In the Arduino IDE, Sketch > Export "
+      + "Compiled Binary writes them under build/";
+    throw new Unusable(`${source.name}: this is source code, which the page cannot compile`, help);
   }
   files.sort((one, other) => (one.name < other.name ? -1 : 1));
   const isSeveral = files.length > 1;

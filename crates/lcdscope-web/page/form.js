@@ -76,6 +76,10 @@ class SettingsForm {
       element(`group-${field.control.group}`).append(field.element);
     }
     this.field("map").element.after(element("channels"));
+    /** @type {Decided | undefined} */
+    this.decided = undefined;
+    /** @type {Subject | undefined} */
+    this.subject = undefined;
   }
 
   /** @param {string} key */
@@ -121,10 +125,29 @@ class SettingsForm {
     return held;
   }
 
-  /** @param {Record<string, string>} decided What a rubric puts in the controls that it decides. */
-  lock(decided) {
+  /** @param {Decided | undefined} decided */
+  setDecided(decided) {
+    this.decided = decided;
+    this.update();
+  }
+
+  /** @param {Subject} subject */
+  setSubject(subject) {
+    this.subject = subject;
+    this.update();
+  }
+
+  /** Locks what the rubric decides, and hides the empty controls of the other subject. */
+  update() {
+    // A rubric has a wiring for each subject. Until there is a file, that of a capture is shown.
+    const decided = this.decided ? this.decided[this.subject || "capture"] : {};
     this.fields.forEach((field, key) => field.lock(decided[key]));
-    element("locked").hidden = !Object.keys(decided).length;
+    element("locked").hidden = !this.decided;
+    const filled = [...this.typed().keys()].map((key) => this.field(key).control.group);
+    for (const group of /** @type {const} */ (["capture", "firmware"])) {
+      const isWanted = !this.subject || this.subject === group || filled.includes(group);
+      element(`group-${group}`).hidden = !isWanted;
+    }
   }
 
   /**

@@ -115,11 +115,11 @@ class Page {
 
   /**
    * @param {RubricFile | undefined} rubric
-   * @param {Record<string, string>} decided
+   * @param {Decided} [decided]
    */
   setRubric(rubric, decided) {
     this.rubric = rubric;
-    this.form.lock(decided);
+    this.form.setDecided(decided);
     element("rubric").hidden = !rubric;
     element("own-rubric").hidden = !this.ownRubric || rubric === this.ownRubric;
   }
@@ -136,6 +136,9 @@ class Page {
     const answer = await this.checker.run({ kind: "check", ...job }, signal, (fraction) => {
       this.progress.value = fraction;
     });
+    if (answer.subject) {
+      this.form.setSubject(answer.subject);
+    }
     if (answer.channels && answer.channels.length) {
       say("channels", `Its channels: ${answer.channels.join(", ")}`);
     }
@@ -144,9 +147,10 @@ class Page {
     } else {
       this.show(job, answer);
     }
-    if (job.typed.size) {
+    const used = new Map([...job.typed].filter(([key]) => !this.form.field(key).box.disabled));
+    if (used.size) {
       const whose = job.rubric ? "Your settings, which the rubric does not have" : "Your settings";
-      say("used", `${whose}: ${this.form.describe(job.typed)}.`);
+      say("used", `${whose}: ${this.form.describe(used)}.`);
     }
   }
 
@@ -261,7 +265,7 @@ function connectSettings(page) {
       page.form.fill(page.cleared);
       page.setCleared(new Map());
     },
-    "no-rubric": () => page.setRubric(undefined, {}),
+    "no-rubric": () => page.setRubric(undefined),
   };
   for (const [id, change] of Object.entries(clicks)) {
     element(id).addEventListener("click", () => {

@@ -5,6 +5,7 @@ use lcdscope_capture::InputFormat;
 use lcdscope_check::Profile;
 use lcdscope_core::Setting;
 use lcdscope_hd44780::Via;
+use lcdscope_sim::mcu_names;
 use serde::Serialize;
 use strum::VariantArray;
 
@@ -20,12 +21,22 @@ pub enum Group {
     Module,
     /// The simulated microcontroller.
     Firmware,
-    /// How a capture's file is read.
+    /// What only a capture has.
     Capture,
     /// How the display is connected, and to what.
     Board,
     /// What the verdict asks for.
     Verdict,
+}
+
+/// What was dropped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Subject {
+    /// A recording of a bus.
+    Capture,
+    /// A program, which is run in the simulator.
+    Firmware,
 }
 
 /// How a control is filled in.
@@ -71,7 +82,7 @@ impl Control {
             Setting::Fosc => (Module, "Oscillator", "as in 190kHz", Short),
             Setting::Vcc => (Module, "Supply", "as in 3.3V", Short),
             Setting::Rom => (Module, "ROM", "default", Choice(vec!["a00", "a02"])),
-            Setting::Mcu => (Firmware, "Part", "as in uno", Short),
+            Setting::Mcu => (Firmware, "Part", "automatic", OpenChoice(mcu_names())),
             Setting::Duration => (Firmware, "Duration", "as in 2s", Short),
             Setting::ResetDelay => (Firmware, "Reset delay", "as in 65ms", Short),
             Setting::Input => (Firmware, "Inputs", "PC1=0@100ms\nADC0=2.5V", Lines),
@@ -80,9 +91,9 @@ impl Control {
             Setting::Clock => (Board, "Clock", "as in 16MHz", Short),
             Setting::Via => (Board, "Chip", "automatic", Choice(chips())),
             Setting::I2cAddress => (Board, "I²C address", "as in 0x27", Short),
-            Setting::Bus => (Board, "Bus width", "automatic", Choice(vec!["4", "8"])),
+            Setting::Bus => (Capture, "Bus width", "automatic", Choice(vec!["4", "8"])),
             Setting::PowerOn => (Board, "Power-on", "as in 0ms", Short),
-            Setting::PmpClock => (Board, "PMP clock", "as in 40MHz", Short),
+            Setting::PmpClock => (Capture, "PMP clock", "as in 40MHz", Short),
             Setting::Map => (Board, "Wiring", "automatic, or rs=D0,e=D2,db4=D3,…", Long),
             Setting::Expect => (Verdict, "Expected rows", "one line for each row", Lines),
             Setting::ExpectPattern => (Verdict, "Row patterns", "for the rows below: T=..", Lines),
@@ -103,6 +114,14 @@ impl Control {
             hint,
             shape,
         })
+    }
+
+    /// Whether it has any bearing on `subject`.
+    pub fn applies_to(&self, subject: Subject) -> bool {
+        match subject {
+            Subject::Capture => self.group != Group::Firmware,
+            Subject::Firmware => self.group != Group::Capture,
+        }
     }
 
     /// Whether it sets the task, so that a rubric decides it even by saying nothing. The others

@@ -4,18 +4,20 @@ use std::collections::BTreeMap;
 use std::mem;
 
 use lcdscope_capture::{OpenOptions, open_bytes, open_files};
-use lcdscope_check::{CheckOptions, check_with};
+use lcdscope_check::check_with;
 use lcdscope_core::text::printable;
 use lcdscope_core::{Capture, Progress, Result};
-use lcdscope_grade::{Rubric, Work, judge_and_mark};
+use lcdscope_grade::{Work, judge_and_mark};
 use lcdscope_hd44780::Listener;
 use lcdscope_report::transfers::{ListFormat, Lister};
+use lcdscope_sim::{JudgedFirmware, is_firmware};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use crate::form::{Form, read_no_file};
+use crate::controls::Subject;
+use crate::plan::Plan;
 use crate::rubric::RubricFile;
-use crate::{answer, controls, refusal};
+use crate::{answer, refusal};
 
 /// A design can have hundreds of thousands of signals.
 const MOST_LISTED_CHANNELS: usize = 500;
@@ -30,13 +32,6 @@ extern "C" {
 /// A file's name and its bytes.
 type NamedFile = (String, Vec<u8>);
 
-/// What the controls and the rubric come to.
-struct Plan {
-    open: OpenOptions,
-    options: CheckOptions,
-    rubric: Option<Rubric>,
-}
-
 struct Meter(Progress);
 
 impl Listener for Meter {
@@ -46,7 +41,7 @@ impl Listener for Meter {
     }
 }
 
-/// The files of one capture, what is typed in the controls, and any rubric.
+/// The files of one capture or program, what is typed in the controls, and any rubric.
 #[wasm_bindgen]
 #[derive(Default)]
 pub struct Job {
@@ -61,7 +56,7 @@ pub struct Job {
 
 #[wasm_bindgen]
 impl Job {
-    /// `name` is what the report calls the capture.
+    /// `name` is what the report calls them.
     #[wasm_bindgen(constructor)]
     pub fn new(name: String) -> Self {
         Self {
@@ -87,10 +82,12 @@ impl Job {
         self.rubric = Some((name, bytes));
     }
 
-    /// Answers with the verdict, the report and any marks. The answer names the capture's channels
-    /// even when it is a refusal, since they are what a wiring is written from.
+    /// Answers with the verdict, the report and any marks. Even a refusal names the subject and a
+    /// capture's channels, since the controls are filled in from them.
     pub fn check(mut self) -> String {
+        let subject = self.subject();
         let mut answer = refusal::or_answer(self.judge());
+        answer["subject"] = json!(subject);
         answer["channels"] = json!(self.channels);
         answer.to_string()
     }
@@ -103,61 +100,71 @@ impl Job {
 }
 
 impl Job {
-    fn judge(&mut self) -> Result<Value> {
-        let mut plan = self.plan()?;
-        plan.options.keeps_stretches = true;
-        let pass = |capture: Capture, marker: Option<&mut dyn Listener>| {
-            let meter = Meter(capture.progress.clone());
-            check_with(capture, &plan.options, Some(&mut (meter, marker)))
-        };
-        let Some(rubric) = &plan.rubric else {
-            let files = mem::take(&mut self.files);
-            return answer::of_report(&pass(self.open(files, &plan.open)?, None)?, None);
-        };
-        let mut open = || self.open(self.files.clone(), &plan.open);
-        let marked = judge_and_mark(
-            rubric,
-            &plan.options,
-            Work::File(&mut open),
-            |it, marker| pass(it, Some(marker)),
-        )?;
-        answer::of_report(&marked.report, Some((rubric, &marked.marks)))
-    }
-
-    fn listing(&mut self) -> Result<Value> {
-        let plan = self.plan()?;
-        let files = mem::take(&mut self.files);
-        let capture = self.open(files, &plan.open)?;
-        let mut text = Vec::new();
-        let mut lister = Lister::new(&mut text, ListFormat::Text);
-        check_with(capture, &plan.options, Some(&mut lister))?;
-        lister.finish()?;
-        Ok(json!({ "listing": String::from_utf8_lossy(&text) }))
+    fn subject(&self) -> Subject {
+        match &self.files[..] {
+            [(_, bytes)] if is_firmware(bytes) => Subject::Firmware,
+            _ => Subject::Capture,
+        }
     }
 
     fn plan(&self) -> Result<Plan> {
         let read = |(name, bytes): &NamedFile| RubricFile::read(name, bytes);
         let rubric = self.rubric.as_ref().map(read).transpose()?;
-        let mut form = Form::new();
-        for control in controls::all() {
-            let decided = rubric.as_ref().and_then(|it| it.value_of(&control));
-            if let Some(text) = self.typed.get(control.key).filter(|_| decided.is_none()) {
-                form.fill(&control, text)?;
-            }
-        }
-        let Form { open, lcd, target } = form;
-        let (options, rubric) = match rubric {
-            Some(file) => {
-                let terms = file.terms(lcd, target)?;
-                (terms.options, Some(terms.rubric))
-            }
-            None => (lcd.resolve(&target, read_no_file)?, None),
+        Plan::new(&self.typed, rubric.as_ref(), self.subject())
+    }
+
+    /// `None` for a capture.
+    fn load_firmware(&self, plan: &Plan) -> Result<Option<JudgedFirmware>> {
+        let load = || {
+            let (_, bytes) = &self.files[0];
+            JudgedFirmware::new(&self.name, bytes.clone(), &plan.target, &plan.options)
         };
-        Ok(Plan {
-            open,
-            options,
-            rubric,
-        })
+        (self.subject() == Subject::Firmware).then(load).transpose()
+    }
+
+    fn judge(&mut self) -> Result<Value> {
+        let mut plan = self.plan()?;
+        plan.options.keeps_stretches = true;
+        let firmware = self.load_firmware(&plan)?;
+        let options = firmware.as_ref().map_or(&plan.options, |it| &it.options);
+        let pass = |capture: Capture, marker: Option<&mut dyn Listener>| {
+            let meter = Meter(capture.progress.clone());
+            let mut report = check_with(capture, options, Some(&mut (meter, marker)))?;
+            if let Some(firmware) = &firmware {
+                // The page has none of the program's source files.
+                firmware.complete(&mut report, |_| false)?;
+            }
+            Ok(report)
+        };
+        let Some(rubric) = &plan.rubric else {
+            let capture = self.take_capture(firmware.as_ref(), &plan)?;
+            return answer::of_report(&pass(capture, None)?, None);
+        };
+        let mut open = || self.open(self.files.clone(), &plan.open);
+        let work = match &firmware {
+            Some(firmware) => Work::Observed(firmware.capture().into()),
+            None => Work::File(&mut open),
+        };
+        let marked = judge_and_mark(rubric, options, work, |it, marker| pass(it, Some(marker)))?;
+        answer::of_report(&marked.report, Some((rubric, &marked.marks)))
+    }
+
+    fn listing(&mut self) -> Result<Value> {
+        let plan = self.plan()?;
+        let firmware = self.load_firmware(&plan)?;
+        let options = firmware.as_ref().map_or(&plan.options, |it| &it.options);
+        let capture = self.take_capture(firmware.as_ref(), &plan)?;
+        let mut text = Vec::new();
+        let mut lister = Lister::new(&mut text, ListFormat::Text);
+        check_with(capture, options, Some(&mut lister))?;
+        lister.finish()?;
+        Ok(json!({ "listing": String::from_utf8_lossy(&text) }))
+    }
+
+    /// The bus, for work that reads it only once, and so need not copy the files.
+    fn take_capture(&mut self, firmware: Option<&JudgedFirmware>, plan: &Plan) -> Result<Capture> {
+        let files = mem::take(&mut self.files);
+        firmware.map_or_else(|| self.open(files, &plan.open), |it| Ok(it.capture()))
     }
 
     fn open(&mut self, files: Vec<NamedFile>, options: &OpenOptions) -> Result<Capture> {

@@ -8,6 +8,7 @@ mod answer;
 mod controls;
 mod form;
 mod job;
+mod plan;
 mod refusal;
 mod rubric;
 

@@ -7,10 +7,11 @@ use lcdscope_check::{Settings, TargetSettings};
 use lcdscope_core::text::{joined, printable};
 use lcdscope_core::{Error, Result, Setting};
 use lcdscope_grade::{Rubric, Terms};
+use lcdscope_sim::JudgedFirmware;
 use serde_json::json;
 use toml::{Table, Value};
 
-use crate::controls::{self, Control};
+use crate::controls::{self, Control, Subject};
 use crate::form::read_no_file;
 
 /// A rubric, with its settings as they are written.
@@ -26,7 +27,8 @@ impl RubricFile {
             let rubric = Rubric::parse(&text)?;
             let tables = lcdscope_check::toml_text::parse_toml(&text)?;
             let file = Self { rubric, tables };
-            file.terms(Settings::default(), TargetSettings::default())?;
+            let terms = file.terms(Settings::default(), TargetSettings::default())?;
+            JudgedFirmware::validate(&terms.target, &terms.options)?;
             Ok(file)
         };
         read().map_err(|error: Error| error.in_file(name))
@@ -38,10 +40,11 @@ impl RubricFile {
     }
 
     /// What the control shows, if the rubric decides it. That is empty for a default.
-    pub fn value_of(&self, control: &Control) -> Option<String> {
+    pub fn value_of(&self, control: &Control, subject: Subject) -> Option<String> {
         let places = match control.setting {
-            // The wiring under `[target]` names a microcontroller's pins, and not a capture's.
-            Setting::Map => vec![("lcd", "map")],
+            // One wiring names a capture's channels, and the other a microcontroller's pins.
+            Setting::Map if subject == Subject::Capture => vec![("lcd", "map")],
+            Setting::Map => vec![("target", "map")],
             Setting::Input => vec![("target", "inputs"), ("target", "input")],
             _ => vec![("lcd", control.key), ("target", control.key)],
         };
@@ -55,13 +58,19 @@ impl RubricFile {
         }
     }
 
-    /// Its title, and the value of each control that it decides.
+    /// Its title, and for each subject the value of each control that it decides.
     pub fn summary(&self) -> serde_json::Value {
-        let decided: BTreeMap<&str, String> = controls::all()
-            .iter()
-            .filter_map(|control| Some((control.key, self.value_of(control)?)))
-            .collect();
-        json!({ "title": printable(&self.rubric.title), "decided": decided })
+        let decided = |subject| -> BTreeMap<&str, String> {
+            let value = |control: Control| Some((control.key, self.value_of(&control, subject)?));
+            controls::all().into_iter().filter_map(value).collect()
+        };
+        json!({
+            "title": printable(&self.rubric.title),
+            "decided": {
+                "capture": decided(Subject::Capture),
+                "firmware": decided(Subject::Firmware),
+            },
+        })
     }
 }
 

@@ -54,7 +54,7 @@ inEachBrowser((it) => {
       assert.equal(json.replace(name, basename(folder)), commandsJson(folder));
     }
     await tab.drop([sample("long.vcd"), sample("ambiguous.vcd")]);
-    assert.match(await tab.outcome(), /one capture and one rubric at a time/);
+    assert.match(await tab.outcome(), /one program or capture, and one rubric, at a time/);
 
     for (const folder of exports) {
       await dropFolder(tab, folder);

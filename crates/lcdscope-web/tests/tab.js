@@ -83,9 +83,15 @@ class Tab {
       const session = await this.page.createCDPSession();
       const y = frame.parentFrame() ? this.page.viewport().height - 10 : 10;
       const data = { items: [], files, dragOperationsMask: 1 };
-      for (const type of ["dragEnter", "dragOver", "dragOver", "drop"]) {
-        await session.send("Input.dispatchDragEvent", { type, x: 200, y, data });
-        await sleep(POLL_MS);
+      const send = (type) => session.send("Input.dispatchDragEvent", { type, x: 200, y, data });
+      await send("dragEnter");
+      await send("dragOver");
+      await this.page.waitForSelector("#cover:not([hidden])");
+      // The pointer finds the cover only once that is painted.
+      await this.page.screenshot({ captureBeyondViewport: false });
+      // Going from the frame to the cover is a change of process, so a real drag enters again.
+      for (const type of ["dragEnter", "dragOver", "drop"]) {
+        await send(type);
       }
     } else {
       const picker = await frame.evaluateHandle(() => {

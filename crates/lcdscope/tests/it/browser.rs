@@ -67,6 +67,11 @@ fn write_samples(desk: &Desk) {
     }
     let root = root();
     let root = root.display();
+    desk.sh(&format!(
+        "avr-gcc -Os -g -mmcu=atmega328p -DF_CPU=16000000 -o keyed.elf \
+         '{root}/crates/lcdscope-web/tests/keyed.c'"
+    ))
+    .exits(0);
     let icarus = format!(
         "iverilog '{root}'/captures/hdl/*.v && vvp -n a.out -fst && mv greeter.vcd formats/a.fst"
     );
