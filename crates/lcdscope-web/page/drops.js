@@ -1,5 +1,5 @@
 // Takes what is dropped or chosen, and sorts it into a capture and a rubric.
-/* exported Unusable, listenForDrops, sortFiles */
+/* exported Unusable, listenForDrops, readFramesDrop, setCovered, sortFiles */
 /* global element */
 
 /** @typedef {{files: File[], folder?: string}} Dropped With the name of a folder that held them. */
@@ -8,6 +8,7 @@ const MEBIBYTE = 2 ** 20;
 /** The file is in memory twice, and a browser gives a worker little more. */
 const MOST_CAPTURE_BYTES = 512 * MEBIBYTE;
 const MOST_RUBRIC_BYTES = MEBIBYTE;
+const UNCOVER_DELAY_MS = 500;
 const SOURCE_CODE = /\.(ino|c|cpp|h|s|asm)$/i;
 
 /** Why what was dropped cannot be checked. */
@@ -160,12 +161,36 @@ async function sortFiles(dropped) {
 }
 
 /**
+ * For a drop that the report's frame took before it was covered. A frame cannot open a folder.
+ * @param {File[]} files
+ * @returns {Promise<Dropped>}
+ */
+async function readFramesDrop(files) {
+  for (const file of files) {
+    await file.slice(0, 1).arrayBuffer().catch(() => {
+      throw new Unusable(`${file.name}: it cannot be read from here`, "drop it above the report");
+    });
+  }
+  return { files };
+}
+
+let uncoverTimer = 0;
+
+/**
  * While files are dragged, a cover lies over the whole page, so that the report's frame does not
- * take them. Text can still be dragged into a control.
+ * take them.
+ * @param {boolean} isCovered
+ */
+function setCovered(isCovered) {
+  clearTimeout(uncoverTimer);
+  element("cover").hidden = !isCovered;
+}
+
+/**
+ * Text can still be dragged into a control.
  * @param {(dropped: Promise<Dropped>) => void} take
  */
 function listenForDrops(take) {
-  const cover = element("cover");
   /** @param {(transfer: DataTransfer) => void} act */
   const onFiles = (act) => (/** @type {DragEvent} */ event) => {
     if (event.dataTransfer && event.dataTransfer.types.includes("Files")) {
@@ -173,11 +198,16 @@ function listenForDrops(take) {
       act(event.dataTransfer);
     }
   };
-  document.addEventListener("dragover", onFiles(() => (cover.hidden = false)));
-  document.addEventListener("drop", onFiles((transfer) => take(readDrop(transfer))));
-  // A drag that is called off sends no event, but the pointer is then free to move.
-  for (const end of ["dragleave", "pointermove"]) {
-    cover.addEventListener(end, () => (cover.hidden = true));
-  }
-  document.addEventListener("drop", () => (cover.hidden = true));
+  document.addEventListener("dragover", onFiles(() => setCovered(true)));
+  document.addEventListener("drop", onFiles((transfer) => {
+    setCovered(false);
+    take(readDrop(transfer));
+  }));
+  // Until the cover is painted, Chromium may hand the drag back to the frame for a moment.
+  element("cover").addEventListener("dragleave", () => {
+    clearTimeout(uncoverTimer);
+    uncoverTimer = window.setTimeout(() => setCovered(false), UNCOVER_DELAY_MS);
+  });
+  // A drag that is called off may send no event, but the pointer is then free to move.
+  element("cover").addEventListener("pointermove", () => setCovered(false));
 }

@@ -1,5 +1,6 @@
 // What the page does with each file and setting, and what it shows of each answer.
-/* global Checker, ReportFrame, SettingsForm, Unusable, listenForDrops, sortFiles */
+/* global Checker, ReportFrame, SettingsForm */
+/* global Unusable, listenForDrops, readFramesDrop, setCovered, sortFiles */
 /* global element, embedded, make, makeButton, say */
 
 const VERDICT_SIGNS = { pass: "✓", fail: "✗", inconclusive: "?" };
@@ -240,9 +241,9 @@ class Page {
 
   /** @param {FrameMessage} message */
   hearFrame(message) {
-    element("cover").hidden = message.kind !== "drag";
+    setCovered(message.kind === "drag");
     if (message.kind === "drop") {
-      this.takeFiles({ files: message.files });
+      this.takeFiles(readFramesDrop(message.files));
     } else if (message.kind === "control") {
       this.form.goTo(message.key);
     } else if (message.kind === "transfers") {
