@@ -13,7 +13,7 @@ use lcdscope_check::{
 use lcdscope_core::{Capture, Error, Rate, Result, Span, Time, Volts};
 use lcdscope_grade::gradebook::Gradebook;
 use lcdscope_grade::outputs::{Attempt, Graded, Outcome, Row, Rows, feedback_text};
-use lcdscope_grade::{Observer, Rubric, class, mark};
+use lcdscope_grade::{Marks, Rubric, Terms, Work, class, judge_and_mark};
 use lcdscope_hd44780::{Glass, PinMap, Via};
 use lcdscope_live::shown;
 use lcdscope_report::compare::Comparison;
@@ -76,13 +76,25 @@ fn as_profile(toml: &str) -> Result<()> {
     Ok(())
 }
 
+fn marks_of_greeting(rubric: Rubric) -> Result<(Rubric, Marks)> {
+    let Terms {
+        rubric, options, ..
+    } = Terms::new(
+        rubric,
+        Settings::default(),
+        TargetSettings::default(),
+        no_file,
+    )?;
+    let work = Work::File(&mut greeting);
+    let marked = judge_and_mark(&rubric, &options, work, |capture, marker| {
+        check_with(capture, &options, Some(marker))
+    })?;
+    Ok((rubric, marked.marks))
+}
+
 fn as_rubric(toml: &str) -> Result<()> {
-    let rubric = Rubric::parse(toml)?;
-    let options = rubric.lcd.resolve(&TargetSettings::default(), no_file)?;
-    rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;
-    let mut observer = Observer::new(&rubric, &options);
-    let report = check_with(greeting()?, &options, Some(&mut observer))?;
-    feedback_text(&rubric, &mark(&rubric, &report, &observer));
+    let (rubric, marks) = marks_of_greeting(Rubric::parse(toml)?)?;
+    feedback_text(&rubric, &marks);
     Ok(())
 }
 
@@ -146,12 +158,7 @@ static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| {
     for name in ["onea_12_345_bus.vcd", "b.vcd"] {
         fs::write(folder.path().join(name), &*GREETING).unwrap();
     }
-    let rubric = Rubric::load(None).unwrap();
-    let marks = mark(
-        &rubric,
-        &REPORT,
-        &Observer::new(&rubric, &captures::usual_options()),
-    );
+    let (_, marks) = marks_of_greeting(Rubric::load(None).unwrap()).unwrap();
     let students = class::students(folder.path(), false, &[]).unwrap();
     let row = |student| {
         let attempt = Attempt {

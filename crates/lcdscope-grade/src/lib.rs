@@ -30,7 +30,5 @@ pub use marks::{CriterionMark, Marks};
 pub use owner::{Namer, Owner};
 pub use points::{Points, Score};
 pub use rubric::Rubric;
-pub use score::mark;
-pub use score::observer::Observer;
 pub use score::tail::{Breach, Tail};
 pub use terms::Terms;

@@ -2,7 +2,7 @@
 //! one rule or one criterion, and *general* if the capture may not show all that the driver did.
 //! Under general doubt a fault that was seen is still a fault, but its absence proves nothing.
 
-use lcdscope_check::{Report, RuleId, RuleResult, Verdict};
+use lcdscope_check::{Advice, LineFault, Report, RuleId, RuleResult, Verdict};
 use lcdscope_core::Rate;
 use lcdscope_core::text::joined;
 use lcdscope_report::phrases::finding::Worded;
@@ -40,9 +40,16 @@ impl Doubt {
         if report.capture.cut_short {
             return Some((Trust::Partial, Self::CutShort));
         }
-        // The simulator has no probe to lose, and takes no samples.
+        // The simulator has no probe to lose, and takes no samples. What is odd about its lines is
+        // the driver's doing, unless the board itself may be the wrong one.
         if report.target.is_some() {
-            return None;
+            let doubts_board = |advice: &Advice| {
+                use LineFault::{SecondEnable, Unmodelled};
+                matches!(advice, Advice::MendProbe(SecondEnable | Unmodelled))
+            };
+            let finding = report.finding(RuleId::Probe)?;
+            let is_misread = is_open(RuleId::Probe) && finding.advice.iter().any(doubts_board);
+            return is_misread.then_some((Trust::Misread, Self::Rule(RuleId::Probe)));
         }
         [
             (Trust::Misread, RuleId::Probe),

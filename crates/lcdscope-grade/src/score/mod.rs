@@ -24,7 +24,7 @@ use crate::rubric::Rubric;
 use crate::rubric::criterion::Test;
 
 /// Marks one submission. `seen` must have heard the pass that made `report`.
-pub fn mark(rubric: &Rubric, report: &Report, seen: &Observer<'_>) -> Marks {
+pub(crate) fn mark(rubric: &Rubric, report: &Report, seen: &Observer<'_>) -> Marks {
     let marker = Marker {
         rubric,
         report,

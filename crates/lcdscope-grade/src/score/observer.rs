@@ -12,7 +12,7 @@ use crate::rubric::Rubric;
 use crate::rubric::criterion::{ScreenTest, Test};
 
 /// Listens to the same pass as the rules.
-pub struct Observer<'a> {
+pub(crate) struct Observer<'a> {
     rubric: &'a Rubric,
     /// By criterion: the best share of its screen that was ever shown.
     pub(super) best_screens: Vec<f64>,

@@ -78,6 +78,12 @@ fn a_register_that_is_not_modelled_keeps_a_run_from_passing() {
             .to_string()
             .contains("XDIV")
     );
+    desk.write(
+        "lab.toml",
+        "[[criterion]]\nname = 'Text'\npoints = 5\nscreen = ['Slow']\n",
+    );
+    let marked = run(&desk, "a.elf --clock 8MHz --rubric lab.toml", 3);
+    assert!(marked["grade"]["score"].is_null() && marked["grade"]["score_range"].is_array());
 }
 
 #[test]
