@@ -3,6 +3,7 @@
 
 mod bench;
 mod interrupts;
+mod noise;
 mod parts;
 mod peripherals;
 mod random_code;
