@@ -7,6 +7,7 @@ use lcdscope_mcu::Image;
 
 // Where avr-gcc puts each memory in one address space.
 const FLASH: Range<u64> = 0..0x8_0000;
+const RAM_START: u64 = 0x80_0000;
 const EEPROM: Range<u64> = 0x81_0000..0x82_0000;
 const FUSES: Range<u64> = 0x82_0000..0x82_0010;
 /// Those two, the RAM, the lock bits, the signature and the section `.mmcu`.
@@ -22,6 +23,8 @@ pub(crate) struct Program {
     pub eeprom: Vec<u8>,
     /// The low byte first.
     pub fuses: Vec<u8>,
+    /// The address after the last static variable, if the file shows it.
+    pub variables_end: Option<u16>,
     /// The part that the file names, in lower case.
     pub built_for: Option<String>,
     /// The clock that it states.
@@ -43,10 +46,15 @@ impl Program {
             return Err(Error::missing("the file holds no program")
                 .help("give the linked firmware, not an object file or an EEPROM image"));
         }
+        let ends = image
+            .variables
+            .iter()
+            .filter_map(|it| it.end.checked_sub(RAM_START));
         Ok(Self {
             flash: image.memory(FLASH),
             eeprom: image.memory(EEPROM),
             fuses: image.memory(FUSES),
+            variables_end: ends.filter_map(|end| end.try_into().ok()).max(),
             built_for: noted_part(image).or_else(|| part_name(tagged(image, NAME_TAG)?)),
             clock: tagged(image, FREQUENCY_TAG).and_then(frequency),
         })

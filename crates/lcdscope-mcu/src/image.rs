@@ -34,6 +34,8 @@ pub struct Image {
     pub uf2_family: Option<u32>,
     /// An ELF's small sections by name, since toolchains leave notes in them.
     pub sections: BTreeMap<String, Vec<u8>>,
+    /// The addresses of an ELF's static variables, section by section.
+    pub variables: Vec<Range<u64>>,
 }
 
 impl Image {

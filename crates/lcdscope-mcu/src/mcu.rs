@@ -57,6 +57,8 @@ pub struct Observations {
     pub notes: Vec<Prose>,
     /// Registers that the program used, whose effect is not modelled and could change a verdict.
     pub unmodelled: BTreeSet<String>,
+    /// It has set up more than its ports, and so relies on what differs from part to part.
+    pub has_used_peripherals: bool,
     /// The UARTs that the program is waiting to hear from.
     pub awaited_uarts: BTreeSet<usize>,
     /// I²C addresses that its controller called, and nothing answered at.

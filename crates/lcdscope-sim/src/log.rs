@@ -27,6 +27,12 @@ pub(crate) struct Log {
     pub open_channels: BTreeSet<u8>,
     /// I²C addresses that it called, and nothing answers at.
     pub absent_devices: BTreeSet<u8>,
+    /// The backpack was called, but only ever to be read.
+    pub is_backpack_only_read: bool,
+    /// Pins whose pull-ups it kept switching, and that it never made outputs.
+    pub written_inputs: PinSet,
+    /// When a serial bus last gave its pins back.
+    pub serial_off_at: Option<Time>,
     /// A pin that is not wired, and latches a driver's traffic from the module's lines.
     pub second_enable: Option<McuPin>,
     /// Where no R/W is wired, and yet the host reads: the pin that it raised for that.

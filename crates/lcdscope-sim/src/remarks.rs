@@ -62,6 +62,16 @@ pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> 
              chip's own edges can take some 15 ns off each interval."
         ]);
     }
+    if let Some(late) = target.inputs.iter().find(|input| input.at >= log.end) {
+        notes.push(prose![
+            format!(
+                "The input at {} comes after the end, {}: raise ",
+                late.at, log.end
+            ),
+            Setting::Duration,
+            ".",
+        ]);
+    }
     notes.extend(on_ending(log, target.part()));
     notes
 }
@@ -193,6 +203,10 @@ fn other_part(target: &Target) -> Option<Prose> {
 /// For a run with no strobe: refuses it if the driver calls others than the backpack's `address`.
 pub(crate) fn require_right_address(log: &Log, address: Option<u8>) -> Result<()> {
     let is_scan = log.absent_devices.len() > MOST_ABSENT_DEVICES;
+    if log.is_backpack_only_read && !is_scan {
+        let cause = "the driver only reads from the backpack, so nothing reaches the module";
+        return Err(Error::nothing_to_judge(cause).help("clear bit 0 of the address byte to write"));
+    }
     let (Some(address), Some(first), false) = (address, log.absent_devices.first(), is_scan) else {
         return Ok(());
     };
@@ -201,12 +215,34 @@ pub(crate) fn require_right_address(log: &Log, address: Option<u8>) -> Result<()
          nothing reaches the module",
         absent_addresses(log)
     );
+    if *first == address >> 1 {
+        return Err(Error::nothing_to_judge(cause).help(format!(
+            "shift the address left by one bit: the byte to send is 0x{:02X}",
+            address << 1
+        )));
+    }
     Err(Error::nothing_to_judge(cause).help(prose![
         format!(
             "have the driver use 0x{address:02X}, or if the backpack is really at the other, give "
         ),
         Setting::I2cAddress.value(format!("0x{first:02X}")),
     ]))
+}
+
+/// Parts that cannot be told apart by their code have other vectors and registers. On the wrong one
+/// a sound program may never reach its text.
+pub(crate) fn require_sure_part(log: &Log, target: &Target) -> Result<()> {
+    if log.activity.has_text || !target.fitted().is_told_from_code || !log.chip.has_used_peripherals
+    {
+        return Ok(());
+    }
+    let what = format!(
+        "the firmware wrote no text in {} on the {}, which is only a guess from its code",
+        log.end,
+        target.part().name
+    );
+    let way_out = prose!["name the part with ", Setting::Mcu, ", or give the ELF"];
+    Err(nothing_to_judge(what, log, target, way_out))
 }
 
 /// `second` is a pin that strobes the lines of `hookup` as its E does.
@@ -257,7 +293,16 @@ pub(crate) fn no_bus(log: &Log, moved: PinSet, target: &Target) -> Error {
 pub(crate) fn nothing_to_judge(what: String, log: &Log, target: &Target, way_out: Prose) -> Error {
     let conflicts = conflicts(log, target.part());
     let causes = conflicts.filter(|it| it.takes_effect).map(|it| it.what);
-    let error = Error::nothing_to_judge(joined([what].into_iter().chain(causes), ": "));
+    let written_inputs = (!log.written_inputs.is_empty()).then(|| {
+        let pins = target.part().pins.listed(log.written_inputs);
+        format!("it keeps writing to {pins}, which it leaves as input")
+    });
+    let way_out = match written_inputs {
+        Some(_) => prose!["make each of the module's pins an output, in its direction register"],
+        None => way_out,
+    };
+    let causes = [what].into_iter().chain(causes).chain(written_inputs);
+    let error = Error::nothing_to_judge(joined(causes, ": "));
     let unmodelled = (!log.chip.unmodelled.is_empty()).then(|| {
         let registers = joined(&log.chip.unmodelled, " and ");
         prose![format!(

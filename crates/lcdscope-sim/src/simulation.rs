@@ -192,6 +192,7 @@ impl Simulation {
         if let Some(pin) = log.second_enable {
             return Err(remarks::two_modules(hookup, pin, target.part()));
         }
+        remarks::require_sure_part(log, target)?;
         let mut notes = remarks::on_run(log, target, hookup);
         if self.is_wiring_inferred && !log.activity.has_text {
             notes.push(prose![

@@ -239,6 +239,15 @@ impl Surveyor<'_> {
         let is_open = self.options.map.is_empty() && self.options.via.is_none();
         let (channels, ports) = self.channels(survey);
         let bus = find_bus(&channels, &ports, &survey.changes, &self.options);
+        // A serial bus may have had the module's pins first.
+        let bus = bus.or_else(|error| {
+            let Some(since) = survey.log.serial_off_at else {
+                return Err(error);
+            };
+            let rest = &survey.changes[survey.changes.partition_point(|it| it.at < since)..];
+            let bus = find_bus(&channels, &ports, rest, &self.options);
+            bus.ok().filter(|bus| bus.has_text).ok_or(error)
+        });
         let outcome = bus.and_then(|bus| Ok((self.hookup(&bus)?, bus.has_text)));
         match survey.log.memory_mapping {
             Some(mapping) if outcome.is_err() && is_open => Ok((Hookup::Memory(mapping), true)),

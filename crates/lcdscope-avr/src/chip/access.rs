@@ -169,7 +169,7 @@ impl Chip {
             io.unmodelled.insert(address);
         }
         match slot.role {
-            Role::Reserved => {}
+            Role::Reserved => self.diary.has_used_peripherals = true,
             Role::PortLevels(index) | Role::PortDirections(index) => {
                 self.write_port(index, address, value, outside);
             }
@@ -180,6 +180,7 @@ impl Chip {
             }
             _ if io.is_set(slot.is_powered_down) => {}
             role => {
+                self.diary.has_used_peripherals = true;
                 self.watch.is_steady = false;
                 self.write_peripheral(address, role, slot.flags, value, outside);
             }
@@ -244,6 +245,9 @@ impl Chip {
                 needs_review = spi.is_control(address);
                 if spi.write(io, address, value, cycle) {
                     outside.commanded(clock.time_of(cycle), spi.pins.sck.mask());
+                    let floating = (spi.select & self.levels.floating).pins().next();
+                    self.diary.floating_select = self.diary.floating_select.or(floating);
+                    needs_review |= !(spi.select - self.pads.ports.strong).is_empty();
                 }
             }
             Role::Twi if let Some(twi) = &mut all.twi => {

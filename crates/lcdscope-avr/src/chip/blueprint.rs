@@ -18,6 +18,8 @@ pub(crate) struct Blueprint {
     pub code: Code,
     pub eeprom: Vec<u8>,
     pub fuses: Fuses,
+    /// The address after the last static variable, if the file shows it.
+    pub variables_end: Option<u16>,
     /// It has the Arduino core in it, and so is taken to have a board's fuses.
     pub is_sketch: bool,
     /// As a reset leaves them.
@@ -45,6 +47,7 @@ impl Blueprint {
             code: Code::new(program.flash, part.core()),
             eeprom,
             fuses,
+            variables_end: program.variables_end.filter(|&end| end <= part.ram_end),
             is_sketch: false,
             roles: Roles::new(names, &peripherals, &interrupts),
             peripherals,

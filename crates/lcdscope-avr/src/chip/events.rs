@@ -1,6 +1,6 @@
 //! What happens between instructions, each thing at its own cycle, and the planning of it.
 
-use lcdscope_mcu::Outside;
+use lcdscope_mcu::{Outside, PinSet};
 
 use super::state::{Chip, Phase};
 use crate::part::field::Field;
@@ -138,6 +138,7 @@ impl Chip {
             self.sensed |= timer.sensed();
         }
         let heeded = self.heeded | self.sensed;
+        self.sensed |= all.spi.as_ref().map_or(PinSet::NONE, |spi| spi.sensed(io));
         let trigger = all.adc.as_ref().map(|adc| adc.trigger(io));
         for timer in &mut all.timers {
             timer.end_prescaler_reset(io);
@@ -154,6 +155,7 @@ impl Chip {
         };
         self.arm_interrupts();
         self.review_pins(cycle, outside);
+        self.follow_slave_select(cycle, outside);
         self.replan(cycle, outside);
     }
 

@@ -42,7 +42,18 @@ impl Chip {
         for timer in &mut all.timers {
             timer.hear(&mut all.io, moved, self.levels.high, cycle, &self.clock);
         }
+        self.follow_slave_select(cycle, outside);
         self.replan(cycle, outside);
+    }
+
+    pub(super) fn follow_slave_select(&mut self, cycle: u64, outside: &mut dyn Outside) {
+        let all = &mut self.peripherals;
+        if let Some(spi) = &mut all.spi
+            && spi.hear(&mut all.io, self.pads.ports.strong, self.levels)
+        {
+            self.diary.low_select = spi.select.pins().next();
+            self.review(cycle, outside);
+        }
     }
 
     /// After a write to a register of the port with this index.

@@ -27,8 +27,10 @@ impl Chip {
                 controller,
             })
         };
+        let notes = self.notes().into_iter().chain(self.serial_notes());
         Observations {
-            notes: self.notes().into_iter().map(Prose::from).collect(),
+            notes: notes.map(Prose::from).collect(),
+            has_used_peripherals: self.diary.has_used_peripherals,
             unmodelled: self.unmodelled().collect(),
             awaited_uarts: awaited.map(|uart| uart.index).collect(),
             refused_addresses: (0..128).filter(|at| refused >> at & 1 == 1).collect(),
@@ -96,6 +98,20 @@ impl Chip {
                 self.clock.time_of(since)
             ));
         }
+        if let Some((vector, at)) = diary.unhandled {
+            let name = self.blueprint.part.vectors[vector];
+            notes.push(format!(
+                "The interrupt {name}, vector {vector}, has no handler, so at {at} it restarts the \
+                 program. Write one, or leave the interrupt off."
+            ));
+        }
+        let deepest = self.cpu.deepest_stack.saturating_add(1);
+        if let Some(end) = self.blueprint.variables_end.filter(|&end| deepest < end) {
+            notes.push(format!(
+                "The stack reaches down to 0x{deepest:04X}, among the variables, which end at \
+                 0x{end:04X}. Unless tasks have their stacks there, it overwrites them."
+            ));
+        }
         if diary.watchdog_resets > 0 {
             let times = counted(diary.watchdog_resets, "time");
             notes.push(format!("The watchdog reset the chip {times}."));
@@ -105,6 +121,37 @@ impl Chip {
                 "The firmware uses the address 0x{address:04X}, which is past the RAM of the \
                  {mcu}. Here that reads 0, and takes no writes."
             ));
+        }
+        notes
+    }
+
+    fn serial_notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if let Some(pin) = self.diary.low_select.map(pin_name) {
+            notes.push(format!(
+                "SS, {pin}, is an input and is held low, which makes the SPI a slave. Make it an \
+                 output."
+            ));
+        } else if let Some(pin) = self.diary.floating_select.map(pin_name) {
+            notes.push(format!(
+                "SS, {pin}, floats while the SPI sends. On a board it can fall, which makes the \
+                 SPI a slave. Make it an output."
+            ));
+        }
+        for uart in &self.peripherals.uarts {
+            let index = uart.index;
+            if uart.has_kept_sender_waiting {
+                notes.push(format!(
+                    "The text for UART{index} was held back until its receiver was on. A real \
+                     sender would not wait."
+                ));
+            }
+            if uart.lost_bytes > 0 {
+                notes.push(format!(
+                    "UART{index} overran and lost {}: the firmware reads it too slowly.",
+                    counted(uart.lost_bytes, "byte")
+                ));
+            }
         }
         notes
     }

@@ -158,10 +158,11 @@ impl Chip {
             peripherals.io.unmodelled.insert(address);
         }
         let offset = u32::from(interrupt.vector) * self.blueprint.part.vector_words();
-        match self
-            .cpu
-            .enter_interrupt(table.flatten().unwrap_or(0) + offset)
-        {
+        let vector = table.flatten().unwrap_or(0) + offset;
+        if self.diary.unhandled.is_none() && self.blueprint.code.restarts_from(vector) {
+            self.diary.unhandled = Some((interrupt.vector.into(), self.time()));
+        }
+        match self.cpu.enter_interrupt(vector) {
             Err(fault) => self.phase = Phase::Crashed(fault),
             Ok(()) if self.boot.follows_calls => {
                 self.calls.enter(Call::Interrupt, self.cpu.stack_pointer);

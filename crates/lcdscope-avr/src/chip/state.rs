@@ -75,7 +75,14 @@ pub(super) struct Diary {
     pub sleepless_at: Option<Time>,
     /// The first address past the RAM that it used, with no memory there.
     pub stray_address: Option<u16>,
+    /// SS, if it has made a slave of the SPI.
+    pub low_select: Option<McuPin>,
+    /// SS, if it floated while the SPI sent.
+    pub floating_select: Option<McuPin>,
+    /// The first interrupt whose vector led to a restart, and when it was taken.
+    pub unhandled: Option<(usize, Time)>,
     pub watchdog_resets: u64,
+    pub has_used_peripherals: bool,
     pub has_used_spm: bool,
     pub has_stacked_outside: bool,
 }

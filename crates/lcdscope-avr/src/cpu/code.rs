@@ -45,6 +45,16 @@ impl Code {
         }
     }
 
+    /// Whether `vector` jumps to the reset's, at once or as avr-libc's does through another jump.
+    #[inline]
+    pub fn restarts_from(&self, vector: u32) -> bool {
+        let jump = |at: u32| match self.ops.get(at as usize)? {
+            Op::Jump { target, .. } => Some(*target),
+            _ => None,
+        };
+        jump(vector).is_some_and(|target| target == 0 || jump(target) == Some(0))
+    }
+
     /// As `lpm` reads it.
     #[inline]
     pub fn byte(&self, address: u32) -> u8 {

@@ -23,6 +23,8 @@ pub(crate) struct Cpu {
     /// How many have passed since time zero.
     pub cycle: u64,
     pub stack_pointer: u16,
+    /// The least that it has been, within the RAM.
+    pub deepest_stack: u16,
     pub(super) flags: Flags,
     /// I and T, as in SREG.
     pub(super) control: u8,
@@ -58,6 +60,7 @@ impl Cpu {
             jumped_from: 0,
             cycle: 0,
             stack_pointer: 0,
+            deepest_stack: u16::MAX,
             flags: Flags::from_byte(0),
             control: 0,
             rampz: 0,
@@ -111,6 +114,10 @@ impl Cpu {
         let mut bytes = self.stack_pointer.to_le_bytes();
         bytes[usize::from(is_high)] = value;
         self.stack_pointer = u16::from_le_bytes(bytes) & self.stack_mask;
+        // Compilers write the high byte first, so only then is it whole.
+        if !is_high && self.is_in_ram(self.stack_pointer) {
+            self.deepest_stack = self.deepest_stack.min(self.stack_pointer);
+        }
     }
 
     #[inline(always)]
@@ -143,6 +150,7 @@ impl Cpu {
         }
         self.data[usize::from(address)] = byte;
         self.stack_pointer = address.wrapping_sub(1);
+        self.deepest_stack = self.deepest_stack.min(self.stack_pointer);
         Ok(())
     }
 

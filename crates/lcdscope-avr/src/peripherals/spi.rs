@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lcdscope_mcu::{Drive, McuPin, PinSet, SpiPins};
+use lcdscope_mcu::{Drive, McuPin, PinLevels, PinSet, SpiPins};
 
 use super::io::{Interrupt, Io, NEVER};
 use crate::part::field::Field;
@@ -39,6 +39,8 @@ pub(crate) struct Spi {
     status: u16,
     data: u16,
     pub pins: SpiPins,
+    /// SS.
+    pub select: PinSet,
     /// Each with its cycle.
     steps: VecDeque<(u64, Step)>,
     /// Those of MOSI and SCK that are.
@@ -57,6 +59,7 @@ impl Spi {
             status: names.any_register(&["SPSR", "SPSR0"])?,
             data: names.any_register(&["SPDR", "SPDR0"])?,
             pins: names.spi_pins()?,
+            select: names.pins("SS").collect(),
             steps: VecDeque::new(),
             high: PinSet::NONE,
             received: 0,
@@ -83,6 +86,26 @@ impl Spi {
 
     fn is_master(&self, io: &Io) -> bool {
         io.byte(self.control) & (SPE | MSTR) == SPE | MSTR
+    }
+
+    /// The pins whose edges it acts on.
+    pub fn sensed(&self, io: &Io) -> PinSet {
+        if self.is_master(io) {
+            self.select
+        } else {
+            PinSet::NONE
+        }
+    }
+
+    /// A master becomes a slave when SS is an input and is held low. Returns whether it has.
+    pub fn hear(&mut self, io: &mut Io, outputs: PinSet, levels: PinLevels) -> bool {
+        let is_selected = !(self.sensed(io) - outputs - levels.high - levels.floating).is_empty();
+        if is_selected {
+            self.steps.clear();
+            io.set(Field::new(self.control, MSTR), false);
+            io.set(Field::new(self.status, SPIF), true);
+        }
+        is_selected
     }
 
     /// Those that it has at the moment. It drives only what the port makes outputs.

@@ -1,7 +1,7 @@
 //! A USART in its asynchronous mode.
 //!
-//! A frame starts as soon as the shift register is free. The far end sends only while the receiver
-//! is on and has room, so nothing that the user gives is lost to an overrun.
+//! A frame starts as soon as the shift register is free. The far end waits until the receiver is
+//! on, and then sends its frames back to back at the receiver's own rate.
 
 use std::collections::VecDeque;
 
@@ -15,6 +15,7 @@ use crate::part::names::Names;
 const RXC: u8 = 0x80;
 const TXC: u8 = 0x40;
 const UDRE: u8 = 0x20;
+const DOR: u8 = 0x08;
 const U2X: u8 = 0x02;
 const MPCM: u8 = 0x01;
 // UCSRnB.
@@ -49,6 +50,13 @@ struct Frame {
     end: u64,
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Received {
+    byte: u8,
+    /// The frame before it was lost.
+    follows_overrun: bool,
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Uart {
     /// Its place among the part's, from 0.
@@ -70,8 +78,13 @@ pub(crate) struct Uart {
     waiting: Option<u8>,
     sending: Option<Frame>,
     /// With the cycle at which it will have arrived.
-    arriving: Option<(u64, u8)>,
-    received: VecDeque<u8>,
+    arriving: Option<(u64, Received)>,
+    /// The buffer, and then what waits in the shift register.
+    received: VecDeque<Received>,
+    was_receiving: bool,
+    /// There was text for it before its receiver was on.
+    pub has_kept_sender_waiting: bool,
+    pub lost_bytes: u64,
     /// The first and the last of the latest reads of its status that found nothing to do.
     empty_polls: Option<[u64; 2]>,
     is_heeded: bool,
@@ -107,6 +120,9 @@ impl Uart {
             sending: None,
             arriving: None,
             received: VecDeque::new(),
+            was_receiving: false,
+            has_kept_sender_waiting: false,
+            lost_bytes: 0,
             empty_polls: None,
             is_heeded: false,
             due: NEVER,
@@ -194,7 +210,7 @@ impl Uart {
     pub fn read(&mut self, io: &mut Io, address: u16, cycle: u64) -> (u8, bool) {
         let stored = io.byte(address);
         if address == self.data {
-            let Some(byte) = self.received.pop_front() else {
+            let Some(Received { byte, .. }) = self.received.pop_front() else {
                 return (stored, true);
             };
             io.store(address, byte);
@@ -251,22 +267,40 @@ impl Uart {
         if self.sending.is_none() {
             self.sending = self.waiting.take().map(|byte| self.frame(io, byte, cycle));
         }
-        if let Some((_, byte)) = self.arriving.take_if(|(at, _)| *at <= cycle) {
-            self.received.push_back(byte);
-        }
-        if !self.is_on(io, RXEN) {
-            self.received.clear();
-        } else if self.arriving.is_none() && self.received.len() < RECEIVE_BUFFER_BYTES {
-            let at = cycle + self.frame_cycles(io);
-            self.arriving = outside.receive(self.index).map(|byte| (at, byte));
-        }
         io.set(flag(UDRE), self.waiting.is_none());
-        io.set(flag(RXC), !self.received.is_empty());
+        self.receive(io, cycle, outside);
         let sent = match self.sending {
             Some(_) if self.is_heeded => self.next_edge(cycle),
             frame => frame.map_or(NEVER, |frame| frame.end),
         };
         self.due = sent.min(self.arriving.map_or(NEVER, |(at, _)| at));
+    }
+
+    fn receive(&mut self, io: &mut Io, cycle: u64, outside: &mut dyn Outside) {
+        let is_receiving = self.is_on(io, RXEN);
+        let was_receiving = std::mem::replace(&mut self.was_receiving, is_receiving);
+        if let Some((_, received)) = self.arriving.take_if(|(at, _)| *at <= cycle) {
+            self.received.push_back(received);
+        }
+        if !is_receiving {
+            self.received.clear();
+        } else if self.arriving.is_none()
+            && let Some(byte) = outside.receive(self.index)
+        {
+            // A new frame overwrites the one that waits in the shift register.
+            let follows_overrun = self.received.len() > RECEIVE_BUFFER_BYTES;
+            self.received.truncate(RECEIVE_BUFFER_BYTES);
+            self.lost_bytes += u64::from(follows_overrun);
+            self.has_kept_sender_waiting |= !was_receiving;
+            let received = Received {
+                byte,
+                follows_overrun,
+            };
+            self.arriving = Some((cycle + self.frame_cycles(io), received));
+        }
+        let (flag, next) = (|mask| Field::new(self.status, mask), self.received.front());
+        io.set(flag(RXC), next.is_some());
+        io.set(flag(DOR), next.is_some_and(|it| it.follows_overrun));
     }
 
     /// When the next bit goes out.

@@ -29,7 +29,7 @@ fn a_uart_sends_its_frames_back_to_back() {
 }
 
 #[test]
-fn a_uart_receives_a_byte_a_frame_and_loses_none() {
+fn a_uart_receives_a_byte_a_frame_and_overruns_at_the_fourth() {
     let run = |outer, body: &str| {
         let bench = Bench {
             text: b"abcd".iter().copied().collect(),
@@ -41,9 +41,10 @@ fn a_uart_receives_a_byte_a_frame_and_loses_none() {
     let (prompt, _) = run("ISR(USART_RX_vect) { say(UDR0); }", "UCSR0B = 0x90;");
     assert_eq!(prompt.said(), b"abcd");
     assert!(prompt.gaps().iter().all(|it| it.abs_diff(1_600) < 3));
-    let poll = "UCSR0B = 0x10; cycles(20000); for (;;) if (UCSR0A & 0x80) say(UDR0);";
+    let poll = "UCSR0B = 0x10; cycles(20000); for (;;) if (UCSR0A & 0x80)
+        say(UCSR0A & 1 << DOR0 ? '!' : ' '), say(UDR0);";
     let (late, mcu) = run("", poll);
-    assert_eq!(late.said(), b"abcd");
+    assert_eq!(late.said(), b" a b!d");
     assert_eq!(Vec::from_iter(mcu.observations().awaited_uarts), [0]);
 }
 
@@ -109,7 +110,7 @@ fn the_spi_shifts_in_what_is_on_miso() {
         inputs: [(0, pin("PB6"))].into(),
         ..Bench::default()
     };
-    let body = "DDRB = 0xA0; SPCR = 0x51; SPDR = 0; SPDR = 0; while (!(SPSR & 0x80)) {}
+    let body = "DDRB = 0xB0; SPCR = 0x51; SPDR = 0; SPDR = 0; while (!(SPSR & 0x80)) {}
         uint8_t status = SPSR, data = SPDR, after = SPSR; SPCR = 0;
         say(status); say(data); say(after);";
     let (bench, _) = Program::c("atmega32", "", body).run_on(bench, 1_000);

@@ -183,7 +183,8 @@ fn where_simavr_differs_the_datasheet_decides() {
         ),
         (
             "an SPI byte takes eight clocks of its bus",
-            "SPCR = 0x52; mark(); SPDR = 0; while (!(SPSR & 0x80)) {} mark();".to_owned(),
+            "DDRB |= 4; SPCR = 0x52; mark(); SPDR = 0; while (!(SPSR & 0x80)) {} mark();"
+                .to_owned(),
             512,
         ),
     ] {

@@ -35,6 +35,8 @@ pub(super) struct Backpack {
     received: u8,
     sending: u8,
     holds_sda_low: bool,
+    was_read: bool,
+    was_written: bool,
     sda: bool,
     scl: bool,
     /// The addresses that were called, and are not its own.
@@ -52,6 +54,8 @@ impl Backpack {
             received: 0,
             sending: u8::MAX,
             holds_sda_low: false,
+            was_read: false,
+            was_written: false,
             sda: true,
             scl: true,
             others: BTreeSet::new(),
@@ -96,6 +100,8 @@ impl Backpack {
             Phase::Read => (SerialEvent::Read(self.received), Phase::Read),
             phase => (SerialEvent::Written(self.received), phase),
         };
+        self.was_read |= next == Phase::Read;
+        self.was_written |= next == Phase::Written;
         self.module.take(at, event);
         self.phase = next;
     }
@@ -140,5 +146,6 @@ impl Attached for Backpack {
 
     fn report(&self, log: &mut Log) {
         log.absent_devices.extend(&self.others);
+        log.is_backpack_only_read = self.was_read && !self.was_written;
     }
 }

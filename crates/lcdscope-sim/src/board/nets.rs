@@ -9,6 +9,9 @@ use crate::input::Contact;
 pub(super) struct Nets {
     pub ever_driven: PinSet,
     ever_driven_high: PinSet,
+    pulled_up: PinSet,
+    /// The inputs whose pull-ups have been switched off at least once, and at least twice.
+    released: [PinSet; 2],
     contacts: Vec<(McuPin, Contact)>,
     /// The pins that the user has connected to something.
     pub contacted: PinSet,
@@ -19,6 +22,15 @@ impl Nets {
     pub fn note_history(&mut self, pads: &Pads) {
         self.ever_driven |= pads.ports.strong | pads.serial;
         self.ever_driven_high |= pads.ports.strong & pads.ports.high;
+        let released = std::mem::replace(&mut self.pulled_up, pads.ports.weak) - pads.ports.weak;
+        let [once, twice] = &mut self.released;
+        *twice |= *once & released;
+        *once |= released;
+    }
+
+    /// Pins that are written as outputs are, and have never been made outputs.
+    pub fn written_inputs(&self) -> PinSet {
+        self.released[1] - self.ever_driven
     }
 
     /// Outputs that have been made inputs.

@@ -46,6 +46,8 @@ pub(crate) struct Board {
     last_await: Time,
     /// The pins that a peripheral has.
     taken: PinSet,
+    /// Those of them that a serial bus has.
+    serial: PinSet,
 
     /// Whether the run pauses at each instruction that acts on the module's lines.
     pub reports_acts: bool,
@@ -77,6 +79,7 @@ impl Board {
             texts: BTreeMap::new(),
             last_await: Time::ZERO,
             taken: PinSet::NONE,
+            serial: PinSet::NONE,
             reports_acts: false,
             act: None,
             log: Log::default(),
@@ -94,6 +97,7 @@ impl Board {
             activity: self.activity(),
             high_pins: self.levels.high,
             outputs: self.nets.ever_driven,
+            written_inputs: self.nets.written_inputs(),
             ..self.log.clone()
         };
         self.attached.report(&mut log);
@@ -154,6 +158,9 @@ impl Outside for Board {
         }
         self.nets.note_history(pads);
         self.taken = pads.taken;
+        if !(std::mem::replace(&mut self.serial, pads.serial) - pads.serial).is_empty() {
+            self.log.serial_off_at = Some(at);
+        }
         let answer = self.attached.hear(at, pads, &self.nets, &mut self.trace);
         self.answered = answer.held();
         let levels = self.nets.levels(pads, answer);

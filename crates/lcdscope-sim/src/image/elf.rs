@@ -46,6 +46,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Image> {
         image.place(segment.p_paddr(LittleEndian), data);
     }
     for section in elf.sections().take(MOST_SECTIONS) {
+        if matches!(section.name(), Ok(".data" | ".bss" | ".noinit")) && section.size() > 0 {
+            image
+                .variables
+                .push(section.address()..section.address() + section.size());
+        }
         if let (Ok(name), Ok(data)) = (section.name(), section.data())
             && name.len() + data.len() <= LARGEST_NOTE_BYTES
         {

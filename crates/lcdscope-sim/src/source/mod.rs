@@ -78,6 +78,10 @@ fn section<'a>(elf: Option<&ElfFile32<'a, LittleEndian>>, name: &str) -> &'a [u8
 /// Demangled, and without its parameters or a suffix that the optimiser gave it.
 fn plain_name(name: &str) -> String {
     let unsuffixed = name.split('.').next().unwrap_or(name);
+    // A C function's name can be a type's mangled one: `f` is `float`.
+    if !unsuffixed.starts_with("_Z") && !unsuffixed.starts_with("_R") {
+        return unsuffixed.to_owned();
+    }
     let demangled = addr2line::demangle_auto(unsuffixed.into(), None);
     demangled.split('(').next().unwrap_or(name).to_owned()
 }

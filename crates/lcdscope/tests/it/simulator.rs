@@ -90,7 +90,7 @@ fn time_is_cycle_exact_and_a_hang_or_a_sleep_ends_at_the_duration() {
             let report = desk
                 .run(&format!(
                     "run --firmware a.hex --clock {clock} --duration 30ms --allow power-on \
-                     --format json"
+                     --mcu m328p --format json"
                 ))
                 .exits(0)
                 .json();
@@ -109,7 +109,7 @@ fn a_watchdog_reset_does_not_turn_time_back() {
         hex(&[&ONE_STROBE[..], &[0xE008, 0x9300, 0x0060, LOOP]].concat()),
     );
     let report = desk
-        .run("run --firmware a.hex --duration 120ms --allow power-on --format json")
+        .run("run --firmware a.hex --mcu m328p --duration 120ms --allow power-on --format json")
         .json();
     assert!(
         (80e6..100e6).contains(

@@ -7,6 +7,7 @@ mod hookups;
 mod lines;
 mod marking;
 mod runs;
+mod slips;
 mod targets;
 mod wiring;
 
