@@ -5,7 +5,8 @@
 
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{
-    CheckOptions, Report, SimulatedTarget, SourcePlace, TargetSettings, Trials, Verdict, check,
+    CheckOptions, Report, RuleId, RuleVerdict, SimulatedTarget, SourcePlace, TargetSettings,
+    Trials, Verdict, check,
 };
 use lcdscope_core::{Capture, Rate, Result, Setting, Time};
 use lcdscope_hd44780::DecodeOptions;
@@ -129,6 +130,12 @@ impl JudgedFirmware {
     /// fault, and what the other clocks make of each rule. `is_file` says whether a path names a
     /// source file here.
     pub fn complete(&self, report: &mut Report, is_file: IsFile) -> Result<()> {
+        // A fault on the bus is one on any part.
+        let mut rules = report.findings.iter().map(|finding| finding.rule);
+        let fails = |rule| report.result(rule).verdict == RuleVerdict::Fail;
+        if !rules.any(|rule| rule != RuleId::Screen && fails(rule)) {
+            self.board.require_sure_part()?;
+        }
         let target = &self.board.target;
         report.setup.is_inferred = self.board.is_wiring_inferred;
         report.target = Some(SimulatedTarget {

@@ -45,6 +45,8 @@ pub(crate) struct Simulation {
     has_duration: bool,
     /// The user gave both a reset delay and the time of power-on.
     has_unused_delay: bool,
+    /// Why the last capture may show only that the part is the wrong one.
+    doubt: Arc<Mutex<Option<Error>>>,
     /// The first capture takes it.
     head_start: Arc<Mutex<Option<HeadStart>>>,
 }
@@ -91,6 +93,7 @@ impl Simulation {
             duration,
             has_duration: request.duration.is_some(),
             has_unused_delay: request.reset_delay.and(request.power_on).is_some(),
+            doubt: Arc::default(),
             head_start: Arc::new(Mutex::new(head_start)),
             target,
         })
@@ -100,6 +103,7 @@ impl Simulation {
     /// many cycles, so that the program gets as far.
     pub fn at_clock(&self, clock: Rate) -> Self {
         let mut other = self.clone();
+        other.doubt = Arc::default();
         if clock != self.target.clock {
             other.target.clock = clock;
             other.head_start = Arc::default();
@@ -153,6 +157,12 @@ impl Simulation {
         Capture::new(&self.name, header, Box::new(recording)).with_progress(progress)
     }
 
+    /// Once a capture has been read: refuses it if a guess at the part may have kept it blank.
+    pub fn require_sure_part(&self) -> Result<()> {
+        let doubt = self.doubt.lock().ok().and_then(|mut it| it.take());
+        doubt.map_or(Ok(()), |error| Err(error.in_file(&self.name)))
+    }
+
     /// For each of `times`: the instruction that last moved a line or read one by then, and then
     /// each place that it was inlined at or called from. The firmware is run again to find them.
     pub fn locate(&self, times: &[Time], is_file: IsFile) -> Result<Vec<Vec<Frame>>> {
@@ -192,7 +202,9 @@ impl Simulation {
         if let Some(pin) = log.second_enable {
             return Err(remarks::two_modules(hookup, pin, target.part()));
         }
-        remarks::require_sure_part(log, target)?;
+        if let Ok(mut doubt) = self.doubt.lock() {
+            *doubt = remarks::require_sure_part(log, target).err();
+        }
         let mut notes = remarks::on_run(log, target, hookup);
         if self.is_wiring_inferred && !log.activity.has_text {
             notes.push(prose![

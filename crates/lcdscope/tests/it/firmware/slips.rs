@@ -73,6 +73,13 @@ fn a_hex_that_stalls_on_a_guessed_part_gets_no_verdict() {
     let desk = desk();
     let outer = "#include <avr/interrupt.h>\nvolatile char n; ISR(TIMER1_OVF_vect) { n++; }";
     let body = r#"TCCR1B = 1; TIMSK1 = 1; sei(); while (!n) {} print("Hi");"#;
+    compile_main(
+        &desk,
+        outer,
+        body,
+        "-mmcu=atmega16m1 -DF_CPU=16000000 -DWAIT_US=5",
+    );
+    run(&desk, &format!("a.hex {BRIEFLY}"), 1);
     compile_main(&desk, outer, body, "-mmcu=atmega16m1 -DF_CPU=16000000");
     desk.run(&format!("run --firmware a.hex {BRIEFLY}"))
         .refuses(&["only a guess", "--mcu"]);
