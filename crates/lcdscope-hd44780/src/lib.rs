@@ -67,7 +67,7 @@ pub use lcd::module::{CustomCharacters, Module, Screen};
 pub use lcd::rom::Rom;
 pub use map::{Connection, MapKey, PinMap};
 pub use mend::{Glitch, Mend};
-pub use options::{DecodeOptions, Yardstick};
+pub use options::{DecodeOptions, Yardstick, parse_i2c_address};
 pub use pin::{Pin, PinChange, Pins};
 pub use probes::{Probes, Suspicion, Symptom};
 pub use setup::{Setup, StartReason};

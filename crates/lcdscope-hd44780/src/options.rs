@@ -1,7 +1,7 @@
 //! What the user may say about the bus.
 
 use lcdscope_analogue::Thresholds;
-use lcdscope_core::{Span, Time, Volts};
+use lcdscope_core::{Error, Result, Span, Time, Volts};
 
 use crate::bridge::Via;
 use crate::dialect::Dialect;
@@ -31,6 +31,18 @@ pub struct DecodeOptions {
     pub power_on: Option<Time>,
     /// What to expect of the driver and the module.
     pub yardstick: Yardstick,
+}
+
+/// Reads a 7-bit address, in decimal or in hexadecimal after `0x`.
+pub fn parse_i2c_address(text: &str) -> Result<u8> {
+    let address = match text.to_lowercase().strip_prefix("0x") {
+        Some(digits) => u8::from_str_radix(digits, 16),
+        None => text.parse(),
+    };
+    address.ok().filter(|&it| it <= 0x7F).ok_or_else(|| {
+        Error::invalid(format!("`{text}` is not an I²C address"))
+            .help("give a 7-bit address, as in 0x27")
+    })
 }
 
 /// What a sound driver and a working module can be counted on to do. It decides no verdict: it only

@@ -111,7 +111,7 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         "name": report.capture.name,
         "verdict": report.verdict,
         "lead": summary::lead(report),
-        "reasons": summary::reasons(report),
+        "reasons": summary::reasons_after_lead(report),
         "limits": summary::limits(report),
         "facts": summary::facts(report),
         "notes": summary::notes(report),

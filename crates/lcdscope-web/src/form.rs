@@ -7,6 +7,7 @@ use lcdscope_capture::{OpenOptions, Threads};
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{ExpectedRow, Settings, TargetSettings};
 use lcdscope_core::{Error, Result, Setting, prose};
+use lcdscope_hd44780::parse_i2c_address;
 
 use crate::controls::Control;
 
@@ -61,7 +62,7 @@ impl Form {
             Setting::Rom => lcd.rom = Some(parsed(word)?),
             Setting::Map => lcd.map = Some(parsed(word)?),
             Setting::Via => lcd.via = Some(parsed(word)?),
-            Setting::I2cAddress => lcd.i2c_address = Some(i2c_address(word)?),
+            Setting::I2cAddress => lcd.i2c_address = Some(parse_i2c_address(word)?),
             Setting::Bus => lcd.bus = Some(word.parse()?),
             Setting::PowerOn => lcd.power_on = Some(parsed(word)?),
             Setting::PmpClock => lcd.pmp_clock = Some(parsed(word)?),
@@ -101,15 +102,6 @@ fn each_parsed<'a, T: FromStr<Err = Error>>(
     texts.map(parsed).collect()
 }
 
-/// It is written as in a rubric: in decimal, or in hexadecimal after `0x`.
-fn i2c_address(text: &str) -> Result<u8> {
-    match text.to_lowercase().parse() {
-        Ok(toml::Value::Integer(address @ 0..=0x7F)) => Ok(address as u8),
-        _ => Err(Error::invalid(format!("`{text}` is not an I²C address"))
-            .help("give a 7-bit address, as in 0x27")),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use lcdscope_core::ErrorKind;
@@ -141,10 +133,10 @@ mod tests {
 
     #[test]
     fn an_address_is_seven_bits_in_either_base() {
-        assert_eq!(i2c_address("0X3f").unwrap(), 63);
-        assert_eq!(i2c_address("39").unwrap(), 0x27);
+        assert_eq!(parse_i2c_address("0X3f").unwrap(), 63);
+        assert_eq!(parse_i2c_address("39").unwrap(), 0x27);
         for wrong in ["0x80", "-1", "3F", ""] {
-            assert!(i2c_address(wrong).is_err(), "{wrong}");
+            assert!(parse_i2c_address(wrong).is_err(), "{wrong}");
         }
     }
 }

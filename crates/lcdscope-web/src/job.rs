@@ -140,9 +140,17 @@ impl Job {
             let capture = self.take_capture(firmware.as_ref(), &plan)?;
             return answer::of_report(&pass(capture, None)?, None);
         };
+        let program = firmware.as_ref().map(|_| self.files[0].1.clone());
+        let name = self.name.clone();
+        let at_clock = |clock| {
+            let (bytes, target) = (program.clone(), plan.target.at_clock(clock));
+            let run =
+                JudgedFirmware::new(&name, bytes.unwrap_or_default(), &target, &plan.options)?;
+            Ok((run.capture(), run.options))
+        };
         let mut open = || self.open(self.files.clone(), &plan.open);
         let work = match &firmware {
-            Some(firmware) => Work::Observed(firmware.capture().into()),
+            Some(firmware) => Work::Simulated(firmware.capture().into(), &at_clock),
             None => Work::File(&mut open),
         };
         let marked = judge_and_mark(rubric, options, work, |it, marker| pass(it, Some(marker)))?;

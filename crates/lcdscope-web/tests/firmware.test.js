@@ -92,6 +92,18 @@ inEachBrowser((it) => {
     }
   });
 
+  it("a program with no clock gets the command's range of marks", async (tab) => {
+    const [rubric, file] = [scratch("timing.toml"), capture("firmware/faulty-tw.hex")];
+    writeFileSync(rubric, `criterion = [
+      { name = "Strobes", points = 3, rules = ["tw"] },
+      { name = "Hold", points = 4, rules = ["th2"] },
+    ]`);
+    await tab.openChecker(PAGE);
+    await tab.drop([rubric, file]);
+    assert.match(await tab.painted("inconclusive"), /4 to 7 of 7/);
+    await assertCommandsReport(tab, file, "--rubric", rubric);
+  });
+
   it("what cannot be run is explained", async (tab) => {
     await tab.openChecker(PAGE);
     for (const [name, text, words] of [

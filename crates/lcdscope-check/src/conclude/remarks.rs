@@ -70,7 +70,10 @@ pub(super) fn on_capture(
     }
     let sent = &as_taken.instructions.first;
     // A data line that is stuck changes every command.
-    let is_stuck = |fault: &LineFault| matches!(fault, LineFault::Suspect(odd) if odd.since.is_none() && Pins::DATA.has(odd.pin));
+    let is_stuck = |fault: &LineFault| match fault {
+        LineFault::Suspect(odd) => odd.since.is_none() && Pins::DATA.has(odd.pin),
+        _ => false,
+    };
     let is_misread = seen.line_faults.iter().any(is_stuck);
     let sent = if is_misread { &[] } else { &sent[..] };
     remarks.extend(controller::remarks(setup, &seen.profile, sent));

@@ -94,6 +94,12 @@ fn verdicts_reason(report: &Report) -> String {
 
 /// Why the verdict is what it is: "tw fails; 1 warning".
 pub fn reasons(report: &Report) -> String {
+    let unknown = deciding_settings(report).map(unknown::sides);
+    joined(unknown.chain([reasons_after_lead(report)]), "; ")
+}
+
+/// The same, less what the [`lead`] says of a setting that is not known.
+pub(crate) fn reasons_after_lead(report: &Report) -> String {
     const UNSETTLED: &str = "cannot be settled by this capture";
 
     let rules_that = |one: &str, many: &str, is_wanted: fn(&RuleResult) -> bool| {
@@ -139,8 +145,7 @@ pub fn reasons(report: &Report) -> String {
             "the wiring looks wrong (see the note)",
         ),
     ];
-    let unknown = deciding_settings(report).map(unknown::sides);
-    joined(unknown.chain(clauses.into_iter().flatten()), "; ")
+    joined(clauses.into_iter().flatten(), "; ")
 }
 
 /// What was read, and how: each fact under its label.

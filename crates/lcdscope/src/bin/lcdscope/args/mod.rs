@@ -50,7 +50,7 @@ pub struct BusArgs {
     #[arg(long, value_name = BRIDGES.as_str())]
     via: Option<Via>,
     /// The backpack's address, where the I²C bus has several
-    #[arg(long, value_name = "0x27", value_parser = i2c_address)]
+    #[arg(long, value_name = "0x27", value_parser = lcdscope_hd44780::parse_i2c_address)]
     i2c_address: Option<u8>,
     /// The bus width at the start of the capture, where the inference needs overruling
     #[arg(long, value_name = "4|8")]
@@ -64,18 +64,6 @@ pub struct BusArgs {
     /// When the supply came up, on the capture's clock. A channel mapped as vdd gives the same
     #[arg(long, value_name = "0ms", allow_hyphen_values = true)]
     power_on: Option<Time>,
-}
-
-fn i2c_address(text: &str) -> Result<u8, String> {
-    const HIGHEST: u8 = 0x7F;
-    let address = match text.to_lowercase().strip_prefix("0x") {
-        Some(digits) => u8::from_str_radix(digits, 16),
-        None => text.parse(),
-    };
-    match address {
-        Ok(address @ ..=HIGHEST) => Ok(address),
-        _ => Err("give a 7-bit address, as in 0x27".to_owned()),
-    }
 }
 
 impl BusArgs {

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{CheckOptions, TargetSettings};
 use lcdscope_core::{Capture, Rate, Result};
 
@@ -15,11 +14,7 @@ pub fn at_clock(
     options: &CheckOptions,
 ) -> impl Fn(Rate) -> Result<(Capture, CheckOptions)> {
     move |clock| {
-        let target = TargetSettings {
-            clock: Some(Parsed(clock)),
-            ..target.clone()
-        };
-        let simulation = Simulation::new(firmware, &target, options)?;
+        let simulation = Simulation::new(firmware, &target.at_clock(clock), options)?;
         Ok((simulation.capture(), simulation.options))
     }
 }
