@@ -33,6 +33,13 @@ pub(crate) struct Target {
 }
 
 pub(crate) fn require_possible_clock(clock: Rate, part: &Part) -> Result<()> {
+    /// A number below this has lost its unit.
+    const SLOWEST: Rate = Rate::from_khz(1);
+
+    if clock < SLOWEST {
+        let way_out = prose!["give its unit, as in ", Setting::Clock.example("16MHz")];
+        return Err(Error::invalid(format!("no board has a clock of {clock}")).help(way_out));
+    }
     let most = part.impossible_above;
     if clock <= most {
         return Ok(());

@@ -21,6 +21,8 @@ class Field {
   constructor(control) {
     const { key, label, hint, shape, choices } = control;
     this.control = control;
+    /** What the user had in it before a rubric locked it. */
+    this.ownText = "";
     this.box = make(shape === "lines" ? "textarea" : "input", { id: key, placeholder: hint });
     Object.assign(this.box, { spellcheck: false, autocapitalize: "off", autocomplete: "off" });
     this.box.setAttribute("aria-label", label);
@@ -60,8 +62,12 @@ class Field {
 
   /** @param {string | undefined} decided What a rubric puts in it, if that decides it. */
   lock(decided) {
+    if (!this.box.disabled) {
+      // Only the display's settings outlast the file that they were typed for.
+      this.ownText = this.control.group === "module" ? this.box.value : "";
+    }
     if (decided !== undefined || this.box.disabled) {
-      this.set(decided || "");
+      this.set(decided === undefined ? this.ownText : decided);
     }
     this.box.disabled = this.menu.disabled = decided !== undefined;
     this.box.placeholder = this.box.disabled ? "not set" : this.control.hint;

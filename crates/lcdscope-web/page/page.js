@@ -131,6 +131,7 @@ class Page {
       return;
     }
     const job = { capture: this.capture, typed: this.form.typed(), rubric: this.rubric };
+    this.setCleared(new Map([...this.cleared].filter(([key]) => !job.typed.has(key))));
     showStatus("", "", `Checking ${job.capture.name}…`);
     this.progress.removeAttribute("value");
     this.progress.hidden = false;
@@ -184,7 +185,8 @@ class Page {
     if (help.length) {
       const opening = make("b", { textContent: "What to do: " });
       const last = help[help.length - 1];
-      const ending = typeof last !== "string" && last.value ? "" : ".";
+      const hasEnding = typeof last === "string" ? last.endsWith(".") : last.value;
+      const ending = hasEnding ? "" : ".";
       say("help", opening, ...help.map((piece) => this.showPiece(piece)), ending);
     }
   }

@@ -128,7 +128,8 @@ impl Control {
     /// only tell how one student's work is to be read.
     pub fn sets_the_task(&self) -> bool {
         let drives_the_run = self.group == Group::Firmware && self.setting != Setting::Mcu;
-        matches!(self.group, Group::Module | Group::Verdict) || drives_the_run
+        let moves_a_limit = self.setting == Setting::PowerOn;
+        matches!(self.group, Group::Module | Group::Verdict) || drives_the_run || moves_a_limit
     }
 }
 

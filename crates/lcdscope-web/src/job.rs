@@ -153,7 +153,14 @@ impl Job {
             Some(firmware) => Work::Simulated(firmware.capture().into(), &at_clock),
             None => Work::File(&mut open),
         };
-        let marked = judge_and_mark(rubric, options, work, |it, marker| pass(it, Some(marker)))?;
+        let mut marked =
+            judge_and_mark(rubric, options, work, |it, marker| pass(it, Some(marker)))?;
+        // Saved marks may be handed in, and must show what the student chose.
+        if !plan.own_settings.is_empty() {
+            let own = plan.own_settings.join(", ");
+            let note = format!("It was marked with settings that the rubric does not have: {own}.");
+            marked.report.notes.insert(0, note.into());
+        }
         answer::of_report(&marked.report, Some((rubric, &marked.marks)))
     }
 

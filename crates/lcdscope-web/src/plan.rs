@@ -17,6 +17,8 @@ pub struct Plan {
     pub target: TargetSettings,
     pub options: CheckOptions,
     pub rubric: Option<Rubric>,
+    /// Each control that counts, as its label and its text.
+    pub own_settings: Vec<String>,
 }
 
 impl Plan {
@@ -27,11 +29,13 @@ impl Plan {
         subject: Subject,
     ) -> Result<Self> {
         let mut form = Form::new();
+        let mut own_settings = Vec::new();
         for control in controls::all() {
             let decided = rubric.and_then(|it| it.value_of(&control, subject));
             if let Some(text) = typed.get(control.key).filter(|_| decided.is_none()) {
                 require_bearing(&control, subject)?;
                 form.fill(&control, text)?;
+                own_settings.push(format!("{} “{}”", control.label, text.trim()));
             }
         }
         if subject == Subject::Firmware {
@@ -50,6 +54,7 @@ impl Plan {
             target,
             options,
             rubric,
+            own_settings,
         })
     }
 }

@@ -54,14 +54,16 @@ inEachBrowser((it) => {
     assert.deepEqual(await state("#profile-menu"), ["hd44780u-5v", true]);
     assert.deepEqual(await state("#fosc"), ["", true]);
     assert.deepEqual(await state("#allow"), ["", true]);
+    assert.deepEqual(await state("#power-on"), ["", true]);
 
     await tab.fill("map", "rs=RS");
     assert.match(await tab.outcome(), /20 of 20/);
     assert.match(await tab.text("#used"), /the rubric does not have: Wiring “rs=RS”/);
+    assert.match(await tab.saved("#save", "clean-marks.html"), /does not have: Wiring “rs=RS”/);
 
     await tab.click("#no-rubric");
-    assert.equal(await tab.outcome(), "✓ PASS. clean.vcd");
-    assert.deepEqual(await state("#profile-menu"), ["", false]);
+    assert.equal(await tab.outcome(), "✗ FAIL. clean.vcd");
+    assert.deepEqual(await state("#profile-menu"), ["hd44780u-3v", false]);
   });
 
   it("doubt that could change the mark gives a range", async (tab) => {

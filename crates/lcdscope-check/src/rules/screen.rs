@@ -15,7 +15,7 @@ pub(super) const RULE: Rule = Rule {
              doubt, is inconclusive.",
     why: "Good timing does not make the text right. This catches wrong addresses, missing \
           characters and firmware that stopped early.",
-    fix: "Run `lcdscope decode` to see where each character went, and check --size. The capture \
+    fix: "Use `lcdscope decode` to see where each character went, and check --size. The capture \
           must last until the screen is complete.",
     unexercised: "no screen was expected (see --expect)",
     unit: "row",

@@ -29,7 +29,7 @@ fn describe(mistake: &toml::de::Error, text: &str) -> Error {
     let offset = span.as_ref().map(|span| span.start);
     let reworded = offset.and_then(|offset| wrong_type::reword(&message, text, offset));
     let error = Error::invalid(reworded.unwrap_or(message))
-        .help("correct the file; docs/ describes every key");
+        .help("correct the file; lcdscope's manual describes every key");
     let Some(before) = span.and_then(|span| text.get(..span.start)) else {
         return error;
     };

@@ -125,3 +125,11 @@ fn a_baseline_is_compared_at_the_clock_that_it_shows_or_else_at_each() {
     let known = run(&desk, "--baseline base --clock 8MHz");
     assert_eq!(known["verdict"], "fail");
 }
+
+#[test]
+fn a_clock_that_has_lost_its_unit_is_refused() {
+    let desk = desk();
+    compile(&desk, "hello", "-mmcu=atmega328p -DF_CPU=16000000");
+    desk.run("run --firmware a.hex --clock 16")
+        .refuses(&["16 Hz", "--clock 16MHz"]);
+}
