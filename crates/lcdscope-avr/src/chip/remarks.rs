@@ -105,6 +105,12 @@ impl Chip {
                  program. Write one, or leave the interrupt off."
             ));
         }
+        if let Some(address) = diary.erased_address {
+            notes.push(format!(
+                "The firmware runs through erased flash at 0x{address:04X}. Its file may have lost \
+                 a line."
+            ));
+        }
         let deepest = self.cpu.deepest_stack.saturating_add(1);
         if let Some(end) = self.blueprint.variables_end.filter(|&end| deepest < end) {
             notes.push(format!(

@@ -126,6 +126,14 @@ impl Chip {
             Exit::Returned => self.calls.leave(self.cpu.stack_pointer),
             Exit::Sleep => self.fall_asleep(outside),
             Exit::Spm => self.diary.has_used_spm = true,
+            Exit::Erased(words) => {
+                self.diary
+                    .erased_address
+                    .get_or_insert(2 * self.cpu.exited_at);
+                let skipped = words * (self.cpu.registers()[31] >> 7);
+                self.cpu.pc += u32::from(skipped);
+                self.cpu.cycle += u64::from(skipped);
+            }
             Exit::Fault(fault) => self.phase = Phase::Crashed(fault),
         }
     }

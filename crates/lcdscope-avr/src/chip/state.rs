@@ -81,6 +81,8 @@ pub(super) struct Diary {
     pub floating_select: Option<McuPin>,
     /// The first interrupt whose vector led to a restart, and when it was taken.
     pub unhandled: Option<(usize, Time)>,
+    /// Where it first ran flash that its file leaves erased.
+    pub erased_address: Option<u32>,
     pub watchdog_resets: u64,
     pub has_used_peripherals: bool,
     pub has_used_spm: bool,

@@ -5,7 +5,7 @@ use super::op::{Op, X, Y, Z};
 /// `in`, `out` and their kin count from here in the data space.
 const IO_START: u8 = 0x20;
 /// What flash that was never written holds. Silicon runs it as `sbrs r31, 7`.
-pub(crate) const ERASED: u16 = 0xFFFF;
+const ERASED: u16 = 0xFFFF;
 
 /// What decoding needs to know of the part.
 #[derive(Debug, Clone, Copy)]
@@ -183,7 +183,10 @@ impl Decoder<'_> {
     fn register_bit(self, at: u32, word: u16, d: u8) -> Op {
         let mask = 1 << (word & 7);
         match word >> 9 & 3 {
-            _ if word & 0x0008 != 0 && word != ERASED => Op::Invalid,
+            _ if word == ERASED => Op::Erased {
+                words: self.words(at + 1),
+            },
+            _ if word & 0x0008 != 0 => Op::Invalid,
             0 => Op::Bld { d, mask },
             1 => Op::Bst { d, mask },
             kind => Op::SkipOnBit {

@@ -109,7 +109,7 @@ impl Running<'_> {
             .Nop .Adiw .Sbci .Cpc .Neg .Inc .Andi .Or .Ori .Com .Swap .Mul .Bst .Bld .WriteFlag
             .Jump .Halt .JumpToZ .Call .CallZ .Return .Breq .Brne .Brcs .Brcc .Brlt .Brge .Branch
             .Countdown .Cpse .SkipOnBit .SkipOnIoBit .LdIncrement .LdDecrement .StIncrement
-            .StDecrement .Sts .Lpm .In .Out .WriteIoBit .Sleep .Wdr .Spm .Invalid
+            .StDecrement .Sts .Lpm .In .Out .WriteIoBit .Sleep .Wdr .Spm .Erased .Invalid
         )
     }
 
@@ -284,6 +284,7 @@ impl Running<'_> {
             Op::Sleep => return self.exit(Exit::Sleep),
             Op::Wdr => self.cpu.watchdog_fed_at = self.cycle(),
             Op::Spm => return self.exit(Exit::Spm),
+            Op::Erased { words } => return self.exit(Exit::Erased(words)),
             Op::Invalid => return self.exit(Exit::Fault(Fault::InvalidInstruction)),
         }
         Ok(())

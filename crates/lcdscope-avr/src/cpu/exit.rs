@@ -39,6 +39,8 @@ pub(crate) enum Exit {
     Returned,
     Sleep,
     Spm,
+    /// It has met erased flash, and may have to skip so many words.
+    Erased(u8),
     Fault(Fault),
 }
 

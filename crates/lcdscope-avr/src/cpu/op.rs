@@ -104,6 +104,8 @@ pub(crate) enum Op {
     Sleep,
     Wdr,
     Spm,
+    /// Flash that the file leaves erased. It acts as `sbrs r31, 7`, and may skip so many `words`.
+    Erased { words: u8 },
     /// A word that is no instruction of the part.
     Invalid,
 }

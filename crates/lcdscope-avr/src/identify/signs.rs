@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::cpu::decode::{Core, Decoder, ERASED};
+use crate::cpu::decode::{Core, Decoder};
 use crate::cpu::op::{EIND, Op, SPH, SPL};
 use crate::cpu::state::REGISTER_COUNT;
 
@@ -106,7 +106,7 @@ impl Signs {
             }
             let op = decoder.op(at);
             let next = at + u32::from(decoder.words(at));
-            let skipped = op.skipped_words().filter(|_| decoder.word(at) != ERASED);
+            let skipped = op.skipped_words();
             to_visit.extend(op.can_go_on().then_some(next));
             to_visit.extend(skipped.map(|words| next + u32::from(words)));
             to_visit.extend(op.target());

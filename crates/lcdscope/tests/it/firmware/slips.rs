@@ -130,3 +130,12 @@ fn a_c_function_keeps_a_name_that_reads_as_a_mangled_type() {
     let report = run(&desk, &format!("a.elf {BRIEFLY}"), 1);
     assert!(report["findings"].to_string().contains(r#""function":"f""#));
 }
+
+#[test]
+fn a_run_through_erased_flash_is_noted() {
+    let desk = desk();
+    let body = r#"__asm__(".word 0xFFFF\n nop"); print("Hi");"#;
+    compile_main(&desk, "", body, UNO);
+    let report = run(&desk, &format!("a.hex {BRIEFLY} --expect Hi"), 0);
+    assert!(notes(&report).contains("erased flash at 0x"));
+}
