@@ -20,7 +20,7 @@ const FALSE_RATE: &str = "its edges do not fit the sample rate that the file sta
 const MOST_SCREENS_TRIED: usize = 4;
 
 /// Runs firmware as if this clock had been given. It returns the bus, and how to judge that.
-pub type AtClock<'a> = &'a dyn Fn(Rate) -> Result<(Capture, CheckOptions)>;
+pub type AtClock<'a> = &'a dyn Fn(Rate) -> (Capture, CheckOptions);
 
 /// What is to be marked.
 pub enum Work<'a> {
@@ -83,7 +83,7 @@ fn marks_by_clock<'a>(
     at_clock: AtClock<'_>,
 ) -> Result<Vec<(Rate, Marks)>> {
     let marks_at = |clock: Rate| -> Result<Marks> {
-        let (capture, options) = at_clock(clock)?;
+        let (capture, options) = at_clock(clock);
         let mut seen = Observer::new(rubric, &options);
         let mut report = check_with(capture, &options, Some(&mut seen))?;
         report.target.clone_from(&shown.target);

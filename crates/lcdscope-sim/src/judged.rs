@@ -126,6 +126,16 @@ impl JudgedFirmware {
         self.board.capture()
     }
 
+    /// The bus as if `clock` had been given, and how to judge that.
+    pub fn at_clock(&self, clock: Rate) -> (Capture, CheckOptions) {
+        let options = CheckOptions {
+            clock: Some(clock),
+            keeps_stretches: false,
+            ..self.options.clone()
+        };
+        (self.board.with_given_clock(clock).capture(), options)
+    }
+
     /// Adds to the report on [`capture`](Self::capture) what takes more runs to find: the lines at
     /// fault, and what the other clocks make of each rule. `is_file` says whether a path names a
     /// source file here.

@@ -19,7 +19,7 @@ use crate::run::Run;
 use crate::source::frame::Frame;
 use crate::source::{DebugData, IsFile};
 use crate::survey::{Found, Surveyor};
-use crate::target::Target;
+use crate::target::{ClockOrigin, Target};
 use crate::{image, locate, remarks, survey};
 
 /// Long enough that a splash screen hides nothing.
@@ -111,6 +111,17 @@ impl Simulation {
         if !self.has_duration {
             let slowdown = self.target.clock.hz() as f64 / clock.hz() as f64;
             other.duration = self.duration.times(slowdown);
+        }
+        other
+    }
+
+    /// The same board as if the user had given this clock. Its wiring is not looked for again.
+    pub fn with_given_clock(&self, clock: Rate) -> Self {
+        let mut other = self.at_clock(clock);
+        other.target.clock_origin = ClockOrigin::Given;
+        other.head_start = Arc::default();
+        if !self.has_duration {
+            other.duration = USUAL_DURATION;
         }
         other
     }

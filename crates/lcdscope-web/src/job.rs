@@ -140,17 +140,10 @@ impl Job {
             let capture = self.take_capture(firmware.as_ref(), &plan)?;
             return answer::of_report(&pass(capture, None)?, None);
         };
-        let program = firmware.as_ref().map(|_| self.files[0].1.clone());
-        let name = self.name.clone();
-        let at_clock = |clock| {
-            let (bytes, target) = (program.clone(), plan.target.at_clock(clock));
-            let run =
-                JudgedFirmware::new(&name, bytes.unwrap_or_default(), &target, &plan.options)?;
-            Ok((run.capture(), run.options))
-        };
+        let at_clock = firmware.as_ref().map(|it| |clock| it.at_clock(clock));
         let mut open = || self.open(self.files.clone(), &plan.open);
-        let work = match &firmware {
-            Some(firmware) => Work::Simulated(firmware.capture().into(), &at_clock),
+        let work = match firmware.as_ref().zip(at_clock.as_ref()) {
+            Some((firmware, at_clock)) => Work::Simulated(firmware.capture().into(), at_clock),
             None => Work::File(&mut open),
         };
         let mut marked =

@@ -199,14 +199,6 @@ impl TargetSettings {
     /// How long to simulate, where that must not depend on the firmware.
     pub const USUAL_DURATION: Span = Span::from_ms(1_000);
 
-    /// The same, as if `clock` had been given.
-    pub fn at_clock(&self, clock: Rate) -> Self {
-        Self {
-            clock: Some(Parsed(clock)),
-            ..self.clone()
-        }
-    }
-
     /// These settings, and those of `fallback`, a file in `folder`, where these are silent.
     pub fn or(self, fallback: Self, folder: &Path) -> Self {
         Self {

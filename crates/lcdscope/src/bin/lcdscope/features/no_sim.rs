@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::path::Path;
 
 use lcdscope_check::{CheckOptions, Report, TargetSettings};
-use lcdscope_core::{Capture, Error, Result};
+use lcdscope_core::{Capture, Error, Rate, Result};
 
 pub struct Simulation {
     never: Infallible,
@@ -29,6 +29,10 @@ impl Simulation {
     }
 
     pub fn capture(&self) -> Capture {
+        match self.never {}
+    }
+
+    pub fn at_clock(&self, _: Rate) -> (Capture, CheckOptions) {
         match self.never {}
     }
 

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use lcdscope_check::{CheckOptions, Report, TargetSettings};
-use lcdscope_core::{Capture, Error, Result};
+use lcdscope_core::{Capture, Error, Rate, Result};
 pub use lcdscope_sim::is_board;
 use lcdscope_sim::{JudgedFirmware, MOST_FILE_BYTES};
 
@@ -33,6 +33,10 @@ impl Simulation {
 
     pub fn capture(&self) -> Capture {
         self.firmware.capture()
+    }
+
+    pub fn at_clock(&self, clock: Rate) -> (Capture, CheckOptions) {
+        self.firmware.at_clock(clock)
     }
 
     pub fn complete(&self, report: &mut Report) -> Result<()> {

@@ -1,7 +1,6 @@
 //! What `check` and `run` share: judging one capture, and delivering the result.
 
 mod baseline;
-mod clock;
 pub mod mistakes;
 mod print;
 
@@ -14,7 +13,6 @@ use lcdscope_grade::{Breach, Marks, Rubric, Tail, Terms, Work, judge_and_mark};
 use lcdscope_hd44780::Listener;
 
 use self::baseline::{Baseline, Update};
-pub use self::clock::at_clock;
 use self::print::Grade;
 use crate::args::OutputArgs;
 use crate::console;

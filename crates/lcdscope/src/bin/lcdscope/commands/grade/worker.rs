@@ -20,7 +20,6 @@ use lcdscope_report::json;
 use crate::child::{self, Finished};
 use crate::exit::Exit;
 use crate::features::sim::{self, Simulation};
-use crate::judge::at_clock;
 use crate::signals;
 
 const OUTPUT_BYTES_SHOWN: u64 = 1 << 10;
@@ -110,7 +109,7 @@ impl Job {
         let simulation = Simulation::new(&self.file, &terms.target, &terms.options)?;
         let mut capture = simulation.capture();
         capture.name.clone_from(&self.label);
-        let at_clock = at_clock(&self.file, &terms.target, &terms.options);
+        let at_clock = |clock| simulation.at_clock(clock);
         let (options, work) = (
             &simulation.options,
             Work::Simulated(capture.into(), &at_clock),

@@ -6,13 +6,13 @@ use std::thread;
 use lcdscope_capture::record::record;
 use lcdscope_check::CheckOptions;
 use lcdscope_core::{Capture, Error, Rate, Result, Setting, Span, prose};
-use lcdscope_grade::{AtClock, Work};
+use lcdscope_grade::Work;
 use lcdscope_hd44780::choose_channels;
 use lcdscope_live::Device;
 
 use super::step::Step;
 use crate::features::sim::Simulation;
-use crate::judge::{Judge, Judged, at_clock};
+use crate::judge::{Judge, Judged};
 use crate::output::PendingFile;
 
 pub enum Rig {
@@ -63,13 +63,7 @@ impl Rig {
 
 fn simulate(firmware: &Path, judge: &Judge, save: Option<&Path>) -> Result<Run> {
     let simulation = Simulation::new(firmware, &judge.target, &judge.options)?;
-    let at_clock = at_clock(firmware, &judge.target, &judge.options);
-    judge_and_save(
-        simulation.capture(),
-        judge,
-        Some((&simulation, &at_clock)),
-        save,
-    )
+    judge_and_save(simulation.capture(), judge, Some(&simulation), save)
 }
 
 impl Analyser {
@@ -115,12 +109,13 @@ impl Analyser {
 fn judge_and_save(
     capture: Capture,
     judge: &Judge,
-    simulated: Option<(&Simulation, AtClock<'_>)>,
+    simulated: Option<&Simulation>,
     save: Option<&Path>,
 ) -> Result<Run> {
     let judged = |capture: Capture| match simulated {
-        Some((simulation, at_clock)) => {
-            judge.judge(Work::Simulated(capture.into(), at_clock), Some(simulation))
+        Some(simulation) => {
+            let at_clock = |clock| simulation.at_clock(clock);
+            judge.judge(Work::Simulated(capture.into(), &at_clock), Some(simulation))
         }
         None => judge.judge(Work::Observed(capture.into()), None),
     };
