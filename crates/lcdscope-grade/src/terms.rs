@@ -31,8 +31,7 @@ impl Terms {
     ) -> Result<Self> {
         let mut target = target.or(rubric.target.clone(), Path::new(""));
         // Everyone gets the same time.
-        let usual = Parsed(TargetSettings::USUAL_DURATION);
-        target.duration.get_or_insert(usual);
+        target.duration.get_or_insert(Parsed(rubric.usual_duration));
         let settings = settings.or(rubric.lcd.clone());
         let options = settings.resolve(&target, read_file)?;
         rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;

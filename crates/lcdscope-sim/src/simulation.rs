@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use lcdscope_check::TargetSettings;
 use lcdscope_core::text::joined;
 use lcdscope_core::{
     BoardFacts, Capture, Change, Emitter, Ending, Error, Gather, Header, Progress, Prose, Rate,
@@ -22,8 +23,6 @@ use crate::survey::{Found, Surveyor};
 use crate::target::{ClockOrigin, Target};
 use crate::{image, locate, remarks, survey};
 
-/// Long enough that a splash screen hides nothing.
-const USUAL_DURATION: Span = Span::from_ms(5_000);
 /// Longer than any instruction at any clock.
 const ONE_INSTRUCTION: Span = Span::from_ms(1);
 /// A head start keeps no more than this many changes: some 12 MiB.
@@ -65,7 +64,7 @@ impl Simulation {
             times,
             power_on: request.power_on.unwrap_or(Time::ZERO - target.reset_delay),
         };
-        let duration = request.duration.unwrap_or(USUAL_DURATION);
+        let duration = request.duration.unwrap_or(TargetSettings::USUAL_DURATION);
         let map = in_port_names(&request.map, target.part(), request.via)?;
         let given = Hookup::of(&map, target.part(), request.via, request.i2c_address);
         let is_wiring_inferred = given.is_none();
@@ -121,7 +120,7 @@ impl Simulation {
         other.target.clock_origin = ClockOrigin::Given;
         other.head_start = Arc::default();
         if !self.has_duration {
-            other.duration = USUAL_DURATION;
+            other.duration = TargetSettings::USUAL_DURATION;
         }
         other
     }

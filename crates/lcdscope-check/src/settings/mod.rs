@@ -196,8 +196,10 @@ impl Settings {
 }
 
 impl TargetSettings {
-    /// How long to simulate, where that must not depend on the firmware.
-    pub const USUAL_DURATION: Span = Span::from_ms(1_000);
+    /// How long to simulate: long enough that a splash screen hides nothing.
+    pub const USUAL_DURATION: Span = Span::from_ms(5_000);
+    /// The length of run that a baseline records, and that a version 1 rubric marks.
+    pub const BRIEF_DURATION: Span = Span::from_ms(1_000);
 
     /// These settings, and those of `fallback`, a file in `folder`, where these are silent.
     pub fn or(self, fallback: Self, folder: &Path) -> Self {

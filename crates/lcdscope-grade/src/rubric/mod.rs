@@ -9,7 +9,7 @@ use std::path::Path;
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::parse_toml;
 use lcdscope_check::{BuildSettings, RuleResult, Settings, TargetSettings};
-use lcdscope_core::{Action, Error, Result, prose, require_version};
+use lcdscope_core::{Action, Error, Result, Span, prose, require_version};
 use lcdscope_hd44780::Glass;
 
 use self::criterion::{Criterion, Test};
@@ -32,6 +32,8 @@ pub struct Rubric {
     /// The share of its points that an inconclusive rule earns. Without one, doubt gives no mark.
     pub(crate) inconclusive: Option<f64>,
     pub(crate) forgives_consequences: bool,
+    /// How long firmware runs, if nobody says.
+    pub(crate) usual_duration: Span,
     pub(crate) criteria: Vec<Criterion>,
 }
 
@@ -86,6 +88,10 @@ impl Rubric {
             build: file.build,
             inconclusive,
             forgives_consequences: file.consequences != Some(Consequences::Charged),
+            usual_duration: match version {
+                1 => TargetSettings::BRIEF_DURATION,
+                _ => TargetSettings::USUAL_DURATION,
+            },
             criteria,
         })
     }

@@ -34,6 +34,13 @@ fn a_fault_after_a_splash_screen_is_seen_and_each_screen_is_listed() {
         0,
     );
     assert_eq!(recorded["capture"]["end_ns"], 1_000_000_000);
+
+    for (version, code, score) in [(1, 0, 5.0), (2, 1, 0.0)] {
+        let criterion = "[[criterion]]\nname = 'Waits'\npoints = 5\nrules = ['exec']";
+        desk.write("lab.toml", format!("version = {version}\n{criterion}"));
+        let marked = run(&desk, "a.elf --clock 16MHz --rubric lab.toml", code);
+        assert_eq!(marked["grade"]["score"], score);
+    }
 }
 
 #[test]

@@ -62,7 +62,7 @@ impl Judge {
         if output.baseline.is_some() {
             target
                 .duration
-                .get_or_insert(Parsed(TargetSettings::USUAL_DURATION));
+                .get_or_insert(Parsed(TargetSettings::BRIEF_DURATION));
         }
         let baseline = match &output.baseline {
             Some(path) => Some(Baseline::open(path, output.update_baseline)?),

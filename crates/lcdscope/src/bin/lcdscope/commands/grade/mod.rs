@@ -63,7 +63,7 @@ pub struct Args {
     /// The whole folder is one student's. Also writes Gradescope's results.json
     #[arg(long)]
     single: bool,
-    /// How long to simulate firmware [default: 1s]
+    /// How long to simulate firmware [default: 5s, or 1s with a version 1 rubric]
     #[arg(long, value_name = "TIME")]
     duration: Option<Span>,
     /// The most real time that one submission may take
