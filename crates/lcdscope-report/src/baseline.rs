@@ -277,8 +277,7 @@ pub fn hold_to(text: &str, file: String, report: &mut Report) -> Result<()> {
     let trials = trials.unwrap_or(std::slice::from_ref(report));
     let alike = trials.iter().find(|trial| recorded.has_margins_of(trial));
     let compared = alike.map_or(trials, std::slice::from_ref).iter();
-    let each = compared.map(|trial| differences(text, trial));
-    let mut each: Vec<Vec<String>> = each.collect::<Result<_>>()?;
+    let mut each: Vec<Vec<String>> = compared.map(|it| differences_from(&recorded, it)).collect();
     let is_disputed = each.iter().any(Vec::is_empty) && !each.iter().all(Vec::is_empty);
     if let Some(open) = report.open_settings.first_mut().filter(|_| is_disputed) {
         for ((_, verdict), differences) in open.verdicts.iter_mut().zip(&each) {
@@ -303,8 +302,11 @@ pub fn hold_to(text: &str, file: String, report: &mut Report) -> Result<()> {
 /// How `report` differs from the baseline `text`, as lines of a diff. Empty if it matches. The
 /// text of a row that is held to a pattern is not compared.
 pub fn differences(text: &str, report: &Report) -> Result<Vec<String>> {
+    Ok(differences_from(&Recorded::parse(text)?, report))
+}
+
+fn differences_from(recorded: &Recorded, report: &Report) -> Vec<String> {
     let changing = &report.changing_rows;
-    let recorded = Recorded::parse(text)?;
     let mut screen = screen_lines(report);
     for &row in changing {
         if let Some((now, before)) = screen.get_mut(row).zip(recorded.screen.get(row)) {
@@ -321,7 +323,7 @@ pub fn differences(text: &str, report: &Report) -> Result<Vec<String>> {
         ("rules", recorded.worsened_rules(report)),
         (
             "instructions",
-            instruction_changes(recorded.instructions, report, changing),
+            instruction_changes(recorded.instructions.clone(), report, changing),
         ),
     ];
     let mut lines = Vec::new();
@@ -331,5 +333,5 @@ pub fn differences(text: &str, report: &Report) -> Result<Vec<String>> {
             lines.extend(changes);
         }
     }
-    Ok(lines)
+    lines
 }

@@ -28,9 +28,9 @@ impl Check for State {
         match strobe.control_moved {
             None if !context.wired.intersects(Pins::CONTROL) && context.scope.is_some() => {}
             None => tally.satisfied(),
-            Some(ControlChange { at, pins }) => tally.fault(at, Some(strobe.into()), || {
-                format!("{} changed while E was high", pins.labels())
-            }),
+            Some(ControlChange { at, pins }) => {
+                tally.fault(at, Some(strobe.into()), || finding(pins))
+            }
         }
     }
 
@@ -38,7 +38,7 @@ impl Check for State {
     fn unfinished_strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
         if let (Some(ControlChange { at, pins }), None) = (strobe.control_moved, strobe.stray) {
             tally.doubt(at, Some(strobe.into()), Advice::RecordLonger, || {
-                format!("{} changed while E was high", pins.labels())
+                finding(pins)
             });
         }
     }
@@ -47,4 +47,8 @@ impl Check for State {
     fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
         tally.satisfied_by_each(repeats);
     }
+}
+
+fn finding(moved: Pins) -> String {
+    format!("{} changed while E was high", moved.labels())
 }
