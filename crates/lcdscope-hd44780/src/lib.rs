@@ -58,6 +58,7 @@ pub use bus::transfer::Transfer;
 pub use decoder::{Decoded, Outcome, decode};
 pub use dialect::{Dialect, Manner, Meaning};
 pub use doubt::{Doubt, Loss};
+pub use inference::second_enable::reads_as_text;
 pub use instruction::{Instruction, WAKE_UP_NIBBLE, Width, masks};
 pub use interpreter::{Interpreter, PairedByte, Part, Start};
 pub use lcd::controller::{Controller, Cursor, short_lines};

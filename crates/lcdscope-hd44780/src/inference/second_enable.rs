@@ -179,13 +179,16 @@ impl SecondEnableWatch {
     }
 }
 
-/// Whether nearly all that `pulses` write with RS high is printable, read as bytes or as nibbles in
-/// either phase.
 fn latches_text(wiring: &Wiring, pulses: &[Change]) -> bool {
     let on_pins = wiring.router().in_pin_order(pulses);
     let latched = latches(&on_pins, Pin::E as usize, u64::MAX);
-    let written = latched.iter().map(Latch::pins);
-    let written = written.filter(|&pins| pins & Pins::CONTROL == Pin::Rs.mask());
+    reads_as_text(latched.iter().map(Latch::pins))
+}
+
+/// Whether nearly all that is `latched` with RS high is printable, read as bytes or as nibbles in
+/// either phase.
+pub fn reads_as_text(latched: impl Iterator<Item = Pins>) -> bool {
+    let written = latched.filter(|&pins| pins & Pins::CONTROL == Pin::Rs.mask());
     let data: Vec<u8> = written.map(Pins::data).collect();
     let paired = |phase: usize| {
         let (pairs, _) = data.get(phase..).unwrap_or_default().as_chunks();

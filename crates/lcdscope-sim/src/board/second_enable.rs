@@ -2,11 +2,11 @@
 //!
 //! A pulse on such a pin is its *own* if E stays low throughout. The pin is a second E if several
 //! of its own pulses come with no strobe of E between them, and what they latch reads as a
-//! driver's.
+//! driver's start-up or as text. Two modules may be started together.
 
 use std::collections::BTreeMap;
 
-use lcdscope_hd44780::{Pin, Pins, Width, reads_as_driver};
+use lcdscope_hd44780::{Pin, Pins, Width, reads_as_driver, reads_as_text};
 use lcdscope_mcu::{McuPin, PinSet};
 
 /// A start-up and some text.
@@ -59,7 +59,10 @@ impl SecondEnableWatch {
 
     /// `width` is that of the module's wiring.
     pub fn found(&self, width: Width) -> Option<McuPin> {
-        let is_enable = |it: &Candidate| it.is_independent && reads_as_driver(&it.latched, width);
+        let is_enable = |it: &Candidate| {
+            let is_text = reads_as_text(it.latched.iter().copied());
+            it.is_independent && (is_text || reads_as_driver(&it.latched, width))
+        };
         Some(*self.candidates.iter().find(|(_, it)| is_enable(it))?.0)
     }
 }

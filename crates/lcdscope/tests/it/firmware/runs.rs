@@ -143,3 +143,28 @@ fn init_writes_all_that_its_verdict_rests_on_and_refuses_the_flags_that_run_does
     desk.run("init a.vcd --mcu uno --out other")
         .refuses(&["--mcu"]);
 }
+
+#[test]
+fn a_second_module_that_shares_the_start_up_and_then_gets_only_text_is_seen() {
+    let desk = desk();
+    let program = r#"#include <avr/io.h>
+        #include <util/delay.h>
+        static void half(char e, char rs, char nibble) {
+            PORTD = nibble << 4; PORTB = rs; _delay_us(2);
+            PORTB = rs | e; _delay_us(2); PORTB = rs; _delay_us(2);
+        }
+        static void send(char e, char rs, char c) { half(e, rs, c >> 4); half(e, rs, c & 15); }
+        int main(void) {
+            DDRB = 13; DDRD = 0xF0; _delay_ms(50);
+            for (char step = 0; step < 4; step++) half(12, 0, step < 3 ? 3 : 2), _delay_ms(5);
+            for (char *c = "\x28\x08\x01\x06\x0C"; *c; c++) send(12, 0, *c), _delay_ms(3);
+            for (char *c = "The first module"; *c; c++) send(4, 1, *c), _delay_us(70);
+            for (char *c = "Second one"; *c; c++) send(8, 1, *c);
+            for (;;) {}
+        }
+    "#;
+    desk.write("src/own.c", program);
+    compile(&desk, "own", UNO);
+    desk.run("run --firmware a.elf --clock 16MHz")
+        .refuses(&["PB3 strobes as E does"]);
+}
