@@ -118,6 +118,8 @@ pub struct Moment {
     pub cycle: u64,
     /// As in the PORT registers.
     pub asked: PinSet,
+    /// As in the DDR registers.
+    pub outputs: PinSet,
     pub high: PinSet,
 }
 
@@ -128,6 +130,7 @@ pub struct Bench {
     pub inputs: VecDeque<(u64, PinSet)>,
     /// The inputs that are high. One that floats keeps its last level.
     pub held: PinSet,
+    pub pulled_up: PinSet,
     pub heeded: PinSet,
     pub millivolts: u32,
     pub text: VecDeque<u8>,
@@ -137,8 +140,25 @@ pub struct Bench {
 impl Bench {
     /// Each change of the PORT register of the port with this `letter`, from 0.
     pub fn port(&self, letter: u8) -> Vec<(u64, u8)> {
-        let byte = |it: &Moment| (it.cycle, (it.asked.0 >> (8 * (letter - b'A'))) as u8);
+        self.register(letter, |it| it.asked)
+    }
+
+    /// The same of its DDR register.
+    pub fn directions(&self, letter: u8) -> Vec<(u64, u8)> {
+        self.register(letter, |it| it.outputs)
+    }
+
+    fn register(&self, letter: u8, pins: fn(&Moment) -> PinSet) -> Vec<(u64, u8)> {
+        let byte = |it: &Moment| (it.cycle, (pins(it).0 >> (8 * (letter - b'A'))) as u8);
         changes(self.moments.iter().map(byte))
+    }
+
+    /// The level of the pin `data` at each rise of the pin `clock`.
+    pub fn clocked(&self, data: &str, clock: &str) -> Vec<bool> {
+        let is_high = |moment: &Moment, name| moment.high.intersects(pin(name));
+        let pairs = self.moments.array_windows();
+        let rises = pairs.filter(|[one, next]| !is_high(one, clock) && is_high(next, clock));
+        rises.map(|[_, next]| is_high(next, data)).collect()
     }
 
     /// The cycles at which a pin moves.
@@ -185,10 +205,11 @@ impl Outside for Bench {
             self.held = high;
         }
         let own = pads.actual();
-        self.held = self.held.overlaid(own.held(), own.high);
+        self.held = (self.held | self.pulled_up).overlaid(own.held(), own.high);
         self.moments.push(Moment {
             cycle,
             asked: pads.ports.high,
+            outputs: pads.ports.strong,
             high: self.held,
         });
         PinLevels {
