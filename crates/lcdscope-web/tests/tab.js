@@ -111,7 +111,12 @@ class Tab {
 
   /** @param {string} selector */
   async click(selector) {
-    await this.page.$eval(selector, (target) => target.scrollIntoView({ block: "center" }));
+    await eventually(async () => {
+      await this.page.$eval(selector, (target) => target.scrollIntoView({ block: "center" }));
+      // Chromium aims the pointer by what it last painted, where the report's frame may have been.
+      await this.page.hover(selector);
+      assert.ok(await this.page.$eval(selector, (target) => target.matches(":hover")));
+    });
     await this.page.click(selector);
   }
 
@@ -123,6 +128,7 @@ class Tab {
   async fill(key, text) {
     if (!(await this.page.$("#settings[open]"))) {
       await this.click("summary");
+      await this.page.waitForSelector("#settings[open]");
     }
     const menu = `#${key}-menu:not([hidden])`;
     if (await this.page.$(menu)) {

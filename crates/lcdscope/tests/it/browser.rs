@@ -96,7 +96,8 @@ fn the_pages_work_in_each_browser() {
     // One file at a time, since each starts its own browsers.
     desk.sh(&format!(
         "for steps in '{root}'/crates/lcdscope-web/tests/*.test.js; do \
-         LCDSCOPE='{BINARY}' PAGE=page.html SAMPLES=. node \"$steps\" >&2 || exit; done"
+         LCDSCOPE='{BINARY}' PAGE=page.html SAMPLES=. \
+         node --test-reporter=spec \"$steps\" >&2 || exit; done"
     ))
     .exits(0);
 }
