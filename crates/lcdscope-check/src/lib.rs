@@ -39,7 +39,8 @@ mod verdict;
 mod watch;
 
 use lcdscope_core::{Capture, Error, Result, Setting, prose};
-use lcdscope_hd44780::{DecodeOptions, Listener, decode, join_traces};
+use lcdscope_hd44780::{DecodeOptions, Listener};
+use lcdscope_recognise::{decode, join_traces};
 
 pub use self::conclude::glass::fitting_glass;
 pub use self::measure::advice::{Advice, Cure, Extension, Shortening};
@@ -103,7 +104,7 @@ pub fn check_with(
     let header = capture.header.clone();
     let mut runner = RuleRunner::new(options, header.resolution.period);
     let decode_options = DecodeOptions {
-        yardstick: options.scaled(&options.profile).yardstick(),
+        typical: options.scaled(&options.profile).typical_timings(),
         dialect: options.profile.dialect,
         ..options.decode.clone()
     };

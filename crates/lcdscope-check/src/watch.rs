@@ -6,15 +6,16 @@ use std::ops::Index;
 
 use lcdscope_core::{Error, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::{
-    Decoded, Doubt, Hold, Instruction, Listener, Loss, Manner, Module, Outcome, Pin, PinChange,
-    Pins, Repeats, Screen, Setup, Strobe, Transfer,
+    Doubt, Hold, Instruction, Listener, Loss, Module, Pin, PinChange, Pins, Protocol, Repeats,
+    Screen, Setup, Strobe, Transfer,
 };
+use lcdscope_recognise::{Decoded, Outcome};
 
 use crate::measure::busy::{Busy, BusyTimes};
+use crate::measure::corrections::Corrections;
 use crate::measure::evidence::Recent;
 use crate::measure::lines::{self, LineFault};
 use crate::measure::listing::{Instructions, Listing};
-use crate::measure::mends::Mends;
 use crate::measure::screens::{PastScreen, ScreenHistory};
 use crate::measure::shown::Shown;
 use crate::measure::start_up::{StartUp, StartUpWatcher};
@@ -46,7 +47,7 @@ pub(crate) struct Observations {
     /// Likeliest first.
     pub line_faults: Vec<LineFault>,
     pub hosts_own_polls: u64,
-    pub mends: Mends,
+    pub corrections: Corrections,
     /// Behind a bridge: the least time between two changes of its outputs.
     pub write_time: Option<Span>,
     pub traces: Option<TraceSummary>,
@@ -86,7 +87,7 @@ pub(crate) struct RuleRunner {
     doubt: Option<Doubt>,
     /// Dumping was off just before the strobe at hand, so its edges may not be its own.
     follows_gap: bool,
-    mends: Mends,
+    corrections: Corrections,
     last_change: Option<Time>,
     write_time: Option<Span>,
     is_size_given: bool,
@@ -95,7 +96,7 @@ pub(crate) struct RuleRunner {
     is_of_board: bool,
     /// Something here needs each change, and not only the strobes.
     follows_changes: bool,
-    manner: Manner,
+    protocol: Protocol,
     shown: Option<Shown>,
     keeper: Option<StretchKeeper>,
     traces: Option<TraceSummary>,
@@ -146,14 +147,14 @@ impl RuleRunner {
             last_strobe: None,
             doubt: None,
             follows_gap: false,
-            mends: Mends::default(),
+            corrections: Corrections::default(),
             last_change: None,
             write_time: None,
             is_size_given: options.decode.glass.is_some(),
             is_simulated: false,
             is_of_board: false,
             follows_changes: false,
-            manner: Manner::default(),
+            protocol: Protocol::default(),
             shown: None,
             keeper: options.keeps_stretches.then(StretchKeeper::default),
             traces: None,
@@ -191,7 +192,7 @@ impl RuleRunner {
             line_faults: &line_faults,
         };
         self.rules.finish(&end, &self.context);
-        if decoded.setup.manner.is_bytewise {
+        if decoded.setup.protocol.is_bytewise {
             self.forget_pins();
         }
         self.recent.is_over = true;
@@ -213,7 +214,7 @@ impl RuleRunner {
             line_faults,
             hosts_own_polls: self.busy.hosts_own_polls,
             start: self.start.unwrap_or_default(),
-            mends: self.mends,
+            corrections: self.corrections,
             write_time: self.write_time,
             traces: self.traces,
         }
@@ -311,7 +312,7 @@ impl RuleRunner {
 
     #[inline(never)]
     fn follow_change(&mut self, change: &PinChange, moved: Pins) {
-        if self.context.behind_bridge && !self.manner.is_bytewise && !moved.is_empty() {
+        if self.context.behind_bridge && !self.protocol.is_bytewise && !moved.is_empty() {
             self.time_write(change.at);
         }
         if let Some(shown) = &mut self.shown {
@@ -404,7 +405,7 @@ impl Listener for RuleRunner {
             .help(prose!["give the size of the glass with ", Setting::Size]));
         }
         let profile = &self.context.profile;
-        if profile.is_built_in() && !profile.has_bus() && !setup.manner.is_bytewise {
+        if profile.is_built_in() && !profile.has_bus() && !setup.protocol.is_bytewise {
             let cause = format!(
                 "the profile {} is for a controller's own I²C port, and this traffic goes to a \
                  parallel bus",
@@ -418,11 +419,11 @@ impl Listener for RuleRunner {
             setup.is_simulated || Pin::SIMULATED.iter().any(|&it| setup.wired.has(it));
         self.follows_changes =
             self.is_of_board || setup.is_design || setup.via.is_some() || self.keeper.is_some();
-        self.manner = setup.manner;
-        self.context.has_own_port = setup.manner.is_bytewise;
+        self.protocol = setup.protocol;
+        self.context.has_own_port = setup.protocol.is_bytewise;
         self.context.wired = setup.wired;
         self.context.scope = setup.scope.clone();
-        let thresholds = self.context.profile.yardstick().thresholds;
+        let thresholds = self.context.profile.typical_timings().thresholds;
         self.traces = setup
             .scope
             .as_ref()
@@ -442,7 +443,7 @@ impl Listener for RuleRunner {
         self.rules.power_on(at);
         self.shown = self
             .is_simulated
-            .then(|| Shown::new(&self.context.profile, self.manner, at));
+            .then(|| Shown::new(&self.context.profile, self.protocol, at));
     }
 
     fn first_refusal(&mut self, at: Time) {
@@ -455,8 +456,8 @@ impl Listener for RuleRunner {
         if let Some(start_up) = self.start_ups[usize::from(strobe.controller)].strobe(strobe) {
             self.judge_start_up(&start_up);
         }
-        if let Some(mend) = strobe.mend {
-            self.mends.note(mend, &strobe.to_owned());
+        if let Some(correction) = strobe.correction {
+            self.corrections.note(correction, &strobe.to_owned());
         }
         let follows_gap = strobe.loss == Some(Loss::Unrecorded);
         if mem::replace(&mut self.follows_gap, follows_gap) != follows_gap {

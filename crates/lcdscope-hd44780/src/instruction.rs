@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 /// Longer than most gaps between two nibbles, and far shorter than any execution time.
-pub(crate) const INSIDE_BYTE: Span = Span::from_us(20);
+pub const INSIDE_BYTE: Span = Span::from_us(20);
 
 /// What stands on DB4–7 in each step of a wake-up.
 pub const WAKE_UP_NIBBLE: u8 = 3;

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dialect::{Manner, Meaning, Modes};
+use crate::dialect::{Meaning, Modes, Protocol};
 use crate::instruction::{Instruction, Width};
 use crate::pin::{Pin, Pins};
 
@@ -60,7 +60,7 @@ pub struct Interpreter<T> {
     next: Part,
     /// `None` before a low nibble if the capture began after the high one.
     high_nibble: Option<Latched<T>>,
-    manner: Manner,
+    protocol: Protocol,
     modes: Modes,
 }
 
@@ -108,13 +108,13 @@ pub(crate) fn join_nibbles(high: Pins, low: Pins) -> u8 {
 impl<T: Copy> Interpreter<T> {
     /// An HD44780, before its first strobe.
     pub fn new(start: Start) -> Self {
-        Self::with_manner(start, Manner::default())
+        Self::with_protocol(start, Protocol::default())
     }
 
     /// Any controller, before its first strobe.
-    pub fn with_manner(start: Start, manner: Manner) -> Self {
+    pub fn with_protocol(start: Start, protocol: Protocol) -> Self {
         let next = match start {
-            Start::EightBit if manner.fixed_width == Some(Width::Four) => Part::High,
+            Start::EightBit if protocol.fixed_width == Some(Width::Four) => Part::High,
             Start::EightBit => Part::Whole,
             Start::HighNibble => Part::High,
             Start::LowNibble => Part::Low,
@@ -122,14 +122,14 @@ impl<T: Copy> Interpreter<T> {
         Self {
             next,
             high_nibble: None,
-            manner,
+            protocol,
             modes: Modes::default(),
         }
     }
 
     /// The same controller, as its supply comes up.
     pub fn after_power_on(&self) -> Self {
-        Self::with_manner(Start::EightBit, self.manner)
+        Self::with_protocol(Start::EightBit, self.protocol)
     }
 
     /// Takes the next strobe for the first half of a byte.
@@ -141,7 +141,7 @@ impl<T: Copy> Interpreter<T> {
     /// Whether it has instructions of its own.
     #[inline]
     pub fn has_dialect(&self) -> bool {
-        self.manner.dialect.is_some()
+        self.protocol.dialect.is_some()
     }
 
     /// The width that the controller is in.
@@ -204,8 +204,8 @@ impl<T: Copy> Interpreter<T> {
         let levels = first.levels;
         let mut meaning = Meaning::usual(levels.has(Pin::Rs), levels.has(Pin::Rw), byte);
         let mut modes = self.modes;
-        if !self.manner.is_usual() {
-            meaning = self.manner.meaning(&mut modes, meaning);
+        if !self.protocol.is_usual() {
+            meaning = self.protocol.meaning(&mut modes, meaning);
         }
         PairedByte {
             meaning,

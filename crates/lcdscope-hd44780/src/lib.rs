@@ -1,14 +1,13 @@
-//! The HD44780's bus and controller: wiring, bridges, strobes, instructions, RAM and ROM. Knows no
-//! files and no limits.
+//! What the datasheets say of the HD44780 and its kin: bridges, strobes, instructions, RAM and ROM.
+//! Knows no files and no limits, and makes no guess about a capture.
 //!
 //! **Internal to `lcdscope`: no stable API.**
 //!
-//! [`decode`] drives one pass. It holds back a bounded stretch at the start to settle the wiring
-//! and the state that the controller starts in (`settle`, `wiring`, `inference`), replays that
-//! stretch, and from then on streams: through any `bridge`, past the `lookahead`, onto the `bus`,
-//! and into the `lcd`. A [`Listener`] hears each [`Strobe`], [`Transfer`] and [`Hold`], or
-//! many polls at once as [`Repeats`]. From the first [`Mend`] on, the bus is read twice: as the
-//! module took it, and as the driver meant it.
+//! Changes of the lines pass through any [`bridge`], and so become changes of the module's pins. A
+//! [`Bus`] reads those as its [`Setup`] says, and tells a [`Listener`] of each [`Strobe`],
+//! [`Transfer`] and [`Hold`]. What only the pulses round a strobe can show comes to the bus as
+//! [`Marks`]. From the first [`Correction`] among them, the bus can be read twice: as the module
+//! took it, and as the driver meant it.
 //!
 //! ```
 //! use lcdscope_hd44780::{Controller, Instruction};
@@ -19,28 +18,20 @@
 //! assert_eq!(controller.cursor().address, 6);
 //! ```
 
-mod bridge;
+pub mod bridge;
 mod bus;
-mod decoder;
+mod correction;
 mod dialect;
 mod doubt;
-mod dump;
-mod inference;
 mod instruction;
 mod interpreter;
 mod lcd;
-mod lookahead;
 mod map;
-mod mend;
 mod options;
 mod pin;
-mod probes;
-mod settle;
+mod scope;
 mod setup;
-mod traces;
-mod unattached;
 mod wire;
-mod wiring;
 
 pub use bridge::health::LinkHealth;
 pub use bridge::kind::Outputs;
@@ -51,27 +42,25 @@ pub use bus::flat::FlatWrites;
 pub use bus::hold::Hold;
 pub use bus::interval::BusInterval;
 pub use bus::listener::Listener;
+pub use bus::marks::{Marked, Marks};
 pub use bus::repeats::Repeats;
 pub use bus::replay::intervals_of;
 pub use bus::strobe::{ControlChange, Executing, Stray, Strobe, StrobeSummary};
 pub use bus::transfer::Transfer;
-pub use decoder::{Decoded, Outcome, decode};
-pub use dialect::{Dialect, Manner, Meaning};
+pub use bus::{Bus, PulseCounts, Writes};
+pub use correction::{Correction, Glitch};
+pub use dialect::{Dialect, Meaning, Protocol};
 pub use doubt::{Doubt, Loss};
-pub use inference::second_enable::reads_as_text;
-pub use instruction::{Instruction, WAKE_UP_NIBBLE, Width, masks};
+pub use instruction::{INSIDE_BYTE, Instruction, WAKE_UP_NIBBLE, Width, masks};
 pub use interpreter::{Interpreter, PairedByte, Part, Start};
 pub use lcd::controller::{Controller, Cursor, short_lines};
 pub use lcd::glass::{Glass, Place};
 pub use lcd::modelled::{Drive, ModelledModule, ModuleTimes};
-pub use lcd::module::{CustomCharacters, Module, Screen};
+pub use lcd::module::{CUSTOM_CHARACTER_ROWS, CustomCharacters, Module, Screen};
 pub use lcd::rom::Rom;
 pub use map::{Connection, MapKey, PinMap};
-pub use mend::{Glitch, Mend};
-pub use options::{DecodeOptions, Yardstick, parse_i2c_address};
+pub use options::{DecodeOptions, TypicalTimings, parse_i2c_address};
 pub use pin::{Pin, PinChange, Pins};
-pub use probes::{Probes, Suspicion, Symptom};
+pub use scope::{Edge, Scope, Timing};
 pub use setup::{Setup, StartReason};
-pub use traces::{Edge, Scope, Timing, join_traces};
-pub use unattached::{FoundBus, find_bus, find_i2c_lines, find_sure_bus, reads_as_driver};
-pub use wiring::plan::choose_channels;
+pub use wire::Wire;

@@ -20,7 +20,8 @@ pub enum MapKey {
 }
 
 impl MapKey {
-    pub(crate) fn all() -> impl Iterator<Item = Self> {
+    /// Every key that a map can have.
+    pub fn all() -> impl Iterator<Item = Self> {
         let serial = SerialLine::VARIANTS.iter().copied().map(Self::Serial);
         Pin::ALL.into_iter().map(Self::Pin).chain(serial)
     }
@@ -33,7 +34,8 @@ impl MapKey {
         }
     }
 
-    pub(crate) fn transport(self) -> Option<TransportKind> {
+    /// That of a serial line. `None` for a pin of the module.
+    pub fn transport(self) -> Option<TransportKind> {
         match self {
             Self::Pin(_) => None,
             Self::Serial(line) => Some(line.transport()),

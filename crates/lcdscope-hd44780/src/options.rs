@@ -30,7 +30,7 @@ pub struct DecodeOptions {
     /// When the supply came up.
     pub power_on: Option<Time>,
     /// What to expect of the driver and the module.
-    pub yardstick: Yardstick,
+    pub typical: TypicalTimings,
 }
 
 /// Reads a 7-bit address, in decimal or in hexadecimal after `0x`.
@@ -48,7 +48,7 @@ pub fn parse_i2c_address(text: &str) -> Result<u8> {
 /// What a sound driver and a working module can be counted on to do. It decides no verdict: it only
 /// tells how far a capture can be believed.
 #[derive(Debug, Clone, Copy)]
-pub struct Yardstick {
+pub struct TypicalTimings {
     /// The shortest that E is high.
     pub shortest_pulse: Span,
     /// The least that the data are set before E falls.
@@ -63,7 +63,7 @@ pub struct Yardstick {
 
 /// For a caller that has no limits, and only lists the traffic: an HD44780U at 5 V that is never
 /// busy.
-impl Default for Yardstick {
+impl Default for TypicalTimings {
     fn default() -> Self {
         Self {
             shortest_pulse: Span::from_ns(230),

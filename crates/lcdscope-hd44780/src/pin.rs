@@ -138,7 +138,7 @@ impl Pins {
 
     /// From a word whose lines are already in the pins' order.
     #[inline]
-    pub(crate) fn of_lines(lines: u64) -> Self {
+    pub fn of_lines(lines: u64) -> Self {
         Self::from_bits_retain(lines as u32) & Self::all()
     }
 
@@ -150,7 +150,7 @@ impl Pins {
 
     /// Whether a strobe with these pins high is a status read.
     #[inline(always)]
-    pub(crate) fn is_poll(self) -> bool {
+    pub fn is_poll(self) -> bool {
         self & Self::CONTROL == Pin::Rw.mask()
     }
 
@@ -210,11 +210,7 @@ impl PinChange {
     /// The rises and falls of E that `later` opens with, as far as nothing else moves and they
     /// fall before any `end`. E is low in this change.
     #[inline(always)]
-    pub(crate) fn pulses_of_e_alone<'a>(
-        &self,
-        later: &'a [Self],
-        end: Option<Time>,
-    ) -> &'a [[Self; 2]] {
+    pub fn pulses_of_e_alone<'a>(&self, later: &'a [Self], end: Option<Time>) -> &'a [[Self; 2]] {
         let levels = |change: &Self| (change.high, change.unknown);
         let raised = (self.high | Pin::E.mask(), self.unknown);
         let (pairs, _) = later.as_chunks();

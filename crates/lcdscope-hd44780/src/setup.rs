@@ -4,12 +4,12 @@ use lcdscope_core::{Prose, Span};
 use serde::{Deserialize, Serialize};
 
 use crate::bridge::Via;
-use crate::dialect::Manner;
+use crate::dialect::Protocol;
 use crate::interpreter::{Interpreter, Start};
 use crate::lcd::glass::Glass;
 use crate::lcd::rom::Rom;
 use crate::pin::{Pin, Pins};
-use crate::traces::Scope;
+use crate::scope::Scope;
 
 /// How a capture is being read.
 #[derive(Debug, Clone)]
@@ -39,7 +39,7 @@ pub struct Setup {
     /// How long its clock usually stays at one level, if it is.
     pub i2c_clock_pulse: Option<Span>,
     /// How the controller takes its bytes.
-    pub manner: Manner,
+    pub protocol: Protocol,
     /// For each controller.
     pub starts: [Start; 2],
     /// How the first controller's start is known.
@@ -60,7 +60,7 @@ pub struct Setup {
 
 impl Setup {
     /// The lines that are all high, or have no level, while the host has let go of its pins.
-    pub(crate) fn floatable(&self) -> Pins {
+    pub fn floatable(&self) -> Pins {
         let lines = Pins::HIGH_DATA | Pin::Rs.mask();
         // Too few lines cannot show a float, and those that are missing never rise.
         if self.lacks_bytes {
@@ -71,9 +71,9 @@ impl Setup {
     }
 
     /// For each controller, before its first strobe.
-    pub(crate) fn interpreters<T: Copy>(&self) -> [Interpreter<T>; 2] {
+    pub fn interpreters<T: Copy>(&self) -> [Interpreter<T>; 2] {
         self.starts
-            .map(|start| Interpreter::with_manner(start, self.manner))
+            .map(|start| Interpreter::with_protocol(start, self.protocol))
     }
 }
 

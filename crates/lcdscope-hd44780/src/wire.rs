@@ -2,14 +2,17 @@
 
 use lcdscope_core::Change;
 
+/// A line, as it reaches a pin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Wire {
+pub struct Wire {
     /// The bit in a [`Change`].
     pub line: usize,
+    /// There is an inverter on the way.
     pub inverted: bool,
 }
 
 impl Wire {
+    /// With no inverter.
     pub fn straight(line: usize) -> Self {
         Self {
             line,

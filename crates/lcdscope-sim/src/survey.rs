@@ -3,11 +3,9 @@
 use std::ops::ControlFlow;
 
 use lcdscope_core::{Change, Channel, Error, ErrorKind, Result, Span, Time, limits};
-use lcdscope_hd44780::{
-    DecodeOptions, FoundBus, Pin, PinMap, Pins, SerialLine, Via, find_bus, find_i2c_lines,
-    find_sure_bus,
-};
+use lcdscope_hd44780::{DecodeOptions, Pin, PinMap, Pins, SerialLine, Via};
 use lcdscope_mcu::{I2cPins, McuPin, PinSet, State};
+use lcdscope_recognise::{FoundBus, find_bus, find_i2c_lines, find_sure_bus};
 
 use crate::board::attach::{Load, Module};
 use crate::board::stand_in::Guesses;

@@ -187,6 +187,7 @@ mod tests {
             "lcdscope-check/src",
             "lcdscope-grade/src/score",
             "lcdscope-hd44780/src",
+            "lcdscope-recognise/src",
             "lcdscope-report/src/phrases",
             "lcdscope-sim/src",
         ];

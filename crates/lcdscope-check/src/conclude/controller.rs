@@ -13,7 +13,7 @@ use crate::rule::limits::Limits;
 const PLAIN_OWN_PORT: &str = "aip31068-5v";
 
 pub(super) fn remarks(setup: &Setup, profile: &Profile, sent: &[Listed]) -> Vec<Prose> {
-    let own_port = setup.manner.is_bytewise.then(|| {
+    let own_port = setup.protocol.is_bytewise.then(|| {
         "The controller has its own I²C port, and no RS, E or data lines, so the bus rules are not \
          checked. Waits run from one byte to the next, and drawings show each byte as a pulse of E."
             .into()
@@ -33,7 +33,7 @@ fn better_profile(setup: &Setup, profile: &Profile, sent: &[Listed]) -> Option<P
     let commands = sent.iter().filter(|it| is_command(it.instruction));
     let commands: Vec<u8> = commands.map(|it| it.byte).collect();
     let Some((dialect, sign)) = Dialect::shown_by(&commands) else {
-        let is_misfit = setup.manner.is_bytewise && profile.is_built_in() && profile.has_bus();
+        let is_misfit = setup.protocol.is_bytewise && profile.is_built_in() && profile.has_bus();
         return is_misfit.then(|| {
             prose![
                 "The profile is for a controller with a parallel bus. If this is an AIP31068L, as \

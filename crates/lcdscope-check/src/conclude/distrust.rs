@@ -2,7 +2,8 @@
 //!
 //! Each such fault leaves `probe` inconclusive, so this never makes a pass.
 
-use lcdscope_hd44780::{Pin, Pins, Suspicion, Symptom};
+use lcdscope_hd44780::{Pin, Pins};
+use lcdscope_recognise::{Suspicion, Symptom};
 
 use crate::measure::lines::LineFault;
 use crate::measure::tally::Tally;

@@ -65,6 +65,6 @@ fn row(
 fn thresholds(profile: &Profile) -> [Thresholds; 3] {
     match &profile.levels {
         Some(levels) => [levels.for_timing(), levels.of(Pin::E), levels.of(Pin::Rs)],
-        None => [profile.yardstick().thresholds; 3],
+        None => [profile.typical_timings().thresholds; 3],
     }
 }

@@ -16,7 +16,7 @@ mod results;
 mod unitless;
 
 use lcdscope_core::{Header, Result};
-use lcdscope_hd44780::Decoded;
+use lcdscope_recognise::Decoded;
 
 use self::advice::Adviser;
 use crate::report::result::RuleResult;

@@ -2,7 +2,7 @@
 
 use lcdscope_core::Time;
 
-use crate::measure::mends::{FirstMend, Parting};
+use crate::measure::corrections::{FirstCorrection, Parting};
 use crate::measure::tally::Tally;
 use crate::rule::definition::Traits;
 use crate::rules::RuleId;
@@ -21,8 +21,8 @@ struct Origin {
 /// A fault that outlasts the mending is the driver's own, so `taken` gets that rule's tally from
 /// `meant`, free of the failures that only follow from something else.
 pub(super) fn compare(taken: &mut Observations, meant: &Observations) -> Causes {
-    let origin = |mend: &FirstMend| origin_of(mend, &taken.tallies);
-    let origins: Vec<Origin> = taken.mends.0.iter().filter_map(origin).collect();
+    let origin = |correction: &FirstCorrection| origin_of(correction, &taken.tallies);
+    let origins: Vec<Origin> = taken.corrections.0.iter().filter_map(origin).collect();
     RuleId::ALL.map(|rule| {
         let own = &mut taken.tallies.0[rule as usize];
         let mended = &meant.tallies[rule];
@@ -46,12 +46,12 @@ pub(super) fn compare(taken: &mut Observations, meant: &Observations) -> Causes 
     })
 }
 
-fn origin_of(mend: &FirstMend, tallies: &Tallies) -> Option<Origin> {
+fn origin_of(correction: &FirstCorrection, tallies: &Tallies) -> Option<Origin> {
     let changes_width_here = || {
         let mut changes = tallies[RuleId::WidthChange].listed.iter();
-        changes.any(|change| change.strobe == Some(mend.strobe))
+        changes.any(|change| change.strobe == Some(correction.strobe))
     };
-    let rule = match mend.parting {
+    let rule = match correction.parting {
         Parting::Glitch => RuleId::Glitch,
         Parting::StrayPulse => RuleId::StrayStrobe,
         Parting::Width if changes_width_here() => RuleId::WidthChange,
@@ -59,7 +59,10 @@ fn origin_of(mend: &FirstMend, tallies: &Tallies) -> Option<Origin> {
         Parting::TextInCgram => RuleId::CgramText,
     };
     let is_found = tallies[rule].verdict() > Some(Verdict::Pass);
-    is_found.then_some(Origin { rule, at: mend.at })
+    is_found.then_some(Origin {
+        rule,
+        at: correction.at,
+    })
 }
 
 /// A fault of a whole start-up is dated from its first step, which may come before any origin.

@@ -2,7 +2,8 @@
 
 use lcdscope_core::text::counted;
 use lcdscope_core::{Prose, ResolutionSource, SampleRate, Setting, Span, prose};
-use lcdscope_hd44780::{BusInterval, Decoded, Instruction, Pins, Scope};
+use lcdscope_hd44780::{BusInterval, Instruction, Pins, Scope};
+use lcdscope_recognise::Decoded;
 
 use super::{controller, glass};
 use crate::measure::lines::LineFault;
@@ -117,7 +118,7 @@ fn on_volts(scope: &Scope, profile: &Profile) -> Option<Prose> {
     const OVER_SUPPLY: f32 = 1.15;
 
     let Some(levels) = &profile.levels else {
-        let usual = profile.yardstick().thresholds;
+        let usual = profile.typical_timings().thresholds;
         return Some(prose![format!(
             "The profile has no thresholds, so intervals run between the HD44780U's, {} and {}.",
             usual.low, usual.high

@@ -1,9 +1,8 @@
 //! The reasons to think that a capture is not the whole bus.
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{
-    Decoded, FlatWrites, Outcome, Pin, Pins, Screen, Start, Suspicion, Symptom, Width,
-};
+use lcdscope_hd44780::{FlatWrites, Pin, Pins, Screen, Start, Width};
+use lcdscope_recognise::{Decoded, Outcome, Suspicion, Symptom};
 
 use crate::settings::expected::ExpectedRow;
 

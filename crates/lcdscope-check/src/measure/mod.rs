@@ -3,12 +3,12 @@
 pub(crate) mod advice;
 pub(crate) mod busy;
 pub(crate) mod busy_wait;
+pub(crate) mod corrections;
 pub(crate) mod distribution;
 pub(crate) mod estimate;
 pub(crate) mod evidence;
 pub(crate) mod lines;
 pub(crate) mod listing;
-pub(crate) mod mends;
 pub(crate) mod rates;
 pub(crate) mod screens;
 pub(crate) mod shown;

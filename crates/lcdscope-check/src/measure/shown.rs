@@ -1,7 +1,7 @@
 //! What a module really shows, having dropped what came while it was busy.
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Manner, ModelledModule, Module, ModuleTimes, PinChange, Pins};
+use lcdscope_hd44780::{ModelledModule, Module, ModuleTimes, PinChange, Pins, Protocol};
 
 use crate::profile::limits::Profile;
 
@@ -14,9 +14,9 @@ pub struct Shown {
 
 impl Shown {
     /// For a module as slow as `profile` says, whose supply came up at `power_on`.
-    pub fn new(profile: &Profile, manner: Manner, power_on: Time) -> Self {
+    pub fn new(profile: &Profile, protocol: Protocol, power_on: Time) -> Self {
         let times = ModuleTimes {
-            manner,
+            protocol,
             ..profile.module_times()
         };
         Self {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use lcdscope_core::{Rate, Span, Volts};
-use lcdscope_hd44780::{BusInterval, Dialect, Instruction, Manner, ModuleTimes, Yardstick};
+use lcdscope_hd44780::{BusInterval, Dialect, Instruction, ModuleTimes, Protocol, TypicalTimings};
 use strum::VariantArray;
 
 use super::levels::Levels;
@@ -150,9 +150,9 @@ impl Profile {
             reset: self.power_on.unwrap_or_default(),
             output_delay: self.least_output_delay().unwrap_or(USUAL_OUTPUT_DELAY),
             output_hold: self.limit(BusInterval::Tdh).unwrap_or(USUAL_OUTPUT_HOLD),
-            manner: Manner {
+            protocol: Protocol {
                 dialect: self.dialect,
-                ..Manner::default()
+                ..Protocol::default()
             },
         }
     }
@@ -225,10 +225,10 @@ impl Profile {
     }
 
     /// What the decoder may count on, in telling how far a capture can be believed.
-    pub(crate) fn yardstick(&self) -> Yardstick {
-        let usual = Yardstick::default();
+    pub(crate) fn typical_timings(&self) -> TypicalTimings {
+        let usual = TypicalTimings::default();
         let levels = self.levels.as_ref();
-        Yardstick {
+        TypicalTimings {
             thresholds: levels.map_or(usual.thresholds, Levels::for_timing),
             supply: levels.map_or(usual.supply, |levels| levels.supply),
             shortest_pulse: self.minimum(BusInterval::Tw),

@@ -2,9 +2,9 @@
 
 use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{
-    BusInterval, Decoded, Doubt, Hold, Module, Outcome, PinChange, Pins, Repeats, Scope, Screen,
-    Strobe, Transfer,
+    BusInterval, Doubt, Hold, Module, PinChange, Pins, Repeats, Scope, Screen, Strobe, Transfer,
 };
+use lcdscope_recognise::{Decoded, Outcome};
 
 use super::traced::measure_interval;
 use crate::measure::advice::Advice;

@@ -1,4 +1,4 @@
-use lcdscope_hd44780::Mend;
+use lcdscope_hd44780::Correction;
 
 use super::prelude::*;
 
@@ -22,13 +22,13 @@ pub(super) const RULE: Rule = Rule {
 #[derive(Clone, Default)]
 pub(super) struct State {
     /// Of the last strobe.
-    mend: Option<Mend>,
+    correction: Option<Correction>,
 }
 
 impl Check for State {
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, _: &mut Tally) {
-        self.mend = strobe.mend;
+        self.correction = strobe.correction;
     }
 
     #[inline(always)]
@@ -36,7 +36,7 @@ impl Check for State {
         if transfer.instruction != Instruction::WriteData || !transfer.cursor.in_cgram {
             return;
         }
-        let Some(Mend::Text { lacks_db7 }) = self.mend else {
+        let Some(Correction::Text { lacks_db7 }) = self.correction else {
             return tally.satisfied();
         };
         tally.fault(transfer.rise, Some(*last), || {

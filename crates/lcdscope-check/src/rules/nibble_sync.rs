@@ -1,4 +1,4 @@
-use lcdscope_hd44780::{Mend, Width, masks};
+use lcdscope_hd44780::{Correction, Width, masks};
 
 use super::prelude::*;
 
@@ -49,9 +49,10 @@ struct Replies {
 impl Check for State {
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
-        if let Some(mend) = strobe.mend {
-            self.is_counted |= judge_mend(mend, self.is_padded, &strobe.to_owned(), tally);
-            self.is_padded = mend == Mend::Padding;
+        if let Some(correction) = strobe.correction {
+            self.is_counted |=
+                judge_correction(correction, self.is_padded, &strobe.to_owned(), tally);
+            self.is_padded = correction == Correction::Padding;
         }
     }
 
@@ -81,27 +82,32 @@ impl Check for State {
 
 /// Returns whether it is a slip.
 #[cold]
-fn judge_mend(mend: Mend, is_padded: bool, strobe: &Strobe, tally: &mut Tally) -> bool {
-    let finding = match mend {
-        Mend::LoneNibble if is_padded => {
+fn judge_correction(
+    correction: Correction,
+    is_padded: bool,
+    strobe: &Strobe,
+    tally: &mut Tally,
+) -> bool {
+    let finding = match correction {
+        Correction::LoneNibble if is_padded => {
             "the wake-up is sent as whole bytes, so the 0 of 0x20 opens a byte, and from here the \
              module pairs the wrong halves"
                 .to_owned()
         }
-        Mend::LoneNibble if strobe.rw => {
+        Correction::LoneNibble if strobe.rw => {
             "a read takes one strobe where the module counts two, so from here it pairs the wrong \
              halves"
                 .to_owned()
         }
-        Mend::LoneNibble => format!(
+        Correction::LoneNibble => format!(
             "the nibble 0x{:X} has no other half, so from here the module pairs the wrong halves",
             strobe.data >> 4
         ),
-        Mend::KeepWidth | Mend::Character => {
+        Correction::KeepWidth | Correction::Character => {
             "a function set changes the module's width, and the driver goes on in the old one"
                 .to_owned()
         }
-        Mend::Unmeant | Mend::Padding | Mend::Text { .. } => return false,
+        Correction::Unmeant | Correction::Padding | Correction::Text { .. } => return false,
     };
     tally.fault(strobe.rise, Some(strobe.into()), || finding);
     true

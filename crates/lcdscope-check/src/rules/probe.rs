@@ -1,5 +1,6 @@
 use lcdscope_core::text::joined;
-use lcdscope_hd44780::{Decoded, Start, Suspicion, Symptom};
+use lcdscope_hd44780::Start;
+use lcdscope_recognise::{Decoded, Suspicion, Symptom};
 
 use super::prelude::*;
 use crate::measure::lines::LineFault;

@@ -1,4 +1,4 @@
-use lcdscope_hd44780::{Mend, Width};
+use lcdscope_hd44780::{Correction, Width};
 
 use super::prelude::*;
 use crate::measure::start_up::StartUp;
@@ -36,7 +36,7 @@ pub(super) struct State {
     has_text: [bool; 2],
     has_had_text: bool,
     /// Of the last strobe.
-    mend: Option<Mend>,
+    correction: Option<Correction>,
     /// Until it is known whether a start-up opens with it.
     pending: Option<Change>,
 }
@@ -48,7 +48,7 @@ impl Check for State {
 
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
-        self.mend = strobe.mend;
+        self.correction = strobe.correction;
         if let Some(change) = self.pending.take_if(|change| change.is_followed) {
             fault(&change, tally);
         }
@@ -103,11 +103,14 @@ impl State {
         let change = Change {
             transfer: *transfer,
             last: *last,
-            is_amid_text: self.mend == Some(Mend::Character),
+            is_amid_text: self.correction == Some(Correction::Character),
             is_followed: false,
         };
         // Where the driver goes on in the old width, no start-up can follow.
-        if matches!(self.mend, Some(Mend::KeepWidth | Mend::Character)) {
+        if matches!(
+            self.correction,
+            Some(Correction::KeepWidth | Correction::Character)
+        ) {
             fault(&change, tally);
         } else {
             self.pending.get_or_insert(change);

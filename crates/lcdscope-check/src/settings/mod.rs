@@ -160,7 +160,7 @@ impl Settings {
             rom: self.rom.map(Parsed::value).unwrap_or_default(),
             power_on: self.power_on.map(Parsed::value),
             dialect: None,
-            yardstick: Default::default(),
+            typical: Default::default(),
         }
     }
 

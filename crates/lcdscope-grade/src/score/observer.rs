@@ -3,7 +3,7 @@
 use lcdscope_check::{CheckOptions, Profile, Report, Shown};
 use lcdscope_core::{Result, Span, Time};
 use lcdscope_hd44780::{
-    Instruction, Listener, Manner, Module, PinChange, Pins, Screen, Setup, Strobe, Transfer,
+    Instruction, Listener, Module, PinChange, Pins, Protocol, Screen, Setup, Strobe, Transfer,
 };
 
 use super::display::{Display, visible};
@@ -36,7 +36,7 @@ pub(crate) struct Observer<'a> {
     display: Display,
     profile: Profile,
     is_simulated: bool,
-    manner: Manner,
+    protocol: Protocol,
     /// In a simulation: the module that was on the bus.
     modelled: Option<Shown>,
     /// A write that the modelled module has yet to hear, with the module as it was sent.
@@ -63,7 +63,7 @@ impl<'a> Observer<'a> {
             display: Display::default(),
             profile: options.scaled(&options.profile),
             is_simulated: false,
-            manner: Manner::default(),
+            protocol: Protocol::default(),
             modelled: None,
             unheard: None,
         }
@@ -141,14 +141,14 @@ impl<'a> Observer<'a> {
 impl Listener for Observer<'_> {
     fn begin(&mut self, setup: &Setup) -> Result<()> {
         self.is_simulated = setup.is_simulated;
-        self.manner = setup.manner;
+        self.protocol = setup.protocol;
         Ok(())
     }
 
     fn power_on(&mut self, at: Time) {
         self.modelled = self
             .is_simulated
-            .then(|| Shown::new(&self.profile, self.manner, at));
+            .then(|| Shown::new(&self.profile, self.protocol, at));
     }
 
     fn unfinished_strobe(&mut self, strobe: &Strobe) {

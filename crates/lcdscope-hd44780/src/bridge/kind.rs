@@ -6,7 +6,7 @@ use super::transport::{SerialEvent, SerialLine, TransportKind};
 use crate::pin::Pin;
 
 /// The working half of a chip.
-pub(crate) trait Bridge: Send {
+pub trait Bridge: Send {
     /// Takes an event of its transport, and tells `set` each time that it sets or shows its pins.
     fn take(&mut self, event: SerialEvent, set: &mut dyn FnMut(Outputs));
 
@@ -48,7 +48,7 @@ impl Outputs {
 
 /// How well the traffic so far suits a chip's registers.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Account {
+pub struct Account {
     /// The bytes that went to its pins.
     pub to_pins: u32,
     /// The frames that wrote to a register that it lacks, or that can only be read.
@@ -61,7 +61,7 @@ pub(crate) struct Account {
 
 /// The state that a capture finds a chip in.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Onset {
+pub struct Onset {
     /// Its registers are as after power-on. If not, its pins are taken to be outputs.
     pub is_reset: bool,
     /// It has been told to keep its register pointer still.
@@ -70,26 +70,35 @@ pub(crate) struct Onset {
     pub spi_address: Option<u8>,
 }
 
+/// One kind of chip.
 #[derive(Debug)]
-pub(crate) struct BridgeKind {
+pub struct BridgeKind {
     /// In lower case. Reports hold it, so it never changes.
     pub id: &'static str,
     /// Other ids, in lower case, of chips that behave the same.
     pub aliases: &'static [&'static str],
+    /// As its maker writes it.
     pub name: &'static str,
+    /// How the host reaches it.
     pub transport: Transport,
     /// Their names in a wiring, from bit 0. At most 16.
     pub outputs: &'static [&'static str],
+    /// What drives the module's E.
     pub enable: Enable,
     /// The boards that it is sold on, commonest first. Any other wiring is searched for.
     pub layouts: &'static [Layout],
+    /// Makes one that is in the given state.
     pub create: fn(Onset) -> Box<dyn Bridge>,
 }
 
+/// The lines from the host to a chip.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Transport {
+pub enum Transport {
+    /// SDA and SCL.
     I2c {
+        /// Those that its address pins can give it.
         addresses: &'static [RangeInclusive<u8>],
+        /// When a byte takes effect.
         acts: Moment,
     },
     /// Data, a clock and a latch.
@@ -102,7 +111,7 @@ pub(crate) enum Transport {
 
 /// When a byte on I²C takes effect.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Moment {
+pub enum Moment {
     /// As the clock falls after its last bit.
     LastBit,
     /// As the clock rises for its acknowledge.
@@ -111,7 +120,7 @@ pub(crate) enum Moment {
 
 /// What drives the module's E.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Enable {
+pub enum Enable {
     /// Any of the chip's pins.
     Pin,
     /// Any of those, or this output, which follows one of the host's own lines.
@@ -124,16 +133,19 @@ pub(crate) enum Enable {
 
 /// The outputs that a board wires to the module.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Layout {
+pub struct Layout {
+    /// RS's.
     pub rs: usize,
     /// `None` where it is tied low.
     pub rw: Option<usize>,
+    /// E's.
     pub e: usize,
     /// From DB4, or from DB0, up to DB7.
     pub data: &'static [usize],
 }
 
 impl BridgeKind {
+    /// The kind of its transport.
     pub fn transport_kind(&self) -> TransportKind {
         match self.transport {
             Transport::I2c { .. } => TransportKind::I2c,
@@ -160,6 +172,7 @@ impl BridgeKind {
         (0..self.outputs.len()).find(is_called)
     }
 
+    /// Whether its address pins can give it `address`.
     pub fn can_have_address(&self, address: u8) -> bool {
         match self.transport {
             Transport::I2c { addresses, .. } => {

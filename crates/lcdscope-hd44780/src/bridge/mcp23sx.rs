@@ -7,7 +7,7 @@ use super::transport::SerialEvent;
 use super::transport::spi::{Spi, SpiByte};
 
 /// The address that the first byte of a frame calls, if it is for one of these chips.
-pub(crate) fn address_in(opcode: u8) -> Option<u8> {
+pub fn address_in(opcode: u8) -> Option<u8> {
     (opcode >> 4 == 0b0100).then_some(opcode >> 1 & 0b111)
 }
 

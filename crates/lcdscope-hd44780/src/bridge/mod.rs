@@ -10,12 +10,12 @@ mod mcp23008;
 mod mcp23017;
 mod mcp23s08;
 mod mcp23s17;
-pub(crate) mod mcp23sx;
+mod mcp23sx;
 mod mcp23x;
 mod own_port;
 mod pcf8574;
 mod ports;
-pub(crate) mod stage;
+mod stage;
 mod tca9534;
 pub(crate) mod transport;
 
@@ -25,8 +25,15 @@ use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use self::kind::{Bridge, BridgeKind, Enable, Layout, Moment, Onset, Outputs, Transport};
-use self::transport::{SerialEvent, TransportKind};
+pub use self::kind::{Account, Enable, Layout, Onset, Transport};
+use self::kind::{Bridge, BridgeKind, Moment, Outputs};
+pub use self::mcp23sx::address_in;
+pub use self::stage::{BridgeStage, Output, Preview, supply_line};
+use self::transport::SerialEvent;
+pub use self::transport::i2c::{Heard, I2c};
+pub use self::transport::shift::{Shift, ShiftWires};
+pub use self::transport::spi::Spi;
+pub use self::transport::{Link, LinkEvent, TransportKind};
 
 /// Of two that read the traffic as well, the earlier is chosen.
 const BRIDGES: &[BridgeKind] = &[
@@ -92,12 +99,12 @@ impl Via {
     }
 
     /// Whether it has no registers, and so takes any byte.
-    pub(crate) fn is_plain_port(self) -> bool {
+    pub fn is_plain_port(self) -> bool {
         (self.0.create)(Onset::default()).account().is_none()
     }
 
     /// Whether a byte on I²C takes effect as its last bit ends, and not at its acknowledge.
-    pub(crate) fn acts_on_last_bit(self) -> bool {
+    pub fn acts_on_last_bit(self) -> bool {
         matches!(
             self.0.transport,
             Transport::I2c {
@@ -129,7 +136,8 @@ impl Via {
         joined(entries, ",")
     }
 
-    pub(crate) fn kind(self) -> &'static BridgeKind {
+    /// All that its file declares.
+    pub fn kind(self) -> &'static BridgeKind {
         self.0
     }
 }

@@ -8,18 +8,21 @@ use super::transport::{Link, LinkEvent, SerialEvent};
 use crate::wire::Wire;
 
 /// The supply passes by the chip, and follows its outputs as one more line.
-pub(crate) fn supply_line(kind: &BridgeKind) -> usize {
+pub fn supply_line(kind: &BridgeKind) -> usize {
     kind.outputs.len()
 }
 
 /// What comes out of a bridge.
-pub(crate) enum Output {
+pub enum Output {
+    /// Its outputs have changed.
     Levels(Change),
     /// Some writes to it may be missing here.
     LostFrame,
 }
 
-pub(crate) struct BridgeStage {
+/// A chip on known lines.
+pub struct BridgeStage {
+    /// How its link has fared so far.
     pub health: LinkHealth,
     link: Link,
     chip: Box<dyn Bridge>,
@@ -38,11 +41,14 @@ struct ChipPins {
 }
 
 /// What a chip makes of the start of a capture.
-pub(crate) struct Preview {
+pub struct Preview {
+    /// Of its outputs.
     pub changes: Vec<Change>,
     /// For each change: the pins that were only taken to be outputs.
     assumed: Vec<u16>,
+    /// `None` for a plain port.
     pub account: Option<Account>,
+    /// Those that were broken.
     pub lost_frames: u32,
 }
 
@@ -76,6 +82,7 @@ impl ChipPins {
 }
 
 impl BridgeStage {
+    /// `supply` is the line of the module's VDD, if that is in the capture.
     pub fn new(kind: &'static BridgeKind, onset: Onset, link: Link, supply: Option<Wire>) -> Self {
         Self {
             health: LinkHealth::default(),
@@ -92,14 +99,17 @@ impl BridgeStage {
         }
     }
 
+    /// If it is on I²C.
     pub fn i2c_address(&self) -> Option<u8> {
         self.link.i2c_address()
     }
 
+    /// How long an I²C clock usually stays at one level.
     pub fn i2c_clock_pulse(&self) -> Option<Span> {
         self.link.i2c_clock_pulse()
     }
 
+    /// Takes a change of the capture's lines.
     pub fn step(&mut self, change: &Change, mut emit: impl FnMut(Output)) {
         self.hear(Some(change), &mut emit);
         let is_powered = self.supply.map(|wire| wire.is_high(change));

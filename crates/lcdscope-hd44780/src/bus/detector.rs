@@ -4,14 +4,15 @@ use std::collections::VecDeque;
 
 use lcdscope_core::{Interval, Time};
 
+use super::marks::Marked;
 use super::pulse::{ByWidth, DataChange, Pulse, WhileHigh};
 use super::repeats::{LeadIn, pulse_of};
 use super::strobe::{ControlChange, Stray};
-use crate::lookahead::seen::Marked;
 use crate::pin::{Pin, PinChange, Pins};
 
+/// How many pulses of E there were.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct PulseCounts {
+pub struct PulseCounts {
     /// Those that the module heard.
     pub strobes: u64,
     /// Those of them that no driver meant.

@@ -41,7 +41,7 @@ impl FlatWrites {
     }
 
     /// Whether no driver would mean to send them.
-    pub(crate) fn are_senseless(&self) -> bool {
+    pub fn are_senseless(&self) -> bool {
         self.commands.min(self.characters) >= FEWEST_OF_EACH_KIND
     }
 }

@@ -9,6 +9,7 @@ pub(crate) mod flat;
 pub(crate) mod hold;
 pub(crate) mod interval;
 pub(crate) mod listener;
+pub(crate) mod marks;
 mod pulse;
 mod receiver;
 pub(crate) mod repeats;
@@ -20,21 +21,23 @@ pub(crate) mod transfer;
 use lcdscope_core::Time;
 
 use self::detector::Detector;
-pub(crate) use self::detector::PulseCounts;
+pub use self::detector::PulseCounts;
 use self::hold::{Hold, HoldSink};
 use self::listener::Listener;
-use self::receiver::{Receiver, Writes};
+use self::marks::Marked;
+use self::receiver::Receiver;
+pub use self::receiver::Writes;
 use self::repeats::Repeats;
 use self::strobe::Stray;
 use crate::instruction::Width;
 use crate::lcd::module::Module;
-use crate::lookahead::seen::Marked;
 use crate::options::DecodeOptions;
 use crate::pin::{Pin, PinChange, Pins};
 use crate::setup::Setup;
 
+/// The module and its pins, as one reading has them.
 #[derive(Clone)]
-pub(crate) struct Bus {
+pub struct Bus {
     now: Option<PinChange>,
     /// The lines that go high with E when the host lets go of its pins.
     floatable: Pins,
@@ -43,6 +46,7 @@ pub(crate) struct Bus {
 }
 
 impl Bus {
+    /// Before the first change.
     pub fn new(setup: &Setup, options: &DecodeOptions) -> Self {
         Self {
             now: None,
@@ -59,10 +63,12 @@ impl Bus {
         copy
     }
 
+    /// Of the pulses so far.
     pub fn counts(&self) -> PulseCounts {
         self.detector.counts
     }
 
+    /// What the driver has written so far.
     pub fn writes(&self) -> Writes {
         self.receiver.writes
     }
@@ -77,14 +83,17 @@ impl Bus {
         self.detector.marked.extend(marks);
     }
 
+    /// That of the first controller.
     pub fn width(&self) -> Width {
         self.receiver.width()
     }
 
+    /// The module, as the bus has left it.
     pub fn into_module(self) -> Module {
         self.receiver.module
     }
 
+    /// Takes the next `changes`, and tells `listener` what they mean.
     pub fn read(&mut self, changes: &[PinChange], listener: &mut impl Listener) {
         let Some(first) = changes.first() else { return };
         let kept = self.now.replace(changes[changes.len() - 1]);

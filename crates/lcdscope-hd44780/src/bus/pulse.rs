@@ -2,10 +2,10 @@
 
 use lcdscope_core::{Interval, Time};
 
+use super::marks::Marks;
 use super::strobe::{ControlChange, Executing, Strobe};
 use crate::instruction::Instruction;
 use crate::interpreter::Part;
-use crate::lookahead::seen::Marks;
 use crate::pin::{Pin, PinChange, Pins};
 
 /// Something about the data lines, kept for both widths.
@@ -96,7 +96,7 @@ impl Pulse<'_> {
             stray: marks.stray,
             doubt: marks.doubt,
             loss: marks.loss,
-            mend: marks.mend,
+            correction: marks.correction,
             opens_wake_up: marks.opens_wake_up,
             control_moved: self
                 .while_high

@@ -9,27 +9,27 @@ use super::pulse::Pulse;
 use super::status;
 use super::strobe::{Executing, Stray, Strobe};
 use super::transfer::Transfer;
+use crate::correction::Correction;
 use crate::dialect::Meaning;
 use crate::doubt::Doubt;
 use crate::instruction::{Instruction, Width, masks};
 use crate::interpreter::{Interpreter, PairedByte, Part, join_nibbles};
 use crate::lcd::controller::Controller;
 use crate::lcd::module::Module;
-use crate::mend::Mend;
-use crate::options::{DecodeOptions, Yardstick};
+use crate::options::{DecodeOptions, TypicalTimings};
 use crate::pin::{Pin, PinChange, Pins};
 use crate::setup::Setup;
 
 #[derive(Clone)]
 pub(super) struct Receiver {
-    /// It does as each [`Mend`] says, and so follows the driver where the module does not.
+    /// It does as each [`Correction`] says, and so follows the driver where the module does not.
     pub is_second_reading: bool,
     pub module: Module,
     lanes: [Lane; 2],
     pub holds: Holds,
     behind_bridge: bool,
     lacks_bytes: bool,
-    yardstick: Yardstick,
+    typical: TypicalTimings,
     pub writes: Writes,
     /// A bit for each printable code that was read from a cell known to hold another.
     pub unwritten_text: u128,
@@ -37,7 +37,8 @@ pub(super) struct Receiver {
 
 /// What the driver wrote.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Writes {
+pub struct Writes {
+    /// Whether any strobe that it meant was a write.
     pub any: bool,
     /// When a character was first written in 8-bit mode.
     pub first_wide_character: Option<Time>,
@@ -85,7 +86,7 @@ impl Receiver {
             holds: Holds::default(),
             behind_bridge: setup.via.is_some(),
             lacks_bytes: setup.lacks_bytes,
-            yardstick: options.yardstick,
+            typical: options.typical,
             writes: Writes::default(),
             unwritten_text: 0,
         }
@@ -198,20 +199,20 @@ impl Receiver {
             lane.interpreter.next_part()
         };
         let mut strobe = pulse.read_as(part, lane.executing);
-        let mend = if self.is_second_reading && !IS_WHOLE_POLL {
-            lane.take_mend(&mut strobe)
+        let correction = if self.is_second_reading && !IS_WHOLE_POLL {
+            lane.take_correction(&mut strobe)
         } else {
             None
         };
         let is_unheard =
             matches!(strobe.stray, Some(Stray::Glitch(glitch)) if glitch.is_one_sample);
-        if is_unheard || mend == Some(Mend::Unmeant) {
+        if is_unheard || correction == Some(Correction::Unmeant) {
             return listener.strobe(&strobe);
         }
-        if mend == Some(Mend::Padding) {
+        if correction == Some(Correction::Padding) {
             return;
         }
-        if mend == Some(Mend::LoneNibble) {
+        if correction == Some(Correction::LoneNibble) {
             // It may be half of any instruction, or of a poll.
             lane.doubt_executing(Doubt::Sequence);
             return self.module.controllers[index].doubt_everything();
@@ -247,8 +248,8 @@ impl Receiver {
             return;
         };
         let controller = &mut self.module.controllers[index];
-        if let Some(mend) = mend {
-            paired = taken_as_meant(mend, paired, part.width(), controller);
+        if let Some(correction) = correction {
+            paired = taken_as_meant(correction, paired, part.width(), controller);
         }
         let mut transfer = Transfer::ending_with(&strobe, &paired, part.width(), controller);
         if let Some(first) = lane
@@ -258,7 +259,7 @@ impl Receiver {
         {
             first.open(&mut transfer, strobe.unknown);
         }
-        transfer.rs |= mend == Some(Mend::Character);
+        transfer.rs |= correction == Some(Correction::Character);
         if paired.meaning.instruction != Instruction::ReadStatus {
             controller.execute(paired.meaning.instruction, paired.meaning.acts_as);
         }
@@ -281,7 +282,7 @@ impl Receiver {
         lane.interpreter.execute(&paired);
         if paired.meaning.instruction == Instruction::ReadStatus {
             transfer.is_hosts_own =
-                status::is_hosts_own(&transfer, lane.last_written, &self.yardstick);
+                status::is_hosts_own(&transfer, lane.last_written, &self.typical);
             // Its address counter also counts places that are not modelled.
             transfer.cursor.is_known &= !lane.interpreter.has_dialect();
             lane.end_poll(&transfer);
@@ -316,13 +317,13 @@ impl Lane {
     }
 
     #[inline(always)]
-    fn take_mend(&mut self, strobe: &mut Strobe) -> Option<Mend> {
+    fn take_correction(&mut self, strobe: &mut Strobe) -> Option<Correction> {
         self.is_out_of_step &= !strobe.opens_wake_up;
-        self.is_out_of_step |= strobe.mend.is_some();
+        self.is_out_of_step |= strobe.correction.is_some();
         if strobe.rw && self.is_out_of_step {
             strobe.doubt = strobe.doubt.max(Some(Doubt::Value));
         }
-        strobe.mend.take()
+        strobe.correction.take()
     }
 
     #[cold]
@@ -385,19 +386,22 @@ impl FirstStrobe {
 /// What the driver meant by a byte that it sent in `width`.
 #[cold]
 fn taken_as_meant(
-    mend: Mend,
+    correction: Correction,
     mut paired: PairedByte<()>,
     width: Width,
     controller: &mut Controller,
 ) -> PairedByte<()> {
-    match mend {
-        Mend::KeepWidth if Width::set_by(paired.byte) != width => {
+    match correction {
+        Correction::KeepWidth if Width::set_by(paired.byte) != width => {
             paired.byte ^= masks::EIGHT_BITS;
             paired.meaning.acts_as ^= masks::EIGHT_BITS;
         }
-        Mend::Character => paired.meaning = Meaning::usual(true, false, paired.byte),
-        Mend::Text { lacks_db7 } => controller.return_to_text(lacks_db7),
-        Mend::KeepWidth | Mend::Unmeant | Mend::Padding | Mend::LoneNibble => {}
+        Correction::Character => paired.meaning = Meaning::usual(true, false, paired.byte),
+        Correction::Text { lacks_db7 } => controller.return_to_text(lacks_db7),
+        Correction::KeepWidth
+        | Correction::Unmeant
+        | Correction::Padding
+        | Correction::LoneNibble => {}
     }
     paired
 }

@@ -5,14 +5,14 @@
 
 use super::transfer::Transfer;
 use crate::instruction::{Width, masks};
-use crate::options::Yardstick;
+use crate::options::TypicalTimings;
 
 /// No module finishes in this share of its table's time.
 const TOO_SOON: f64 = 0.25;
 
 /// `last_written` is what the host last put on the data lines.
 #[inline(always)]
-pub(super) fn is_hosts_own(poll: &Transfer, last_written: u8, yardstick: &Yardstick) -> bool {
+pub(super) fn is_hosts_own(poll: &Transfer, last_written: u8, typical: &TypicalTimings) -> bool {
     let Some(executing) = &poll.executing else {
         return false;
     };
@@ -21,7 +21,7 @@ pub(super) fn is_hosts_own(poll: &Transfer, last_written: u8, yardstick: &Yardst
     if !shows_ready || !is_first_answer {
         return false;
     }
-    let table_time = yardstick.execution[executing.instruction as usize];
+    let table_time = typical.execution[executing.instruction as usize];
     if poll.rise - executing.since >= table_time.times(TOO_SOON) {
         return false;
     }

@@ -3,10 +3,10 @@
 use lcdscope_core::{Interval, Time};
 
 use super::interval::BusInterval;
+use crate::correction::{Correction, Glitch};
 use crate::doubt::{Doubt, Loss};
 use crate::instruction::{Instruction, masks};
 use crate::interpreter::Part;
-use crate::mend::{Glitch, Mend};
 use crate::pin::{Pin, Pins};
 
 /// A pulse that no driver meant.
@@ -79,7 +79,7 @@ pub struct Strobe {
     /// A sign that the capture lost something here.
     pub loss: Option<Loss>,
     /// What the second reading does with it. `None` in that reading itself.
-    pub mend: Option<Mend>,
+    pub correction: Option<Correction>,
     /// It is the first step of a wake-up.
     pub opens_wake_up: bool,
     /// The first change of RS or R/W strictly inside the pulse.

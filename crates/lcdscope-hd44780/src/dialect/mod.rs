@@ -45,7 +45,8 @@ impl Dialect {
         self.0.id
     }
 
-    pub(crate) fn paired_opening(self) -> Option<&'static [u8]> {
+    /// The nibbles that open its 4-bit start-up, if it pairs them from the first.
+    pub fn paired_opening(self) -> Option<&'static [u8]> {
         self.0.paired_opening
     }
 
@@ -60,7 +61,7 @@ impl Dialect {
 
 /// How a controller takes its bytes, where that is not as an HD44780 does.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Manner {
+pub struct Protocol {
     /// `None` for the HD44780's own instructions.
     pub dialect: Option<Dialect>,
     /// They come whole through a serial port, whatever width a function set asks for.
@@ -69,7 +70,7 @@ pub struct Manner {
     pub fixed_width: Option<Width>,
 }
 
-impl Manner {
+impl Protocol {
     /// For a controller of `dialect` whose host uses `lines` data lines, or its serial port.
     pub fn new(dialect: Option<Dialect>, is_bytewise: bool, lines: Width) -> Self {
         let has_width_pins = dialect.is_some_and(|dialect| dialect.0.has_width_pins);

@@ -5,7 +5,7 @@ use lcdscope_core::{Span, Time};
 use serde::{Deserialize, Serialize};
 
 use super::controller::Controller;
-use crate::dialect::Manner;
+use crate::dialect::Protocol;
 use crate::instruction::{Instruction, masks};
 use crate::interpreter::{Interpreter, Part, Start};
 use crate::pin::{Pin, Pins};
@@ -22,7 +22,7 @@ pub struct ModuleTimes {
     /// From the fall of E until it lets them go.
     pub output_hold: Span,
     /// How it takes its bytes.
-    pub manner: Manner,
+    pub protocol: Protocol,
 }
 
 /// What one side of the bus does to it.
@@ -177,7 +177,7 @@ impl BusInterface {
     fn new(enable: Pin, times: ModuleTimes, power_on: Time) -> Self {
         Self {
             controller: Controller::after_power_on(),
-            interpreter: Interpreter::with_manner(Start::EightBit, times.manner),
+            interpreter: Interpreter::with_protocol(Start::EightBit, times.protocol),
             enable,
             times,
             dropped: 0,

@@ -6,7 +6,8 @@ use super::glass::{Glass, Place};
 use super::rom::Rom;
 use crate::instruction::masks;
 
-pub(crate) const CUSTOM_CHARACTER_ROWS: u8 = 8;
+/// The rows of dots in a custom character.
+pub const CUSTOM_CHARACTER_ROWS: u8 = 8;
 
 /// A whole module.
 #[derive(Debug, Clone)]

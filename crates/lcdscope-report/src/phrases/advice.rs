@@ -3,7 +3,8 @@
 use lcdscope_check::{Advice, Estimate, Extension, LineFault, Rule, Shortening};
 use lcdscope_core::Span;
 use lcdscope_core::text::counted;
-use lcdscope_hd44780::{Suspicion, Symptom, Via};
+use lcdscope_hd44780::Via;
+use lcdscope_recognise::{Suspicion, Symptom};
 
 use super::board;
 
@@ -90,7 +91,7 @@ pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String 
             .to_owned(),
         Advice::MendProbe(fault) => mend_probe(fault),
         Advice::MendProbeFirst => "It rests on a line that is in doubt, so this may be the \
-                                   capture's fault. Mend the probes first."
+                                   capture's fault. Correction the probes first."
             .to_owned(),
     }
 }

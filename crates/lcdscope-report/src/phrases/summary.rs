@@ -250,7 +250,7 @@ fn wiring(setup: &Setup) -> String {
     } else {
         setup.map.clone()
     };
-    let tied = if setup.wired.has(Pin::Rw) || setup.lacks_bytes || setup.manner.is_bytewise {
+    let tied = if setup.wired.has(Pin::Rw) || setup.lacks_bytes || setup.protocol.is_bytewise {
         ""
     } else {
         " (R/W tied low)"

@@ -1,7 +1,7 @@
 //! Chooses what goes on the pins for a run.
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Manner, ModuleTimes, Via, Width};
+use lcdscope_hd44780::{ModuleTimes, Protocol, Via, Width};
 use lcdscope_mcu::Part;
 
 use super::attached::Attached;
@@ -38,7 +38,7 @@ pub(super) fn attach(load: Load<'_>, module: Module, part: &Part) -> Box<dyn Att
     };
     let mut times = module.times;
     let is_bytewise = via.is_some_and(Via::is_own_port);
-    times.manner = Manner::new(times.manner.dialect, is_bytewise, lines);
+    times.protocol = Protocol::new(times.protocol.dialect, is_bytewise, lines);
     let lcd = Lcd::new(times, module.power_on);
     let hookup = match load {
         Load::StandIn(guesses) => return Box::new(StandIn::new(guesses, part, lcd)),

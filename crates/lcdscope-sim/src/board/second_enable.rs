@@ -6,8 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use lcdscope_hd44780::{Pin, Pins, Width, reads_as_driver, reads_as_text};
+use lcdscope_hd44780::{Pin, Pins, Width};
 use lcdscope_mcu::{McuPin, PinSet};
+use lcdscope_recognise::{reads_as_driver, reads_as_text};
 
 /// A start-up and some text.
 const MOST_WRITES: usize = 160;

@@ -116,7 +116,14 @@ fn no_modules_import_each_other_in_a_circle() {
 
 #[test]
 fn judging_and_rendering_need_no_files_and_no_command_line() {
-    for name in ["core", "analogue", "hd44780", "check", "report"] {
+    for name in [
+        "core",
+        "analogue",
+        "hd44780",
+        "recognise",
+        "check",
+        "report",
+    ] {
         let needed = dependencies(&format!("lcdscope-{name}"));
         assert!(needed.contains("lcdscope-core"), "{needed:?}");
         for barred in [

@@ -23,7 +23,8 @@ pub enum SerialEvent {
 
 /// The same, with what goes wrong on the way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum LinkEvent {
+pub enum LinkEvent {
+    /// It went well.
     Serial(SerialEvent),
     /// I²C: it did not acknowledge a write.
     Refused,

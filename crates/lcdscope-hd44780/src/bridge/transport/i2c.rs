@@ -18,13 +18,14 @@ const SAMPLED_SPIKE_SAMPLES: f64 = 1.1;
 
 /// An event, and the device that it is for.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Heard {
+pub struct Heard {
     /// The rise of SCL for its acknowledge.
     pub at: Time,
     /// The fall of SCL before that.
     pub last_bit_ended: Time,
     /// `None` for a broken frame that may have been anyone's.
     pub address: Option<u8>,
+    /// What happened.
     pub event: LinkEvent,
 }
 
@@ -86,8 +87,9 @@ enum Phase {
     },
 }
 
+/// Turns the changes of SDA and SCL into events.
 #[derive(Debug, Clone)]
-pub(crate) struct I2c {
+pub struct I2c {
     sda: FilteredLine,
     scl: FilteredLine,
     has_started: bool,
@@ -98,6 +100,7 @@ pub(crate) struct I2c {
     scl_fell: Time,
     /// Starts and stops in the middle of a byte.
     pub broken_frames: usize,
+    /// How long SCL usually stays at one level.
     pub clock_pulse: Span,
     /// A bit for each address that has had a whole frame.
     answered: u128,

@@ -10,13 +10,14 @@ pub(crate) mod spi;
 use lcdscope_core::{Change, Span, Time};
 use strum::{IntoStaticStr, VariantArray};
 
-pub(crate) use self::event::LinkEvent;
-pub use self::event::SerialEvent;
+pub use self::event::{LinkEvent, SerialEvent};
 use self::i2c::I2c;
 use self::shift::Shift;
 
+/// Transports whose lines are found in the same way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum TransportKind {
+pub enum TransportKind {
+    /// SDA and SCL.
     I2c,
     /// Data and a clock, and most often a latch or a select line.
     Shift,
@@ -71,16 +72,22 @@ impl TransportKind {
 
 /// A transport on known lines, heard as one chip on it hears it.
 #[derive(Debug, Clone)]
-pub(crate) enum Link {
+pub enum Link {
+    /// One address on an I²C bus.
     I2c {
+        /// The whole bus.
         bus: I2c,
+        /// The chip's.
         address: u8,
+        /// A byte takes effect as its last bit ends, and not at its acknowledge.
         acts_on_last_bit: bool,
     },
+    /// A shift register's lines, or SPI.
     Shift(Shift),
 }
 
 impl Link {
+    /// If it is on I²C.
     pub fn i2c_address(&self) -> Option<u8> {
         match self {
             Self::I2c { address, .. } => Some(*address),

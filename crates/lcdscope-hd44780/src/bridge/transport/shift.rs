@@ -41,16 +41,22 @@ impl ShiftLevels {
     }
 }
 
+/// The lines of a shift register, or of a chip on SPI.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct ShiftWires {
+pub struct ShiftWires {
+    /// From the host.
     pub data: Wire,
+    /// Bits are taken as it rises.
     pub clock: Wire,
+    /// Or the select line.
     pub latch: Option<Wire>,
+    /// From the chip.
     pub answer: Option<Wire>,
 }
 
+/// Turns the changes of those lines into events.
 #[derive(Debug, Clone)]
-pub(crate) struct Shift {
+pub struct Shift {
     wires: ShiftWires,
     /// The driver sends whole bytes, so any other count of clocks has lost or gained one.
     expects_bytes: bool,
@@ -60,6 +66,7 @@ pub(crate) struct Shift {
 }
 
 impl Shift {
+    /// With `expects_bytes`, a latch that follows part of a byte is a broken frame.
     pub fn new(wires: ShiftWires, expects_bytes: bool) -> Self {
         Self {
             wires,
@@ -69,6 +76,7 @@ impl Shift {
         }
     }
 
+    /// Takes the next change of the lines.
     pub fn step(&mut self, change: &Change, mut emit: impl FnMut(LinkEvent)) {
         let wires = self.wires;
         let now = ShiftLevels {

@@ -4,16 +4,18 @@ use super::event::SerialEvent;
 
 /// One byte each way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct SpiByte {
+pub struct SpiByte {
     /// In its frame, from 0.
     pub place: usize,
+    /// By the host.
     pub sent: u8,
     /// `None` if the chip's output is not in the capture.
     pub answer: Option<u8>,
 }
 
+/// Gathers bits into bytes.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Spi {
+pub struct Spi {
     is_selected: bool,
     /// Of the frame.
     bits: usize,

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use lcdscope::Checker;
 use lcdscope_capture::{OpenOptions, open_bytes};
-use lcdscope_hd44780::{DecodeOptions, Doubt, Listener, Loss, Module, Strobe, Transfer, decode};
+use lcdscope_hd44780::{DecodeOptions, Doubt, Listener, Loss, Module, Strobe, Transfer};
+use lcdscope_recognise::decode;
 use lcdscope_testkit::{Bus, Timing, Wave};
 
 use super::{counts, under, verdict};

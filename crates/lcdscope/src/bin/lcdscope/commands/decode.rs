@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use lcdscope_capture::text::read_file;
 use lcdscope_check::Profile;
 use lcdscope_core::{Action, Error, Result, prose};
-use lcdscope_hd44780::decode;
+use lcdscope_recognise::decode;
 use lcdscope_report::phrases::summary::{MEANT_SCREEN, inferences};
 use lcdscope_report::terminal::Page;
 use lcdscope_report::transfers::{ListFormat, Lister};

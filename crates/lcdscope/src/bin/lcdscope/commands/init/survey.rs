@@ -11,8 +11,8 @@ use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, check, fitt
 use lcdscope_core::text::joined;
 use lcdscope_core::{Channel, Error, ErrorKind, Result, SampleRate, Setting, Span, prose};
 use lcdscope_grade::class::holds_firmware;
-use lcdscope_hd44780::choose_channels;
 use lcdscope_live::Device;
+use lcdscope_recognise::choose_channels;
 use lcdscope_report::flags::spell_error;
 use lcdscope_report::phrases::summary;
 

@@ -7,8 +7,8 @@ use lcdscope_capture::record::record;
 use lcdscope_check::CheckOptions;
 use lcdscope_core::{Capture, Error, Rate, Result, Setting, Span, prose};
 use lcdscope_grade::Work;
-use lcdscope_hd44780::choose_channels;
 use lcdscope_live::Device;
+use lcdscope_recognise::choose_channels;
 
 use super::step::Step;
 use crate::features::sim::Simulation;
