@@ -6,7 +6,7 @@ use std::ops::Index;
 
 use lcdscope_core::{Error, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::{
-    Doubt, Hold, Instruction, Listener, Loss, Module, Pin, PinChange, Pins, Protocol, Repeats,
+    Doubt, FoldedPolls, Hold, Instruction, Listener, Loss, Module, Pin, PinChange, Pins, Protocol,
     Screen, Setup, Strobe, Transfer,
 };
 use lcdscope_recognise::{Decoded, Outcome};
@@ -14,6 +14,7 @@ use lcdscope_recognise::{Decoded, Outcome};
 use crate::measure::busy::{Busy, BusyTimes};
 use crate::measure::corrections::Corrections;
 use crate::measure::evidence::Recent;
+use crate::measure::folded::FoldedCounts;
 use crate::measure::lines::{self, LineFault};
 use crate::measure::listing::{Instructions, Listing};
 use crate::measure::screens::{PastScreen, ScreenHistory};
@@ -78,6 +79,7 @@ pub(crate) struct RuleRunner {
     rules: Rules,
     busy: BusyTimes,
     listing: Listing,
+    folded: FoldedCounts,
     screens: ScreenHistory,
     start: Option<Time>,
     recent: Recent,
@@ -140,6 +142,7 @@ impl RuleRunner {
             rules: Rules::new(tallies),
             busy: BusyTimes::new(period),
             listing: Listing::new(),
+            folded: FoldedCounts::new(),
             screens: ScreenHistory::default(),
             start: None,
             recent: Recent::new(),
@@ -191,6 +194,7 @@ impl RuleRunner {
             outcome,
             line_faults: &line_faults,
         };
+        self.folded.finish(&mut self.rules.tallies);
         self.rules.finish(&end, &self.context);
         if decoded.setup.protocol.is_bytewise {
             self.forget_pins();
@@ -284,20 +288,6 @@ impl RuleRunner {
         }
         if strobe.stray.is_none() {
             self.rules.traced_strobe(strobe, scope, &self.context);
-        }
-    }
-
-    /// None but their last change may make it time to take stock.
-    #[inline(always)]
-    fn take_repeats(&mut self, repeats: &Repeats<'_>) {
-        self.set_doubt(repeats.doubt());
-        self.rules.repeats(repeats, &self.context);
-        self.listing.repeats(repeats);
-        if let Some(keeper) = &mut self.keeper {
-            keeper.repeats(&repeats.to_owned());
-        }
-        if self.recent.repeats(repeats) {
-            self.take_stock();
         }
     }
 
@@ -497,6 +487,7 @@ impl Listener for RuleRunner {
         if !transfer.rw {
             self.screens.write(transfer.rise, module);
         }
+        self.folded.end_transfer(&self.rules.tallies);
         // Last, since to copy what has only just been written stalls the processor.
         self.recent.transfer(transfer);
     }
@@ -520,18 +511,20 @@ impl Listener for RuleRunner {
     }
 
     #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>) {
-        if self.context.scope.is_some() || self.is_of_board || self.follows_gap {
-            return self.repeats_singly(&repeats.to_owned());
+    fn foldable_changes(&self) -> usize {
+        let needs_each = self.context.scope.is_some() || self.is_of_board || self.keeper.is_some();
+        if needs_each || self.follows_gap {
+            return 0;
         }
-        let mut rest = *repeats;
-        // In parts, so that each stock-taking finds the rules where single polls would leave them.
-        while rest.count() > 0 {
-            match self.recent.changes_to_sweep() / 2 {
-                0 => self.repeats_singly(&rest.take_first(1)),
-                count => self.take_repeats(&rest.take_first(count)),
-            }
-        }
+        // Each sweep must find the rules where single polls would leave them.
+        self.recent.changes_to_sweep()
+    }
+
+    #[inline(always)]
+    fn folded_polls(&mut self, polls: &FoldedPolls<'_>) {
+        self.folded.take(polls, &mut self.rules.tallies);
+        self.listing.add_polls(polls.count());
+        self.recent.folded_polls(polls.changes);
     }
 
     fn flush(&mut self) -> Result<()> {

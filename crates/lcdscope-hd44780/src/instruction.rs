@@ -7,6 +7,8 @@ use lcdscope_core::{Error, Result, Span, did_you_mean};
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
+use crate::pin::Pins;
+
 /// Longer than most gaps between two nibbles, and far shorter than any execution time.
 pub const INSIDE_BYTE: Span = Span::from_us(20);
 
@@ -197,6 +199,22 @@ pub enum Width {
 }
 
 impl Width {
+    /// How many strobes carry a byte.
+    #[inline(always)]
+    pub fn strobes_in_byte(self) -> usize {
+        if self == Self::Four { 2 } else { 1 }
+    }
+
+    /// The lines that carry it.
+    #[inline(always)]
+    pub fn data_lines(self) -> Pins {
+        if self == Self::Four {
+            Pins::HIGH_DATA
+        } else {
+            Pins::DATA
+        }
+    }
+
     /// The width that a function set chooses.
     pub fn set_by(byte: u8) -> Self {
         if byte & masks::EIGHT_BITS == 0 {

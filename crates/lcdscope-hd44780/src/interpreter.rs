@@ -46,11 +46,7 @@ impl Part {
     /// The data lines that count in such a strobe.
     #[inline]
     pub fn data_lines(self) -> Pins {
-        if self == Self::Whole {
-            Pins::DATA
-        } else {
-            Pins::HIGH_DATA
-        }
+        self.width().data_lines()
     }
 }
 

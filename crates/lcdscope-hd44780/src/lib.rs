@@ -43,7 +43,7 @@ pub use bus::hold::Hold;
 pub use bus::interval::BusInterval;
 pub use bus::listener::Listener;
 pub use bus::marks::{Marked, Marks};
-pub use bus::repeats::Repeats;
+pub use bus::polls::FoldedPolls;
 pub use bus::replay::intervals_of;
 pub use bus::strobe::{ControlChange, Executing, Stray, Strobe, StrobeSummary};
 pub use bus::transfer::Transfer;

@@ -199,26 +199,4 @@ impl PinChange {
     pub fn moved_from(&self, before: &Self) -> Pins {
         (self.high ^ before.high) | (self.unknown ^ before.unknown)
     }
-
-    /// Whether there are any [`pulses_of_e_alone`](Self::pulses_of_e_alone).
-    #[inline(always)]
-    pub(crate) fn is_followed_by_pulse_of_e_alone(&self, later: &[Self]) -> bool {
-        let pair = later.get(..2).unwrap_or_default();
-        !self.pulses_of_e_alone(pair, None).is_empty()
-    }
-
-    /// The rises and falls of E that `later` opens with, as far as nothing else moves and they
-    /// fall before any `end`. E is low in this change.
-    #[inline(always)]
-    pub fn pulses_of_e_alone<'a>(&self, later: &'a [Self], end: Option<Time>) -> &'a [[Self; 2]] {
-        let levels = |change: &Self| (change.high, change.unknown);
-        let raised = (self.high | Pin::E.mask(), self.unknown);
-        let (pairs, _) = later.as_chunks();
-        let is_one = |[rise, fall]: &&[Self; 2]| {
-            levels(rise) == raised
-                && levels(fall) == levels(self)
-                && end.is_none_or(|end| fall.at < end)
-        };
-        &pairs[..pairs.iter().take_while(is_one).count()]
-    }
 }

@@ -2,8 +2,7 @@
 
 use lcdscope_core::{Interval, Span, Time};
 use lcdscope_hd44780::{
-    BusInterval, Instruction, Part, Pin, PinChange, Pins, Repeats, StrobeSummary, Transfer,
-    intervals_of,
+    BusInterval, Instruction, Part, Pin, PinChange, Pins, StrobeSummary, Transfer, intervals_of,
 };
 
 use super::subject::Subject;
@@ -113,8 +112,8 @@ pub(crate) struct Recent {
     changes: Ring<PinChange, CHANGES>,
     /// Status reads aside, so that they crowd out no instruction.
     transfers: Ring<Transfer, TRANSFERS>,
-    /// Each with the fall of its last repeat, or else its own.
-    polls: Ring<(Transfer, Time), TRANSFERS>,
+    /// Those that were not folded.
+    polls: Ring<Transfer, TRANSFERS>,
     /// The capture has ended.
     pub is_over: bool,
 }
@@ -136,14 +135,10 @@ impl Recent {
         self.changes.pushed.is_multiple_of(SWEEP_CHANGES)
     }
 
-    /// The same for the last change of some repeats.
+    /// Takes the changes of some folded polls, which are fewer than make it time for a sweep.
     #[inline(always)]
-    pub fn repeats(&mut self, repeats: &Repeats<'_>) -> bool {
-        if let Some((first, last)) = repeats.strobes().next().zip(repeats.changes().last()) {
-            self.polls.push(&(repeats.transfer(&first), last.at));
-        }
-        self.changes.extend(repeats.changes());
-        self.changes.pushed.is_multiple_of(SWEEP_CHANGES)
+    pub fn folded_polls(&mut self, changes: &[PinChange]) {
+        self.changes.extend(changes);
     }
 
     /// How many more changes make it time for a sweep.
@@ -155,7 +150,7 @@ impl Recent {
     #[inline(always)]
     pub fn transfer(&mut self, transfer: &Transfer) {
         if transfer.instruction == Instruction::ReadStatus {
-            self.polls.push(&(*transfer, transfer.fall));
+            self.polls.push(transfer);
         } else {
             self.transfers.push(transfer);
         }
@@ -195,19 +190,23 @@ impl Recent {
     }
 
     fn transfer_of(&self, strobe: &StrobeSummary) -> Option<Transfer> {
-        let holds_it = |(transfer, end): &(Transfer, Time)| {
-            transfer.controller == strobe.controller
-                && transfer.rise <= strobe.rise
-                && strobe.fall <= *end
+        let is_ended_by = |transfer: &&Transfer| {
+            transfer.controller == strobe.controller && strobe.fall <= transfer.fall
         };
-        let others = self.transfers.oldest_first().map(|&it| (it, it.fall));
-        let polls = self.polls.oldest_first().copied();
-        let (mut transfer, _) = others.chain(polls).find(holds_it)?;
-        let is_a_repeat = transfer.fall < strobe.fall;
-        if is_a_repeat {
-            (transfer.rise, transfer.fall) = (strobe.rise, strobe.fall);
-        }
-        Some(transfer)
+        let holds_it = |transfer: &&Transfer| is_ended_by(transfer) && transfer.rise <= strobe.rise;
+        let mut all = self
+            .transfers
+            .oldest_first()
+            .chain(self.polls.oldest_first());
+        // A poll that was folded read the same byte as the next one that was not.
+        let is_poll = strobe.rw && !strobe.rs;
+        let folded = || {
+            self.polls
+                .oldest_first()
+                .find(is_ended_by)
+                .filter(|_| is_poll)
+        };
+        all.find(holds_it).or_else(folded).copied()
     }
 }
 

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Instruction, Module, Repeats, Transfer};
+use lcdscope_hd44780::{Instruction, Module, Transfer};
 
 pub(super) const MOST_LISTED: usize = 1_000;
 /// The digest is FNV-1a. Saved reports and baselines hold it, so it must never change.
@@ -86,8 +86,8 @@ impl Listing {
     }
 
     #[inline(always)]
-    pub fn repeats(&mut self, repeats: &Repeats<'_>) {
-        self.counts[Instruction::ReadStatus as usize] += repeats.count() as u64;
+    pub fn add_polls(&mut self, count: usize) {
+        self.counts[Instruction::ReadStatus as usize] += count as u64;
     }
 
     pub fn finish(self) -> Instructions {

@@ -7,6 +7,7 @@ pub(crate) mod corrections;
 pub(crate) mod distribution;
 pub(crate) mod estimate;
 pub(crate) mod evidence;
+pub(crate) mod folded;
 pub(crate) mod lines;
 pub(crate) mod listing;
 pub(crate) mod rates;

@@ -7,7 +7,7 @@
 use std::mem;
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Instruction, Module, Pin, PinChange, Pins, Repeats, Transfer};
+use lcdscope_hd44780::{Instruction, Module, Pin, PinChange, Pins, Transfer};
 
 use super::listing::MOST_LISTED;
 
@@ -121,15 +121,6 @@ impl StretchKeeper {
     pub fn change(&mut self, change: &PinChange, moved: Pins) {
         self.moved_at_hand |= moved;
         self.at_hand.changes.push(*change);
-    }
-
-    pub fn repeats(&mut self, repeats: &Repeats<'_>) {
-        for strobe in repeats.strobes() {
-            self.transfer(&repeats.transfer(&strobe), repeats.module);
-        }
-        for change in repeats.changes() {
-            self.change(change, Repeats::MOVED);
-        }
     }
 
     /// Whether it is time to [`prune`](Self::prune).

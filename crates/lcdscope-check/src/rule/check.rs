@@ -2,7 +2,7 @@
 
 use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{
-    BusInterval, Doubt, Hold, Module, PinChange, Pins, Repeats, Scope, Screen, Strobe, Transfer,
+    BusInterval, Doubt, Hold, Module, PinChange, Pins, Scope, Screen, Strobe, Transfer,
 };
 use lcdscope_recognise::{Decoded, Outcome};
 
@@ -68,9 +68,8 @@ pub(crate) struct End<'a> {
     pub line_faults: &'a [LineFault],
 }
 
-/// A rule implements the events that it needs. Those that come with every strobe are inlined
-/// always, since there is a copy of them for plain strobes, from which most of each falls away.
-/// That needs the strobe in registers, so they give a copy of it to anything that is not inlined.
+/// A rule implements the events that it needs. Of a run of identical polls it hears the first and
+/// the last, and its tally is given the rest.
 pub(crate) trait Check: Clone + Default {
     /// Any pulse of E, stray ones too.
     #[inline]
@@ -117,12 +116,6 @@ pub(crate) trait Check: Clone + Default {
     #[inline]
     fn simulated_change(&mut self, _change: &PinChange, _moved: Pins, _tally: &mut Tally) {}
 
-    /// Comes in place of all the events above, for polls that differ only in time from one that the
-    /// rule has heard. A rule that counts or times every strobe needs it, and a test tells if one
-    /// lacks it. Polls in volts or in simulation are always told singly.
-    #[inline]
-    fn repeats(&mut self, _repeats: &Repeats<'_>, _context: &Context, _tally: &mut Tally) {}
-
     fn power_on(&mut self, _at: Time) {}
 
     fn first_refusal(&mut self, _at: Time) {}
@@ -168,24 +161,6 @@ pub(crate) fn measure_unfinished(
 ) {
     if strobe.stray.is_none() {
         measure_strobe(kind, strobe, context, tally);
-    }
-}
-
-/// The same for each of some repeats.
-#[inline(always)]
-pub(crate) fn measure_repeats(kind: BusInterval, repeats: &Repeats<'_>, tally: &mut Tally) {
-    let intervals = || repeats.strobes().filter_map(|it| it.interval(kind));
-    if !tally.takes_at_once(intervals) {
-        measure_singly(kind, *repeats, tally);
-    }
-}
-
-#[inline(never)]
-fn measure_singly(kind: BusInterval, repeats: Repeats<'_>, tally: &mut Tally) {
-    for strobe in repeats.strobes() {
-        if let Some(interval) = strobe.interval(kind) {
-            tally.measure(interval, || (&strobe).into());
-        }
     }
 }
 

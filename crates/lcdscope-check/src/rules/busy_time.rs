@@ -71,13 +71,6 @@ impl Check for State {
             measure(still_busy, tally);
         }
     }
-
-    #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>, context: &Context, tally: &mut Tally) {
-        if let Some(last) = repeats.last_strobe() {
-            self.strobe(&last, context, tally);
-        }
-    }
 }
 
 #[inline(always)]

@@ -42,11 +42,6 @@ impl Check for State {
             });
         }
     }
-
-    #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
-        tally.satisfied_by_each(repeats);
-    }
 }
 
 fn finding(moved: Pins) -> String {

@@ -86,11 +86,6 @@ macro_rules! rules {
                 )*
             }
 
-            #[inline(always)]
-            pub fn repeats(&mut self, repeats: &Repeats<'_>, context: &Context) {
-                $(self.$file.repeats(repeats, context, &mut self.tallies[RuleId::$id as usize]);)*
-            }
-
             pub fn power_on(&mut self, at: Time) {
                 $(self.$file.power_on(at);)*
             }

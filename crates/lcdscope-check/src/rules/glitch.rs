@@ -35,11 +35,6 @@ impl Check for State {
             _ => tally.satisfied(),
         }
     }
-
-    #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
-        tally.satisfied_by_each(repeats);
-    }
 }
 
 #[cold]

@@ -51,9 +51,4 @@ impl Check for State {
             finding.to_owned()
         });
     }
-
-    #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
-        tally.satisfied_by_each(repeats);
-    }
 }

@@ -41,9 +41,4 @@ impl Check for State {
         };
         tally.fault(rise, Some(strobe.into()), || finding);
     }
-
-    #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
-        tally.satisfied_by_each(repeats);
-    }
 }

@@ -37,9 +37,4 @@ impl Check for State {
     fn unfinished_strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         measure_unfinished(BusInterval::Tsu1, strobe, context, tally);
     }
-
-    #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
-        measure_repeats(BusInterval::Tsu1, repeats, tally);
-    }
 }

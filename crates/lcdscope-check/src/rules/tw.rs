@@ -32,9 +32,4 @@ impl Check for State {
     fn strobe(&mut self, strobe: &Strobe, context: &Context, tally: &mut Tally) {
         measure_strobe(BusInterval::Tw, strobe, context, tally);
     }
-
-    #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
-        measure_repeats(BusInterval::Tw, repeats, tally);
-    }
 }

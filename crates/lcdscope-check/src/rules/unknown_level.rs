@@ -60,9 +60,4 @@ impl Check for State {
             });
         }
     }
-
-    #[inline(always)]
-    fn repeats(&mut self, repeats: &Repeats<'_>, _: &Context, tally: &mut Tally) {
-        tally.satisfied_by_each(repeats);
-    }
 }

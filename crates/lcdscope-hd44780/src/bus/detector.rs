@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use lcdscope_core::{Interval, Time};
 
 use super::marks::Marked;
+use super::polls::LeadIn;
 use super::pulse::{ByWidth, DataChange, Pulse, WhileHigh};
-use super::repeats::{LeadIn, pulse_of};
 use super::strobe::{ControlChange, Stray};
 use crate::pin::{Pin, PinChange, Pins};
 
@@ -88,7 +88,7 @@ impl Detector {
         }
     }
 
-    /// What repeats would have behind them, if a strobe of the first E line ended with `last`.
+    /// What a run of polls would have behind it, if a strobe of the first E line ended with `last`.
     #[inline(always)]
     pub fn lead_in(&self, last: &PinChange) -> Option<LeadIn> {
         let [enable, _] = &self.enables;
@@ -97,26 +97,24 @@ impl Detector {
         (is_powered && enable.interrupted.is_none()).then_some(LeadIn {
             strobes: self.counts.strobes,
             control_set: self.control_changed,
-            data_set: self.data_changed.eight,
             previous,
         })
     }
 
-    /// Takes the pulses of E alone that `changes` open with, as far as they have no marks, and
-    /// returns their edges.
+    /// Counts some pulses of E whose changes it has not been given, and of which this is the
+    /// `last`.
     #[inline(always)]
-    pub fn pass_over_plain_pulses<'a>(
-        &mut self,
-        before: &PinChange,
-        changes: &'a [PinChange],
-    ) -> &'a [[PinChange; 2]] {
-        let next_marked = self.marked.front().map(|marked| marked.fall);
-        let edges = before.pulses_of_e_alone(changes, next_marked);
-        self.counts.strobes += edges.len() as u64;
-        if let Some(last) = edges.last() {
-            self.enables[0].previous = Some(pulse_of(last));
-        }
-        edges
+    pub fn pass_over(&mut self, count: usize, last: Interval) {
+        self.counts.strobes += count as u64;
+        self.enables[0].previous = Some(last);
+    }
+
+    /// The data lines last moved `at` this time, among changes that it has not been given.
+    pub fn note_data_set(&mut self, at: Time) {
+        self.data_changed = ByWidth {
+            eight: Some(at),
+            four: Some(at),
+        };
     }
 
     #[inline]

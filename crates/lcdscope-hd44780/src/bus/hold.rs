@@ -49,6 +49,12 @@ impl Holds {
         *data = waiting_for(strobe.part.data_lines());
     }
 
+    /// The hold after the last read is dealt with elsewhere.
+    #[inline(always)]
+    pub fn forget_read(&mut self) {
+        self.read_data.lines = Pins::empty();
+    }
+
     /// Calls `ended` on each hold that a change of the pins `moved` ends.
     #[inline(always)]
     pub fn step(&mut self, at: Time, moved: Pins, ended: &mut impl HoldSink) {

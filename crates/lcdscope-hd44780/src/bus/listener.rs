@@ -3,7 +3,7 @@
 use lcdscope_core::{Result, Time};
 
 use super::hold::Hold;
-use super::repeats::Repeats;
+use super::polls::FoldedPolls;
 use super::strobe::Strobe;
 use super::transfer::Transfer;
 use crate::lcd::module::Module;
@@ -39,20 +39,13 @@ pub trait Listener {
     /// Nothing has `moved` in the first change, which gives the starting levels.
     fn change(&mut self, _change: &PinChange, _moved: Pins) {}
 
-    /// Stands for the changes, strobes and transfers of several polls. No hold ends in them.
-    fn repeats(&mut self, repeats: &Repeats<'_>) {
-        self.repeats_singly(repeats);
+    /// Among how many of the next changes it lets polls be folded. With none, it hears each singly.
+    fn foldable_changes(&self) -> usize {
+        0
     }
 
-    /// Hears each of their changes, strobes and transfers. A listener has no need to implement it.
-    fn repeats_singly(&mut self, repeats: &Repeats<'_>) {
-        for ([rise, fall], strobe) in repeats.edges.iter().zip(repeats.strobes()) {
-            self.change(rise, Repeats::MOVED);
-            self.strobe(&strobe);
-            self.transfer(&repeats.transfer(&strobe), repeats.module);
-            self.change(fall, Repeats::MOVED);
-        }
-    }
+    /// Stands for the changes, strobes, transfers and holds of several polls.
+    fn folded_polls(&mut self, _polls: &FoldedPolls<'_>) {}
 
     /// From here on the bus is read twice. A listener that wants the second reading too copies
     /// its state now.
@@ -69,7 +62,11 @@ pub trait Listener {
     }
 }
 
-impl Listener for () {}
+impl Listener for () {
+    fn foldable_changes(&self) -> usize {
+        usize::MAX
+    }
+}
 
 /// Implements [`Listener`] by telling each listener in each of some iterators. Each is lent a copy,
 /// so that an event stays in registers unless a `dyn` listener is there to hear it.
@@ -109,8 +106,8 @@ macro_rules! forward {
         }
 
         #[inline(always)]
-        fn repeats(&mut $self, repeats: &Repeats<'_>) {
-            $(for listener in $target { listener.repeats(&repeats.to_owned()); })+
+        fn folded_polls(&mut $self, polls: &FoldedPolls<'_>) {
+            $(for listener in $target { listener.folded_polls(&polls.to_owned()); })+
         }
 
         fn unfinished_strobe(&mut $self, strobe: &Strobe) {
@@ -134,12 +131,27 @@ macro_rules! forward {
 
 impl<A: Listener, B: Listener> Listener for (A, B) {
     forward!(self => [&mut self.0], [&mut self.1]);
+
+    #[inline(always)]
+    fn foldable_changes(&self) -> usize {
+        self.0.foldable_changes().min(self.1.foldable_changes())
+    }
 }
 
 impl<L: Listener> Listener for Option<L> {
     forward!(self => self.iter_mut());
+
+    #[inline(always)]
+    fn foldable_changes(&self) -> usize {
+        self.as_ref().map_or(usize::MAX, L::foldable_changes)
+    }
 }
 
 impl<L: Listener + ?Sized> Listener for &mut L {
     forward!(self => [&mut **self]);
+
+    #[inline(always)]
+    fn foldable_changes(&self) -> usize {
+        L::foldable_changes(self)
+    }
 }

@@ -10,9 +10,9 @@ pub(crate) mod hold;
 pub(crate) mod interval;
 pub(crate) mod listener;
 pub(crate) mod marks;
+pub(crate) mod polls;
 mod pulse;
 mod receiver;
-pub(crate) mod repeats;
 pub(crate) mod replay;
 mod status;
 pub(crate) mod strobe;
@@ -25,9 +25,9 @@ pub use self::detector::PulseCounts;
 use self::hold::{Hold, HoldSink};
 use self::listener::Listener;
 use self::marks::Marked;
+use self::polls::{FoldedPolls, PollStrobe};
 use self::receiver::Receiver;
 pub use self::receiver::Writes;
-use self::repeats::Repeats;
 use self::strobe::Stray;
 use crate::instruction::Width;
 use crate::lcd::module::Module;
@@ -43,6 +43,8 @@ pub struct Bus {
     floatable: Pins,
     detector: Detector,
     receiver: Receiver,
+    /// Those of the latest run of polls. It is kept for its memory.
+    run: Vec<PollStrobe>,
 }
 
 impl Bus {
@@ -53,6 +55,7 @@ impl Bus {
             floatable: setup.floatable(),
             detector: Detector::new(setup.wired.has(Pin::Vdd)),
             receiver: Receiver::new(setup, options),
+            run: Vec::new(),
         }
     }
 
@@ -104,16 +107,14 @@ impl Bus {
         });
         let mut rest = changes;
         while let [change, later @ ..] = rest {
-            if repeats::shows_busy(before)
-                && before.is_followed_by_pulse_of_e_alone(rest)
-                && let ([.., last], later) =
-                    rest.split_at(self.read_repeats(before, rest, listener))
-            {
-                (before, rest) = (last, later);
-                continue;
-            }
+            let ends_poll = before.high.has(Pin::E) && polls::may_open_run(change);
             self.step(before, change, listener);
             (before, rest) = (change, later);
+            if ends_poll
+                && let ([.., last], later) = rest.split_at(self.fold_polls(before, rest, listener))
+            {
+                (before, rest) = (last, later);
+            }
         }
     }
 
@@ -133,9 +134,10 @@ impl Bus {
         });
     }
 
-    /// Takes any [`Repeats`] that `changes` open with, and returns how many changes they are.
+    /// Takes the polls that can be folded at the start of `changes`, and returns how many changes
+    /// they are. A status read has just ended with `before`.
     #[inline(never)]
-    fn read_repeats(
+    fn fold_polls(
         &mut self,
         before: &PinChange,
         changes: &[PinChange],
@@ -144,22 +146,41 @@ impl Bus {
         let Some(lead_in) = self.detector.lead_in(before) else {
             return 0;
         };
-        let Some(executing) = self.receiver.still_busy_in(lead_in.previous) else {
+        if !self.receiver.is_between_busy_polls(lead_in.previous) {
+            return 0;
+        }
+        let width = self.width();
+        let changes = &changes[..changes.len().min(listener.foldable_changes())];
+        let next_marked = self.detector.marked.front().map(|marked| marked.fall);
+        polls::find_run(before, changes, width, next_marked, &mut self.run);
+        let strobes = &self.run[..self.run.len().saturating_sub(width.strobes_in_byte())];
+        let Some((first, last)) = strobes.first().zip(strobes.last()) else {
             return 0;
         };
-        let repeats = Repeats {
-            edges: self.detector.pass_over_plain_pulses(before, changes),
+        let changes = &changes[..last.changes];
+        let pairs = std::iter::once(before).chain(changes).zip(changes);
+        let mut data_moves =
+            pairs.filter(|(one, next)| next.moved_from(one).intersects(Pins::DATA));
+        let holds = &mut self.receiver.holds;
+        if let Some((_, moved)) = data_moves.next() {
+            if moved.at >= first.pulse.to {
+                holds.forget_read();
+            }
+            holds.step(moved.at, Pins::DATA, listener);
+            let last_move = data_moves.last().map_or(moved.at, |(_, it)| it.at);
+            self.detector.note_data_set(last_move);
+        }
+        holds.forget_read();
+        listener.folded_polls(&FoldedPolls {
+            changes,
+            width,
+            strobes,
             lead_in,
-            executing,
-            module: &self.receiver.module,
-        };
-        let Some(last) = repeats.last_strobe() else {
-            return 0;
-        };
-        listener.repeats(&repeats);
-        let count = repeats.changes().len();
-        self.receiver.take_last_repeat(&last);
-        count
+        });
+        self.detector.pass_over(strobes.len(), last.pulse);
+        let last_flag = &strobes[strobes.len() - width.strobes_in_byte()];
+        self.receiver.note_still_busy(last_flag.pulse.from);
+        changes.len()
     }
 
     #[inline(always)]

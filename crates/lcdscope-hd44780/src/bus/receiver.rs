@@ -102,32 +102,42 @@ impl Receiver {
         pulse.read_as(lane.interpreter.next_part(), lane.executing)
     }
 
-    /// What the first controller was busy with in the pulse `poll`, if that showed the flag set,
-    /// and if another like it would be one whole byte, taken as it stands.
+    /// Whether the `last` strobe ended a poll of the first controller that showed it still busy,
+    /// and another such poll would be taken as it stands.
     #[inline(always)]
-    pub fn still_busy_in(&self, poll: Interval) -> Option<&Executing> {
+    pub fn is_between_busy_polls(&self, last: Interval) -> bool {
         let [lane, _] = &self.lanes;
-        let executing = lane.executing.as_ref()?;
-        let showed_busy =
-            executing.last_seen_busy == Some(poll.from) && executing.seen_ready.is_none();
-        (showed_busy && self.takes_polls_whole()).then_some(executing)
+        let flag_rise = match lane.interpreter.next_part() {
+            Part::Whole => Some(last.from),
+            Part::High => lane.high_strobe.map(|first| first.rise),
+            Part::Low => None,
+        };
+        let showed_busy = lane.executing.as_ref().is_some_and(|executing| {
+            executing.last_seen_busy == flag_rise && executing.seen_ready.is_none()
+        });
+        flag_rise.is_some() && showed_busy && self.takes_polls_as_they_stand()
+    }
+
+    #[inline(always)]
+    fn takes_polls_as_they_stand(&self) -> bool {
+        let [lane, _] = &self.lanes;
+        let is_special =
+            self.behind_bridge || lane.is_out_of_step || lane.interpreter.has_dialect();
+        lane.high_doubt.is_none() && !is_special
     }
 
     /// Whether a poll of the first controller would be one whole byte, taken as it stands.
     #[inline(always)]
     fn takes_polls_whole(&self) -> bool {
-        let [lane, _] = &self.lanes;
-        let is_whole = lane.interpreter.next_part() == Part::Whole && lane.high_doubt.is_none();
-        let is_special =
-            self.behind_bridge || lane.is_out_of_step || lane.interpreter.has_dialect();
-        is_whole && !is_special
+        self.width() == Width::Eight && self.takes_polls_as_they_stand()
     }
 
-    /// The last of some repeats leaves all that they would have.
+    /// A poll that was folded showed the first controller busy, in a strobe with this `rise`.
     #[inline(always)]
-    pub fn take_last_repeat(&mut self, strobe: &Strobe) {
-        self.lanes[0].note_busy_flag(strobe);
-        self.holds.start(strobe);
+    pub fn note_still_busy(&mut self, rise: Time) {
+        if let Some(executing) = &mut self.lanes[0].executing {
+            executing.last_seen_busy = Some(rise);
+        }
     }
 
     #[cold]

@@ -95,7 +95,7 @@ impl PulseFinder {
             self.step(before, change, found);
             (before, rest) = (change, later);
             if self.moved.is_empty() && is_ready_to_poll(change) {
-                rest = &rest[self.read_repeats(change, rest, found)..];
+                rest = &rest[self.read_polls(change, rest, found)..];
             }
         }
         self.now = changes.last().copied();
@@ -104,7 +104,7 @@ impl PulseFinder {
     /// A pulse has just ended with the change `last`. Takes the polls that follow it with nothing
     /// else moving, and returns how many of `changes` they are.
     #[inline(always)]
-    fn read_repeats(
+    fn read_polls(
         &mut self,
         last: &PinChange,
         changes: &[PinChange],
@@ -115,8 +115,13 @@ impl PulseFinder {
         let Some(last_fall) = self.lanes[0].last_fall.as_mut().filter(|_| is_plain) else {
             return 0;
         };
-        let edges = last.pulses_of_e_alone(changes, None);
         let enable = Pin::E.mask();
+        let has_levels = |it: &PinChange, high| (it.high, it.unknown) == (high, last.unknown);
+        let is_of_enable_alone = |[rise, fall]: &&[PinChange; 2]| {
+            has_levels(rise, last.high | enable) && has_levels(fall, last.high)
+        };
+        let (pairs, _) = changes.as_chunks();
+        let edges = &pairs[..pairs.iter().take_while(is_of_enable_alone).count()];
         let mut previous = *last_fall;
         found.extend(edges.iter().map(|[rise, fall]| {
             let pulse = UnderWay {

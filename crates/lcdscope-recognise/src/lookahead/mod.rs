@@ -127,7 +127,7 @@ impl Lookahead {
         let pulses = &mut *self.pulses;
         let mut index = self.marked;
         while index < end {
-            if let count @ 1.. = self.losses.harmless_polls(&pulses[index..end]) {
+            if let count @ 1.. = self.losses.pass_over_polls(&pulses[index..end]) {
                 index += count;
                 continue;
             }

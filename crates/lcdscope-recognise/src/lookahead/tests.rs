@@ -1,4 +1,4 @@
-//! The look-ahead and the bus both take short cuts through plain polls. Neither may show.
+//! The look-ahead takes short cuts through plain polls. They must not show.
 
 use lcdscope_hd44780::{
     Bus, DecodeOptions, Hold, Listener, Module, Pin, Pins, Start, StartReason, Strobe, Transfer,
@@ -109,25 +109,11 @@ fn hear(seed: u64, takes_short_cuts: bool) -> (Vec<String>, usize) {
         .iter()
         .filter(|it| it.is_plain_poll)
         .count();
-    let unmarked = |pulse: &SeenPulse| Marked {
-        fall: pulse.fall,
-        controller: pulse.controller,
-        marks: Marks::default(),
-    };
-    let mut every_pulse: Vec<Marked> = lookahead.pulses.iter().map(unmarked).collect();
     for pulse in lookahead.pulses.iter_mut() {
         pulse.is_plain_poll &= takes_short_cuts;
     }
     let mut marks = Vec::new();
     lookahead.finish(changes[changes.len() - 1].at, &mut marks);
-    if !takes_short_cuts {
-        // The bus takes none through a pulse that has marks, even if they are empty.
-        for pulse in &mut every_pulse {
-            let own = marks.iter().find(|marked| marked.fall == pulse.fall);
-            pulse.marks = own.map(|marked| marked.marks).unwrap_or_default();
-        }
-        marks = every_pulse;
-    }
     let first = Bus::new(&setup, &DecodeOptions::default());
     let mut heard = Heard::default();
     for mut bus in [first.second_reading(), first] {

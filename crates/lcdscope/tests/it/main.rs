@@ -21,6 +21,7 @@ mod driver;
 mod fair_marks;
 #[cfg(feature = "sim")]
 mod firmware;
+mod folding;
 mod formats;
 #[cfg(feature = "sim")]
 mod generated;
@@ -33,7 +34,6 @@ mod live;
 mod mishaps;
 mod mutation;
 mod outputs;
-mod repeats;
 #[cfg(feature = "sim")]
 mod simulator;
 mod snapshots;

@@ -5,7 +5,6 @@ mod traced;
 use std::ops::Range;
 
 use lcdscope_core::{Interval, Span, Time};
-use lcdscope_hd44780::Repeats;
 
 use super::advice::Advice;
 use super::busy_wait::{BusyWait, BusyWaits};
@@ -183,12 +182,6 @@ impl Tally {
     #[inline]
     pub fn satisfied(&mut self) {
         self.checked += 1;
-    }
-
-    /// The same for each of some repeats.
-    #[inline]
-    pub fn satisfied_by_each(&mut self, repeats: &Repeats<'_>) {
-        self.checked += repeats.count() as u64;
     }
 
     /// The same for one case, which counts only if the profile limits it.
@@ -374,7 +367,7 @@ impl Tally {
         }
         let [case, ..] = &self.cases;
         if all.count == 0 || all.least < case.routine_from {
-            return false;
+            return all.count == 0;
         }
         let Some(limit) = case.limit else { return true };
         let margin = all.least - limit;

@@ -78,7 +78,7 @@ impl Lane {
 /// The byte ends with the pulse at `index`.
 #[cold]
 fn mark_extended(pulses: &mut [SeenPulse], index: usize, width: Width) {
-    let count = if width == Width::Four { 2 } else { 1 };
+    let count = width.strobes_in_byte();
     for pulse in pulses[..=index].iter_mut().rev().take(count) {
         pulse.is_extended = true;
     }
@@ -104,7 +104,12 @@ impl Intent {
     #[inline]
     pub fn pass_over_polls(&mut self, pulses: &[SeenPulse]) -> usize {
         let [lane, _] = &mut self.lanes;
-        if lane.interpreter.width() != Width::Eight {
+        let width = lane.interpreter.width();
+        // A change of R/W may show a slip on a 4-bit bus.
+        let is_amid_polls = lane.interpreter.next_part() == Part::High
+            && lane.control == Some(Pin::Rw.mask())
+            && !lane.is_waking;
+        if width == Width::Four && !is_amid_polls {
             return 0;
         }
         let mut last_width = lane.width;
@@ -117,11 +122,16 @@ impl Intent {
                 && !self.glitches.as_ref().is_some_and(may_be_glitch)
         };
         let count = pulses.array_windows().take_while(is_plain).count();
+        let count = count & !(width.strobes_in_byte() - 1);
         if let Some(last) = pulses[..count].last() {
             lane.control = Some(last.control());
             lane.width = last.width();
             lane.fall = Some(last.fall);
-            lane.run = 0;
+            lane.run = if width == Width::Four {
+                lane.run + count
+            } else {
+                0
+            };
         }
         count
     }

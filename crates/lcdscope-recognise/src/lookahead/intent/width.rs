@@ -13,7 +13,7 @@ pub(super) fn correction(
     before: Width,
     has_low_lines: bool,
 ) -> Option<Correction> {
-    let strobes = strobes_in_byte(before);
+    let strobes = before.strobes_in_byte();
     let mut own = std::iter::once(around.pulse).chain(around.before());
     let is_sure = |pulse: &SeenPulse| pulse.marks.doubt.is_none() && pulse.marks.stray.is_none();
     let writes: Vec<&SeenPulse> = around.after().filter(|next| !next.is_read()).collect();
@@ -95,11 +95,7 @@ pub(super) fn raise_rs(pulses: &mut [SeenPulse], index: usize, width: Width) {
     let own = pulses[..=index]
         .iter_mut()
         .filter(|pulse| pulse.controller == controller);
-    for pulse in own.rev().take(strobes_in_byte(width)) {
+    for pulse in own.rev().take(width.strobes_in_byte()) {
         pulse.levels |= Pin::Rs.mask();
     }
-}
-
-fn strobes_in_byte(width: Width) -> usize {
-    if width == Width::Four { 2 } else { 1 }
 }

@@ -72,11 +72,11 @@ impl Lane {
         }
     }
 
-    /// Whether it is sure of an 8-bit bus, so that a poll leaves it as it is.
+    /// Whether it is sure of the bus and between two bytes, so that a poll leaves it as it is.
     #[inline]
     fn is_at_rest(&self) -> bool {
         let pulses_to_count = self.doubted_ahead + self.wake_up_left + self.bytes_to_prove_start;
-        self.interpreter.width() == Width::Eight && self.recovery.is_none() && pulses_to_count == 0
+        self.interpreter.next_part() != Part::Low && self.recovery.is_none() && pulses_to_count == 0
     }
 
     /// Follows a byte that has been paired, towards being sure again or away from it.
@@ -134,17 +134,24 @@ impl LossFinder {
         }
     }
 
-    /// How many of the first of `pulses` are polls that need no mark, and would change nothing.
+    /// Takes in the whole polls that `pulses` open with, as far as they need no mark, and returns
+    /// how many pulses they are.
     #[inline]
-    pub fn harmless_polls(&self, pulses: &[SeenPulse]) -> usize {
-        let [lane, _] = &self.lanes;
+    pub fn pass_over_polls(&mut self, pulses: &[SeenPulse]) -> usize {
+        let [lane, _] = &mut self.lanes;
         if !lane.is_at_rest() {
             return 0;
         }
         // The shortest pulse matters only at a coarse rate, at which any pulse may be spoilt.
         let is_harmless =
             |pulse: &&SeenPulse| pulse.is_plain_poll && !self.sampling.may_spoil(pulse);
-        pulses.iter().take_while(is_harmless).count()
+        let count = pulses.iter().take_while(is_harmless).count();
+        if lane.interpreter.width() == Width::Eight {
+            return count;
+        }
+        let (polls, _) = pulses[..count].as_chunks();
+        lane.inner_gap = polls.last().map(|[_, low]| low.gap).or(lane.inner_gap);
+        2 * polls.len()
     }
 
     /// Marks the pulse at `index`, and may put doubt on those just before it.

@@ -1,10 +1,10 @@
-//! Runs of identical polls are taken at once, and threads share the pass. Neither may show.
+//! Runs of identical polls are folded, and threads share the pass. Neither may show.
 
 use lcdscope::Checker;
 use lcdscope_capture::{OpenOptions, Threads, open_bytes};
 use lcdscope_check::{Report, Settings, TargetSettings, check_with};
-use lcdscope_core::{Capture, Change, Emitter, Ending, Error, Source};
-use lcdscope_hd44780::{Hold, Listener, Module, PinChange, Pins, Repeats, Strobe, Transfer};
+use lcdscope_core::{Capture, Error};
+use lcdscope_hd44780::{FoldedPolls, Listener, Width};
 use lcdscope_report::json::{self, SavedReport};
 use lcdscope_report::plots::Plots;
 use lcdscope_report::{html, text};
@@ -12,51 +12,26 @@ use lcdscope_testkit::{Bus, Timing};
 
 use crate::support::check;
 
-const TRIALS: u64 = 36;
+const TRIALS: u64 = 48;
 /// The start is held back and rid of idle changes, so the trouble comes after this many bytes.
 const SOUND_BYTES: usize = 180;
 const PROFILES: [&str; 3] = ["hd44780u-5v", "ks0066u-3v", "st7066u-5v"];
 /// From one that loses pulses to one that loses nothing.
 const RATES: [u64; 5] = [1_300_000, 4_000_000, 12_000_000, 24_000_000, 100_000_000];
 
-/// Gives each change twice. Nothing moves in the second, and so no two polls make a run.
-struct Stuttering(Capture);
-
-impl Source for Stuttering {
-    fn read(self: Box<Self>, wanted: &[usize], out: &mut Emitter<'_>) -> Result<Ending, Error> {
-        self.0.read(wanted, &mut |changes: &[Change]| {
-            let twice: Vec<Change> = changes.iter().flat_map(|&it| [it, it]).collect();
-            out.pass_on(&twice)
-        })
-    }
+/// Lets polls be folded or not, and counts those that are: on 8 bits, and on 4.
+struct Folding {
+    is_allowed: bool,
+    polls: [usize; 2],
 }
 
-#[derive(Default)]
-struct Heard {
-    events: Vec<String>,
-    repeats: usize,
-}
-
-impl Listener for Heard {
-    fn strobe(&mut self, strobe: &Strobe) {
-        self.events.push(format!("{strobe:?}"));
+impl Listener for Folding {
+    fn foldable_changes(&self) -> usize {
+        if self.is_allowed { usize::MAX } else { 0 }
     }
 
-    fn transfer(&mut self, transfer: &Transfer, _: &Module) {
-        self.events.push(format!("{transfer:?}"));
-    }
-
-    fn hold(&mut self, hold: &Hold<'_>) {
-        self.events.push(format!("{hold:?}"));
-    }
-
-    fn change(&mut self, change: &PinChange, moved: Pins) {
-        self.events.push(format!("{change:?} {moved:?}"));
-    }
-
-    fn repeats(&mut self, repeats: &Repeats<'_>) {
-        self.repeats += repeats.count();
-        self.repeats_singly(repeats);
+    fn folded_polls(&mut self, polls: &FoldedPolls<'_>) {
+        self.polls[usize::from(polls.width == Width::Four)] += polls.count();
     }
 }
 
@@ -72,11 +47,11 @@ fn upset(bus: &mut Bus, status: u8, random: &mut fastrand::Rng) {
         5 => bus.then_data(20.0 * random.f64(), random.u8(..)),
         _ => bus.gap(1e5 * random.f64()),
     };
-    bus.strobe(false, true, status).with(|it| *it = usual);
+    bus.transfer(false, true, status).with(|it| *it = usual);
 }
 
 fn polling_driver(random: &mut fastrand::Rng) -> Bus {
-    let mut bus = Bus::eight_bit();
+    let mut bus = [Bus::eight_bit, Bus::four_bit][random.usize(..2)]();
     bus.start_up();
     let usual = Timing {
         high: [260.0, 500.0, 1_000.0][random.usize(..3)],
@@ -103,11 +78,11 @@ fn polling_driver(random: &mut fastrand::Rng) -> Bus {
             if is_late && random.u16(..1_000) < upsets_in_a_thousand {
                 upset(&mut bus, 0x80 | address, random);
             }
-            bus.strobe(false, true, 0x80 | address);
+            bus.transfer(false, true, 0x80 | address);
         }
         let gives_up = is_late && random.u8(..60) == 0;
         if !gives_up {
-            bus.strobe(false, true, address);
+            bus.transfer(false, true, address);
         }
     }
     bus
@@ -121,19 +96,19 @@ fn open(file: &str, threads: Threads) -> Capture {
     open_bytes("bus", file.into(), &options).unwrap()
 }
 
-fn judge(capture: Capture, profile: &str) -> (Report, Heard) {
+fn judge(capture: Capture, profile: &str, is_allowed: bool) -> (Report, [usize; 2]) {
     let settings = Settings {
         profile: Some(profile.into()),
         ..Settings::default()
     };
     let no_file = |_: &_| Err(Error::missing("no file"));
-    let mut options = settings
-        .resolve(&TargetSettings::default(), no_file)
-        .unwrap();
-    options.keeps_stretches = true;
-    let mut heard = Heard::default();
-    let report = check_with(capture, &options, Some(&mut heard)).unwrap();
-    (report, heard)
+    let options = settings.resolve(&TargetSettings::default(), no_file);
+    let mut folding = Folding {
+        is_allowed,
+        polls: [0; 2],
+    };
+    let report = check_with(capture, &options.unwrap(), Some(&mut folding));
+    (report.unwrap(), folding.polls)
 }
 
 fn in_every_form(report: &Report) -> [String; 3] {
@@ -145,8 +120,8 @@ fn in_every_form(report: &Report) -> [String; 3] {
 }
 
 #[test]
-fn polls_come_to_the_same_at_once_on_threads_as_singly_on_one() {
-    let mut repeats_after_the_start = 0;
+fn polls_come_to_the_same_folded_on_threads_as_singly_on_one() {
+    let mut folded = [0; 2];
     for seed in 0..TRIALS {
         let mut random = fastrand::Rng::with_seed(seed);
         let wave = polling_driver(&mut random).wave();
@@ -155,26 +130,16 @@ fn polls_come_to_the_same_at_once_on_threads_as_singly_on_one() {
             None => wave.vcd(),
         };
         let profile = PROFILES[random.usize(..PROFILES.len())];
-        let (report, heard) = judge(open(&file, Threads::Allowed), profile);
-
-        let plain = open(&file, Threads::Forbidden);
-        let stuttering = Capture::new("bus", plain.header.clone(), Box::new(Stuttering(plain)));
-        let (expected, heard_singly) = judge(stuttering, profile);
-
-        repeats_after_the_start += heard.repeats - heard_singly.repeats;
-        assert_eq!(heard.events.len(), heard_singly.events.len(), "seed {seed}");
-        for (event, expected) in heard.events.iter().zip(&heard_singly.events) {
-            assert_eq!(event, expected, "seed {seed}");
-        }
+        let (report, polls) = judge(open(&file, Threads::Allowed), profile, true);
+        let (expected, none) = judge(open(&file, Threads::Forbidden), profile, false);
+        assert_eq!(none, [0; 2]);
+        folded = [folded[0] + polls[0], folded[1] + polls[1]];
         for (form, expected) in in_every_form(&report).iter().zip(in_every_form(&expected)) {
             let difference = form.lines().zip(expected.lines()).find(|(a, b)| a != b);
             assert!(*form == expected, "seed {seed}: {difference:?}");
         }
     }
-    assert!(
-        repeats_after_the_start > 50_000,
-        "{repeats_after_the_start}"
-    );
+    assert!(folded.iter().all(|&polls| polls > 5_000), "{folded:?}");
 }
 
 #[test]
