@@ -33,6 +33,7 @@ mod report;
 mod rule;
 mod rules;
 mod settings;
+pub mod steps;
 pub mod toml_text;
 mod trials;
 mod verdict;

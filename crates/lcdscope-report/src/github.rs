@@ -54,6 +54,10 @@ pub fn render(report: &Report, is_inconclusive_allowed: bool) -> String {
     if let Some(baseline) = report.broken_baseline() {
         annotate(Level::Error, "baseline", baseline.differences.clone(), &[]);
     }
+    for outcome in (report.scenarios.iter()).filter(|it| it.verdict != Verdict::Pass) {
+        let lines = [vec![outcome.name.clone()], outcome.lines()].concat();
+        annotate(level_of(outcome.verdict), "scenario", lines, &[]);
+    }
     for worded in Worded::causes(report) {
         let level = match worded.result.verdict {
             RuleVerdict::Warning if worded.weight() == Verdict::Pass => Level::Warning,

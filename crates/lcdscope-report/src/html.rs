@@ -101,6 +101,8 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         .baseline
         .as_ref()
         .map(|baseline| json!({ "file": baseline.file, "differences": baseline.differences }));
+    let scenarios = (report.scenarios.iter())
+        .map(|it| json!({ "name": it.name, "verdict": it.verdict, "lines": it.lines() }));
     let soak = report
         .soak
         .as_ref()
@@ -117,6 +119,7 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         "notes": summary::notes(report),
         "findings": findings,
         "baseline": baseline,
+        "scenarios": scenarios.collect::<Vec<_>>(),
         "screen": { "plot": plots.get(Plot::Screen), "rows": report.screen.rows },
         "meant_screen": {
             "plot": plots.get(Plot::MeantScreen),

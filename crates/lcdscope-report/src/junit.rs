@@ -42,6 +42,15 @@ pub fn render(report: &Report, is_inconclusive_allowed: bool) -> Result<String> 
         };
         suite.add_test_case(case(&name, "baseline", status, &baseline.differences));
     }
+    for outcome in &report.scenarios {
+        let status = match outcome.verdict {
+            Verdict::Pass => TestCaseStatus::success(),
+            Verdict::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
+            Verdict::Inconclusive if is_inconclusive_allowed => TestCaseStatus::skipped(),
+            Verdict::Inconclusive => TestCaseStatus::non_success(NonSuccessKind::Error),
+        };
+        suite.add_test_case(case(&name, &outcome.name, status, &outcome.lines()));
+    }
     if report.capture.cut_short {
         let status = TestCaseStatus::non_success(NonSuccessKind::Error);
         let lines = ["the recording was cut short".to_owned()];

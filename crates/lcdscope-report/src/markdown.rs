@@ -37,6 +37,11 @@ pub fn render(report: &Report) -> String {
         ));
         blocks.push(code(&baseline.differences));
     }
+    for outcome in &report.scenarios {
+        let (name, verdict) = (escape(&outcome.name), outcome.verdict.id());
+        blocks.push(format!("### Scenario {name}: {verdict}"));
+        blocks.push(code(&outcome.lines()));
+    }
 
     blocks.push("### Rules".to_owned());
     let rows = rules::rule_rows(report).into_iter().map(|(_, cells)| cells);

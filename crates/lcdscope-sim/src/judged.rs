@@ -153,6 +153,7 @@ impl JudgedFirmware {
             clock: target.clock,
             is_clock_assumed: self.clocks.is_some(),
             passing_clocks: self.clocks.as_ref().map(passing).unwrap_or_default(),
+            shows_text_later: false,
         });
         locate(&self.board, report, is_file)?;
         let Some(clocks) = &self.clocks else {

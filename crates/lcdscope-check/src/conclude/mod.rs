@@ -130,6 +130,7 @@ pub(crate) fn report(
             .collect(),
         soak: None,
         baseline: None,
+        scenarios: Vec::new(),
     };
     report.notes.extend(remarks::on_settings(&report, options));
     if header.lacks_unit {

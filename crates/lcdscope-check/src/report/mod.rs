@@ -19,6 +19,7 @@ use crate::measure::stretches::Stretches;
 use crate::measure::volts::TraceSummary;
 use crate::profile::limits::Profile;
 use crate::rules::RuleId;
+use crate::steps::Outcome;
 use crate::verdict::Verdict;
 
 /// All that one capture came to.
@@ -67,6 +68,8 @@ pub struct Report {
     pub soak: Option<Soak>,
     /// If it was compared with one.
     pub baseline: Option<BaselineOutcome>,
+    /// Each list of steps that was played.
+    pub scenarios: Vec<Outcome>,
     /// Things that break no rule, and that the capture's owner would want to know.
     pub notes: Vec<Prose>,
     /// What the driver sent.
@@ -106,6 +109,8 @@ pub struct SimulatedTarget {
     /// Where it fails at some of the usual clocks, and the real one is not known: the others,
     /// fastest first.
     pub passing_clocks: Vec<Rate>,
+    /// The run ended with nothing to see, and a longer one shows text.
+    pub shows_text_later: bool,
 }
 
 /// A setting that is not known, and so was tried with each value that it may have.
@@ -214,6 +219,11 @@ impl Report {
             .iter()
             .filter(lacks_volts)
             .map(|result| result.id)
+    }
+
+    /// The scenarios that came to `verdict`.
+    pub fn scenarios_with(&self, verdict: Verdict) -> impl Iterator<Item = &Outcome> {
+        (self.scenarios.iter()).filter(move |outcome| outcome.verdict == verdict)
     }
 
     /// The baseline, if the capture differs from it.

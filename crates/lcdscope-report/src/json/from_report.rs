@@ -1,5 +1,6 @@
 //! From a report to its saved form.
 
+use lcdscope_check::steps::Outcome;
 use lcdscope_check::{
     Busy, Estimate, Finding, Instructions, Listed, MatrixRow, Measured, Occurrence, OpenSetting,
     PastScreen, PinLevels, Pmp, Profile, Report, RuleId, RuleResult, Soak, SourcePlace,
@@ -92,6 +93,7 @@ impl From<&Report> for SavedReport {
                 file: baseline.file,
                 differences: baseline.differences,
             }),
+            scenarios: report.scenarios.iter().map(scenario).collect(),
             notes: summary::notes(report),
             instructions: (&report.instructions).into(),
         }
@@ -313,5 +315,15 @@ fn soak(soak: &Soak) -> v1::Soak {
         inconclusive: soak.inconclusive,
         reported_run: soak.reported_run,
         worst: worst.collect(),
+    }
+}
+
+fn scenario(outcome: &Outcome) -> v1::Scenario {
+    v1::Scenario {
+        name: outcome.name.clone(),
+        verdict: outcome.verdict,
+        message: outcome.sentence.clone(),
+        flags: outcome.flags.clone(),
+        timeline: outcome.timeline.clone(),
     }
 }

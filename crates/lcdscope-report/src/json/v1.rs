@@ -44,6 +44,8 @@ pub struct SavedReport {
     pub(crate) soak: Option<Soak>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) baseline: Option<Baseline>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) scenarios: Vec<Scenario>,
     pub(crate) notes: Vec<String>,
     pub(crate) instructions: Instructions,
 }
@@ -284,6 +286,15 @@ pub(crate) struct SoakWorst {
     pub run: u64,
     #[serde(flatten)]
     pub measured: Measured,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Scenario {
+    pub name: String,
+    pub verdict: Verdict,
+    pub message: String,
+    pub flags: Vec<String>,
+    pub timeline: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -68,6 +68,7 @@ fn verdicts_reason(report: &Report) -> String {
         wanted.map(|cause| cause.result.id.to_string()).collect()
     };
     let mut deciding = named(&|cause| cause.weight() == report.verdict);
+    deciding.extend(scenario_names(report, report.verdict));
     match report.verdict {
         Verdict::Fail => {
             deciding.extend(report.broken_baseline().map(|_| "its baseline".to_owned()));
@@ -90,6 +91,11 @@ fn verdicts_reason(report: &Report) -> String {
             ),
         },
     }
+}
+
+fn scenario_names(report: &Report, verdict: Verdict) -> impl Iterator<Item = String> {
+    let outcomes = report.scenarios_with(verdict);
+    outcomes.map(|outcome| format!("the scenario \"{}\"", outcome.name))
 }
 
 /// Why the verdict is what it is: "tw fails; 1 warning".
@@ -123,12 +129,18 @@ pub(crate) fn reasons_after_lead(report: &Report) -> String {
     } else {
         "rules hold"
     };
+    let scenarios_that = |verdict, what: &str| {
+        let names: Vec<String> = scenario_names(report, verdict).collect();
+        (!names.is_empty()).then(|| format!("it {what} {}", listed(&names)))
+    };
     let clauses = [
         rules_that("fails", "fail", |result| result.weight() == Verdict::Fail),
         say_if(
             report.broken_baseline().is_some(),
             "the capture differs from its baseline",
         ),
+        scenarios_that(Verdict::Fail, "fails"),
+        scenarios_that(Verdict::Inconclusive, "cannot settle"),
         rules_that(UNSETTLED, UNSETTLED, |result| {
             result.weight() == Verdict::Inconclusive
         }),

@@ -30,6 +30,7 @@ pub fn render(report: &Report, detail: Detail) -> String {
         finding(&mut page, &worded, report.setup.wired);
     }
     baseline(&mut page, report);
+    scenarios(&mut page, report);
     match detail {
         Detail::Brief => brief::tightest_margins(&mut page, report),
         Detail::Full => full::tables(&mut page, report),
@@ -104,6 +105,22 @@ fn finding(page: &mut Page, worded: &Worded<'_>, wired: Pins) {
             &label,
             &consequence.sentence,
         );
+    }
+}
+
+fn scenarios(page: &mut Page, report: &Report) {
+    for outcome in &report.scenarios {
+        let opening = format!("{}[scenario]", outcome.verdict.id());
+        page.gap();
+        page.styled(&[
+            (style_of(outcome.verdict.into()), &opening),
+            (BOLD, &format!(": {}", outcome.name)),
+        ]);
+        page.labelled(PLAIN, "  ", &outcome.sentence);
+        page.indented(&outcome.timeline);
+        for flag in &outcome.flags {
+            page.labelled(BOLD, "  note: ", flag);
+        }
     }
 }
 

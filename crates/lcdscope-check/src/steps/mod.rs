@@ -1,0 +1,5 @@
+//! Tests of what a program does over time.
+
+mod outcome;
+
+pub use self::outcome::Outcome;
