@@ -135,7 +135,10 @@ pub enum Phrase {
 
 /// A note or a way out. Make one from plain text, or with [`prose!`](crate::prose!).
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Prose(Vec<Phrase>);
+pub struct Prose {
+    phrases: Vec<Phrase>,
+    is_aside: bool,
+}
 
 /// Joins text, [`Setting`]s, [`Action`]s and [`Mention`]s into [`Prose`].
 ///
@@ -155,13 +158,26 @@ macro_rules! prose {
 impl Prose {
     /// These words, and then `more`.
     pub fn then(mut self, more: impl Into<Self>) -> Self {
-        self.0.extend(more.into().0);
+        self.phrases.extend(more.into().phrases);
         self
+    }
+
+    /// The same words as an aside: a note that is true of most runs, which a short report omits.
+    pub fn aside(self) -> Self {
+        Self {
+            is_aside: true,
+            ..self
+        }
+    }
+
+    /// See [`aside`](Self::aside).
+    pub fn is_aside(&self) -> bool {
+        self.is_aside
     }
 
     /// In order.
     pub fn phrases(&self) -> &[Phrase] {
-        &self.0
+        &self.phrases
     }
 
     /// The words, with each mention as `spell` gives it.
@@ -170,7 +186,7 @@ impl Prose {
             Phrase::Text(text) => text.clone(),
             Phrase::Mention(mention) => spell(mention),
         };
-        self.0.iter().map(spell_phrase).collect()
+        self.phrases.iter().map(spell_phrase).collect()
     }
 }
 
@@ -189,7 +205,10 @@ impl fmt::Display for Prose {
 
 impl From<String> for Prose {
     fn from(text: String) -> Self {
-        Self(vec![Phrase::Text(text)])
+        Self {
+            phrases: vec![Phrase::Text(text)],
+            is_aside: false,
+        }
     }
 }
 
@@ -201,7 +220,10 @@ impl From<&str> for Prose {
 
 impl From<Mention> for Prose {
     fn from(mention: Mention) -> Self {
-        Self(vec![Phrase::Mention(mention)])
+        Self {
+            phrases: vec![Phrase::Mention(mention)],
+            is_aside: false,
+        }
     }
 }
 

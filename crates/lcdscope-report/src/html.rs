@@ -13,7 +13,7 @@ use serde_json::json;
 
 use crate::explorer;
 use crate::phrases::finding::Worded;
-use crate::phrases::{headroom, rules, summary};
+use crate::phrases::{headroom, rules, screens, summary};
 use crate::plots::{Plot, Plots};
 
 /// A set of templates.
@@ -120,15 +120,9 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         "findings": findings,
         "baseline": baseline,
         "scenarios": scenarios.collect::<Vec<_>>(),
-        "screen": { "plot": plots.get(Plot::Screen), "rows": report.screen.rows },
-        "meant_screen": {
-            "plot": plots.get(Plot::MeantScreen),
-            "captions": [summary::TAKEN_SCREEN, summary::MEANT_SCREEN],
-        },
-        "module_screen": {
-            "plot": plots.get(Plot::ModuleScreen),
-            "caption": summary::MODULE_SCREEN,
-        },
+        "screens": screen_figures(report, plots),
+        "rows": report.screen.rows,
+        "caveat": screens::caveat(report),
         "margins": plots.get(Plot::Margins),
         "edges": plots.get(Plot::Edges),
         "timeline": plots.get(Plot::Timeline),
@@ -148,6 +142,16 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         "total": report.instructions.total,
     });
     fill(&ENGINE, "report.html", &values)
+}
+
+/// The caption and the plot of each screen.
+fn screen_figures<'a>(report: &Report, plots: &'a Plots) -> Vec<(Option<&'static str>, &'a str)> {
+    let kinds = [Plot::Screen, Plot::MeantScreen, Plot::ModuleScreen];
+    let drawn = kinds.into_iter().filter_map(|kind| plots.get(kind));
+    let captions = screens::captioned(report)
+        .into_iter()
+        .map(|(caption, _)| caption);
+    captions.zip(drawn).collect()
 }
 
 /// The section on a rule that measured something.

@@ -4,7 +4,7 @@ use lcdscope_check::{MatrixRow, Report};
 use lcdscope_core::text::{joined, printable};
 
 use crate::phrases::finding::Worded;
-use crate::phrases::{headroom, rules, summary};
+use crate::phrases::{headroom, rules, screens, summary};
 use crate::terminal::boxed;
 use crate::waveform;
 
@@ -31,10 +31,7 @@ pub fn render(report: &Report) -> String {
         blocks.push(code(&waveform::lines(result, report.setup.wired)));
     }
     if let Some(baseline) = report.broken_baseline() {
-        blocks.push(format!(
-            "### The capture differs from {}",
-            escape(&baseline.file)
-        ));
+        blocks.push(format!("### It differs from {}", escape(&baseline.file)));
         blocks.push(code(&baseline.differences));
     }
     for outcome in &report.scenarios {
@@ -64,10 +61,11 @@ pub fn render(report: &Report) -> String {
     ));
 
     blocks.push("### Screen".to_owned());
-    for (caption, screen) in summary::screens(report) {
+    for (caption, screen) in screens::captioned(report) {
         blocks.extend(caption.map(|caption| format!("{caption}:")));
         blocks.push(code(&boxed(screen)));
     }
+    blocks.extend(screens::caveat(report));
     blocks.push(list(
         summary::notes(report)
             .iter()

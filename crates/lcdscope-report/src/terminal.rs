@@ -184,6 +184,26 @@ impl Page {
         self.indented(boxed(screen));
     }
 
+    /// Screens under their captions, side by side where the page is wide enough.
+    pub(crate) fn screens(&mut self, screens: &[(Option<&str>, &Screen)]) {
+        const GUTTER: usize = 3;
+
+        let block = |(caption, screen): &(Option<&str>, &Screen)| -> Vec<String> {
+            let caption = caption.map(|caption| format!("{caption}:"));
+            caption.into_iter().chain(boxed(screen)).collect()
+        };
+        let blocks: Vec<Vec<String>> = screens.iter().map(block).collect();
+        let widest = blocks.iter().flatten().map(|it| it.chars().count()).max();
+        let width = widest.unwrap_or(0) + GUTTER;
+        for row in blocks.chunks((WIDTH / width).max(1)) {
+            for index in 0..row[0].len() {
+                let cells = row.iter().filter_map(|block| block.get(index));
+                let line: String = cells.map(|cell| format!("{cell:<width$}")).collect();
+                self.indented([line.trim_end()]);
+            }
+        }
+    }
+
     /// The text, with its colour codes.
     pub fn finish(self) -> String {
         self.0

@@ -14,11 +14,10 @@ fn report(text: String) -> Report {
     check(capture, &options.unwrap()).unwrap()
 }
 
-fn pages(report: &Report) -> [String; 4] {
+fn pages(report: &Report) -> [String; 3] {
     let plots = Plots::of(report).unwrap();
     let page = html::render(report, &plots).unwrap();
     [
-        plain(&text::render(report, text::Detail::Brief)),
         plain(&text::render(report, text::Detail::Full)),
         markdown::render(report),
         page,

@@ -34,7 +34,7 @@ pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
         "Simulated: an {mcu}{told} at {clock}{origin}, and a modelled module. The supply came up \
          {supply}."
     );
-    vec![note.into()]
+    vec![Prose::from(note).aside()]
 }
 
 pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> {
@@ -42,7 +42,7 @@ pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> 
     let carries_bus = |it: &&SerialClock| hookup.bridge().is_some() && hookup.pins().has(it.pin);
     if let Some(serial) = log.chip.serial_clocks.iter().find(carries_bus) {
         let (controller, clock) = (serial.controller, serial.rate);
-        notes.push(match hookup {
+        let note = match hookup {
             Hookup::I2c { .. } => prose![format!(
                 "The {controller}'s bits are timed from its rate registers, at {clock}. Slow \
                  edges make a real bus slower, and a start or a stop may differ by a clock, {}.",
@@ -53,7 +53,8 @@ pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> 
                  chip a byte may start up to a clock later, {}.",
                 clock.period()
             )],
-        });
+        };
+        notes.push(note.aside());
     }
     if matches!(hookup, Hookup::Memory(_)) {
         notes.push(prose![
@@ -105,10 +106,12 @@ fn on_ending(log: &Log, part: &Part) -> Vec<Prose> {
     let is_running = matches!(log.state, State::Running);
     if is_writing && is_running && log.awaited_pins.is_empty() {
         notes.push(prose![
-            format!("The firmware was still writing at the end, {}. ", log.end),
-            "What comes later is not judged: raise ",
+            format!(
+                "The firmware was still writing after {}. To judge more, raise ",
+                log.end
+            ),
             Setting::Duration,
-            " to see it.",
+            ".",
         ]);
     }
     if let Some(first) = log.awaited_pins.pins().next() {
@@ -132,12 +135,15 @@ fn on_ending(log: &Log, part: &Part) -> Vec<Prose> {
         ]);
     }
     if notes.is_empty() && is_running && activity.strobes > 0 {
-        notes.push(prose![
-            format!("The firmware was still running at the end, {}. ", log.end),
-            "If it writes more later, raise ",
-            Setting::Duration,
-            ".",
-        ]);
+        notes.push(
+            prose![
+                format!("The firmware was still running at the end, {}. ", log.end),
+                "If it writes more later, raise ",
+                Setting::Duration,
+                ".",
+            ]
+            .aside(),
+        );
     }
     notes
 }

@@ -61,7 +61,7 @@ pub(super) fn on_capture(
         );
     }
     if has_data && seen.screen.display_on == Some(false) {
-        remark("The display is off at the end, so the glass would be blank.");
+        remark("The display is off at the end, so it shows nothing.");
     }
     if has_data && !two_lines && setup.glass.rows() > 1 {
         remark("The controller ends in one-line mode, in which row 2 shows nothing.");

@@ -60,7 +60,7 @@ static PROFILES: LazyLock<Vec<Profile>> = LazyLock::new(|| {
 
 fn named_any(strictest: Profile) -> Profile {
     Profile {
-        name: "any".to_owned(),
+        name: Profile::ANY.to_owned(),
         title: "the most demanding module".to_owned(),
         source: format!(
             "The strictest figure of the built-in profiles that have no dialect, with execution \
@@ -75,6 +75,8 @@ fn named_any(strictest: Profile) -> Profile {
 }
 
 impl Profile {
+    /// The name of the one that stands for all the others.
+    pub const ANY: &str = "any";
     /// The name of the profile that is used when none is asked for.
     pub const DEFAULT: &str = "hd44780u-5v";
 

@@ -196,6 +196,11 @@ impl Report {
         Some(result.worst.as_ref()?.interval)
     }
 
+    /// Whether the lines show what was sent, so that there is a screen to draw.
+    pub fn has_screen(&self) -> bool {
+        !self.setup.lacks_bytes
+    }
+
     /// What a rule measured.
     pub fn result(&self, rule: RuleId) -> &RuleResult {
         &self.results[rule as usize]

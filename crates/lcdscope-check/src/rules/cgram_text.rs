@@ -11,7 +11,7 @@ pub(super) const RULE: Rule = Rule {
     checks: "That no text is written while the address points into CGRAM, where the dots of the \
              custom characters are.",
     why: "The address stays in CGRAM after a character has been defined. Text that follows never \
-          reaches the glass, and turns the custom characters to noise.",
+          reaches the display, and turns the custom characters to noise.",
     fix: "Set a DDRAM address before the text: 0x80 for row 1, and 0xC0 for row 2.",
     unexercised: "no CGRAM address was set",
     unit: "CGRAM write",
@@ -45,7 +45,7 @@ impl Check for State {
             } else {
                 "no DDRAM address was set after the custom character"
             };
-            format!("text goes into CGRAM, and not to the glass: {why}")
+            format!("text goes into CGRAM, and not to the display: {why}")
         });
     }
 }

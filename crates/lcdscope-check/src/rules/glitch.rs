@@ -13,7 +13,7 @@ pub(super) const RULE: Rule = Rule {
              its strobes, and without which the traffic reads better. No other bus rule counts \
              it. One that lasts a single sample is inconclusive.",
     why: "The module takes it for a strobe. On an 8-bit bus that repeats a byte, and on a 4-bit \
-          bus it turns all that follows to garbage. No delay in the driver mends it.",
+          bus it turns all that follows to garbage. No delay in the driver fixes it.",
     fix: "It looks like ringing or noise. Shorten the cable, run a ground wire beside E, and put \
           about 100 Ω in series with E at the host. If the host's own pin shows it too, look for \
           other code that writes E's port.",

@@ -21,7 +21,7 @@ pub(super) const RULE: Rule = Rule {
           rises cleanly and does not happen at all when only the microcontroller is reset.",
     fix: "Send 3, wait 4.1 ms, send 3, wait 100 µs, send 3, and for a 4-bit bus 2. Then function \
           set, display control, clear and entry mode. Every listed controller accepts that, but an \
-          ST7032 or ST7036 also needs its glass powered.",
+          ST7032 or ST7036 also needs its panel powered.",
     unexercised: "no whole start-up is in the capture",
     unit: "start-up",
     pins: Pins::empty(),

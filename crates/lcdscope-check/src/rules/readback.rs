@@ -12,7 +12,7 @@ pub(super) const RULE: Rule = Rule {
              have left there.",
     why: "A difference means that the module missed or misread something, or that the probes did. \
           It is direct evidence that the real screen is not the one that was sent.",
-    fix: "Mend any timing error before this point first. Then check the wiring of the data lines, \
+    fix: "Fix any timing error before this point first. Then check the wiring of the data lines, \
           and that the host releases them for a read.",
     unexercised: "nothing was read whose value the capture predicts",
     unit: "read",

@@ -42,7 +42,7 @@ pub fn parse_report(json: &str) -> Result<SavedReport> {
     require_version("schema", version.schema, SCHEMA)?;
     if version.error.is_some() {
         let error = Error::invalid("this is the record of a run that could not be judged");
-        return Err(error.help("mend what it names, and run again"));
+        return Err(error.help("fix what it names, and run again"));
     }
     serde_json::from_str(json).map_err(invalid)
 }

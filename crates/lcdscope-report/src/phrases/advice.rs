@@ -91,7 +91,7 @@ pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String 
             .to_owned(),
         Advice::MendProbe(fault) => mend_probe(fault),
         Advice::MendProbeFirst => "It rests on a line that is in doubt, so this may be the \
-                                   capture's fault. Mend the probes first."
+                                   capture's fault. Fix the probes first."
             .to_owned(),
     }
 }

@@ -124,7 +124,7 @@ fn source_place(place: &SourcePlace) -> String {
 }
 
 fn mend_first(cause: RuleId) -> String {
-    format!("It follows from {cause}, so mend that first.")
+    format!("It follows from {cause}, so fix that first.")
 }
 
 fn severity(result: &RuleResult) -> &'static str {

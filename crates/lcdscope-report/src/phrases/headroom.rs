@@ -14,12 +14,13 @@ pub fn sentences(report: &Report) -> Vec<String> {
         sentences.extend(waits.wasteful.iter().map(waste));
     }
     sentences.extend(headroom.module_fosc.map(module_oscillator));
-    sentences.extend(
-        headroom
-            .pmp
-            .map(|settings| pmp(settings, &report.profile.name)),
-    );
+    sentences.extend(port_settings(report));
     sentences
+}
+
+/// The wait states of a Parallel Master Port, if the user gave its clock.
+pub(crate) fn port_settings(report: &Report) -> Option<String> {
+    Some(pmp(report.headroom.pmp?, &report.profile.name))
 }
 
 /// To `decimals` places.
@@ -48,7 +49,7 @@ fn bus(
     }
     match (speed_to_pass * 100.0).floor() {
         per_cent @ 1.0.. => format!("The whole bus would pass at {per_cent} % of its speed."),
-        _ => "No slower clock is sure to mend the bus: two of its edges come together.".to_owned(),
+        _ => "No slower clock is sure to fix the bus: two of its edges come together.".to_owned(),
     }
 }
 

@@ -5,5 +5,7 @@ mod board;
 pub mod finding;
 pub mod headroom;
 pub mod rules;
+pub mod screens;
 pub mod summary;
 mod unknown;
+mod verdict;

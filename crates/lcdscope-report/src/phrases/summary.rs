@@ -1,163 +1,75 @@
 //! Words on the capture as a whole.
 
-use lcdscope_check::{
-    OpenSetting, PinLevels, Profile, Report, RuleResult, RuleVerdict, TraceSummary, Verdict,
-};
-use lcdscope_core::text::{counted, joined, listed};
+use lcdscope_check::{PinLevels, Profile, Report, TraceSummary, Verdict};
+use lcdscope_core::text::{counted, joined};
 use lcdscope_core::{Prose, Resolution, ResolutionSource, Setting, prose};
-use lcdscope_hd44780::{Pin, Screen, Setup, Start, StartReason};
+use lcdscope_hd44780::{Pin, Setup, Start, StartReason};
 
-use super::finding::Worded;
 use super::unknown;
+pub(crate) use super::verdict::reasons_after_lead;
+pub use super::verdict::{lead, reasons};
 use crate::flags;
-
-/// The caption of [`Report::module_screen`].
-pub const MODULE_SCREEN: &str =
-    "What the simulated module shows, having dropped what came while it was busy";
-/// The caption of [`Report::screen`], where there is a [`MEANT_SCREEN`] too.
-pub const TAKEN_SCREEN: &str = "As the module took it";
-/// The caption of [`Report::meant_screen`].
-pub const MEANT_SCREEN: &str = "As the driver meant it";
-
-/// Each of a report's screens, with any caption.
-pub(crate) fn screens(report: &Report) -> Vec<(Option<&'static str>, &Screen)> {
-    if report.setup.lacks_bytes {
-        return Vec::new();
-    }
-    let meant = report.meant_screen.as_ref();
-    let mut screens = vec![(meant.map(|_| TAKEN_SCREEN), &report.screen)];
-    screens.extend(meant.map(|screen| (Some(MEANT_SCREEN), screen)));
-    let simulated = report.module_screen.as_ref();
-    screens.extend(simulated.map(|screen| (Some(MODULE_SCREEN), screen)));
-    screens
-}
-
-/// What opens a report. It names causes, and leaves out what follows from them.
-pub fn lead(report: &Report) -> String {
-    match deciding_settings(report).next() {
-        Some(open) => flags::spell(&unknown::lead(open)),
-        None => verdicts_reason(report),
-    }
-}
-
-/// The settings that are not known, and without which there is no verdict.
-fn deciding_settings(report: &Report) -> impl Iterator<Item = &OpenSetting> {
-    let is_open = report.verdict == Verdict::Inconclusive;
-    let settings = report.open_settings.iter();
-    settings.filter(move |open| is_open && open.decides_verdict())
-}
 
 /// The profile, and for a pass those under which it would fail.
 pub(crate) fn limits(report: &Report) -> String {
-    let failing = report
+    let name = &report.profile.name;
+    match stricter_profiles(report) {
+        Some(others) => format!("Judged by the profile {name}. It would fail under {others}."),
+        None => format!("Judged by the profile {name}."),
+    }
+}
+
+/// The modules' profiles that would fail what this one does not. `any` is no module's.
+fn stricter_profiles(report: &Report) -> Option<String> {
+    let rows = report
         .matrix
         .iter()
-        .filter(|it| it.verdict == Verdict::Fail);
-    let failing = joined(failing.map(|row| row.profile.as_str()), ", ");
-    let name = &report.profile.name;
-    if report.verdict == Verdict::Fail || failing.is_empty() {
-        return format!("Judged by the profile {name}.");
-    }
-    format!("Judged by the profile {name}. It would fail under {failing}.")
+        .filter(|row| row.profile != Profile::ANY);
+    let failing = rows.filter(|row| row.verdict == Verdict::Fail);
+    let names = joined(failing.map(|row| row.profile.as_str()), ", ");
+    (report.verdict != Verdict::Fail && !names.is_empty()).then_some(names)
 }
 
-fn verdicts_reason(report: &Report) -> String {
-    let causes: Vec<Worded<'_>> = Worded::causes(report).collect();
-    let named = |is_wanted: &dyn Fn(&Worded<'_>) -> bool| -> Vec<String> {
-        let wanted = causes.iter().filter(|cause| is_wanted(cause));
-        wanted.map(|cause| cause.result.id.to_string()).collect()
-    };
-    let mut deciding = named(&|cause| cause.weight() == report.verdict);
-    deciding.extend(scenario_names(report, report.verdict));
-    match report.verdict {
-        Verdict::Fail => {
-            deciding.extend(report.broken_baseline().map(|_| "its baseline".to_owned()));
-            format!("The capture fails on {}.", listed(&deciding))
-        }
-        Verdict::Inconclusive if deciding.is_empty() => {
-            "The recording was cut short, so it cannot pass.".to_owned()
-        }
-        Verdict::Inconclusive => {
+/// What was chosen or found for the user, and so may be wrong: the few of the [`facts`] that a
+/// short report gives.
+pub(crate) fn assumptions(report: &Report) -> Vec<(&'static str, String)> {
+    let setup = &report.setup;
+    let stricter = stricter_profiles(report).map(|it| format!(" (it would fail under {it})"));
+    let mut parts = vec![format!(
+        "profile {}{}",
+        report.profile.name,
+        stricter.unwrap_or_default()
+    )];
+    parts.extend(report.has_screen().then(|| display(report)));
+    parts.push(match &report.target {
+        Some(it) if it.is_clock_assumed => {
             format!(
-                "Nothing is sure to fail, but the capture leaves doubt on {}.",
-                listed(&deciding)
+                "simulated {} at each usual clock, shown at {}",
+                it.mcu, it.clock
             )
         }
-        Verdict::Pass => match &named(&|cause| cause.result.verdict == RuleVerdict::Warning)[..] {
-            [] => "The capture passes.".to_owned(),
-            warnings => format!(
-                "The capture passes, with a warning on {}.",
-                listed(warnings)
-            ),
-        },
+        Some(it) => format!("simulated {} at {}", it.mcu, it.clock),
+        None => format!("times {}", resolution(&report.capture.resolution)),
+    });
+    if setup.start_reason == StartReason::BestFit && !setup.lacks_bytes {
+        parts.push(how_it_started(setup));
     }
-}
-
-fn scenario_names(report: &Report, verdict: Verdict) -> impl Iterator<Item = String> {
-    let outcomes = report.scenarios_with(verdict);
-    outcomes.map(|outcome| format!("the scenario \"{}\"", outcome.name))
-}
-
-/// Why the verdict is what it is: "tw fails; 1 warning".
-pub fn reasons(report: &Report) -> String {
-    let unknown = deciding_settings(report).map(unknown::sides);
-    joined(unknown.chain([reasons_after_lead(report)]), "; ")
-}
-
-/// The same, less what the [`lead`] says of a setting that is not known.
-pub(crate) fn reasons_after_lead(report: &Report) -> String {
-    const UNSETTLED: &str = "cannot be settled by this capture";
-
-    let rules_that = |one: &str, many: &str, is_wanted: fn(&RuleResult) -> bool| {
-        let ids: Vec<&str> = report
-            .results
+    let mut lines = vec![("assumed", parts.join("; "))];
+    if setup.is_inferred || setup.via.is_some() {
+        let map = flags::spell(&Setting::Map.value(&setup.map).into());
+        lines.push(("wiring", map + &bridge(setup)));
+    }
+    lines.extend(
+        report
+            .traces
             .iter()
-            .filter(|result| is_wanted(result))
-            .map(|result| result.id.id())
-            .collect();
-        let verb = if ids.len() == 1 { one } else { many };
-        (!ids.is_empty()).then(|| format!("{} {verb}", ids.join(", ")))
-    };
-    let say_if = |applies: bool, clause: &str| applies.then(|| clause.to_owned());
-    let held = report
-        .results
-        .iter()
-        .filter(|result| result.verdict == RuleVerdict::Pass)
-        .count();
-    let hold = if held == 1 {
-        "rule holds"
-    } else {
-        "rules hold"
-    };
-    let scenarios_that = |verdict, what: &str| {
-        let names: Vec<String> = scenario_names(report, verdict).collect();
-        (!names.is_empty()).then(|| format!("it {what} {}", listed(&names)))
-    };
-    let clauses = [
-        rules_that("fails", "fail", |result| result.weight() == Verdict::Fail),
-        say_if(
-            report.broken_baseline().is_some(),
-            "the capture differs from its baseline",
-        ),
-        scenarios_that(Verdict::Fail, "fails"),
-        scenarios_that(Verdict::Inconclusive, "cannot settle"),
-        rules_that(UNSETTLED, UNSETTLED, |result| {
-            result.weight() == Verdict::Inconclusive
-        }),
-        say_if(report.capture.cut_short, "the recording was cut short"),
-        Some(format!("{held} {hold}")),
-        rules_that("warns", "warn", |result| {
-            result.verdict == RuleVerdict::Warning
-        }),
-        rules_that("is allowed", "are allowed", |result| {
-            result.verdict == RuleVerdict::Allowed
-        }),
-        say_if(
-            report.setup.better_map.is_some(),
-            "the wiring looks wrong (see the note)",
-        ),
-    ];
-    joined(clauses.into_iter().flatten(), "; ")
+            .map(|it| ("volts", volts(it, &report.profile))),
+    );
+    lines
+}
+
+fn display(report: &Report) -> String {
+    format!("{} display", report.setup.glass)
 }
 
 /// What was read, and how: each fact under its label.
@@ -187,12 +99,17 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
     };
     let mut facts = vec![
         (
-            "capture",
+            if report.target.is_some() {
+                "firmware"
+            } else {
+                "capture"
+            },
             format!("{} ({}, {length}, {strobes})", capture.name, capture.format),
         ),
         ("resolution", resolution(&capture.resolution)),
         ("wiring", wiring(setup)),
         ("bus", bus),
+        ("size", display(report)),
         (
             "profile",
             format!(

@@ -51,7 +51,7 @@ pub(super) fn help(dependence: &Dependence) -> Prose {
     let other_side = if holds_with.is_empty() {
         String::new()
     } else {
-        format!(", and the rule holds at {}", listed(holds_with))
+        format!(", and the rule passes at {}", listed(holds_with))
     };
     prose![
         format!(

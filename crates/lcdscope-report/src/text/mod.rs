@@ -1,23 +1,22 @@
 //! The report for a terminal. It opens with the reason for the verdict, and the verdict itself
 //! comes last, where the eye lands.
 
-mod brief;
 mod full;
 
-use lcdscope_check::{Report, RuleVerdict};
-use lcdscope_hd44780::Pins;
+use lcdscope_check::{Report, RuleId, RuleVerdict, Verdict};
+use lcdscope_core::Prose;
 
 use crate::phrases::finding::Worded;
-use crate::phrases::{headroom, rules, summary};
-use crate::terminal::{BOLD, BULLET, PLAIN, Page, style_of};
-use crate::waveform;
+use crate::phrases::{headroom, rules, screens, summary};
+use crate::terminal::{BOLD, BULLET, DIM, PLAIN, Page, style_of};
+use crate::{flags, waveform};
 
-/// How much to say of the rules that have no finding.
+/// How much to say.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
-    /// The tightest margins, and a line for the rest.
+    /// The verdict, the screen, the findings and what was assumed.
     Brief,
-    /// The whole table.
+    /// Also the table of rules, the headroom, the time budget and every note.
     Full,
 }
 
@@ -25,72 +24,90 @@ pub enum Detail {
 pub fn render(report: &Report, detail: Detail) -> String {
     let mut page = Page::default();
     page.labelled(PLAIN, "", &summary::lead(report));
-    screens(&mut page, report);
+    page.screens(&screens::captioned(report));
+    if let Some(caveat) = screens::caveat(report) {
+        page.labelled(PLAIN, "  ", &caveat);
+    }
     for worded in Worded::causes(report) {
-        finding(&mut page, &worded, report.setup.wired);
+        finding(&mut page, &worded, report, detail);
     }
     baseline(&mut page, report);
     scenarios(&mut page, report);
-    match detail {
-        Detail::Brief => brief::tightest_margins(&mut page, report),
-        Detail::Full => full::tables(&mut page, report),
-    }
     if let Some(soak) = &report.soak {
         page.gap();
         page.labelled(BOLD, "soak: ", &rules::soak_summary(soak));
         page.plain_table(&rules::SOAK_HEADINGS, 1, rules::soak_rows(soak));
     }
+    match detail {
+        Detail::Brief => brief_ending(&mut page, report),
+        Detail::Full => full_ending(&mut page, report),
+    }
+    let verdict = format!("{}: ", report.verdict.id().to_uppercase());
+    let style = style_of(report.verdict.into()).bold();
+    page.labelled(style, &verdict, &summary::reasons(report));
+    page.finish()
+}
+
+fn brief_ending(page: &mut Page, report: &Report) {
+    page.gap();
+    // The user asked for these by giving the port's clock.
+    if let Some(settings) = headroom::port_settings(report) {
+        page.labelled(BOLD, "note: ", &settings);
+    }
+    notes(page, report.notes.iter().filter(|note| !note.is_aside()));
+    for (label, fact) in summary::assumptions(report) {
+        page.labelled(DIM, &format!("{label}: "), &fact);
+    }
+}
+
+fn full_ending(page: &mut Page, report: &Report) {
+    full::tables(page, report);
     page.gap();
     for sentence in headroom::sentences(report) {
         page.labelled(PLAIN, BULLET, &sentence);
     }
     page.gap();
-    if detail == Detail::Brief {
-        brief::lines(&mut page, report);
-    }
     for (label, fact) in summary::facts(report) {
         page.fact(label, &fact);
     }
     page.gap();
-    for note in summary::notes(report) {
-        page.labelled(BOLD, "note: ", &note);
-    }
+    notes(page, report.notes.iter());
     page.gap();
-    let verdict = format!("{}: ", report.verdict.id().to_uppercase());
-    page.labelled(
-        style_of(report.verdict.into()).bold(),
-        &verdict,
-        &summary::reasons(report),
-    );
-    page.finish()
 }
 
-fn screens(page: &mut Page, report: &Report) {
-    page.gap();
-    for (caption, screen) in summary::screens(report) {
-        page.indented(caption.map(|caption| format!("{caption}:")));
-        page.screen(screen);
+fn notes<'a>(page: &mut Page, notes: impl Iterator<Item = &'a Prose>) {
+    for note in notes {
+        page.labelled(BOLD, "note: ", &flags::spell(note));
     }
 }
 
-fn finding(page: &mut Page, worded: &Worded<'_>, wired: Pins) {
+fn finding(page: &mut Page, worded: &Worded<'_>, report: &Report, detail: Detail) {
     let result = worded.result;
-    let opening = format!("{}[{}]", worded.severity, result.id);
+    let is_minor = detail == Detail::Brief && worded.weight() == Verdict::Pass;
+    let opening = format!("{}[{}]: ", worded.severity, result.id);
     page.gap();
+    if is_minor && result.id == RuleId::SlowModule && Worded::causes(report).count() > 1 {
+        let aside = "apart from that, an unusually slow module would need longer waits";
+        return page.labelled(DIM, &opening, aside);
+    }
     page.styled(&[
         (style_of(result.verdict), &opening),
-        (BOLD, ": "),
         (BOLD, &worded.sentence),
     ]);
-    if let Some(source) = worded.source_line() {
-        page.labelled(PLAIN, "  --> ", &source);
+    let source = worded.source_line();
+    if let Some(source) = &source {
+        page.labelled(PLAIN, "  --> ", source);
     }
-    page.labelled(PLAIN, "  ", &worded.location);
+    if !is_minor || source.is_none() {
+        page.labelled(PLAIN, "  ", &worded.location);
+    }
     if result.verdict == RuleVerdict::Allowed && worded.consequences.is_empty() {
         return;
     }
-    for line in waveform::lines(result, wired) {
-        page.line(line.trim_end());
+    if !is_minor {
+        for line in waveform::lines(result, report.setup.wired) {
+            page.line(line.trim_end());
+        }
     }
     for help in &worded.help {
         page.labelled(BOLD, "  help: ", help);
@@ -130,13 +147,10 @@ fn baseline(page: &mut Page, report: &Report) {
     };
     page.gap();
     if baseline.differences.is_empty() {
-        page.line(&format!(
-            "The capture matches its baseline, {}.",
-            baseline.file
-        ));
+        page.line(&format!("It matches its baseline, {}.", baseline.file));
         return;
     }
-    let sentence = format!(": the capture differs from {}", baseline.file);
+    let sentence = format!(": it differs from {}", baseline.file);
     page.styled(&[
         (style_of(RuleVerdict::Fail), "error[baseline]"),
         (BOLD, &sentence),

@@ -212,7 +212,7 @@ fn a_pass_is_short_unless_the_whole_table_is_asked_for() {
     desk.write("a.vcd", greeting(|_| ()).vcd());
     let brief = desk.run("check a.vcd").exits(0).stdout;
     let full = desk.run("check a.vcd --verbose").exits(0).stdout;
-    assert!(brief.lines().count() <= 28, "{brief}");
+    assert!(brief.lines().count() <= 15, "{brief}");
     assert!(full.contains("ddram-address") && !brief.contains("ddram-address"));
     assert_eq!(brief.lines().last(), full.lines().last());
 }

@@ -207,7 +207,7 @@ fn a_wait_that_is_short_only_in_garbage_has_no_fix() {
     assert_says(
         &report,
         "exec",
-        "[\"It follows from glitch, so mend that first.\"]",
+        "[\"It follows from glitch, so fix that first.\"]",
     );
 }
 

@@ -8,7 +8,8 @@ use lcdscope_capture::text::read_file;
 use lcdscope_check::Profile;
 use lcdscope_core::{Action, Error, Result, prose};
 use lcdscope_recognise::decode;
-use lcdscope_report::phrases::summary::{MEANT_SCREEN, inferences};
+use lcdscope_report::phrases::screens::MEANT_SCREEN;
+use lcdscope_report::phrases::summary::inferences;
 use lcdscope_report::terminal::Page;
 use lcdscope_report::transfers::{ListFormat, Lister};
 
