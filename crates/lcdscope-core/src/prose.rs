@@ -13,6 +13,8 @@ use strum::{IntoStaticStr, VariantArray};
 pub enum Setting {
     /// Rules to keep out of the verdict.
     Allow,
+    /// A device on the simulated board.
+    Attach,
     /// The bus width at the start of a capture.
     Bus,
     /// The target's clock.

@@ -200,7 +200,7 @@ pub fn class(bytes: &[u8]) {
     let students = class::students(&path, false, &[]).inspect_err(explain);
     for student in students.unwrap_or_default() {
         student
-            .handed_in(scratch.path(), false)
+            .handed_in(scratch.path(), Default::default())
             .inspect_err(explain)
             .ok();
     }

@@ -80,12 +80,6 @@ pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> 
 /// What the chip did that its programmer may not expect.
 fn on_chip(log: &Log) -> Vec<Prose> {
     let mut notes = log.chip.notes.clone();
-    if (1..=MOST_ABSENT_DEVICES).contains(&log.absent_devices.len()) {
-        notes.push(prose![format!(
-            "Nothing answers at the I²C address {}: only the LCD's backpack is modelled.",
-            absent_addresses(log)
-        )]);
-    }
     if let Some(first) = log.open_channels.first() {
         let channels = log.open_channels.iter().map(|it| format!("ADC{it}"));
         notes.push(prose![

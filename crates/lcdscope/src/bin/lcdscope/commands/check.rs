@@ -18,7 +18,8 @@ Examples:
   lcdscope check captures/faulty-tw.vcd --clock 16MHz  # exits 1
   lcdscope check captures/conformance-timed-4bit.vcd --profile any --out report  # exits 0")]
 pub struct Args {
-    /// A capture in any format, or - for standard input
+    /// A capture in any format, or - for standard input. With --rubric, also a project, source code
+    /// or firmware
     capture: PathBuf,
     #[command(flatten)]
     input: InputArgs,
@@ -44,7 +45,9 @@ pub fn run(args: Args, destination: Option<&Destination>) -> Result<Exit> {
         destination,
     )?;
     let options = args.input.options();
-    let judged = if judge.gives_marks() {
+    let judged = if let Some(judged) = judge.judge_submission(&args.capture, &options)? {
+        judged
+    } else if judge.gives_marks() {
         let file = Reopenable::new(&args.capture)?;
         judge.judge(Work::File(&mut || file.open(&options)), None)?
     } else {
