@@ -4,7 +4,8 @@
 //! A *pass* is one reading of a capture by the rules. The caller makes it, and so may listen to it
 //! too, or add to its report.
 
-use lcdscope_check::{CheckOptions, Report, RuleId, Verdict, check, check_with};
+use lcdscope_check::steps::Recorder;
+use lcdscope_check::{CheckOptions, Report, RuleId, Verdict, check};
 use lcdscope_core::{Capture, ErrorKind, Rate, Resolution, Result, Setting, Time};
 use lcdscope_hd44780::Listener;
 
@@ -19,8 +20,8 @@ const FALSE_RATE: &str = "its edges do not fit the sample rate that the file sta
 /// Each screen that was missed costs one more reading of the file.
 const MOST_SCREENS_TRIED: usize = 4;
 
-/// Runs firmware as if this clock had been given. It returns the bus, and how to judge that.
-pub type AtClock<'a> = &'a dyn Fn(Rate) -> (Capture, CheckOptions);
+/// Runs firmware as if this clock had been given. The listener hears its bus.
+pub type AtClock<'a> = &'a dyn Fn(Rate, &mut dyn Listener) -> Result<Report>;
 
 /// What is to be marked.
 pub enum Work<'a> {
@@ -45,16 +46,30 @@ pub struct Marked {
 }
 
 /// `pass` judges a capture by `options`, and lets the listener hear it, as
-/// [`check_with`](lcdscope_check::check_with) does. Only its last call counts.
+/// [`check_with`](lcdscope_check::check_with) does. Only its last call counts. Steps whose
+/// outcome it does not add to the report are played on the capture itself.
 pub fn judge_and_mark(
     rubric: &Rubric,
     options: &CheckOptions,
     work: Work<'_>,
     mut pass: impl FnMut(Capture, &mut dyn Listener) -> Result<Report>,
 ) -> Result<Marked> {
+    let may_need_screens =
+        rubric.scenarios().next().is_some() && !matches!(work, Work::Simulated(..));
     let mut hear = |capture: Capture, edges: Option<&mut Edges>| -> Result<_> {
         let mut seen = Observer::new(rubric, options);
-        Ok((pass(capture, &mut (&mut seen, edges))?, seen))
+        let mut recorder = may_need_screens.then(Recorder::default);
+        let mut report = pass(capture, &mut (&mut seen, (edges, recorder.as_mut())))?;
+        seen.take_outcomes(&mut report);
+        if let Some(recorder) = &mut recorder {
+            recorder.finish(report.capture.end);
+            for scenario in rubric.scenarios() {
+                if seen.outcomes.iter().all(|it| it.name != scenario.name) {
+                    seen.outcomes.push(recorder.play(scenario, None)?);
+                }
+            }
+        }
+        Ok((report, seen))
     };
     let (capture, at_clock) = match work {
         Work::File(open) => return mark_file(rubric, options, open, hear),
@@ -65,7 +80,7 @@ pub fn judge_and_mark(
     let mut marks = mark(rubric, &report, &seen);
     if let Some(open) = (report.open_settings.iter()).find(|it| it.setting == Setting::Clock) {
         let usual = open.verdicts.iter().map(|(clock, _)| clock.as_str());
-        let by_clock = at_clock.and_then(|run| marks_by_clock(rubric, &report, usual, run).ok());
+        let by_clock = at_clock.and_then(|run| marks_by_clock(rubric, options, usual, run).ok());
         clocks::span(&mut marks, &by_clock.unwrap_or_default(), rubric, &report);
     }
     Ok(Marked {
@@ -78,15 +93,14 @@ pub fn judge_and_mark(
 /// A clock at which there is no traffic to judge gives no mark, and is left out.
 fn marks_by_clock<'a>(
     rubric: &Rubric,
-    shown: &Report,
+    options: &CheckOptions,
     clocks: impl Iterator<Item = &'a str>,
     at_clock: AtClock<'_>,
 ) -> Result<Vec<(Rate, Marks)>> {
     let marks_at = |clock: Rate| -> Result<Marks> {
-        let (capture, options) = at_clock(clock);
-        let mut seen = Observer::new(rubric, &options);
-        let mut report = check_with(capture, &options, Some(&mut seen))?;
-        report.target.clone_from(&shown.target);
+        let mut seen = Observer::new(rubric, options);
+        let mut report = at_clock(clock, &mut seen)?;
+        seen.take_outcomes(&mut report);
         Ok(mark(rubric, &report, &seen))
     };
     let mut by_clock = Vec::new();

@@ -38,6 +38,12 @@ pub struct CriterionMark {
     pub reasons: Vec<String>,
     /// The rules that cost points here.
     pub broken_rules: Vec<String>,
+    /// The teacher's, if it may have lost points.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
+    /// For a step that did not hold: the inputs and the screens that led up to it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub timeline: Vec<String>,
 }
 
 impl Marks {

@@ -64,6 +64,11 @@ impl Score {
         (self.least == self.most).then_some(self.least)
     }
 
+    /// Orders one student's submissions. One that has a mark is above any that is in doubt.
+    pub fn rank(self) -> impl Ord {
+        (self.sure(), self.least)
+    }
+
     /// Whether one driver could have earned both.
     pub(crate) fn overlaps(self, other: Self) -> bool {
         self.least <= other.most && other.least <= self.most

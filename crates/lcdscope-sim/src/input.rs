@@ -1,10 +1,17 @@
-//! What the outside world does to the microcontroller: `PC1=0@100ms`, `ADC0=2.5V`, `UART0=hello`.
+//! What the outside world does to the microcontroller: `PC1=0@100ms`, `ADC0=2.5V`, `UART0=hello`,
+//! `ds18b20=21.5`.
 
+use lcdscope_check::steps::Act;
 use lcdscope_core::{Error, Result, Time, units};
-use lcdscope_mcu::{McuPin, Part};
+use lcdscope_mcu::{McuPin, Part, PinSet};
+
+use crate::devices::attachment::{Attachment, Recipient};
 
 const FORMS: &str = "write PC1=0 for a level, PC0=PC4 for a closed key between two pins, PC1=open \
-                     to let go, ADC0=2.5V or UART0=text; add a time as in PC1=0@100ms";
+                     to let go, PC1=pull-up, ADC0=2.5V, UART0=text or ds18b20=21.5; add a time \
+                     as in PC1=0@100ms";
+const KEY_FORMS: &str = "write PD2 for a button to ground, PD2=1 for one to the supply, or \
+                         PC0=PC4 for a key between two pins";
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Input {
@@ -15,6 +22,10 @@ pub(crate) struct Input {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Stimulus {
     Pin(McuPin, Contact),
+    /// A contact that overrules the pin's own until it is opened.
+    Key(McuPin, Contact),
+    Attach(Attachment),
+    Reading(Recipient, String),
     Adc {
         channel: u8,
         millivolts: u32,
@@ -30,12 +41,54 @@ pub(crate) enum Stimulus {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Contact {
     Level(bool),
+    /// By a resistor.
+    Pulled(bool),
     /// As by a key in a matrix.
     Pin(McuPin),
     Open,
 }
 
+impl Contact {
+    /// The pins that it joins, if it is on `pin`.
+    pub fn ends(self, pin: McuPin) -> PinSet {
+        match self {
+            Self::Pin(other) => pin.mask() | other.mask(),
+            _ => pin.mask(),
+        }
+    }
+}
+
+impl Stimulus {
+    pub fn pin(&self) -> Option<McuPin> {
+        match *self {
+            Self::Pin(pin, _) | Self::Key(pin, _) => Some(pin),
+            _ => None,
+        }
+    }
+}
+
 impl Input {
+    /// Its time is 0, unless the act gives one.
+    pub fn of_act(act: &Act, part: &Part) -> Result<Self> {
+        let key = match act {
+            Act::Set(text) => return Self::parse(text, part),
+            Act::Press(key) | Act::Release(key) => key,
+        };
+        let refuse =
+            |why: &str| Error::invalid(format!("`{key}` cannot be pressed: {why}")).help(KEY_FORMS);
+        let (name, value) = key.split_once('=').unwrap_or((key, "0"));
+        let (pin, contact) = contact(name.trim(), value.trim(), part).map_err(|it| refuse(&it))?;
+        let contact = match (contact, act) {
+            (Contact::Open | Contact::Pulled(_), _) => return Err(refuse("that closes nothing")),
+            (_, Act::Release(_)) => Contact::Open,
+            _ => contact,
+        };
+        Ok(Self {
+            at: Time::ZERO,
+            stimulus: Stimulus::Key(pin, contact),
+        })
+    }
+
     pub fn parse(text: &str, part: &Part) -> Result<Self> {
         let refuse = |why: String| {
             Error::invalid(format!("the input `{text}` cannot be given: {why}")).help(FORMS)
@@ -69,6 +122,9 @@ fn stimulus(name: &str, value: &str, part: &Part) -> Result<Stimulus, String> {
         return Ok(Stimulus::Uart { index, bytes });
     }
     let value = value.trim();
+    if let Some(recipient) = Recipient::parse(name, part) {
+        return Ok(Stimulus::Reading(recipient?, value.to_owned()));
+    }
     let is_voltage = value.ends_with(['V', 'v']);
     let adc_names: &[&str] = if is_voltage { &["ADC", "A"] } else { &["ADC"] };
     if let Some(channel) = number_after(adc_names) {
@@ -84,17 +140,23 @@ fn stimulus(name: &str, value: &str, part: &Part) -> Result<Stimulus, String> {
             millivolts,
         });
     }
+    contact(name, value, part).map(|(pin, contact)| Stimulus::Pin(pin, contact))
+}
+
+fn contact(name: &str, value: &str, part: &Part) -> Result<(McuPin, Contact), String> {
     let pin_of_part = |name: &str| part.pins.find(name);
     let pin = pin_of_part(name).ok_or_else(|| format!("the {} has no pin {name}", part.name))?;
     let contact = match value.to_lowercase().as_str() {
         "0" | "low" => Contact::Level(false),
         "1" | "high" => Contact::Level(true),
+        "pull-up" => Contact::Pulled(true),
+        "pull-down" => Contact::Pulled(false),
         "z" | "open" => Contact::Open,
         other => Contact::Pin(
             pin_of_part(other).ok_or_else(|| format!("`{value}` is no level and no pin"))?,
         ),
     };
-    Ok(Stimulus::Pin(pin, contact))
+    Ok((pin, contact))
 }
 
 fn millivolts(text: &str) -> Option<u32> {

@@ -3,46 +3,37 @@
 //! If nothing shows the clock, the firmware is judged at each usual one. The caller then reads one
 //! run, and its report is made true for all of them.
 
-use lcdscope_check::toml_text::Parsed;
+use lcdscope_check::steps::Scenario;
 use lcdscope_check::{
-    CheckOptions, Report, RuleId, RuleVerdict, SimulatedTarget, SourcePlace, TargetSettings,
-    Trials, Verdict, check,
+    CheckOptions, Report, RuleId, RuleVerdict, SimulatedTarget, TargetSettings, Trials, Verdict,
+    check, check_with,
 };
-use lcdscope_core::{Capture, Rate, Result, Setting, Time};
-use lcdscope_hd44780::DecodeOptions;
+use lcdscope_core::{Capture, Rate, Result, Setting, Span};
+use lcdscope_hd44780::{DecodeOptions, Listener};
 use lcdscope_mcu::Part;
 
 use crate::families::{mcu_names, part_named};
 use crate::hookup::in_port_names;
-use crate::input::Input;
 use crate::request::Request;
 use crate::simulation::Simulation;
 use crate::source::IsFile;
-use crate::source::frame::Frame;
 use crate::target::{ClockOrigin, require_possible_clock};
+use crate::{scenarios, stage, surroundings};
+
+/// A run that ends with nothing to see is followed for this much longer.
+const TIME_FOR_LATE_TEXT: Span = Span::from_ms(10_000);
 
 /// Firmware on a board whose module is as slow as the profile says.
 pub struct JudgedFirmware {
     /// At the clock that the report is to show.
     board: Simulation,
+    /// The same, if the report is on a scenario's run: the board without that one's inputs.
+    bare_board: Option<Simulation>,
+    scenarios: Vec<Scenario>,
     /// The user's options, as they apply to its captures.
     pub options: CheckOptions,
     /// The report at each usual clock, if the real one is not known.
     clocks: Option<Trials<Rate>>,
-}
-
-fn request(settings: &TargetSettings, options: &CheckOptions) -> Request {
-    Request {
-        mcu: settings.mcu.clone(),
-        clock: settings.clock.map(Parsed::value),
-        map: settings.map.clone().map(Parsed::value).unwrap_or_default(),
-        via: options.decode.via,
-        i2c_address: options.decode.i2c_address,
-        duration: settings.duration.map(Parsed::value),
-        reset_delay: settings.reset_delay.map(Parsed::value),
-        power_on: options.decode.power_on,
-        inputs: settings.inputs.clone(),
-    }
 }
 
 /// The whole of a judgement, for a caller that has no source files and wants only the report.
@@ -62,22 +53,18 @@ pub fn judge(
 impl JudgedFirmware {
     /// Finds mistakes in the settings before any firmware is blamed for them.
     pub fn validate(settings: &TargetSettings, options: &CheckOptions) -> Result<()> {
-        let request = request(settings, options);
+        let request = Request::of(settings, options);
         request.validate_times()?;
         let suits = |part: Part| {
             request
                 .clock
                 .map_or(Ok(()), |clock| require_possible_clock(clock, &part))?;
-            let mut inputs = request.inputs.iter();
-            inputs.try_for_each(|text| Input::parse(text, &part).map(drop))
+            surroundings::check(settings, &part).map(drop)
         };
         if let Some(mcu) = &request.mcu {
-            let part = part_named(mcu)?;
+            let part = part_named(mcu).map_err(|error| settings.places.locate(error, mcu))?;
             in_port_names(&request.map, &part, request.via)?;
             return suits(part);
-        }
-        if request.clock.is_none() && request.inputs.is_empty() {
-            return Ok(());
         }
         // With no part named they must suit some part, and the commonest says why they do not.
         let mut outcomes = mcu_names().into_iter().map(|name| suits(part_named(name)?));
@@ -93,9 +80,8 @@ impl JudgedFirmware {
         options: &CheckOptions,
     ) -> Result<Self> {
         Self::validate(settings, options)?;
-        let module = options.scaled(&options.profile).module_times();
-        let mut board = Simulation::new(name, file, &request(settings, options), module)
-            .map_err(|error| error.in_file(name))?;
+        let board = Simulation::new(name, file, settings, options);
+        let board = board.map_err(|error| error.in_file(name))?;
         // The simulator knows the wiring and the start, and so overrules what was said of them.
         let decode = DecodeOptions {
             glass: options.decode.glass,
@@ -106,19 +92,56 @@ impl JudgedFirmware {
             decode,
             ..options.clone()
         };
-        let mut clocks = None;
-        if board.target.clock_origin == ClockOrigin::Unknown {
-            let judge_at = |&clock: &Rate| check(board.at_clock(clock).capture(), &options);
-            let usual = board.target.fitted().usual_clocks.clone();
-            let trials = Trials::run(Setting::Clock, usual, judge_at)?;
-            board = board.at_clock(*trials.shown());
-            clocks = Some(trials);
-        }
-        Ok(Self {
+        let mut firmware = Self {
             board,
+            bare_board: None,
+            scenarios: settings.scenarios.clone(),
             options,
-            clocks,
-        })
+            clocks: None,
+        };
+        firmware.find_run_with_text()?;
+        if firmware.board.target.clock_origin == ClockOrigin::Unknown {
+            let judge_at = |&clock: &Rate| {
+                let other = firmware.with_board(|board| board.at_clock(clock));
+                let mut report = check(other.capture(), &other.options)?;
+                other.add_scenarios(&mut report, |_| false)?;
+                Ok(report)
+            };
+            let usual = firmware.board.target.fitted().usual_clocks.clone();
+            let trials = Trials::run(Setting::Clock, usual, judge_at)?;
+            firmware = firmware.with_board(|board| board.at_clock(*trials.shown()));
+            firmware.clocks = Some(trials);
+        }
+        Ok(firmware)
+    }
+
+    /// A program that shows nothing until it has an input is judged on a scenario that gives one.
+    fn find_run_with_text(&mut self) -> Result<()> {
+        let bare = &self.board;
+        if self.scenarios.is_empty() || stage::first_text(bare, bare.end())?.is_some() {
+            return Ok(());
+        }
+        for scenario in &self.scenarios {
+            let played = stage::play_on(bare, scenario)?;
+            if played.has_text {
+                let length = played.replay.end().max(bare.end()).since_zero();
+                let board = played.replay.with_inputs(&[], length);
+                self.bare_board = Some(std::mem::replace(&mut self.board, board));
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The same firmware on a board that has been changed.
+    fn with_board(&self, change: impl Fn(&Simulation) -> Simulation) -> Self {
+        Self {
+            board: change(&self.board),
+            bare_board: self.bare_board.as_ref().map(change),
+            scenarios: self.scenarios.clone(),
+            options: self.options.clone(),
+            clocks: None,
+        }
     }
 
     /// The firmware runs as this is read.
@@ -126,19 +149,19 @@ impl JudgedFirmware {
         self.board.capture()
     }
 
-    /// The bus as if `clock` had been given, and how to judge that.
-    pub fn at_clock(&self, clock: Rate) -> (Capture, CheckOptions) {
-        let options = CheckOptions {
-            clock: Some(clock),
-            keeps_stretches: false,
-            ..self.options.clone()
-        };
-        (self.board.with_given_clock(clock).capture(), options)
+    /// The report as if `clock` had been given. The `listener` hears its bus.
+    pub fn judge_at(&self, clock: Rate, listener: &mut dyn Listener) -> Result<Report> {
+        let mut other = self.with_board(|board| board.with_given_clock(clock));
+        (other.options.clock, other.options.keeps_stretches) = (Some(clock), false);
+        let mut report = check_with(other.capture(), &other.options, Some(listener))?;
+        report.target = Some(other.target_of(&report)?);
+        other.add_scenarios(&mut report, |_| false)?;
+        Ok(report)
     }
 
     /// Adds to the report on [`capture`](Self::capture) what takes more runs to find: the lines at
-    /// fault, and what the other clocks make of each rule. `is_file` says whether a path names a
-    /// source file here.
+    /// fault, the outcome of each scenario, and what the other clocks make of each rule. `is_file`
+    /// says whether a path names a source file here.
     pub fn complete(&self, report: &mut Report, is_file: IsFile) -> Result<()> {
         // A fault on the bus is one on any part.
         let mut rules = report.findings.iter().map(|finding| finding.rule);
@@ -146,21 +169,42 @@ impl JudgedFirmware {
         if !rules.any(|rule| rule != RuleId::Screen && fails(rule)) {
             self.board.require_sure_part()?;
         }
-        let target = &self.board.target;
         report.setup.is_inferred = self.board.is_wiring_inferred;
-        report.target = Some(SimulatedTarget {
-            mcu: target.part().name.clone(),
-            clock: target.clock,
-            is_clock_assumed: self.clocks.is_some(),
-            passing_clocks: self.clocks.as_ref().map(passing).unwrap_or_default(),
-            shows_text_later: false,
-        });
-        locate(&self.board, report, is_file)?;
+        report.target = Some(self.target_of(report)?);
+        self.board.locate_findings(report, is_file)?;
+        self.add_scenarios(report, is_file)?;
         let Some(clocks) = &self.clocks else {
             return Ok(());
         };
         clocks.combine(report, |&clock, other| {
-            locate(&self.board.at_clock(clock), other, is_file)
+            self.board.at_clock(clock).locate_findings(other, is_file)
+        })?;
+        scenarios::doubt_disputed(report);
+        Ok(())
+    }
+
+    fn add_scenarios(&self, report: &mut Report, is_file: IsFile) -> Result<()> {
+        if report.capture.cut_short {
+            return Ok(());
+        }
+        let bare = self.bare_board.as_ref().unwrap_or(&self.board);
+        scenarios::add_to(report, &self.scenarios, bare, &self.options, is_file)
+    }
+
+    fn target_of(&self, report: &Report) -> Result<SimulatedTarget> {
+        let screen = report.module_screen.as_ref().unwrap_or(&report.screen);
+        let is_blank = screen.clone().visible().rows.concat().trim().is_empty();
+        let (target, end) = (&self.board.target, self.board.end());
+        let first_text = match is_blank && !report.capture.cut_short {
+            true => stage::first_text(&self.board, end + TIME_FOR_LATE_TEXT)?,
+            false => None,
+        };
+        Ok(SimulatedTarget {
+            mcu: target.part().name.clone(),
+            clock: target.clock,
+            is_clock_assumed: self.clocks.is_some(),
+            passing_clocks: self.clocks.as_ref().map(passing).unwrap_or_default(),
+            shows_text_later: first_text.is_some_and(|at| at > end),
         })
     }
 }
@@ -172,36 +216,4 @@ fn passing(clocks: &Trials<Rate>) -> Vec<Rate> {
         verdicts.partition(|&(_, verdict)| verdict == Verdict::Fail);
     let passing = passing.into_iter().filter(|_| !failing.is_empty());
     passing.map(|(clock, _)| clock).collect()
-}
-
-fn locate(board: &Simulation, report: &mut Report, is_file: IsFile) -> Result<()> {
-    if report.capture.cut_short {
-        return Ok(());
-    }
-    let findings = report.findings.iter();
-    let edges: Vec<Option<Time>> = findings
-        .map(|finding| report.result(finding.rule).offending_edge())
-        .collect();
-    let times: Vec<Time> = edges.iter().flatten().copied().collect();
-    let findings = report.findings.iter_mut().zip(edges);
-    let located = findings.filter_map(|(finding, edge)| edge.map(|_| finding));
-    for (finding, frames) in located.zip(board.locate(&times, is_file)?) {
-        finding.source = frames.into_iter().map(|it| place(it, is_file)).collect();
-        // What calls `main` is the same in every program.
-        let is_main = |place: &SourcePlace| place.function.as_deref() == Some("main");
-        if let Some(main) = finding.source.iter().position(is_main) {
-            finding.source.truncate(main + 1);
-        }
-    }
-    Ok(())
-}
-
-fn place(frame: Frame, is_file: IsFile) -> SourcePlace {
-    SourcePlace {
-        is_in_project: frame.file.as_deref().is_some_and(is_file),
-        file: frame.file,
-        line: frame.line,
-        function: frame.function,
-        address: frame.address,
-    }
 }

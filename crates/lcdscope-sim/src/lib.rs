@@ -7,11 +7,13 @@
 //!    the part and the clock. Only `families` names any processor: the rest knows the traits of
 //!    `lcdscope-mcu`.
 //! 2. `survey` runs it with nothing on its pins, and infers a `hookup` as from a capture.
-//! 3. `simulation` runs it on the `board`, with the module in place. What comes out is a
-//!    [`Capture`](lcdscope_core::Capture) like any other, and `remarks` on what the chip did.
+//! 3. `simulation` runs it on the `board`, with the module and any `devices` in place. What comes
+//!    out is a [`Capture`](lcdscope_core::Capture) like any other, and `remarks` on what the chip
+//!    did.
 //! 4. To name the line at fault it is run once more, up to that edge, and `source` reads the debug
 //!    data. Every run is the same, so no run has to keep a history.
-//! 5. `judged` ties these to the rules, at each usual clock if the real one is not known.
+//! 5. `stage` plays a list of steps on the board, and `scenarios` adds each outcome to the report.
+//! 6. `judged` ties these to the rules, at each usual clock if the real one is not known.
 //!
 //! ```
 //! use lcdscope_check::{Settings, TargetSettings};
@@ -26,9 +28,11 @@
 //! ```
 
 mod board;
+mod devices;
 mod families;
 mod foreign;
 mod hookup;
+mod i2c_port;
 mod image;
 mod input;
 mod judged;
@@ -37,8 +41,11 @@ mod log;
 mod remarks;
 mod request;
 mod run;
+mod scenarios;
 mod simulation;
 mod source;
+mod stage;
+mod surroundings;
 mod survey;
 mod target;
 

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use lcdscope_core::{Rate, Span, Time};
 use lcdscope_mcu::{Claim, McuPin, Observations, PinSet, State};
 
+use crate::devices::sought::Sought;
 use crate::hookup::MemoryMapping;
 
 /// What happened in a run.
@@ -27,6 +28,19 @@ pub(crate) struct Log {
     pub open_channels: BTreeSet<u8>,
     /// I²C addresses that it called, and nothing answers at.
     pub absent_devices: BTreeSet<u8>,
+    /// The devices that it called in vain, on pins or at a few addresses.
+    pub sought: Vec<Sought>,
+    /// When it first kept reading pins that float, and those pins.
+    pub poll: Option<(Time, PinSet)>,
+    /// The inputs that it has read, and those that it read while something was connected to them.
+    pub read_pins: PinSet,
+    pub read_contacts: PinSet,
+    /// Inputs that nothing held once a key on them had come up.
+    pub floating_keys: PinSet,
+    /// ADC channels that it has not converted since they were last given a voltage.
+    pub unread_channels: BTreeSet<u8>,
+    /// UARTs with text that it has not taken.
+    pub unread_uarts: BTreeSet<usize>,
     /// The backpack was called, but only ever to be read.
     pub is_backpack_only_read: bool,
     /// Pins whose pull-ups it kept switching, and that it never made outputs.
@@ -50,6 +64,8 @@ pub(crate) struct Log {
 pub(crate) struct Activity {
     pub strobes: u64,
     pub has_text: bool,
+    /// Differs between runs that write different things.
+    pub digest: u64,
     pub last_write: Option<Time>,
     /// The longest between two writes.
     pub longest_pause: Span,

@@ -1,5 +1,7 @@
 //! What the user has said about a simulation.
 
+use lcdscope_check::toml_text::Parsed;
+use lcdscope_check::{CheckOptions, TargetSettings};
 use lcdscope_core::{Error, Rate, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::{PinMap, Via};
 
@@ -27,6 +29,20 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    pub fn of(settings: &TargetSettings, options: &CheckOptions) -> Self {
+        Self {
+            mcu: settings.mcu.clone(),
+            clock: settings.clock.map(Parsed::value),
+            map: settings.map.clone().map(Parsed::value).unwrap_or_default(),
+            via: options.decode.via,
+            i2c_address: options.decode.i2c_address,
+            duration: settings.duration.map(Parsed::value),
+            reset_delay: settings.reset_delay.map(Parsed::value),
+            power_on: options.decode.power_on,
+            inputs: settings.inputs.clone(),
+        }
+    }
+
     /// Finds the mistakes that do not depend on the part.
     pub fn validate_times(&self) -> Result<()> {
         if self.duration.is_some_and(|it| it <= Span::ZERO) {

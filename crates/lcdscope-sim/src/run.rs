@@ -2,10 +2,11 @@
 
 use lcdscope_capture::interrupt;
 use lcdscope_core::{Error, Result, Span, Time};
-use lcdscope_mcu::{Mcu, State};
+use lcdscope_mcu::{Mcu, Part, State};
 
 use crate::board::attach::{Load, Module};
 use crate::board::outside::Board;
+use crate::devices::sought::Sought;
 use crate::log::Log;
 use crate::target::Target;
 
@@ -16,6 +17,7 @@ pub(crate) struct Run {
     pub mcu: Box<dyn Mcu>,
     pub board: Board,
     end: Time,
+    part: Part,
 }
 
 impl Run {
@@ -24,6 +26,7 @@ impl Run {
             mcu: target.boot(false),
             board: Board::new(load, module, target),
             end: Time::ZERO + duration,
+            part: target.part().clone(),
         }
     }
 
@@ -35,6 +38,7 @@ impl Run {
             mcu: target.boot(true),
             board,
             end: Time::ZERO + duration,
+            part: target.part().clone(),
         }
     }
 
@@ -48,12 +52,26 @@ impl Run {
 
     /// Runs on a little. The board's trace must be emptied before the next stride.
     pub fn stride(&mut self) -> Result<()> {
+        self.stride_by(STRIDE)
+    }
+
+    /// The same, by no more than `length`.
+    pub fn stride_by(&mut self, length: Span) -> Result<()> {
         if interrupt::is_requested() {
             return Err(Error::interrupted());
         }
-        let until = self.end.min(self.mcu.now() + STRIDE);
+        let until = self.end.min(self.mcu.now() + length);
         self.mcu.run_until(until, &mut self.board);
         Ok(())
+    }
+
+    /// Runs to the end, for a caller that wants only the log.
+    pub fn finished(mut self) -> Result<Log> {
+        while !self.is_over() {
+            self.stride()?;
+            self.board.trace.take_settled();
+        }
+        Ok(self.log())
     }
 
     /// Of the run so far.
@@ -64,6 +82,11 @@ impl Run {
             ..self.board.log(self.now())
         };
         log.absent_devices.extend(&log.chip.refused_addresses);
+        for attachment in self.board.devices.attachments() {
+            (log.absent_devices).retain(|&address| attachment.address() != Some(address));
+        }
+        (log.sought).extend(Sought::at_addresses(log.absent_devices.iter().copied()));
+        (log.chip.notes).extend(log.sought.iter().map(|it| it.note(&self.part)));
         log
     }
 }

@@ -2,18 +2,21 @@
 
 use std::sync::{Arc, Mutex};
 
-use lcdscope_check::TargetSettings;
+use lcdscope_check::steps::{Film, Scenario};
+use lcdscope_check::{CheckOptions, Report, SourcePlace, TargetSettings};
 use lcdscope_core::text::joined;
 use lcdscope_core::{
     BoardFacts, Capture, Change, Emitter, Ending, Error, Gather, Header, Progress, Prose, Rate,
     Resolution, Result, Setting, Source, Span, Time, prose,
 };
-use lcdscope_hd44780::{DecodeOptions, ModuleTimes, Pin};
+use lcdscope_hd44780::{Controller, DecodeOptions, Glass, Pin};
 use lcdscope_mcu::State;
 
 use crate::board::attach::{Load, Module};
 use crate::board::trace::Levels;
+use crate::devices::sought::Sought;
 use crate::hookup::{Hookup, in_port_names, names_pin};
+use crate::input::{Contact, Input, Stimulus};
 use crate::log::Log;
 use crate::request::Request;
 use crate::run::Run;
@@ -21,7 +24,7 @@ use crate::source::frame::Frame;
 use crate::source::{DebugData, IsFile};
 use crate::survey::{Found, Surveyor};
 use crate::target::{ClockOrigin, Target};
-use crate::{image, locate, remarks, survey};
+use crate::{image, locate, remarks, surroundings, survey};
 
 /// Longer than any instruction at any clock.
 const ONE_INSTRUCTION: Span = Span::from_ms(1);
@@ -39,6 +42,8 @@ pub(crate) struct Simulation {
     file: Arc<[u8]>,
     hookup: Hookup,
     module: Module,
+    /// With its glass and its ROM, as it is at power-on.
+    blank_module: lcdscope_hd44780::Module,
     duration: Span,
     /// The user said how long to run.
     has_duration: bool,
@@ -57,33 +62,47 @@ struct HeadStart {
 }
 
 impl Simulation {
-    /// Loads the `file`, and finds what `request` leaves out. Errors do not name the file.
-    pub fn new(name: &str, file: Vec<u8>, request: &Request, times: ModuleTimes) -> Result<Self> {
-        let target = Target::new(&image::load(name, &file)?, request)?;
+    /// Loads the `file`, and finds what the `settings` leave out. Errors do not name the file.
+    pub fn new(
+        name: &str,
+        file: Vec<u8>,
+        settings: &TargetSettings,
+        options: &CheckOptions,
+    ) -> Result<Self> {
+        let request = &Request::of(settings, options);
+        let mut target = Target::new(&image::load(name, &file)?, request)?;
+        let attachments = surroundings::check(settings, target.part())?;
+        target.inputs.splice(..0, attachments);
         let module = Module {
-            times,
+            times: options.scaled(&options.profile).module_times(),
             power_on: request.power_on.unwrap_or(Time::ZERO - target.reset_delay),
         };
         let duration = request.duration.unwrap_or(TargetSettings::USUAL_DURATION);
         let map = in_port_names(&request.map, target.part(), request.via)?;
         let given = Hookup::of(&map, target.part(), request.via, request.i2c_address);
         let is_wiring_inferred = given.is_none();
+        let (rehearsed, length) = rehearsal(&target, &settings.scenarios)?;
         let surveyor = Surveyor {
-            target: &target,
+            target: &rehearsed,
             module,
-            duration,
+            duration: duration.max(length),
             options: survey::options(map, request.via, request.i2c_address),
         };
         let (hookup, head_start) = match given {
             Some(hookup) => (hookup, None),
-            None => find_wiring(&surveyor, &file)?,
+            None => find_wiring(&surveyor, &target, duration, &file)?,
         };
         if request.i2c_address.is_some() && hookup.i2c_address().is_none() {
             let place = hookup.enable(target.part());
             let cause = format!("an I²C address is given, and the module is {place}, not on I²C");
             return Err(Error::invalid(cause).help(prose!["leave out ", Setting::I2cAddress]));
         }
+        let (glass, rom) = (
+            options.decode.glass.unwrap_or(Glass::DEFAULT),
+            options.decode.rom,
+        );
         Ok(Self {
+            blank_module: lcdscope_hd44780::Module::new(glass, rom, Controller::after_power_on()),
             is_wiring_inferred,
             name: name.to_owned(),
             file: file.into(),
@@ -123,6 +142,67 @@ impl Simulation {
             other.duration = TargetSettings::USUAL_DURATION;
         }
         other
+    }
+
+    /// The same board with further `inputs`, for a run of that `duration`.
+    pub fn with_inputs(&self, inputs: &[Input], duration: Span) -> Self {
+        let mut other = Self {
+            duration,
+            has_duration: true,
+            doubt: Arc::default(),
+            head_start: Arc::default(),
+            ..self.clone()
+        };
+        other.target.inputs.extend_from_slice(inputs);
+        other.target.inputs.sort_by_key(|input| input.at);
+        other
+    }
+
+    /// When its run ends.
+    pub fn end(&self) -> Time {
+        Time::ZERO + self.duration
+    }
+
+    /// From reset, with the module in place.
+    pub fn run(&self) -> Run {
+        Run::new(
+            &self.target,
+            self.module,
+            Load::Module(&self.hookup),
+            self.duration,
+        )
+    }
+
+    /// The same, with the module filmed.
+    pub fn filmed_run(&self) -> Run {
+        let mut run = self.run();
+        (run.board).start_film(Film::new(Time::ZERO, self.blank_module.clone()));
+        run
+    }
+
+    /// The log of one of its runs. If the program polled pins that float, it is run again with
+    /// pull-ups on them, to see whether it then calls a sensor.
+    pub fn log_of(&self, run: &Run) -> Result<Log> {
+        const TIME_TO_CALL: Span = Span::from_ms(50);
+
+        let mut log = run.log();
+        let Some((at, pins)) = log.poll else {
+            return Ok(log);
+        };
+        let pull_up = |pin| Input {
+            at: Time::ZERO,
+            stimulus: Stimulus::Pin(pin, Contact::Pulled(true)),
+        };
+        let pull_ups: Vec<Input> = pins.pins().map(pull_up).collect();
+        let pulled = self.with_inputs(&pull_ups, at.since_zero() + TIME_TO_CALL);
+        for sought in pulled.run().finished()?.sought {
+            if matches!(sought, Sought::OnPin(..)) && !log.sought.contains(&sought) {
+                log.chip.notes.push(sought.note(self.target.part()));
+                log.sought.push(sought);
+                log.awaited_pins = log.awaited_pins - pins;
+            }
+        }
+        Ok(log)
     }
 
     /// How to read [`capture`](Self::capture).
@@ -173,9 +253,31 @@ impl Simulation {
         doubt.map_or(Ok(()), |error| Err(error.in_file(&self.name)))
     }
 
+    /// Gives each finding of the `report` on its capture the lines at fault, unless it has them.
+    pub fn locate_findings(&self, report: &mut Report, is_file: IsFile) -> Result<()> {
+        if report.capture.cut_short {
+            return Ok(());
+        }
+        let edges: Vec<Option<Time>> = (report.findings.iter())
+            .map(|it| (report.result(it.rule).offending_edge()).filter(|_| it.source.is_empty()))
+            .collect();
+        let times: Vec<Time> = edges.iter().flatten().copied().collect();
+        let findings = report.findings.iter_mut().zip(edges);
+        let located = findings.filter_map(|(finding, edge)| edge.map(|_| finding));
+        for (finding, frames) in located.zip(self.locate(&times, is_file)?) {
+            finding.source = frames.into_iter().map(|it| place(it, is_file)).collect();
+            // What calls `main` is the same in every program.
+            let is_main = |place: &SourcePlace| place.function.as_deref() == Some("main");
+            if let Some(main) = finding.source.iter().position(is_main) {
+                finding.source.truncate(main + 1);
+            }
+        }
+        Ok(())
+    }
+
     /// For each of `times`: the instruction that last moved a line or read one by then, and then
     /// each place that it was inlined at or called from. The firmware is run again to find them.
-    pub fn locate(&self, times: &[Time], is_file: IsFile) -> Result<Vec<Vec<Frame>>> {
+    fn locate(&self, times: &[Time], is_file: IsFile) -> Result<Vec<Vec<Frame>>> {
         let mut in_order = times.to_vec();
         in_order.sort_unstable();
         let Some(last) = in_order.last() else {
@@ -256,10 +358,36 @@ fn require_no_crash(log: &Log, target: &Target, file: &[u8]) -> Result<()> {
     Err(remarks::crash(crash, log.end, &frames, target))
 }
 
+/// A program may write no text until it has an input. So the search for the wiring, if it goes on
+/// for long enough, gets every scenario's. Returns the chip with those, and how long they take.
+fn rehearsal(target: &Target, scenarios: &[Scenario]) -> Result<(Target, Span)> {
+    /// Before each scenario, and for each screen that it awaits.
+    const WAIT: Span = Span::from_ms(1_000);
+    const LONGEST: Span = Span::from_ms(20_000);
+
+    let mut rehearsed = target.clone();
+    let mut length = Span::ZERO;
+    for scenario in scenarios {
+        let start = length + WAIT;
+        for (at, act) in scenario.timetable_with(WAIT) {
+            let mut input = Input::of_act(&act, target.part())?;
+            input.at = at + start;
+            length = (input.at.since_zero() + WAIT).min(LONGEST);
+            rehearsed.inputs.push(input);
+        }
+    }
+    rehearsed.inputs.sort_by_key(|input| input.at);
+    Ok((rehearsed, length))
+}
+
 /// The search stops as soon as a wiring reads flawlessly. That misses an R/W which the driver has
 /// not used yet, so the run that will be judged is begun at once, to see whether it does.
-fn find_wiring(surveyor: &Surveyor<'_>, file: &[u8]) -> Result<(Hookup, Option<HeadStart>)> {
-    let target = surveyor.target;
+fn find_wiring(
+    surveyor: &Surveyor<'_>,
+    target: &Target,
+    duration: Span,
+    file: &[u8],
+) -> Result<(Hookup, Option<HeadStart>)> {
     let hookup = match surveyor.find()? {
         Found::Hookup(hookup) => hookup,
         Found::Nothing(log, moved, blockage) => {
@@ -271,12 +399,7 @@ fn find_wiring(surveyor: &Surveyor<'_>, file: &[u8]) -> Result<(Hookup, Option<H
     if !hookup.may_lack_read_line() || names_pin(&surveyor.options.map, Pin::Rw) {
         return Ok((hookup, None));
     }
-    let mut run = Run::new(
-        target,
-        surveyor.module,
-        Load::Module(&hookup),
-        surveyor.duration,
-    );
+    let mut run = Run::new(target, surveyor.module, Load::Module(&hookup), duration);
     let mut changes = Vec::new();
     while !run.is_over() && changes.len() < MOST_KEPT_CHANGES && run.stride().is_ok() {
         changes.extend(run.board.trace.take_settled());
@@ -311,12 +434,7 @@ impl Source for Recording {
             .ok()
             .and_then(|mut it| it.take());
         let HeadStart { mut run, changes } = head_start.unwrap_or_else(|| HeadStart {
-            run: Run::new(
-                target,
-                simulation.module,
-                Load::Module(hookup),
-                simulation.duration,
-            ),
+            run: simulation.run(),
             changes: Vec::new(),
         });
         changes.into_iter().try_for_each(&mut give_out)?;
@@ -330,6 +448,16 @@ impl Source for Recording {
         if !run.is_over() {
             return Ok(Ending::cut_short_at(run.now()));
         }
-        simulation.ending(&run.log())
+        simulation.ending(&simulation.log_of(&run)?)
+    }
+}
+
+fn place(frame: Frame, is_file: IsFile) -> SourcePlace {
+    SourcePlace {
+        is_in_project: frame.file.as_deref().is_some_and(is_file),
+        file: frame.file,
+        line: frame.line,
+        function: frame.function,
+        address: frame.address,
     }
 }

@@ -86,6 +86,7 @@ impl Control {
             Setting::Duration => (Firmware, "Duration", "as in 2s", Short),
             Setting::ResetDelay => (Firmware, "Reset delay", "as in 65ms", Short),
             Setting::Input => (Firmware, "Inputs", "PC1=0@100ms\nADC0=2.5V", Lines),
+            Setting::Attach => (Firmware, "Devices", "ds18b20:PC0\nds1307", Lines),
             Setting::InputFormat => (Capture, "Format", "automatic", Choice(formats())),
             Setting::Samplerate => (Capture, "Sample rate", "as in 24MHz", Short),
             Setting::Clock => (Board, "Clock", "as in 16MHz", Short),

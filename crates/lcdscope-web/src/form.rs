@@ -80,6 +80,7 @@ impl Form {
             Setting::Duration => target.duration = Some(parsed(word)?),
             Setting::ResetDelay => target.reset_delay = Some(parsed(word)?),
             Setting::Input => target.inputs = items('\n').map(str::to_owned).collect(),
+            Setting::Attach => target.attach = items('\n').map(str::to_owned).collect(),
             _ => return Err(Error::internal(format!("nothing reads {setting:?}"))),
         }
         Ok(())

@@ -140,7 +140,8 @@ impl Job {
             let capture = self.take_capture(firmware.as_ref(), &plan)?;
             return answer::of_report(&pass(capture, None)?, None);
         };
-        let at_clock = firmware.as_ref().map(|it| |clock| it.at_clock(clock));
+        let at_clock = (firmware.as_ref())
+            .map(|it| |clock, listener: &mut dyn Listener| it.judge_at(clock, listener));
         let mut open = || self.open(self.files.clone(), &plan.open);
         let work = match firmware.as_ref().zip(at_clock.as_ref()) {
             Some((firmware, at_clock)) => Work::Simulated(firmware.capture().into(), at_clock),

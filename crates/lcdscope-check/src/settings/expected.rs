@@ -4,8 +4,13 @@ use std::fmt;
 
 use lcdscope_core::{Error, Result};
 use lcdscope_hd44780::Screen;
-use regex_lite::Regex;
+use regex_lite::{Regex, RegexBuilder};
 use serde::Deserialize;
+
+use super::example;
+
+/// How the usual ROM's degree sign reads.
+const DEGREE_IN_ROM: char = '\u{ff9f}';
 
 /// A row's text, or a pattern for it. Trailing blanks do not count.
 #[derive(Debug, Clone, Deserialize)]
@@ -71,6 +76,40 @@ impl ExpectedRow {
         match &self.pattern {
             Some(pattern) => (screen.rows.get(row)).is_some_and(|shown| pattern.is_match(shown)),
             None => screen.row_reads(row, &self.text),
+        }
+    }
+
+    /// Whether a row that reads `text` matches the pattern. `°` stands for the ROM's degree sign.
+    pub(crate) fn matches(&self, text: &str) -> bool {
+        let respelt = text.contains(DEGREE_IN_ROM);
+        let respelt = respelt.then(|| text.replace(DEGREE_IN_ROM, "°"));
+        let mut spellings = [text].into_iter().chain(respelt.as_deref());
+        spellings.any(|it| self.pattern.iter().any(|pattern| pattern.is_match(it)))
+    }
+
+    /// The same, whichever letters are capitals.
+    pub(crate) fn matches_in_any_case(&self, text: &str) -> bool {
+        let build = |it: &Regex| {
+            RegexBuilder::new(it.as_str())
+                .case_insensitive(true)
+                .build()
+        };
+        let mut patterns = self.pattern.iter().flat_map(build);
+        patterns.any(|pattern| pattern.is_match(text))
+    }
+
+    /// For a reader who knows no regular expressions. A pattern is told by an example.
+    pub fn in_plain_words(&self) -> String {
+        if self.pattern.is_none() {
+            return self.to_string();
+        }
+        let example = example::of(&self.text).filter(|it| self.matches(it));
+        match example.as_deref().map(str::trim_end) {
+            Some("") if self.matches("x") => "any text".to_owned(),
+            Some("") => "nothing".to_owned(),
+            Some(text) if text == self.text => format!("\"{text}\""),
+            Some(text) => format!("text such as \"{text}\""),
+            None => "the text that the task asks for".to_owned(),
         }
     }
 

@@ -2,6 +2,7 @@
 //! override another.
 
 pub(crate) mod build;
+mod example;
 pub(crate) mod expected;
 mod module;
 pub(crate) mod options;
@@ -18,7 +19,8 @@ use crate::profile::catalogue::ReadFile;
 use crate::profile::levels::Levels;
 use crate::profile::limits::Profile;
 use crate::rules::RuleId;
-use crate::toml_text::Parsed;
+use crate::steps::Scenario;
+use crate::toml_text::{Parsed, Places};
 
 /// The `[lcd]` table.
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -81,6 +83,14 @@ pub struct TargetSettings {
     /// What the outside does to the simulated AVR, each as in `PC1=0@100ms`.
     #[serde(alias = "input")]
     pub inputs: Vec<String>,
+    /// The devices on the simulated board, each as in `ds18b20:PC0`.
+    pub attach: Vec<String>,
+    /// The lists of steps to play, from a bench or a rubric.
+    #[serde(skip)]
+    pub scenarios: Vec<Scenario>,
+    /// Where a file gives these texts.
+    #[serde(skip)]
+    pub places: Places,
 }
 
 fn merge_maps(
@@ -189,6 +199,8 @@ impl Settings {
             pmp_clock: self.pmp_clock.map(Parsed::value),
             keeps_stretches: false,
         };
+        let glass = self.size.unwrap_or(Glass::DEFAULT);
+        (target.scenarios.iter()).try_for_each(|scenario| scenario.check_fits(glass))?;
         let levels = options.scaled(&options.profile).levels;
         levels.iter().try_for_each(Levels::validate)?;
         Ok(options)
@@ -200,6 +212,14 @@ impl TargetSettings {
     pub const USUAL_DURATION: Span = Span::from_ms(5_000);
     /// The length of run that a baseline records, and that a version 1 rubric marks.
     pub const BRIEF_DURATION: Span = Span::from_ms(1_000);
+
+    /// Has messages say that they come from `file`.
+    pub fn name_file(&mut self, file: &str) {
+        self.places.name_file(file);
+        for scenario in &mut self.scenarios {
+            scenario.file = Some(file.to_owned());
+        }
+    }
 
     /// These settings, and those of `fallback`, a file in `folder`, where these are silent.
     pub fn or(self, fallback: Self, folder: &Path) -> Self {
@@ -216,6 +236,9 @@ impl TargetSettings {
             duration: self.duration.or(fallback.duration),
             reset_delay: self.reset_delay.or(fallback.reset_delay),
             inputs: [fallback.inputs, self.inputs].concat(),
+            attach: [fallback.attach, self.attach].concat(),
+            scenarios: [fallback.scenarios, self.scenarios].concat(),
+            places: self.places.and(fallback.places),
         }
     }
 }

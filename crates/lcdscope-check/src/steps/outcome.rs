@@ -1,5 +1,6 @@
 //! What came of playing one list of steps.
 
+use super::step::Scenario;
 use crate::verdict::Verdict;
 
 /// What came of one scenario.
@@ -20,6 +21,18 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// For a `scenario` that could not be played, and `why`.
+    pub fn unsettled(scenario: &Scenario, why: &str) -> Self {
+        Self {
+            name: scenario.name.clone(),
+            is_criterion: scenario.is_criterion,
+            verdict: Verdict::Inconclusive,
+            sentence: why.to_owned(),
+            flags: Vec::new(),
+            timeline: Vec::new(),
+        }
+    }
+
     /// All that there is to say, the sentence first.
     pub fn lines(&self) -> Vec<String> {
         let all = [&self.sentence].into_iter().chain(&self.flags);

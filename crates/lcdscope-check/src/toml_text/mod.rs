@@ -1,12 +1,15 @@
 //! The text of profiles, benches and rubrics.
 
 mod parsed;
+mod places;
 mod wrong_type;
 
 use lcdscope_core::{Error, Result};
 use serde::de::DeserializeOwned;
 
 pub use self::parsed::{Parsed, Written};
+pub use self::places::Places;
+pub(crate) use self::places::line_at;
 
 /// `text` as a TOML string.
 pub fn quoted(text: &str) -> String {
@@ -15,12 +18,14 @@ pub fn quoted(text: &str) -> String {
 
 /// Parses a settings file, naming the line of a mistake.
 pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
-    // Text pasted from a web page brings no-break spaces.
-    let text = text
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
-        .replace('\u{a0}', " ");
+    let text = as_parsed(text);
     toml::from_str(&text).map_err(|mistake| describe(&mistake, &text))
+}
+
+/// Text pasted from a web page brings no-break spaces.
+pub fn as_parsed(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    text.replace('\u{a0}', " ")
 }
 
 fn describe(mistake: &toml::de::Error, text: &str) -> Error {

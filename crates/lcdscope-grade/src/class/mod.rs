@@ -15,9 +15,9 @@ use std::path::Path;
 use lcdscope_core::{Error, Result};
 
 use self::entry::Entry;
-pub use self::pick::holds_firmware;
+pub use self::pick::{extension_for_flashing, holds_firmware};
 pub use self::scratch::is_machines_fault;
-pub use self::submission::{HandedIn, Kind, Submission, WorkingCopy};
+pub use self::submission::{HandedIn, Kind, Submission, Wanted, WorkingCopy};
 use crate::naming::slug;
 use crate::owner::{Label, Owner};
 
@@ -49,10 +49,10 @@ impl Student {
         }
     }
 
-    /// What there is to grade, as copies in `scratch`. `builds` says that source code can be
-    /// built. An error is this machine's, and never the student's.
-    pub fn handed_in(&self, scratch: &Path, builds: bool) -> Result<HandedIn> {
-        submission::gather(&self.owner.name, &self.entries, scratch, builds)
+    /// What there is to grade, as copies in `scratch`. An error is this machine's, and never
+    /// the student's.
+    pub fn handed_in(&self, scratch: &Path, wanted: Wanted) -> Result<HandedIn> {
+        submission::gather(&self.owner.name, &self.entries, scratch, wanted)
     }
 }
 

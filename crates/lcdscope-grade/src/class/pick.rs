@@ -9,6 +9,10 @@ use lcdscope_core::source_code::is_compiled;
 use crate::naming::{extension, stem};
 
 const FIRMWARE_EXTENSIONS: [&str; 3] = ["elf", "hex", "ihex"];
+/// What other processors' tools make, and only a real board can run.
+const BOARD_EXTENSIONS: [&str; 9] = [
+    "out", "axf", "ihx", "uf2", "s19", "srec", "mot", "bit", "bin",
+];
 /// Beyond the readers' own: a compressed capture, and one that is refused with advice.
 const OTHER_CAPTURE_EXTENSIONS: [&str; 2] = ["gz", "logicdata"];
 /// What measurements and notes are saved as too.
@@ -21,6 +25,7 @@ const LIBRARIES: &str = "libdeps";
 const OBJECT_EXTENSIONS: [&str; 2] = ["o", "eep"];
 /// How a VCD and the commonest CSV exports open.
 const CAPTURE_OPENINGS: [&[u8]; 3] = [b"$", b"#Digilent", b"Time"];
+const ELF_MAGIC: &[u8] = b"\x7FELF";
 /// The shortest record of an Intel HEX file has this many after its colon.
 const HEX_RECORD_DIGITS: usize = 10;
 /// These two bound the work on a folder of thousands of files.
@@ -32,8 +37,23 @@ pub fn holds_firmware(path: &Path, name: &str) -> bool {
     is_firmware(&File::open(path).map(head_of).unwrap_or_default(), name)
 }
 
+/// The extension by which a flashing tool will know the format of the file at `path`, which was
+/// handed in or built as `name`.
+pub fn extension_for_flashing(path: &Path, name: &str) -> &'static str {
+    let head = File::open(path).map(head_of).unwrap_or_default();
+    let named = BOARD_EXTENSIONS
+        .into_iter()
+        .find(|it| *it == extension(name));
+    let by_content = if head.starts_with(ELF_MAGIC) {
+        "elf"
+    } else {
+        "hex"
+    };
+    named.unwrap_or(by_content)
+}
+
 fn is_firmware(head: &[u8], name: &str) -> bool {
-    let is_elf = head.starts_with(b"\x7FELF");
+    let is_elf = head.starts_with(ELF_MAGIC);
     let record = head
         .strip_prefix(b":")
         .and_then(|rest| rest.get(..HEX_RECORD_DIGITS));
@@ -97,6 +117,28 @@ pub(super) fn choose(files: &[Entry]) -> Vec<Vec<Entry>> {
         groups.extend(candidates.map(|entry| vec![entry.clone()]));
     }
     groups
+}
+
+/// The same for firmware alone. `is_for_board` takes in that of any processor.
+pub(super) fn firmware(files: &[Entry], is_for_board: bool) -> Vec<Vec<Entry>> {
+    let mut groups = choose(files);
+    groups.retain(|group| is_firmware(&group[0].head(), group[0].name()));
+    if !groups.is_empty() || !is_for_board {
+        return groups;
+    }
+    // A build leaves one program in several formats, so only the first format counts.
+    let with = |wanted: &str| -> Vec<Vec<Entry>> {
+        let own = files
+            .iter()
+            .filter(|it| !it.is_under(LIBRARIES) && !is_saleae_channel(it));
+        let found = own.filter(|entry| entry.extension() == wanted);
+        found
+            .take(MOST_TAKEN_BY_NAME)
+            .map(|it| vec![it.clone()])
+            .collect()
+    };
+    let mut by_format = BOARD_EXTENSIONS.into_iter().map(with);
+    by_format.find(|it| !it.is_empty()).unwrap_or_default()
 }
 
 /// A build leaves one program as an ELF, a HEX and a HEX with a bootloader.

@@ -19,10 +19,21 @@ const MOST_BYTES: u64 = 256 << 20;
 const MOST_SUBMISSIONS: usize = 8;
 const MOST_NAMES_LISTED: usize = 8;
 
+/// What can be graded, beyond a capture or firmware for the simulator.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Wanted {
+    /// Source code can be built, and is then the work wherever there is any.
+    pub source: bool,
+    /// The work is run on a real board. So it is firmware for any processor, and never a capture.
+    pub is_for_board: bool,
+}
+
 /// All that a student handed in.
 pub struct HandedIn {
     /// At least one, the likeliest first.
     pub submissions: Vec<Submission>,
+    /// The firmware that came with source code.
+    pub own_firmware: Vec<Submission>,
     /// What a person should know of the files, whatever they earn.
     pub review: Vec<String>,
 }
@@ -83,30 +94,38 @@ impl Submission {
     }
 }
 
-/// With `builds`, source code is the work wherever there is any. An error is this machine's.
+/// An error is this machine's.
 pub(super) fn gather(
     student: &str,
     entries: &[Entry],
     scratch: &Path,
-    builds: bool,
+    wanted: Wanted,
 ) -> Result<HandedIn> {
     let Unpacked {
         files,
         refused,
         mut links,
     } = unpack(entries, scratch)?;
-    let source = builds.then(|| source_code(&files, scratch)).flatten();
+    let source = wanted
+        .source
+        .then(|| source_code(&files, scratch))
+        .flatten();
     links.extend(files.iter().filter(|entry| entry.is_linked).cloned());
     let unbuilt = links
         .iter()
         .find(|entry| source.is_some() && is_compiled(entry.name()));
     let unbuilt =
         unbuilt.map(|it| format!("{} is a symbolic link, and was not built", link_of(it)));
-    let mut submissions = match source {
-        Some(source) => vec![source],
-        None => captures_and_firmware(&files, scratch),
+    let firmware = || copies(pick::firmware(&files, wanted.is_for_board), scratch);
+    let (mut submissions, own_firmware) = match source {
+        Some(source) => (vec![source], firmware()),
+        None if wanted.is_for_board => (firmware(), Vec::new()),
+        None => (copies(pick::choose(&files), scratch), Vec::new()),
     };
-    let mut errors = submissions.iter().filter_map(|it| it.copy.as_ref().err());
+    let mut errors = submissions
+        .iter()
+        .chain(&own_firmware)
+        .filter_map(|it| it.copy.as_ref().err());
     if let Some(error) = errors.find(|error| is_machines_fault(error)) {
         return Err(error.clone());
     }
@@ -119,7 +138,7 @@ pub(super) fn gather(
         // If no table is a capture, this says more than any of their errors.
         let has_source = files.iter().any(|entry| is_compiled(entry.name()));
         if submissions.is_empty() || has_source {
-            let error = nothing_among(&files, &links, builds);
+            let error = nothing_among(&files, &links, wanted);
             submissions.push(Submission::failed(student.to_owned(), error));
         }
     }
@@ -127,6 +146,7 @@ pub(super) fn gather(
     let review = escaping.map(|entry| format!("the path of {} leaves its archive", entry.label()));
     Ok(HandedIn {
         submissions,
+        own_firmware,
         review: review.into_iter().chain(unbuilt).collect(),
     })
 }
@@ -158,9 +178,9 @@ fn source_code(files: &[Entry], scratch: &Path) -> Option<Submission> {
     })
 }
 
-fn captures_and_firmware(files: &[Entry], scratch: &Path) -> Vec<Submission> {
+fn copies(groups: Vec<Vec<Entry>>, scratch: &Path) -> Vec<Submission> {
     let is_table = |group: &Vec<Entry>| pick::may_be_data(&group[0]);
-    let (mut tables, works): (Vec<_>, Vec<_>) = pick::choose(files).into_iter().partition(is_table);
+    let (mut tables, works): (Vec<_>, Vec<_>) = groups.into_iter().partition(is_table);
     if works.len() > MOST_SUBMISSIONS {
         let cause = format!("there are {} captures or programs here", works.len());
         let error = Error::ambiguous(cause).help("hand in one");
@@ -205,17 +225,17 @@ fn of_group(group: &[Entry], folder: &Path, bytes_left: &mut u64) -> Submission 
 }
 
 /// `links` are the entries that are links, or are reached through one.
-fn nothing_among(files: &[Entry], links: &[Entry], builds: bool) -> Error {
-    let (work, usual) = if builds {
-        (
-            "source code, capture or firmware",
-            "hand in the .c, .cpp, .S or .ino files",
-        )
-    } else {
-        (
+fn nothing_among(files: &[Entry], links: &[Entry], wanted: Wanted) -> Error {
+    const SOURCES: &str = "hand in the .c, .cpp, .S, .asm or .ino files";
+
+    let (work, usual) = match (wanted.source, wanted.is_for_board) {
+        (true, false) => ("source code, capture or firmware", SOURCES),
+        (true, true) => ("source code or firmware", SOURCES),
+        (false, false) => (
             "capture or firmware",
             "hand in a capture, or an ELF or HEX file",
-        )
+        ),
+        (false, true) => ("firmware", "hand in the file that is flashed to the board"),
     };
     let files: Vec<&Entry> = files.iter().filter(|entry| !entry.is_linked).collect();
     let names = joined(
@@ -234,7 +254,7 @@ fn nothing_among(files: &[Entry], links: &[Entry], builds: bool) -> Error {
         return error.help(format!("{usual}, and not a link"));
     }
     let error = Error::missing(cause);
-    if builds {
+    if wanted.source {
         return error.help(usual);
     }
     if files.iter().any(|entry| entry.extension() == "ino") {

@@ -4,19 +4,21 @@ use lcdscope_core::Result;
 use lcdscope_core::text::{joined, printable};
 use serde_json::{Value, json};
 
+use super::plain_words::without_flags;
 use super::row::Row;
 use crate::marks::CriterionMark;
 
 /// One student's result, as Gradescope takes it from an autograder.
 pub fn gradescope(row: &Row) -> Result<String> {
     let mut output = match row.outcome.error() {
-        Some(error) => format!("{error}."),
-        None => format!("{}: {}.", row.file, row.outcome.verdict()),
+        Some(error) => format!("{}.", without_flags(error).trim_end_matches('.')),
+        None if row.score().is_none() => format!("{}.", row.file),
+        None => format!("This is the mark of {}.", row.file),
     };
     if row.score().is_none() {
         output.insert_str(0, "Not marked: the 0 only stands in for a mark. ");
     }
-    let doubts = joined(row.doubts(), "; ");
+    let doubts = joined(row.doubts().map(|it| without_flags(&it)), "; ");
     if !doubts.is_empty() {
         output += &format!(" For review: {doubts}.");
     }
@@ -29,7 +31,9 @@ pub fn gradescope(row: &Row) -> Result<String> {
 }
 
 fn test(mark: &CriterionMark) -> Value {
-    let reasons = mark.reasons.iter().map(|reason| inert(reason));
+    let hint = mark.hint.iter().map(|hint| format!("Hint: {hint}"));
+    let lines = mark.reasons.iter().chain(&mark.timeline).cloned();
+    let reasons = lines.chain(hint).map(|line| inert(&line));
     json!({
         "name": inert(&mark.name),
         "score": mark.score.sure(),

@@ -58,6 +58,10 @@ struct Criterion<'a> {
     max_score: Points,
     reasons: &'a [String],
     broken_rules: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hint: Option<&'a str>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    timeline: &'a [String],
 }
 
 /// Every score of a row that was not judged is null.
@@ -84,6 +88,8 @@ fn submission<'a>(rubric: &'a Rubric, row: &'a Row) -> Submission<'a> {
             max_score: it.points,
             reasons: mark.map_or(&[], |mark| &mark.reasons),
             broken_rules: mark.map_or(&[], |mark| &mark.broken_rules),
+            hint: mark.and_then(|mark| mark.hint.as_deref()),
+            timeline: mark.map_or(&[], |mark| &mark.timeline),
         }
     });
     Submission {

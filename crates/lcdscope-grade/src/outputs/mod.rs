@@ -7,6 +7,7 @@ mod gradescope;
 mod json;
 pub mod names;
 mod overview;
+mod plain_words;
 mod report_json;
 mod row;
 mod rows;

@@ -52,8 +52,7 @@ impl Row {
         mut attempts: Vec<Attempt>,
         mut flags: Vec<String>,
     ) -> Result<(Self, String)> {
-        let rank = |score: Score| (score.sure(), score.least);
-        attempts.sort_by_key(|it| (Reverse(it.score().map(rank)), it.kind == Kind::Table));
+        attempts.sort_by_key(|it| (Reverse(it.score().map(Score::rank)), it.kind == Kind::Table));
         let mut attempts = attempts.into_iter();
         let best = attempts.next();
         let best = best.ok_or_else(|| Error::internal("a student has nothing to grade"))?;

@@ -1,5 +1,6 @@
 //! One line of a rubric: some points, and the test that earns them.
 
+use lcdscope_check::steps::Scenario;
 use lcdscope_check::{ExpectedRow, Group, RuleId};
 use lcdscope_core::Span;
 use lcdscope_hd44780::{Glass, Instruction, Screen, Width};
@@ -14,6 +15,8 @@ pub(crate) struct Criterion {
     /// Whether meeting part of the test earns part of the points.
     pub is_partial: bool,
     pub test: Test,
+    /// For a student who loses its points.
+    pub hint: Option<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -27,6 +30,7 @@ pub(crate) enum Test {
     BusyFlag,
     CustomCharacters(u8),
     TimeBudget(Span),
+    Steps(Scenario),
 }
 
 #[derive(Debug, Clone)]

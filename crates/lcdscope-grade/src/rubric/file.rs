@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use lcdscope_check::steps::WrittenSteps;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{BuildSettings, ExpectedRow, Settings, TargetSettings};
 use lcdscope_core::{Error, Result, Span};
@@ -49,6 +50,7 @@ enum When {
 pub(super) struct CriterionTable {
     pub name: String,
     points: f64,
+    hint: Option<String>,
     partial: Option<bool>,
     rules: Option<Vec<String>>,
     start_up: Option<bool>,
@@ -61,34 +63,40 @@ pub(super) struct CriterionTable {
     busy_flag: Option<bool>,
     custom_characters: Option<u8>,
     time_budget: Option<Parsed<Span>>,
+    steps: Option<WrittenSteps>,
 }
 
 impl CriterionTable {
-    /// `version` is the file's.
-    pub fn criterion(&self, version: u32) -> Result<Criterion> {
+    /// `toml` and `version` are the file's.
+    pub fn criterion(&self, toml: &str, version: u32) -> Result<Criterion> {
         if !POINTS.contains(&self.points) {
             return Err(Error::invalid("its points are out of range").help("give a number above 0"));
         }
         if self.when.is_some() && self.screen.is_none() && self.pattern.is_none() {
             return Err(Error::invalid("`when` goes with `screen` or `pattern`").help("remove it"));
         }
-        let Ok([test]) = <[Test; 1]>::try_from(self.tests(version)?) else {
+        let Ok([test]) = <[Test; 1]>::try_from(self.tests(toml, version)?) else {
             let way_out = "give exactly one of rules, start-up, shows-text, screen, pattern, \
-                           instructions, bus-width, busy-flag, custom-characters and \
-                           time-budget";
+                           instructions, bus-width, busy-flag, custom-characters, \
+                           time-budget and steps";
             return Err(Error::invalid("a criterion tests one thing").help(way_out));
         };
         require_sense(&test)?;
+        if self.steps.is_some() && self.partial == Some(true) {
+            let error = Error::invalid("steps earn all of their points or none");
+            return Err(error.help("remove `partial`, and split the criterion"));
+        }
         Ok(Criterion {
             name: self.name.clone(),
             points: self.points.into(),
             is_partial: self.partial.unwrap_or(true),
             test,
+            hint: self.hint.clone(),
         })
     }
 
     /// One for each key that names a test.
-    fn tests(&self, version: u32) -> Result<Vec<Test>> {
+    fn tests(&self, toml: &str, version: u32) -> Result<Vec<Test>> {
         let at_any_time = self.when == Some(When::AnyTime);
         let mut tests = Vec::new();
         if let Some(rows) = &self.pattern {
@@ -119,6 +127,11 @@ impl CriterionTable {
         }
         if self.busy_flag == Some(true) {
             tests.push(Test::BusyFlag);
+        }
+        if let Some(steps) = &self.steps {
+            let mut scenario = steps.scenario(&self.name, toml, version)?;
+            scenario.is_criterion = true;
+            tests.push(Test::Steps(scenario));
         }
         tests.extend(self.bus_width.map(Test::BusWidth));
         tests.extend(self.custom_characters.map(Test::CustomCharacters));

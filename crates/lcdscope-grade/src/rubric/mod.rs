@@ -7,7 +7,8 @@ mod listed;
 use std::path::Path;
 
 use lcdscope_capture::text::read_file;
-use lcdscope_check::toml_text::parse_toml;
+use lcdscope_check::steps::Scenario;
+use lcdscope_check::toml_text::{Places, as_parsed, parse_toml};
 use lcdscope_check::{BuildSettings, RuleResult, Settings, TargetSettings};
 use lcdscope_core::{Action, Error, Result, Span, prose, require_version};
 use lcdscope_hd44780::Glass;
@@ -25,7 +26,7 @@ pub struct Rubric {
     pub title: String,
     /// Its `[lcd]` table.
     pub lcd: Settings,
-    /// Its `[target]` table.
+    /// Its `[target]` table, with the steps of its criteria.
     pub target: TargetSettings,
     /// Its `[build]` table.
     pub build: Option<BuildSettings>,
@@ -49,11 +50,13 @@ impl Rubric {
         let text = read_file(path)?;
         let mut rubric = Self::parse(&text).map_err(|error| error.in_file(path.display()))?;
         rubric.lcd.folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        rubric.target.name_file(&path.display().to_string());
         Ok(rubric)
     }
 
     /// Reads a rubric's text.
     pub fn parse(toml: &str) -> Result<Self> {
+        let toml = &as_parsed(toml);
         let file: File = parse_toml(toml)?;
         let version = file.version.unwrap_or(1);
         require_version("version", version, file::VERSION)?;
@@ -66,7 +69,9 @@ impl Rubric {
             let error = Error::invalid("a rubric cannot name `firmware`");
             return Err(error.help("remove it: the firmware is the student's"));
         }
-        if file.build.as_ref().is_some_and(|build| !build.has_output()) {
+        if (file.build.iter().flat_map(BuildSettings::commands))
+            .any(|(_, command)| !BuildSettings::has_output(command))
+        {
             let error = Error::invalid("the build command has no {output}");
             return Err(error.help("put {output} where it names the ELF or HEX file to make"));
         }
@@ -77,11 +82,11 @@ impl Rubric {
         let mut criteria = Vec::new();
         for table in &file.criterion {
             let at_table = |error: Error| error.at(format_args!("criterion `{}`", table.name));
-            let criterion = table.criterion(version).map_err(at_table)?;
+            let criterion = table.criterion(toml, version).map_err(at_table)?;
             refuse_repeat(&criterion, &criteria).map_err(at_table)?;
             criteria.push(criterion);
         }
-        Ok(Self {
+        let mut rubric = Self {
             title: file.title.unwrap_or_else(|| "LCD driver".to_owned()),
             lcd: file.lcd,
             target: file.target,
@@ -93,6 +98,17 @@ impl Rubric {
                 _ => TargetSettings::USUAL_DURATION,
             },
             criteria,
+        };
+        rubric.target.places = Places::of(toml);
+        rubric.target.scenarios = rubric.scenarios().cloned().collect();
+        Ok(rubric)
+    }
+
+    /// Those of the criteria that are lists of steps.
+    pub(crate) fn scenarios(&self) -> impl Iterator<Item = &Scenario> {
+        (self.criteria.iter()).filter_map(|criterion| match &criterion.test {
+            Test::Steps(scenario) => Some(scenario),
+            _ => None,
         })
     }
 

@@ -1,6 +1,6 @@
 //! The criteria that ask what a driver did, and not which rules it kept.
 
-use lcdscope_check::{Report, RuleId};
+use lcdscope_check::{ExpectedRow, Report, RuleId};
 use lcdscope_core::Span;
 use lcdscope_core::text::joined;
 use lcdscope_hd44780::{Instruction, Width};
@@ -77,7 +77,7 @@ pub(super) fn screen(
     } else {
         test.share(&screen)
     };
-    let wanted = joined(test.rows.iter().map(ToString::to_string), " / ");
+    let wanted = joined(test.rows.iter().map(ExpectedRow::in_plain_words), " / ");
     let shown = if screen.is_dark.iter().all(|&is_dark| is_dark) {
         "with the display off".to_owned()
     } else {

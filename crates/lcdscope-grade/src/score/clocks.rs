@@ -55,6 +55,7 @@ fn span_criterion(mark: &mut CriterionMark, by_clock: &[(Rate, &CriterionMark)])
         Some((clock, own)) => {
             let at_clock = |reason| format!("at {clock}, {reason}");
             mark.reasons = own.reasons.iter().map(at_clock).collect();
+            (mark.hint, mark.timeline) = (own.hint.clone(), own.timeline.clone());
         }
         None => mark.reasons.push("it may depend on the clock".to_owned()),
     }

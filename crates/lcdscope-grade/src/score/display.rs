@@ -15,15 +15,6 @@ const OVERDUE: f64 = 1.5;
 const STILL_WRITING: Span = Span::from_ms(10);
 const LATE_SHARE: f64 = 0.25;
 
-/// With nothing in the rows whose display is off.
-pub(super) fn visible(mut screen: Screen) -> Screen {
-    for (row, _) in screen.is_dark.iter().enumerate().filter(|(_, dark)| **dark) {
-        screen.codes[row].fill(b' ');
-        screen.rows[row] = " ".repeat(screen.codes[row].len());
-    }
-    screen
-}
-
 fn cells(screen: &Screen) -> impl Iterator<Item = u8> {
     screen.codes.iter().flatten().copied()
 }

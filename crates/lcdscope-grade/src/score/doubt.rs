@@ -28,6 +28,7 @@ pub(super) enum Doubt {
     NoUnit,
     UnplacedText,
     UnsureText,
+    StillStarting,
     StillWriting,
     NearBudget,
     Clock,
@@ -42,14 +43,19 @@ impl Doubt {
         }
         // The simulator has no probe to lose, and takes no samples. What is odd about its lines is
         // the driver's doing, unless the board itself may be the wrong one.
-        if report.target.is_some() {
+        if let Some(target) = &report.target {
             let doubts_board = |advice: &Advice| {
                 use LineFault::{SecondEnable, Unmodelled};
                 matches!(advice, Advice::MendProbe(SecondEnable | Unmodelled))
             };
-            let finding = report.finding(RuleId::Probe)?;
-            let is_misread = is_open(RuleId::Probe) && finding.advice.iter().any(doubts_board);
-            return is_misread.then_some((Trust::Misread, Self::Rule(RuleId::Probe)));
+            let mut advice = report
+                .finding(RuleId::Probe)
+                .into_iter()
+                .flat_map(|it| &it.advice);
+            if is_open(RuleId::Probe) && advice.any(doubts_board) {
+                return Some((Trust::Misread, Self::Rule(RuleId::Probe)));
+            }
+            return (target.shows_text_later).then_some((Trust::Partial, Self::StillStarting));
         }
         [
             (Trust::Misread, RuleId::Probe),
@@ -74,6 +80,9 @@ impl Doubt {
             Self::UnsureText => {
                 "some of the screen rests on strobes that are in doubt: capture it again, at a \
                  higher sample rate"
+            }
+            Self::StillStarting => {
+                "the simulation ended before its first text: raise the rubric's `duration`"
             }
             Self::StillWriting => {
                 "it was still writing when the simulation ended: raise the rubric's `duration`"

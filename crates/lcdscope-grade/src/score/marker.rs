@@ -7,7 +7,7 @@ use super::doubt::{Doubt, Trust};
 use super::observer::Observer;
 use super::share::Share;
 use crate::rubric::Rubric;
-use crate::rubric::criterion::{Criterion, ScreenTest};
+use crate::rubric::criterion::{Criterion, ScreenTest, Test};
 
 pub(super) struct Marker<'a> {
     pub rubric: &'a Rubric,
@@ -22,8 +22,11 @@ pub(super) struct Assessment {
     pub broken_rules: Vec<String>,
     /// What may have left the share open.
     pub doubts: Vec<Doubt>,
-    /// What a person should look at, where the rubric gives a mark in spite of doubt.
+    /// The same, where only this criterion can put it into words.
+    pub own_doubt: Option<String>,
+    /// What a person should look at.
     pub review: Vec<String>,
+    pub timeline: Vec<String>,
 }
 
 impl Default for Assessment {
@@ -33,7 +36,9 @@ impl Default for Assessment {
             reasons: Vec::new(),
             broken_rules: Vec::new(),
             doubts: Vec::new(),
+            own_doubt: None,
             review: Vec::new(),
+            timeline: Vec::new(),
         }
     }
 }
@@ -84,7 +89,10 @@ impl Marker<'_> {
     ) -> Assessment {
         let mut assessment = Assessment::default();
         let is_met = attained.share == 1.0;
+        // Steps have a run of their own, which is as long as they need.
+        let has_own_run = matches!(criterion.test, Test::Steps(_));
         let general = Doubt::general(self.report);
+        let general = general.filter(|&(_, doubt)| !(has_own_run && doubt == Doubt::StillStarting));
         let general = general.filter(|&(trust, _)| !is_met || trust > Trust::Partial);
         let doubt = general.map(|(_, doubt)| doubt);
         let doubt = doubt.or(self.breach().filter(|_| !is_met)).or(local);

@@ -9,11 +9,14 @@ mod marker;
 pub(crate) mod observer;
 mod rules;
 mod share;
+mod steps;
 pub(crate) mod tail;
 
 use lcdscope_check::{Group, Report, RuleId, Traits, Verdict};
 use lcdscope_core::text::joined;
+use lcdscope_core::{Mention, Phrase, Setting};
 use lcdscope_hd44780::Screen;
+use lcdscope_report::flags::spell;
 use lcdscope_report::phrases::finding::Worded;
 
 use self::doubt::Doubt;
@@ -32,12 +35,13 @@ pub(crate) fn mark(rubric: &Rubric, report: &Report, seen: &Observer<'_>) -> Mar
     };
     let mut criteria = Vec::new();
     let mut review = Vec::new();
-    let (mut open, mut overruled) = (Vec::new(), Vec::new());
+    let (mut open, mut overruled, mut own_doubts) = (Vec::new(), Vec::new(), Vec::new());
     for (index, criterion) in rubric.criteria.iter().enumerate() {
         let mut assessment = assess(&marker, index);
         review.extend(assessment.review);
         if !assessment.share.is_sure() {
             open.extend(assessment.doubts);
+            own_doubts.extend(assessment.own_doubt);
             if assessment.reasons.is_empty() {
                 let reason = "no fault was seen, but one cannot be ruled out";
                 assessment.reasons.push(reason.to_owned());
@@ -51,15 +55,18 @@ pub(crate) fn mark(rubric: &Rubric, report: &Report, seen: &Observer<'_>) -> Mar
             max_score: criterion.points,
             reasons: assessment.reasons,
             broken_rules: assessment.broken_rules,
+            hint: (criterion.hint.clone()).filter(|_| assessment.share.least < 1.0),
+            timeline: assessment.timeline,
         });
     }
     overruled.retain(|doubt| !matches!(doubt, Doubt::Rule(_)));
     review.extend(doubt::sentences(&overruled, report));
     let mut marks = Marks::total(criteria);
     if marks.score.sure().is_none() {
-        marks.doubts = doubt::sentences(&open, report);
+        marks.doubts = [doubt::sentences(&open, report), own_doubts].concat();
     }
     review.extend(on_bench(report, &open));
+    review.extend(on_absent_devices(&marks, report).filter(|_| seen.outcomes.is_empty()));
     review.extend(on_full_marks(&marks, report));
     marks.review = review;
     marks.settled_screen = settled_screen(&marker).map(Box::new);
@@ -74,6 +81,7 @@ fn assess(marker: &Marker<'_>, index: usize) -> Assessment {
         Test::Rules(listed) => return marker.by_rules(criterion, &listed.own),
         Test::StartUp => return marker.by_rules(criterion, &start_up_rules(report)),
         Test::Screen(test) => return marker.screen(index, test),
+        Test::Steps(_) => return marker.by_steps(criterion),
         Test::Instructions(wanted) => behaviour::instructions(wanted, report),
         Test::CustomCharacters(wanted) => behaviour::custom_characters(*wanted, report, seen),
         _ if !seen.has_written_text => behaviour::blank_screen(),
@@ -113,6 +121,22 @@ fn on_bench(report: &Report, said: &[Doubt]) -> Vec<String> {
         }
     }
     review
+}
+
+/// A program that misses its sensor may never reach its screen.
+fn on_absent_devices(marks: &Marks, report: &Report) -> impl Iterator<Item = String> {
+    let is_attach = |phrase: &Phrase| {
+        matches!(
+            phrase,
+            Phrase::Mention(Mention::Example(Setting::Attach, _))
+        )
+    };
+    let has_lost = marks.score.least < marks.max_score;
+    let notes = report
+        .notes
+        .iter()
+        .filter(move |it| has_lost && it.phrases().iter().any(is_attach));
+    notes.map(|note| spell(note).trim_end_matches('.').to_owned())
 }
 
 /// A rubric need not charge for every rule, and its teacher should know when that matters.

@@ -1,12 +1,13 @@
 //! Notes what a rubric asks about that the report does not keep.
 
+use lcdscope_check::steps::Outcome;
 use lcdscope_check::{CheckOptions, Profile, Report, Shown};
 use lcdscope_core::{Result, Span, Time};
 use lcdscope_hd44780::{
     Instruction, Listener, Module, PinChange, Pins, Protocol, Screen, Setup, Strobe, Transfer,
 };
 
-use super::display::{Display, visible};
+use super::display::Display;
 use super::tail::{Breach, Tail};
 use crate::rubric::Rubric;
 use crate::rubric::criterion::{ScreenTest, Test};
@@ -16,6 +17,8 @@ pub(crate) struct Observer<'a> {
     rubric: &'a Rubric,
     /// By criterion: the best share of its screen that was ever shown.
     pub(super) best_screens: Vec<f64>,
+    /// Of each criterion that is a list of steps, once the pass is over.
+    pub outcomes: Vec<Outcome>,
     pub(super) has_written_text: bool,
     /// By slot: whether that custom character was put on the screen.
     pub(super) custom_shown: [bool; 8],
@@ -49,6 +52,7 @@ impl<'a> Observer<'a> {
         Self {
             rubric,
             best_screens: vec![0.0; rubric.criteria.len()],
+            outcomes: Vec::new(),
             has_written_text: false,
             custom_shown: Default::default(),
             waits: 0,
@@ -67,6 +71,11 @@ impl<'a> Observer<'a> {
             modelled: None,
             unheard: None,
         }
+    }
+
+    /// They count for the marks, and so leave the report.
+    pub fn take_outcomes(&mut self, report: &mut Report) {
+        (self.outcomes).extend(report.scenarios.extract_if(.., |it| it.is_criterion));
     }
 
     /// From the first strobe until an expected screen was first shown, or else until the last
@@ -91,7 +100,7 @@ impl<'a> Observer<'a> {
     /// What is to be seen at the end.
     pub(super) fn last_screen(&self, report: &Report) -> Screen {
         let modelled = self.display.now.clone().filter(|_| self.modelled.is_some());
-        modelled.unwrap_or_else(|| visible(report.screen.clone()))
+        modelled.unwrap_or_else(|| report.screen.clone().visible())
     }
 
     /// The same, unless the run ended while the screen was being redrawn.
@@ -122,7 +131,7 @@ impl<'a> Observer<'a> {
         {
             return;
         }
-        let Some(screen) = self.display.show(at, visible(module.screen())) else {
+        let Some(screen) = self.display.show(at, module.screen().visible()) else {
             return;
         };
         for (criterion, best) in criteria.zip(&mut self.best_screens) {

@@ -1,7 +1,7 @@
 //! The criteria that are made of rules. A rule that holds earns its share, and a mistake that
 //! breaks several rules is charged once if the rubric forgives consequences.
 
-use lcdscope_check::{Level, NotChecked, RuleId, RuleResult, RuleVerdict, Traits};
+use lcdscope_check::{Group, Level, NotChecked, RuleId, RuleResult, RuleVerdict, Traits};
 use lcdscope_report::phrases::finding::Worded;
 use lcdscope_report::phrases::rules::why_not_checked;
 
@@ -93,7 +93,13 @@ impl Marker<'_> {
             forgive(payer.id(), assessment);
             return Share::ALL;
         }
-        let mut doubt = self.open_cause(rule);
+        // What a program has not done yet, it may still do.
+        let is_omission = rule.rule().group == Some(Group::StartUp)
+            || [RuleId::Blank, RuleId::Screen].contains(&rule);
+        let unfinished = self
+            .general_doubt()
+            .filter(|&it| is_omission && it == Doubt::StillStarting);
+        let mut doubt = self.open_cause(rule).or(unfinished);
         if self.rubric.forgives_consequences && rule.has(Traits::GARBLES_SCREEN) {
             let screens = self.screens();
             if let Some((lost, _)) = screens.iter().find(|(_, it)| it.share.most < 1.0) {

@@ -191,11 +191,21 @@ impl Controller {
 
     /// The byte under the cursor.
     pub fn byte(&self) -> u8 {
-        if self.cursor.in_cgram {
-            self.cgram[usize::from(self.cursor.address)]
+        self.byte_at(self.cursor)
+    }
+
+    /// The byte where the cursor once stood.
+    pub fn byte_at(&self, cursor: Cursor) -> u8 {
+        if cursor.in_cgram {
+            self.cgram[usize::from(cursor.address)]
         } else {
-            self.ddram[usize::from(self.cursor.cell())]
+            self.ddram[usize::from(cursor.cell())]
         }
+    }
+
+    /// Whether its display is not known to be off.
+    pub fn is_lit(&self) -> bool {
+        self.display_on != Some(false)
     }
 
     /// Whether the datasheet vouches for a data read now: it needs an address, a cursor shift or a

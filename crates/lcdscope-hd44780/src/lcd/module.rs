@@ -64,7 +64,7 @@ impl Module {
     /// Whether some part of the display is not known to be off.
     pub fn may_be_on(&self) -> bool {
         let used = &self.controllers[..usize::from(self.glass.controllers())];
-        used.iter().any(is_lit)
+        used.iter().any(Controller::is_lit)
     }
 
     /// Whether there may be anything to see: a display that is not known to be off, with text on
@@ -80,7 +80,7 @@ impl Module {
                     .cell_at(Place { row, column }, controller.cursor())
             };
             let mut cells = (0..self.glass.columns()).filter_map(cell_at);
-            is_lit(controller) && cells.any(|cell| controller.ddram[usize::from(cell)] != b' ')
+            controller.is_lit() && cells.any(|cell| controller.ddram[usize::from(cell)] != b' ')
         };
         (0..self.glass.rows()).any(has_text)
     }
@@ -142,10 +142,6 @@ impl Module {
     }
 }
 
-fn is_lit(controller: &Controller) -> bool {
-    controller.display_on != Some(false)
-}
-
 fn custom_characters(controller: &Controller) -> CustomCharacters {
     let (characters, _) = controller.cgram.as_chunks::<8>();
     let rows_written = controller.cgram_known.to_le_bytes();
@@ -155,6 +151,15 @@ fn custom_characters(controller: &Controller) -> CustomCharacters {
 }
 
 impl Screen {
+    /// With nothing in the rows whose display is off.
+    pub fn visible(mut self) -> Self {
+        for (row, _) in self.is_dark.iter().enumerate().filter(|(_, dark)| **dark) {
+            self.codes[row].fill(b' ');
+            self.rows[row] = " ".repeat(self.codes[row].len());
+        }
+        self
+    }
+
     /// The custom character that `code` shows. Each has two codes.
     pub fn custom_slot(code: u8) -> Option<usize> {
         (code < 16).then_some(usize::from(code % 8))

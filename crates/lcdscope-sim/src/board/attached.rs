@@ -3,6 +3,7 @@
 use lcdscope_core::Time;
 use lcdscope_mcu::{BusAccess, Drive, Pads, PinSet};
 
+use super::lcd::Lcd;
 use super::nets::Nets;
 use super::trace::Trace;
 use crate::log::{Activity, Log};
@@ -27,6 +28,9 @@ pub(super) trait Attached: Send {
     }
 
     fn activity(&self) -> Activity;
+
+    /// `None` for a stand-in.
+    fn lcd(&mut self) -> Option<&mut Lcd>;
 
     /// Adds what only it knows of the run so far.
     fn report(&self, _log: &mut Log) {}

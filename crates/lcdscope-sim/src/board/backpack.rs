@@ -1,151 +1,94 @@
-//! A module behind a chip on I²C, which listens to the wires whether a controller or a program
-//! moves them. The bus has its pull-ups.
+//! A module behind a chip on I²C.
 
 use std::collections::BTreeSet;
 
 use lcdscope_core::Time;
 use lcdscope_hd44780::SerialEvent;
-use lcdscope_mcu::{Drive, I2cPins, Pads, PinSet};
+use lcdscope_mcu::{Drive, I2cPins, Pads};
 
 use super::attached::Attached;
 use super::bridged::BridgedLcd;
+use super::lcd::Lcd;
 use super::nets::Nets;
 use super::trace::Trace;
+use crate::i2c_port::{I2cChip, I2cPort};
 use crate::log::{Activity, Log};
 
-const ACKNOWLEDGE_CLOCK: u32 = u8::BITS + 1;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Phase {
-    /// Until the next start.
-    Deaf,
-    Address,
-    Written,
-    Read,
+pub(super) struct Backpack {
+    pub port: I2cPort,
+    chip: Chip,
 }
 
-pub(super) struct Backpack {
-    pub pins: I2cPins,
-    /// `None` for any that the chip can have.
+struct Chip {
+    /// `None` for any that it can have.
     address: Option<u8>,
     module: BridgedLcd,
-    phase: Phase,
-    /// Of the byte at hand.
-    clocks: u32,
-    received: u8,
-    sending: u8,
-    holds_sda_low: bool,
     was_read: bool,
     was_written: bool,
-    sda: bool,
-    scl: bool,
     /// The addresses that were called, and are not its own.
     others: BTreeSet<u8>,
+}
+
+impl I2cChip for Chip {
+    fn is_called(&mut self, address: u8, is_read: bool) -> bool {
+        let is_own = match self.address {
+            Some(own) => own == address,
+            None => self.module.via.can_have_address(address),
+        };
+        self.was_read |= is_own && is_read;
+        self.was_written |= is_own && !is_read;
+        self.others.extend((!is_own).then_some(address));
+        is_own
+    }
+
+    fn take(&mut self, at: Time, event: SerialEvent) {
+        self.module.take(at, event);
+    }
+
+    fn byte_to_send(&mut self, at: Time) -> u8 {
+        self.module.byte_to_send(at)
+    }
 }
 
 impl Backpack {
     pub fn new(pins: I2cPins, address: Option<u8>, module: BridgedLcd) -> Self {
         Self {
-            pins,
-            address,
-            module,
-            phase: Phase::Deaf,
-            clocks: 0,
-            received: 0,
-            sending: u8::MAX,
-            holds_sda_low: false,
-            was_read: false,
-            was_written: false,
-            sda: true,
-            scl: true,
-            others: BTreeSet::new(),
+            port: I2cPort::new(pins),
+            chip: Chip {
+                address,
+                module,
+                was_read: false,
+                was_written: false,
+                others: BTreeSet::new(),
+            },
         }
     }
 
-    /// Returns the levels of the two wires.
-    pub fn listen(&mut self, at: Time, host: Drive) -> Drive {
-        let host_sda = !host.holds_low(self.pins.sda);
-        let scl = !host.holds_low(self.pins.scl);
-        let sda = host_sda && !self.holds_sda_low;
-        match (self.scl, scl) {
-            (true, true) if sda != self.sda => {
-                self.phase = if sda { Phase::Deaf } else { Phase::Address };
-                self.clocks = 0;
-            }
-            _ if self.phase == Phase::Deaf => {}
-            (false, true) => self.clock_rises(at, sda),
-            (true, false) => self.clock_falls(at),
-            _ => {}
-        }
-        self.sda = host_sda && !self.holds_sda_low;
-        self.scl = scl;
-        let mut high = PinSet::NONE;
-        high.set(self.pins.sda, self.sda);
-        high.set(self.pins.scl, self.scl);
-        Drive::of_outputs(self.pins.sda.mask() | self.pins.scl.mask(), high)
-    }
-
-    fn clock_rises(&mut self, at: Time, sda: bool) {
-        self.clocks += 1;
-        if self.clocks < ACKNOWLEDGE_CLOCK {
-            self.received = self.received << 1 | u8::from(sda);
-            return;
-        }
-        let is_read = self.received & 1 == 1;
-        let (event, next) = match self.phase {
-            Phase::Address if is_read => (SerialEvent::Selected, Phase::Read),
-            Phase::Address => (SerialEvent::Selected, Phase::Written),
-            // The host ends a read by not acknowledging.
-            Phase::Read if sda => (SerialEvent::Read(self.received), Phase::Deaf),
-            Phase::Read => (SerialEvent::Read(self.received), Phase::Read),
-            phase => (SerialEvent::Written(self.received), phase),
-        };
-        self.was_read |= next == Phase::Read;
-        self.was_written |= next == Phase::Written;
-        self.module.take(at, event);
-        self.phase = next;
-    }
-
-    fn clock_falls(&mut self, at: Time) {
-        if self.clocks == u8::BITS {
-            if self.phase == Phase::Address && !self.answers_at(self.received >> 1) {
-                self.phase = Phase::Deaf;
-                self.others.insert(self.received >> 1);
-            }
-            self.holds_sda_low = matches!(self.phase, Phase::Address | Phase::Written);
-            return;
-        }
-        if self.clocks == ACKNOWLEDGE_CLOCK {
-            self.clocks = 0;
-            if self.phase == Phase::Read {
-                self.sending = self.module.byte_to_send(at);
-            }
-        }
-        let next_bit = self.sending << self.clocks & 0x80;
-        self.holds_sda_low = self.phase == Phase::Read && next_bit == 0;
-    }
-
-    fn answers_at(&self, address: u8) -> bool {
-        match self.address {
-            Some(own) => own == address,
-            None => self.module.via.can_have_address(address),
-        }
+    /// Returns the levels of the two wires, which other devices may pull low too.
+    pub fn listen(&mut self, at: Time, host: Drive, nets: &Nets) -> Drive {
+        let others = host.overlaid(nets.devices.strong, nets.devices);
+        self.port.listen(at, others, &mut self.chip)
     }
 }
 
 impl Attached for Backpack {
-    fn hear(&mut self, at: Time, pads: &Pads, _: &Nets, trace: &mut Trace) -> Drive {
-        let wires = self.listen(at, pads.obeyed());
-        trace.push(at, u128::from(self.sda) | u128::from(self.scl) << 1, 0);
+    fn hear(&mut self, at: Time, pads: &Pads, nets: &Nets, trace: &mut Trace) -> Drive {
+        let wires = self.listen(at, pads.obeyed(), nets);
+        let I2cPort { sda, scl, .. } = self.port;
+        trace.push(at, u128::from(sda) | u128::from(scl) << 1, 0);
         wires
     }
 
     fn activity(&self) -> Activity {
-        self.module.lcd.activity
+        self.chip.module.lcd.activity
+    }
+
+    fn lcd(&mut self) -> Option<&mut Lcd> {
+        Some(&mut self.chip.module.lcd)
     }
 
     fn report(&self, log: &mut Log) {
-        log.absent_devices.extend(&self.others);
-        log.is_backpack_only_read = self.was_read && !self.was_written;
+        log.absent_devices.extend(&self.chip.others);
+        log.is_backpack_only_read = self.chip.was_read && !self.chip.was_written;
     }
 }

@@ -104,6 +104,10 @@ impl Attached for Direct {
         takes_answer
     }
 
+    fn lcd(&mut self) -> Option<&mut Lcd> {
+        Some(&mut self.lcd)
+    }
+
     fn activity(&self) -> Activity {
         self.lcd.activity
     }

@@ -1,5 +1,6 @@
 //! The modelled module, and the lines between it and whatever drives it.
 
+use lcdscope_check::steps::Film;
 use lcdscope_core::Time;
 use lcdscope_hd44780::{Drive, ModelledModule, ModuleTimes, Pin, Pins};
 
@@ -8,6 +9,8 @@ use crate::log::Activity;
 
 /// A driver that is told this often that the module is ready, and asks again, wants another answer.
 const IGNORED_READS: u32 = 6;
+/// Any large odd number.
+const DIGEST_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 pub(super) struct Lcd {
     module: ModelledModule,
@@ -19,6 +22,8 @@ pub(super) struct Lcd {
     /// Since the last write.
     reads_while_ready: u32,
     pub activity: Activity,
+    /// Only in a run that has steps to follow it.
+    pub film: Option<Box<Film>>,
 }
 
 impl Lcd {
@@ -30,6 +35,7 @@ impl Lcd {
             keeps_charge: true,
             reads_while_ready: 0,
             activity: Activity::default(),
+            film: None,
         }
     }
 
@@ -61,6 +67,12 @@ impl Lcd {
             return;
         }
         self.reads_while_ready = 0;
+        let mixed = activity.digest ^ u64::from(latched.bits());
+        activity.digest = mixed.wrapping_mul(DIGEST_MULTIPLIER).rotate_left(u8::BITS);
+        if let Some(film) = &mut self.film {
+            let module = film.module_with(self.module.controllers());
+            film.write(at, &module, latched.has(Pin::Rs));
+        }
         if let Some(last) = activity.last_write.replace(at) {
             activity.longest_pause = activity.longest_pause.max(at - last);
             activity.has_text |= latched.has(Pin::Rs);

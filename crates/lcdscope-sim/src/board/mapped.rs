@@ -81,6 +81,10 @@ impl Attached for Mapped {
         Some(answer)
     }
 
+    fn lcd(&mut self) -> Option<&mut Lcd> {
+        Some(&mut self.lcd)
+    }
+
     fn activity(&self) -> Activity {
         self.lcd.activity
     }

@@ -1,5 +1,5 @@
 //! The level on each pin, from all that drives it: the microcontroller, the module or its bridge,
-//! and the user's contacts.
+//! the devices, and the user's contacts.
 
 use lcdscope_mcu::{Drive, McuPin, Pads, PinLevels, PinSet};
 
@@ -13,8 +13,14 @@ pub(super) struct Nets {
     /// The inputs whose pull-ups have been switched off at least once, and at least twice.
     released: [PinSet; 2],
     contacts: Vec<(McuPin, Contact)>,
+    /// The keys that are down. They overrule the other contacts.
+    keys: Vec<(McuPin, Contact)>,
     /// The pins that the user has connected to something.
     pub contacted: PinSet,
+    /// Those that are held by more than a resistor.
+    pub closed: PinSet,
+    /// What the devices do to their pins.
+    pub devices: Drive,
 }
 
 impl Nets {
@@ -47,11 +53,26 @@ impl Nets {
         if contact != Contact::Open {
             self.contacts.push((pin, contact));
         }
-        let ends = self.contacts.iter().map(|&(pin, contact)| match contact {
-            Contact::Pin(other) => [pin, other],
-            Contact::Level(_) | Contact::Open => [pin, pin],
-        });
-        self.contacted = ends.flatten().collect();
+        self.review_contacts();
+    }
+
+    /// Returns the pins of a key that has come up.
+    pub fn press(&mut self, pin: McuPin, contact: Contact) -> PinSet {
+        let place = self.keys.iter().position(|key| key.0 == pin);
+        let released = place.map(|place| self.keys.remove(place).1.ends(pin));
+        (self.keys).extend((contact != Contact::Open).then_some((pin, contact)));
+        self.review_contacts();
+        released.unwrap_or_default()
+    }
+
+    fn review_contacts(&mut self) {
+        (self.contacted, self.closed) = Default::default();
+        for &(pin, contact) in self.contacts.iter().chain(&self.keys) {
+            self.contacted |= contact.ends(pin);
+            if !matches!(contact, Contact::Pulled(_)) {
+                self.closed |= contact.ends(pin);
+            }
+        }
     }
 
     /// While the module or its bridge gives this `answer`. In a fight the microcontroller reads its
@@ -66,9 +87,13 @@ impl Nets {
             high: own.high | open_drain,
             ..own
         };
-        for &(pin, contact) in &self.contacts {
+        for &(pin, contact) in self.contacts.iter().chain(&self.keys) {
             match contact {
                 Contact::Level(is_high) => net.set_output(pin, is_high),
+                Contact::Pulled(is_high) => {
+                    net.weak.set(pin, !net.strong.has(pin));
+                    net.high.set(pin, is_high);
+                }
                 Contact::Pin(other) if own.strong.has(other) => {
                     net.set_output(pin, own.high.has(other));
                 }
@@ -79,6 +104,10 @@ impl Nets {
             }
         }
         let net = net
+            .overlaid(
+                self.devices.held() - (net.strong - self.devices.strong),
+                self.devices,
+            )
             .overlaid(answer.held(), answer)
             .overlaid(own.strong, own);
         PinLevels {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use lcdscope_check::steps::Film;
 use lcdscope_core::{Span, Time};
 use lcdscope_mcu::{BusAccess, Claim, Outside, Pads, PinLevels, PinSet, Sampled};
 
@@ -9,6 +10,8 @@ use super::attach::{Load, Module, attach};
 use super::attached::Attached;
 use super::nets::Nets;
 use super::trace::Trace;
+use crate::devices::fitted::Devices;
+use crate::devices::sought::CallWatch;
 use crate::hookup::Hookup;
 use crate::input::{Input, Stimulus};
 use crate::log::{Activity, Log};
@@ -22,6 +25,8 @@ const MOST_HELD_CHANGES: usize = 4 << 10;
 pub(crate) struct Board {
     attached: Box<dyn Attached>,
     pub trace: Trace,
+    pub devices: Devices,
+    calls: CallWatch,
     nets: Nets,
     /// The time up to which it has heard the pins.
     now: Time,
@@ -42,6 +47,8 @@ pub(crate) struct Board {
     millivolts: BTreeMap<u8, u32>,
     /// What each UART has still to be sent.
     texts: BTreeMap<usize, VecDeque<u8>>,
+    /// The pins that may just have been let go.
+    released: PinSet,
     /// When one of the awaited pins was last read.
     last_await: Time,
     /// The pins that a peripheral has.
@@ -66,6 +73,8 @@ impl Board {
         Self {
             attached: attach(load, module, target.part()),
             trace: Trace::default(),
+            devices: Devices::default(),
+            calls: CallWatch::default(),
             nets: Nets::default(),
             now: Time::ZERO,
             levels: PinLevels::default(),
@@ -77,6 +86,7 @@ impl Board {
             inputs: target.inputs.iter().cloned().collect(),
             millivolts: BTreeMap::new(),
             texts: BTreeMap::new(),
+            released: PinSet::NONE,
             last_await: Time::ZERO,
             taken: PinSet::NONE,
             serial: PinSet::NONE,
@@ -90,6 +100,23 @@ impl Board {
         self.attached.activity()
     }
 
+    /// Adds an input to those that are still to come.
+    pub fn schedule(&mut self, input: Input) {
+        let place = self.inputs.partition_point(|other| other.at <= input.at);
+        self.inputs.insert(place, input);
+    }
+
+    /// Has `film` follow the module from now on.
+    pub fn start_film(&mut self, film: Film) {
+        if let Some(lcd) = self.attached.lcd() {
+            lcd.film = Some(film.into());
+        }
+    }
+
+    pub fn film(&mut self) -> Option<&mut Film> {
+        self.attached.lcd()?.film.as_deref_mut()
+    }
+
     /// Its own share of the log of a run that has reached `end`.
     pub fn log(&self, end: Time) -> Log {
         let mut log = Log {
@@ -98,8 +125,12 @@ impl Board {
             high_pins: self.levels.high,
             outputs: self.nets.ever_driven,
             written_inputs: self.nets.written_inputs(),
+            poll: self.calls.poll,
+            sought: self.calls.sought().collect(),
             ..self.log.clone()
         };
+        let unread = self.texts.iter().filter(|(_, text)| !text.is_empty());
+        log.unread_uarts.extend(unread.map(|(&index, _)| index));
         self.attached.report(&mut log);
         let has_written_since = log.activity.last_write > Some(self.last_await);
         if has_written_since || end - self.last_await > PATIENCE {
@@ -111,11 +142,21 @@ impl Board {
     #[cold]
     fn take_input(&mut self, input: Input) {
         match input.stimulus {
-            Stimulus::Pin(pin, contact) => self.nets.connect(pin, contact),
+            Stimulus::Pin(pin, contact) => {
+                self.nets.connect(pin, contact);
+                self.released |= pin.mask();
+            }
             Stimulus::Adc {
                 channel,
                 millivolts,
-            } => _ = self.millivolts.insert(channel, millivolts),
+            } => {
+                self.millivolts.insert(channel, millivolts);
+                self.log.unread_channels.insert(channel);
+            }
+            Stimulus::Key(pin, contact) => self.released |= self.nets.press(pin, contact),
+            Stimulus::Attach(attachment) => self.devices.attach(attachment),
+            // Each reading was tried before the run.
+            Stimulus::Reading(device, value) => _ = self.devices.set(input.at, device, &value),
             Stimulus::Uart { index, bytes } => self.texts.entry(index).or_default().extend(bytes),
         }
     }
@@ -161,6 +202,10 @@ impl Outside for Board {
         if !(std::mem::replace(&mut self.serial, pads.serial) - pads.serial).is_empty() {
             self.log.serial_off_at = Some(at);
         }
+        if !self.devices.pins.is_empty() {
+            self.nets.devices = self.devices.hear(at, pads.actual());
+        }
+        (self.calls).hear(at, pads.ports, self.wired | self.devices.pins);
         let answer = self.attached.hear(at, pads, &self.nets, &mut self.trace);
         self.answered = answer.held();
         let levels = self.nets.levels(pads, answer);
@@ -168,6 +213,10 @@ impl Outside for Board {
             self.last_change = (at, self.levels.high);
         }
         self.levels = levels;
+        if !self.released.is_empty() {
+            let released = std::mem::take(&mut self.released);
+            self.log.floating_keys |= (released & levels.floating) - self.nets.ever_driven;
+        }
 
         let meant = pads.meant();
         let high = meant.high & (meant.strong | pads.serial) & self.strobing.0;
@@ -179,19 +228,24 @@ impl Outside for Board {
 
     fn next_event(&self) -> Option<Time> {
         let input = self.inputs.front().map(|input| input.at);
-        match (self.attached.next_event(), input) {
+        let earlier = |one: Option<Time>, other: Option<Time>| match (one, other) {
             (Some(one), Some(other)) => Some(one.min(other)),
-            (one, other) => one.or(other),
-        }
+            _ => one.or(other),
+        };
+        let outside = earlier(input, self.devices.next_event);
+        earlier(self.attached.next_event(), outside)
     }
 
     fn heeded(&self) -> PinSet {
-        self.nets.contacted
+        self.nets.contacted | self.devices.pins
     }
 
     fn sample(&mut self, at: Time, wanted: PinSet) -> Sampled {
         let is_recorded = self.attached.latched(at, wanted, &mut self.trace);
-        let awaited = wanted - self.wired - self.taken;
+        let awaited = wanted - self.wired - self.taken - self.devices.pins;
+        self.calls.sample(at, awaited, self.levels.floating);
+        self.log.read_pins |= wanted;
+        self.log.read_contacts |= wanted & self.nets.closed;
         if is_recorded {
             self.note_act(at);
         } else if !awaited.is_empty() {
@@ -217,6 +271,7 @@ impl Outside for Board {
     }
 
     fn millivolts(&mut self, channel: u8) -> u32 {
+        self.log.unread_channels.remove(&channel);
         self.millivolts.get(&channel).copied().unwrap_or_else(|| {
             self.log.open_channels.insert(channel);
             0

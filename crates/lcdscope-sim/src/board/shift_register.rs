@@ -6,6 +6,7 @@ use lcdscope_mcu::{Drive, McuPin, Pads, PinSet};
 
 use super::attached::Attached;
 use super::bridged::BridgedLcd;
+use super::lcd::Lcd;
 use super::nets::Nets;
 use super::trace::Trace;
 use crate::hookup::ShiftPins;
@@ -63,6 +64,10 @@ impl Attached for ShiftRegister {
         let lines = lines.map(|(line, (_, pin))| u128::from(high.has(pin)) << line);
         trace.push(at, lines.sum(), 0);
         answer
+    }
+
+    fn lcd(&mut self) -> Option<&mut Lcd> {
+        Some(&mut self.module.lcd)
     }
 
     fn activity(&self) -> Activity {

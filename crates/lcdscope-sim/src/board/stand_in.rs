@@ -125,7 +125,7 @@ impl StandIn {
 
 impl Attached for StandIn {
     fn hear(&mut self, at: Time, pads: &Pads, nets: &Nets, trace: &mut Trace) -> Drive {
-        let turned_round = nets.turned_round(pads) - nets.contacted;
+        let turned_round = nets.turned_round(pads) - nets.contacted - nets.devices.held();
         let high = if self.is_never_busy {
             PinSet::NONE
         } else {
@@ -136,9 +136,9 @@ impl Attached for StandIn {
         let mut lines = pads.meant();
         lines.high = lines.high - answer.strong;
         if let Some(backpack) = &mut self.backpack
-            && (!self.is_on_controller || pads.serial.has(backpack.pins.sda))
+            && (!self.is_on_controller || pads.serial.has(backpack.port.pins.sda))
         {
-            let wires = backpack.listen(at, pads.meant());
+            let wires = backpack.listen(at, pads.meant(), nets);
             lines = lines.overlaid(wires.strong, wires);
             answer = answer.overlaid(wires.strong, wires);
         }
@@ -162,6 +162,10 @@ impl Attached for StandIn {
         written.count = written.count.saturating_add(1);
         written.has_function_set |= instruction == Instruction::FunctionSet;
         written.has_display_control |= instruction == Instruction::DisplayControl;
+        None
+    }
+
+    fn lcd(&mut self) -> Option<&mut Lcd> {
         None
     }
 

@@ -29,10 +29,13 @@ mod grading;
 mod guesses;
 mod hdl;
 mod keeping;
+#[cfg(feature = "sim")]
+mod labs;
 mod limits;
 mod live;
 mod mishaps;
 mod mutation;
+mod on_board;
 mod outputs;
 #[cfg(feature = "sim")]
 mod simulator;

@@ -145,3 +145,22 @@ fn a_version_2_rubric_opens() {
     let scores: Vec<f64> = criteria.map(|it| it["score"].as_f64().unwrap()).collect();
     assert_eq!(scores, [2.0, 6.0, 3.0]);
 }
+
+#[cfg(feature = "sim")]
+#[test]
+fn a_version_2_bench_and_a_rubric_with_steps_open() {
+    let desk = Desk::with_captures();
+    let [bench, rubric] = ["bench", "steps"].map(|it| fixture(&format!("stored-v2/{it}.toml")));
+    let arguments = format!(
+        "run --bench '{bench}' --rubric '{rubric}' --format json \
+         --firmware captures/firmware/conformance-polled-4bit.hex"
+    );
+    let report = desk.run(&arguments).exits(1).json();
+    let scenarios = report["scenarios"].as_array().unwrap().iter();
+    let verdicts: Vec<&str> = scenarios
+        .map(|it| it["verdict"].as_str().unwrap())
+        .collect();
+    assert_eq!(verdicts, ["pass", "fail"]);
+    assert_eq!(report["grade"]["score"], 3.0);
+    assert_eq!(report["grade"]["criteria"][1]["hint"], "Read the sensor.");
+}

@@ -1,6 +1,7 @@
 //! The command line: flags in, an exit code out. Each subcommand is a module of `commands`.
 
 mod args;
+mod bench;
 mod build;
 mod child;
 mod commands;

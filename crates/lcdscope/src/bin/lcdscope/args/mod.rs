@@ -154,6 +154,10 @@ pub struct SimulatorArgs {
     /// (ADC0=2.5V) or send a UART text (UART0=hello). Repeat it for each
     #[arg(long, value_name = "PIN=LEVEL[@TIME]")]
     input: Vec<String>,
+    /// Put a device on the board: ds18b20:PC0, dht11:PD2, dht22:PD2, ds1307, or registers:0x76 for
+    /// any I²C chip. --input gives it a reading, as in ds18b20=21.5. Repeat it for each
+    #[arg(long, value_name = "KIND[:PLACE]")]
+    attach: Vec<String>,
 }
 
 impl SimulatorArgs {
@@ -165,6 +169,7 @@ impl SimulatorArgs {
             duration: duration.map(Parsed),
             reset_delay: self.reset_delay.map(Parsed),
             inputs: self.input.clone(),
+            attach: self.attach.clone(),
             ..target
         }
     }

@@ -3,13 +3,15 @@
 use std::process::ExitStatus;
 
 use lcdscope_core::Error;
+use lcdscope_core::source_code::Language;
 
 /// In order of how much they tell. The compiler, the assembler and the linker each have their own.
-const MARKERS: [&str; 5] = [
+const MARKERS: [&str; 6] = [
     "undefined reference",
     "multiple definition",
     "error:",
     "Error:",
+    "Error   :",
     "out of memory",
 ];
 /// How GCC and Clang say that the linker failed, after the linker has said why.
@@ -37,6 +39,23 @@ pub fn of(status: ExitStatus, output: &str, is_confined: bool) -> Error {
         "mend what the compiler names first, since the rest may follow"
     };
     Error::invalid(cause).help(way_out)
+}
+
+pub fn no_recipe(language: Language) -> Error {
+    let (what, table) = match language {
+        Language::Arduino => ("an Arduino sketch", "arduino"),
+        Language::C => ("in C", "c"),
+        Language::Assembly => ("in assembler", "assembly"),
+    };
+    let error = Error::unsupported(format!("it is {what}, and no build command is for that"));
+    error.help(format!("the rubric or the bench needs a [build.{table}]"))
+}
+
+/// If a C compiler has handed a sketch or a maker's assembler to its linker, unread.
+pub fn of_wrong_tool(language: Language, output: &str) -> Option<Error> {
+    let is_unread =
+        output.contains("file format not recognized") || output.contains("file not recognized");
+    (language != Language::C && is_unread).then(|| no_recipe(language))
 }
 
 fn first_error(output: &str) -> Option<String> {

@@ -1,22 +1,31 @@
-//! Makes firmware from source code, by the command of a `[build]` table.
+//! Makes firmware from source code, by the commands of a `[build]` table.
 
 mod complaint;
 mod confinement;
+mod files;
+mod includes;
 pub mod limits;
 mod program;
+mod project;
 mod readable;
-mod sources;
+mod recipe;
+pub mod stand_in;
 
-use std::ffi::OsString;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use lcdscope_capture::interrupt;
 use lcdscope_check::BuildSettings;
 use lcdscope_check::toml_text::Parsed;
+use lcdscope_core::source_code::Language;
 use lcdscope_core::{Error, Result, Span};
 use tempfile::TempDir;
 
 use self::confinement::Grants;
+use self::files::Exclusions;
+use self::includes::Search;
+use self::project::Project;
+use self::recipe::Recipe;
 use crate::child;
 use crate::output::resolved;
 use crate::scratch::private_folder;
@@ -26,15 +35,13 @@ const DEFAULT_MEMORY_MIB: u32 = 2_048;
 /// A compiler's first complaints are the ones that matter.
 const OUTPUT_BYTES_KEPT: u64 = 8 << 10;
 
-/// A command that is known to be one that can be run.
+/// A table whose commands are known to be ones that can be run.
 pub struct Builder {
-    program: PathBuf,
-    arguments: Vec<String>,
-    has_output: bool,
+    /// The one for any language comes last.
+    recipes: Vec<Recipe>,
+    exclusions: Exclusions,
     timeout: Span,
     memory_mib: u32,
-    /// What it may read besides its sources. `None` if it is not confined.
-    readable: Option<Vec<PathBuf>>,
 }
 
 /// The firmware lasts as long as this does.
@@ -61,27 +68,18 @@ impl Builder {
     /// `home` is the folder of the file that has the table. The program is looked for from there,
     /// and never among the sources. `confines_by_default` holds where the table is silent.
     pub fn new(settings: &BuildSettings, home: &Path, confines_by_default: bool) -> Result<Self> {
-        let Some((program, arguments)) = settings.command.split_first() else {
-            let error = Error::invalid("the build command is empty");
-            return Err(error.help("list the program and its arguments, or remove the table"));
-        };
-        let sources = BuildSettings::SOURCES;
-        let holds_sources = |word: &&String| word.contains(sources) && *word != sources;
-        if let Some(word) = arguments.iter().find(holds_sources) {
-            let error = Error::invalid(format!("the build command has {sources} inside `{word}`"));
-            return Err(error.help("make it an item of its own, so that no name is read as code"));
+        let is_confined = settings.confine.unwrap_or(confines_by_default);
+        let recipe = |command| Recipe::new(command, settings, home, is_confined);
+        let recipes: Vec<Recipe> = settings.commands().map(recipe).collect::<Result<_>>()?;
+        if recipes.is_empty() {
+            return Err(Recipe::empty());
         }
-        let program = program::find(program, home)?;
-        let mut readable = None;
-        if settings.confine.unwrap_or(confines_by_default) {
+        if is_confined {
             confinement::try_out().map_err(cannot_confine)?;
-            readable = Some(readable::paths(settings, &program, home)?);
         }
         Ok(Self {
-            program,
-            readable,
-            arguments: arguments.to_vec(),
-            has_output: settings.has_output(),
+            recipes,
+            exclusions: Exclusions::new(&settings.exclude)?,
             timeout: settings.timeout.map_or(DEFAULT_TIMEOUT, Parsed::value),
             memory_mib: settings.memory_mib.unwrap_or(DEFAULT_MEMORY_MIB),
         })
@@ -92,7 +90,11 @@ impl Builder {
     pub fn require_hidden(&self, class: &Path, private: &[PathBuf]) -> Result<()> {
         let class = resolved(class);
         let private: Vec<PathBuf> = private.iter().map(|path| resolved(path)).collect();
-        for open in self.readable.iter().flatten() {
+        for open in self
+            .recipes
+            .iter()
+            .flat_map(|it| it.readable.iter().flatten())
+        {
             let within = private
                 .iter()
                 .chain([&class])
@@ -109,26 +111,77 @@ impl Builder {
         Ok(())
     }
 
-    /// Runs in `folder`. The outer error is this machine's.
+    /// Runs in `folder`, which is the user's own. The outer error is this machine's.
     pub fn build(&self, folder: &Path) -> Result<Result<Built, Failure>> {
         let folder = folder.canonicalize()?;
-        let scratch = private_folder()?;
-        let firmware = scratch.path().join("firmware.elf");
-        let arguments = match self.expanded(&folder, &firmware) {
-            Ok(arguments) => arguments,
-            Err(error) => {
-                let output = String::new();
-                return Ok(Err(Failure { error, output }));
-            }
+        // Such a command finds its own files, and its folder may be a large one.
+        let project = match &self.recipes[..] {
+            [only] if only.language.is_none() && !only.names_files() => None,
+            _ => Project::of(&folder, &self.files_in(&folder)?.0),
         };
-        let grants = self.readable.clone().map(|readable| Grants {
+        match self.recipe_for(project.as_ref()) {
+            Ok(recipe) => self.run(recipe, project.as_ref(), &folder),
+            Err(error) => Ok(Err(error.into())),
+        }
+    }
+
+    /// The same in a scratch copy, which is first made to suit this system and the command.
+    pub fn build_copy(&self, folder: &Path) -> Result<Result<Built, Failure>> {
+        let root = &folder.canonicalize()?;
+        let (files, excluded) = self.files_in(root)?;
+        let project = Project::of(root, &files);
+        let recipe = match self.recipe_for(project.as_ref()) {
+            Ok(recipe) => recipe,
+            Err(error) => return Ok(Err(error.into())),
+        };
+        // Arduino's tools build all that lies beside a sketch.
+        if recipe.language == Some(Language::Arduino) {
+            (excluded.iter()).try_for_each(|file| fs::remove_file(root.join(file)))?;
+        }
+        let search = Search {
+            root,
+            files: &files,
+            is_anywhere: project.as_ref().is_some_and(|it| it.has_list),
+            folders: &recipe.folders,
+        };
+        search.respell_all()?;
+        self.run(recipe, project.as_ref(), root)
+    }
+
+    /// Those that count, and those that are excluded.
+    fn files_in(&self, folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
+        let files = files::under(folder)?.into_iter();
+        Ok(files.partition(|file| !self.exclusions.cover(file)))
+    }
+
+    fn recipe_for(&self, project: Option<&Project>) -> Result<&Recipe> {
+        let language = project.map_or(Language::C, |project| project.language);
+        let suits = |it: &&Recipe| it.language.is_none_or(|own| own == language);
+        let found = self.recipes.iter().find(suits);
+        found.ok_or_else(|| complaint::no_recipe(language))
+    }
+
+    fn run(
+        &self,
+        recipe: &Recipe,
+        project: Option<&Project>,
+        folder: &Path,
+    ) -> Result<Result<Built, Failure>> {
+        let scratch = private_folder()?;
+        let out = scratch.path().join("out");
+        fs::create_dir(&out).map_err(|error| Error::from(error).while_writing(out.display()))?;
+        let arguments = match recipe.arguments(project, folder, &out) {
+            Ok(arguments) => arguments,
+            Err(error) => return Ok(Err(error.into())),
+        };
+        let grants = recipe.readable.clone().map(|readable| Grants {
             readable,
-            writable: vec![folder.clone(), scratch.path().into(), "/dev/null".into()],
+            writable: vec![folder.into(), scratch.path().into(), "/dev/null".into()],
         });
-        let mut command = limits::command(&self.program, self.memory_mib, grants.as_ref())?;
+        let mut command = limits::command(&recipe.program, self.memory_mib, grants.as_ref())?;
         command
             .args(arguments)
-            .current_dir(&folder)
+            .current_dir(folder)
             .env("TMPDIR", scratch.path())
             .env("LC_ALL", "C");
         let mut finished = child::run(&mut command, self.timeout)?;
@@ -137,16 +190,19 @@ impl Builder {
         }
         let output = finished.first_output(OUTPUT_BYTES_KEPT)?;
         let output = output.replace(&format!("{}/", folder.display()), "");
-        let firmware = self.has_output.then_some(firmware);
+        let firmware = recipe.firmware_in(&out);
         let error = match finished.status {
             None => Error::invalid(format!("the build timed out after {}", self.timeout))
                 .help("look for an #include that never ends, or raise `timeout` under [build]"),
             Some(status) if !status.success() => {
                 limits::require_started(status, &output)?;
                 require_room(scratch.path())?;
-                complaint::of(status, &output, self.readable.is_some())
+                // A command for any language may well be for C alone.
+                let language = project.filter(|_| recipe.language.is_none());
+                let error = language.and_then(|it| complaint::of_wrong_tool(it.language, &output));
+                error.unwrap_or_else(|| complaint::of(status, &output, grants.is_some()))
             }
-            Some(_) if firmware.as_ref().is_some_and(|path| !self.has_made(path)) => {
+            Some(_) if recipe.has_output() && firmware.is_none() => {
                 Error::missing("the build ended well, and made no firmware")
                     .help("have its command write the ELF or HEX file to {output}")
             }
@@ -157,24 +213,12 @@ impl Builder {
         };
         Ok(Err(Failure { error, output }))
     }
+}
 
-    /// The simulator is not confined, and must not be led by a link to what the build cannot read.
-    fn has_made(&self, firmware: &Path) -> bool {
-        firmware.is_file() && !(self.readable.is_some() && firmware.is_symlink())
-    }
-
-    fn expanded(&self, folder: &Path, firmware: &Path) -> Result<Vec<OsString>> {
-        let mut expanded = Vec::new();
-        for word in &self.arguments {
-            if word == BuildSettings::SOURCES {
-                expanded.extend(sources::under(folder)?.into_iter().map(OsString::from));
-                continue;
-            }
-            let word = word.replace(BuildSettings::FOLDER, &folder.to_string_lossy());
-            let word = word.replace(BuildSettings::OUTPUT, &firmware.to_string_lossy());
-            expanded.push(word.into());
-        }
-        Ok(expanded)
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let output = String::new();
+        Self { error, output }
     }
 }
 

@@ -7,7 +7,6 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use lcdscope_check::BuildSettings;
 use lcdscope_core::{Error, Result};
 
 const SYSTEM_PREFIXES: [&str; 3] = ["/", "/usr", "/usr/local"];
@@ -48,12 +47,17 @@ const PATH_OPTIONS: [&str; 11] = [
 ];
 
 /// Each with its links resolved. `home` is the folder of the file that has the table.
-pub fn paths(settings: &BuildSettings, program: &Path, home: &Path) -> Result<Vec<PathBuf>> {
+pub fn paths(
+    command: &[String],
+    folders: &[PathBuf],
+    program: &Path,
+    home: &Path,
+) -> Result<Vec<PathBuf>> {
     let mut paths = vec![program.to_owned()];
     paths.extend(SYSTEM_PATHS.map(PathBuf::from));
     paths.extend(prefixes(program).flat_map(|prefix| PARTS.map(|part| prefix.join(part))));
-    paths.extend(named_in(&settings.command));
-    for folder in &settings.folders {
+    paths.extend(named_in(command));
+    for folder in folders {
         let path = home.join(folder);
         if !path.exists() {
             let error = Error::missing(format!("there is no folder {}", path.display()));
@@ -84,7 +88,7 @@ fn prefixes(program: &Path) -> impl Iterator<Item = PathBuf> {
 }
 
 /// The absolute paths in a command, also where one of its words is a line for a shell.
-fn named_in(command: &[String]) -> Vec<PathBuf> {
+pub fn named_in(command: &[String]) -> Vec<PathBuf> {
     let pieces = command.iter().flat_map(|word| word.split([' ', ',']));
     let words = command.iter().map(String::as_str).chain(pieces);
     let mut paths = Vec::new();
@@ -96,7 +100,8 @@ fn named_in(command: &[String]) -> Vec<PathBuf> {
     paths
 }
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use super::*;
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use lcdscope_check::{CheckOptions, Report, TargetSettings};
 use lcdscope_core::{Capture, Error, Rate, Result};
+use lcdscope_hd44780::Listener;
 
 pub struct Simulation {
     never: Infallible,
@@ -32,7 +33,7 @@ impl Simulation {
         match self.never {}
     }
 
-    pub fn at_clock(&self, _: Rate) -> (Capture, CheckOptions) {
+    pub fn judge_at(&self, _: Rate, _: &mut dyn Listener) -> Result<Report> {
         match self.never {}
     }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use lcdscope_check::{CheckOptions, Report, TargetSettings};
 use lcdscope_core::{Capture, Error, Rate, Result};
+use lcdscope_hd44780::Listener;
 pub use lcdscope_sim::is_board;
 use lcdscope_sim::{JudgedFirmware, MOST_FILE_BYTES};
 
@@ -35,8 +36,8 @@ impl Simulation {
         self.firmware.capture()
     }
 
-    pub fn at_clock(&self, clock: Rate) -> (Capture, CheckOptions) {
-        self.firmware.at_clock(clock)
+    pub fn judge_at(&self, clock: Rate, listener: &mut dyn Listener) -> Result<Report> {
+        self.firmware.judge_at(clock, listener)
     }
 
     pub fn complete(&self, report: &mut Report) -> Result<()> {

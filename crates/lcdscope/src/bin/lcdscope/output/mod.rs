@@ -17,3 +17,4 @@ pub mod unrecorded;
 pub use folder::{Folder, Kind, Staged};
 pub use identity::{is_same_file, resolved};
 pub use pending::{PendingFile, require_unprotected};
+pub use record::digest_of;

@@ -59,7 +59,7 @@ impl Record {
     }
 }
 
-pub(super) fn digest_of(path: &Path) -> io::Result<String> {
+pub fn digest_of(path: &Path) -> io::Result<String> {
     digest(File::open(path)?)
 }
 

@@ -15,6 +15,7 @@ use lcdscope_core::{Error, Result, Span};
 use lcdscope_grade::class::{holds_firmware, is_machines_fault};
 use lcdscope_grade::outputs::Graded;
 use lcdscope_grade::{Marked, Terms, Work, judge_and_mark};
+use lcdscope_hd44780::Listener;
 use lcdscope_report::json;
 
 use crate::child::{self, Finished};
@@ -109,7 +110,7 @@ impl Job {
         let simulation = Simulation::new(&self.file, &terms.target, &terms.options)?;
         let mut capture = simulation.capture();
         capture.name.clone_from(&self.label);
-        let at_clock = |clock| simulation.at_clock(clock);
+        let at_clock = |clock, listener: &mut dyn Listener| simulation.judge_at(clock, listener);
         let (options, work) = (
             &simulation.options,
             Work::Simulated(capture.into(), &at_clock),

@@ -1,11 +1,8 @@
 //! `lcdscope run`.
 
-mod bench;
-mod lock;
 mod rig;
 mod save;
 mod soak;
-mod step;
 
 use std::path::PathBuf;
 
@@ -13,18 +10,17 @@ use lcdscope_capture::record::SavedFormat;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_core::{Error, Rate, Result, Span};
 
-use self::bench::Bench;
-use self::rig::{Analyser, Rig};
+use self::rig::Rig;
 use self::soak::Plan;
 use crate::args::{JudgeArgs, OutputArgs, SimulatorArgs};
+use crate::bench::board::Board;
+use crate::bench::{AnalyserTable, Bench};
 use crate::build::Built;
 use crate::exit::Exit;
 use crate::judge::{Judge, mistakes};
 use crate::output::report::Destination;
 
 const DEFAULT_DURATION: Span = Span::from_ms(1_000);
-const DEFAULT_WATCHDOG: Span = Span::from_ms(5_000);
-const DEFAULT_TURN_TIMEOUT: Span = Span::from_ms(30 * 60 * 1_000);
 
 /// Start a target, capture its bus and judge it
 #[derive(clap::Args)]
@@ -40,7 +36,7 @@ pub struct Args {
     bench: Option<PathBuf>,
     /// An analyser, as sigrok names it, with any of its options
     #[arg(long, value_name = "DRIVER[:KEY=VALUE…]")]
-    #[arg(conflicts_with_all = ["firmware", "mcu", "reset_delay", "input"])]
+    #[arg(conflicts_with_all = ["firmware", "mcu", "reset_delay", "input", "attach"])]
     device: Option<String>,
     /// AVR firmware to simulate, ELF or Intel HEX. Its part, clock and wiring are found. --map
     /// names the AVR's pins, as rs=PB0 or rs=12
@@ -102,6 +98,9 @@ pub fn run(args: Args, destination: Option<&Destination>) -> Result<Exit> {
     let analyser = analyser(&args, &bench);
     refuse_unused_flags(&args, analyser.is_some())?;
     let judge = judge(&args, &bench, analyser.is_some(), destination)?;
+    if let Some(board) = &analyser {
+        board.commands.require_able(&judge.target.scenarios)?;
+    }
     // Firmware that is named on the command line is already built.
     let built = match args.firmware {
         Some(_) => None,
@@ -123,17 +122,14 @@ pub fn run(args: Args, destination: Option<&Destination>) -> Result<Exit> {
         save::require_free(path, &others.map(Option::as_ref))?;
     }
 
-    let patience = bench
-        .turn_timeout
-        .map_or(DEFAULT_TURN_TIMEOUT, Parsed::value);
-    let _turn = lock::take_turn(args.bench.as_deref(), rig.device_spec(), patience)?;
+    let _turn = bench.take_turn(rig.device_spec())?;
     // A bench's flash command is for its board. With the simulator in the board's place, it has
     // nothing to flash.
     let replaces_the_board = bench.has_analyser() && !rig.is_analyser();
     if let Some(flash) = &bench.flash
         && !replaces_the_board
     {
-        flash.with_firmware(built_firmware).run()?;
+        flash.with_firmware(built_firmware).run()??;
     }
     let judged = soak::run(rig, &judge, &plan)?;
     judge.deliver(judged)
@@ -148,14 +144,15 @@ fn nothing_to_run() -> Error {
 fn refuse_unused_flags(args: &Args, has_analyser: bool) -> Result<()> {
     let target = args.simulator.target(args.judge.target(), None);
     let (flags, running, other) = if has_analyser {
-        let flags = [
+        let flags = vec![
             ("--mcu", target.mcu.is_some()),
             ("--reset-delay", target.reset_delay.is_some()),
             ("--input", !target.inputs.is_empty()),
+            ("--attach", !target.attach.is_empty()),
         ];
         (flags, "an analyser", "the simulator")
     } else {
-        let flags = [
+        let flags = vec![
             ("--samplerate", args.samplerate.is_some()),
             ("--watchdog", args.watchdog.is_some()),
             ("--bus", args.judge.settings().bus.is_some()),
@@ -172,22 +169,17 @@ fn refuse_unused_flags(args: &Args, has_analyser: bool) -> Result<()> {
 }
 
 /// `None` if the simulator is to run.
-fn analyser(args: &Args, bench: &Bench) -> Option<Analyser> {
+fn analyser(args: &Args, bench: &Bench) -> Option<Board> {
     if args.firmware.is_some() {
         return None;
     }
-    let table = &bench.analyser;
-    let spec = args.device.as_ref().or(table.device.as_ref())?;
-    let duration = args.duration.or(table.duration.map(Parsed::value));
-    let watchdog = args.watchdog.or(table.watchdog.map(Parsed::value));
-    Some(Analyser {
-        spec: spec.clone(),
-        rate: args.samplerate.or(table.samplerate.map(Parsed::value)),
-        duration: duration.unwrap_or(DEFAULT_DURATION),
-        watchdog: watchdog.unwrap_or(DEFAULT_WATCHDOG),
-        reset: bench.reset.clone(),
-        device: None,
-    })
+    let flags = AnalyserTable {
+        device: args.device.clone(),
+        samplerate: args.samplerate.map(Parsed),
+        duration: args.duration.map(Parsed),
+        watchdog: args.watchdog.map(Parsed),
+    };
+    bench.board(flags, DEFAULT_DURATION)
 }
 
 /// With the flags laid over the bench.

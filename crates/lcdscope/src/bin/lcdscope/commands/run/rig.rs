@@ -1,33 +1,21 @@
 //! One run, on an analyser or on the simulator.
 
 use std::path::{Path, PathBuf};
-use std::thread;
 
 use lcdscope_capture::record::record;
-use lcdscope_check::CheckOptions;
-use lcdscope_core::{Capture, Error, Rate, Result, Setting, Span, prose};
+use lcdscope_core::{Capture, Result, Setting, prose};
 use lcdscope_grade::Work;
-use lcdscope_live::Device;
-use lcdscope_recognise::choose_channels;
 
-use super::step::Step;
+use crate::bench::board::{Board, Captured};
+use crate::bench::session::{self, Session};
 use crate::features::sim::Simulation;
 use crate::judge::{Judge, Judged};
 use crate::output::PendingFile;
+use crate::scratch::private_folder;
 
 pub enum Rig {
-    Analyser(Box<Analyser>),
+    Analyser(Box<Board>),
     Simulator(PathBuf),
-}
-
-pub struct Analyser {
-    pub spec: String,
-    pub rate: Option<Rate>,
-    pub duration: Span,
-    pub watchdog: Span,
-    pub reset: Option<Step>,
-    /// Found on the first run.
-    pub device: Option<Device>,
 }
 
 /// A capture is worth keeping even when it cannot be judged: that is when it most needs looking at.
@@ -51,7 +39,10 @@ impl Rig {
 
     pub fn run(&mut self, judge: &Judge, save: Option<&Path>) -> Run {
         let run = match self {
-            Self::Analyser(analyser) => analyser.run(judge, save),
+            Self::Analyser(board) if judge.target.scenarios.is_empty() => {
+                stream(board, judge, save)
+            }
+            Self::Analyser(board) => play_scenarios(board, judge, save),
             Self::Simulator(firmware) => simulate(firmware, judge, save),
         };
         run.unwrap_or_else(|error| Run {
@@ -63,62 +54,49 @@ impl Rig {
 
 fn simulate(firmware: &Path, judge: &Judge, save: Option<&Path>) -> Result<Run> {
     let simulation = Simulation::new(firmware, &judge.target, &judge.options)?;
-    judge_and_save(simulation.capture(), judge, Some(&simulation), save)
+    let judged = |capture| judge.judge_simulated(capture, &simulation);
+    judge_and_save(simulation.capture(), save, judged)
 }
 
-impl Analyser {
-    fn arm(&mut self, options: &CheckOptions) -> Result<Capture> {
-        let found = match &mut self.device {
-            Some(device) => device,
-            none => none.insert(lcdscope_live::find(&self.spec, self.watchdog)?),
-        };
-        let mut device = found.clone();
-        let wanted = choose_channels(&mut device.channels, &options.decode)
-            .map_err(|error| error.in_file(&self.spec))?;
-        lcdscope_live::arm(&device, &wanted, self.rate, self.duration, self.watchdog)
+/// Judges the samples as they arrive.
+fn stream(board: &mut Board, judge: &Judge, save: Option<&Path>) -> Result<Run> {
+    let judged = |capture: Capture| judge.judge(Work::Observed(capture.into()), None);
+    let read = |capture, _: &[usize]| judge_and_save(capture, save, judged);
+    let Captured {
+        read: mut run,
+        has_ended_early,
+        ..
+    } = board.capture(&judge.options, board.duration, &[], read)??;
+    if let (Ok(judged), true) = (&mut run.outcome, has_ended_early) {
+        judged.report.notes.push(prose![
+            "The capture ended before the reset command did, ",
+            "so it may have missed start-up. Raise ",
+            Setting::Duration,
+            ".",
+        ]);
     }
+    Ok(run)
+}
 
-    fn run(&mut self, judge: &Judge, save: Option<&Path>) -> Result<Run> {
-        let capture = self.arm(&judge.options)?;
-        let Some(reset) = &self.reset else {
-            return judge_and_save(capture, judge, None, save);
-        };
-        // Only now, so that start-up is in the capture; and beside it, since the samples will not
-        // wait.
-        thread::scope(|scope| {
-            let reset = scope.spawn(|| reset.run());
-            let mut run = judge_and_save(capture, judge, None, save)?;
-            if let Ok(judged) = &mut run.outcome
-                && !reset.is_finished()
-            {
-                judged.report.notes.push(prose![
-                    "The capture ended before the reset command did, ",
-                    "so it may have missed start-up. Raise ",
-                    Setting::Duration,
-                    ".",
-                ]);
-            }
-            let outcome = reset
-                .join()
-                .map_err(|_| Error::internal("the reset command was lost"))?;
-            outcome.map(|()| run)
-        })
-    }
+fn play_scenarios(board: &mut Board, judge: &Judge, save: Option<&Path>) -> Result<Run> {
+    let (scratch, scenarios) = (private_folder()?, &judge.target.scenarios);
+    let shots = session::shots(board, scenarios);
+    let session = Session {
+        takes: session::shoot(board, &shots, &judge.options, scratch.path(), || Ok(Ok(())))??,
+        scenarios,
+        name: &board.spec,
+    };
+    let capture = session.open(session.main_take(&judge.options))?;
+    judge_and_save(capture, save, |capture| {
+        judge.judge_session(capture, &session)
+    })
 }
 
 fn judge_and_save(
     capture: Capture,
-    judge: &Judge,
-    simulated: Option<&Simulation>,
     save: Option<&Path>,
+    judged: impl FnOnce(Capture) -> Result<Judged>,
 ) -> Result<Run> {
-    let judged = |capture: Capture| match simulated {
-        Some(simulation) => {
-            let at_clock = |clock| simulation.at_clock(clock);
-            judge.judge(Work::Simulated(capture.into(), &at_clock), Some(simulation))
-        }
-        None => judge.judge(Work::Observed(capture.into()), None),
-    };
     let Some(path) = save else {
         return Ok(Run {
             outcome: judged(capture),

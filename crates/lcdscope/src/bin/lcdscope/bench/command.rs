@@ -1,8 +1,9 @@
-//! A bench's flash or reset command.
+//! A command of a bench, such as the one that flashes its board.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use lcdscope_capture::interrupt;
 use lcdscope_check::BuildSettings;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_core::text::{joined, shell_word};
@@ -14,10 +15,13 @@ use crate::{child, console};
 const DEFAULT_TIMEOUT: Span = Span::from_ms(60_000);
 const OUTPUT_BYTES_SHOWN: u64 = 8 << 10;
 
+/// What came of commands that could be started. An error is that one of them failed.
+pub type Done<T = ()> = Result<T>;
+
 /// A program and its arguments. No shell reads them.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Step {
+pub struct BenchCommand {
     command: Vec<String>,
     timeout: Option<Parsed<Span>>,
     #[serde(skip)]
@@ -26,7 +30,7 @@ pub struct Step {
     bench: PathBuf,
 }
 
-impl Step {
+impl BenchCommand {
     /// Tells it which table of which file it came from, and checks it.
     pub fn attach(&mut self, name: &'static str, bench: &Path) -> Result<()> {
         if self.command.is_empty() {
@@ -40,19 +44,28 @@ impl Step {
 
     /// With what the bench has built in place of `{output}`.
     pub fn with_firmware(&self, firmware: Option<&PathBuf>) -> Self {
-        let mut step = self.clone();
-        if let Some(firmware) = firmware {
-            for word in &mut step.command {
-                *word = word.replace(BuildSettings::OUTPUT, &firmware.to_string_lossy());
-            }
+        match firmware {
+            Some(firmware) => self.with(BuildSettings::OUTPUT, &firmware.to_string_lossy()),
+            None => self.clone(),
         }
-        step
+    }
+
+    pub fn with(&self, placeholder: &str, text: &str) -> Self {
+        let words = self.command.iter().map(|it| it.replace(placeholder, text));
+        Self {
+            command: words.collect(),
+            ..self.clone()
+        }
+    }
+
+    pub fn has_output(&self) -> bool {
+        (self.command.iter()).any(|word| word.contains(BuildSettings::OUTPUT))
     }
 
     /// Runs in the bench's folder.
-    pub fn run(&self) -> Result<()> {
+    pub fn run(&self) -> Result<Done> {
         let Some((program, arguments)) = self.command.split_first() else {
-            return Ok(());
+            return Ok(Ok(()));
         };
         let mut folder = std::path::absolute(&self.bench)?;
         folder.pop();
@@ -70,7 +83,8 @@ impl Step {
                 .help("install the program, or correct its name")
         })?;
         let error = match finished.status {
-            Some(status) if status.success() => return Ok(()),
+            Some(status) if status.success() => return Ok(Ok(())),
+            None if interrupt::is_requested() => return Err(Error::interrupted()),
             Some(status) => self
                 .failure(&format!("failed ({status})"))
                 .help("see its output above, and check the board's cable and port"),
@@ -79,7 +93,7 @@ impl Step {
                 .help("check the board's cable and port, or raise its `timeout`"),
         };
         console::quote(&finished.last_output(OUTPUT_BYTES_SHOWN)?);
-        Err(error)
+        Ok(Err(error))
     }
 
     fn failure(&self, how: &str) -> Error {
