@@ -38,6 +38,7 @@ mod input;
 mod judged;
 mod locate;
 mod log;
+mod reads;
 mod remarks;
 mod request;
 mod run;

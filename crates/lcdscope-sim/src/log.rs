@@ -37,10 +37,12 @@ pub(crate) struct Log {
     pub read_contacts: PinSet,
     /// Inputs that nothing held once a key on them had come up.
     pub floating_keys: PinSet,
+    /// The ADC channels that it has converted.
+    pub read_channels: BTreeSet<u8>,
     /// ADC channels that it has not converted since they were last given a voltage.
     pub unread_channels: BTreeSet<u8>,
-    /// UARTs with text that it has not taken.
-    pub unread_uarts: BTreeSet<usize>,
+    /// The UARTs that have taken some text.
+    pub read_uarts: BTreeSet<usize>,
     /// The backpack was called, but only ever to be read.
     pub is_backpack_only_read: bool,
     /// Pins whose pull-ups it kept switching, and that it never made outputs.

@@ -1,8 +1,10 @@
 //! One run: a chip on its board, from reset until its time is up, in strides.
 
+use std::collections::BTreeMap;
+
 use lcdscope_capture::interrupt;
 use lcdscope_core::{Error, Result, Span, Time};
-use lcdscope_mcu::{Mcu, Part, State};
+use lcdscope_mcu::{I2cPins, Mcu, Part, State};
 
 use crate::board::attach::{Load, Module};
 use crate::board::outside::Board;
@@ -82,10 +84,15 @@ impl Run {
             ..self.board.log(self.now())
         };
         log.absent_devices.extend(&log.chip.refused_addresses);
+        let by_hand = self.board.by_hand.called.iter();
+        let mut calls: BTreeMap<_, _> = by_hand.map(|(&at, &pins)| (at, Some(pins))).collect();
+        calls.extend(log.absent_devices.iter().map(|&address| (address, None)));
         for attachment in self.board.devices.attachments() {
+            let is_on = |pins: &I2cPins| attachment.pins().has(pins.sda);
+            calls.retain(|&at, pins| attachment.address() != Some(at) || !pins.iter().all(is_on));
             (log.absent_devices).retain(|&address| attachment.address() != Some(address));
         }
-        (log.sought).extend(Sought::at_addresses(log.absent_devices.iter().copied()));
+        (log.sought).extend(Sought::at_addresses(calls));
         (log.chip.notes).extend(log.sought.iter().map(|it| it.note(&self.part)));
         log
     }

@@ -10,7 +10,7 @@ use lcdscope_core::{
     Resolution, Result, Setting, Source, Span, Time, prose,
 };
 use lcdscope_hd44780::{Controller, DecodeOptions, Glass, Pin};
-use lcdscope_mcu::State;
+use lcdscope_mcu::{PinSet, State};
 
 use crate::board::attach::{Load, Module};
 use crate::board::trace::Levels;
@@ -156,6 +156,11 @@ impl Simulation {
         other.target.inputs.extend_from_slice(inputs);
         other.target.inputs.sort_by_key(|input| input.at);
         other
+    }
+
+    /// Those that go to the module or its bridge.
+    pub fn module_pins(&self) -> PinSet {
+        self.hookup.pins()
     }
 
     /// When its run ends.

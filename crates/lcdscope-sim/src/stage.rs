@@ -4,10 +4,11 @@ use lcdscope_check::Verdict;
 use lcdscope_check::steps::{Act, Outcome, Scenario, Sight, Stage, play};
 use lcdscope_core::text::joined;
 use lcdscope_core::{Error, Interval, Result, Span, Time};
-use lcdscope_mcu::{Part, State};
+use lcdscope_mcu::{Part, PinSet, State};
 
-use crate::input::{Contact, Input, Stimulus};
+use crate::input::Input;
 use crate::log::Log;
+use crate::reads::Reads;
 use crate::run::Run;
 use crate::simulation::Simulation;
 
@@ -15,6 +16,9 @@ use crate::simulation::Simulation;
 const STRIDE: Span = Span::from_ms(5);
 /// Longer than any list of steps, which is what ends the run.
 const ENDLESS: Span = Span::from_ms(24 * 3_600_000);
+/// Once the steps are over: how long the program gets for each further input, and for all of them.
+const TIME_TO_READ: Span = Span::from_ms(1_000);
+const LONGEST_REST: Span = Span::from_ms(10_000);
 
 struct SimulatedStage<'a> {
     run: Run,
@@ -39,6 +43,29 @@ impl<'a> SimulatedStage<'a> {
             given: Vec::new(),
         }
     }
+
+    fn reads<'b>(&'b self, board: &'b Simulation, log: &'b Log) -> Reads<'b> {
+        Reads {
+            board,
+            given: &self.given,
+            log,
+            devices: &self.run.board.devices,
+        }
+    }
+
+    /// Gives any inputs that the steps did not reach, and time in which to read them.
+    fn give_the_rest(&mut self, scenario: &Scenario) -> Result<()> {
+        let rest = scenario.timetable_with(TIME_TO_READ).into_iter();
+        let mut rest = rest.skip(self.given.len()).peekable();
+        let first = rest.peek().map(|&(at, _)| at).unwrap_or_default();
+        let start = self.run.now();
+        let mut end = start + TIME_TO_READ;
+        for (at, act) in rest.take_while(|(at, _)| *at - first <= LONGEST_REST) {
+            end = self.give(&act, start + (at - first))?.to + TIME_TO_READ;
+        }
+        while self.run.now() < end && matches!(self.watch()?, Sight::Look(_)) {}
+        Ok(())
+    }
 }
 
 impl Stage for SimulatedStage<'_> {
@@ -61,7 +88,11 @@ impl Stage for SimulatedStage<'_> {
                 return Ok(Sight::Look(look));
             }
             if let State::Crashed(crash) = self.run.mcu.state() {
-                let why = format!("the program crashed after {now}: {}", crash.cause);
+                let why = format!(
+                    "the program crashed after {:.0} ms: {}",
+                    now.since_zero().ratio(Span::from_ms(1)),
+                    crash.cause
+                );
                 return Ok(Sight::End(why));
             }
             if self.run.is_over() {
@@ -91,77 +122,53 @@ pub(crate) fn first_text(board: &Simulation, limit: Time) -> Result<Option<Time>
 pub(crate) fn play_on(board: &Simulation, scenario: &Scenario) -> Result<Played> {
     let mut stage = SimulatedStage::new(board);
     let mut outcome = play(scenario, &mut stage)?;
-    let log = board.log_of(&stage.run)?;
+    let log = stage.run.log();
+    let replay = board.with_inputs(&stage.given, log.end.since_zero());
     if !log.chip.unmodelled.is_empty() {
         let registers = joined(&log.chip.unmodelled, " and ");
         outcome.verdict = Verdict::Inconclusive;
         outcome.sentence += &format!("; but the program uses {registers}, which is not modelled");
     }
-    let part = stage.part;
-    outcome.flags.extend(log.floating_keys.pins().map(|pin| {
-        let pin = part.pins.name(pin);
+    let has_failed = outcome.verdict == Verdict::Fail;
+    let reads = stage.reads(board, &log);
+    let mut clauses = if has_failed {
+        reads.too_seldom()?
+    } else {
+        Vec::new()
+    };
+    if has_failed || !reads.never(&[])?.is_empty() {
+        stage.give_the_rest(scenario)?;
+    }
+    let whole = board.log_of(&stage.run)?;
+    // A list with no inputs of its own may be about any of the board's.
+    let standing = if has_failed && !scenario.has_acts() {
+        &board.target.inputs[..]
+    } else {
+        &[]
+    };
+    clauses.extend(stage.reads(board, &whole).never(standing)?);
+    if has_failed {
+        clauses.extend(whole.sought.iter().map(|it| it.clause(stage.part)));
+        let pressed: PinSet = stage
+            .given
+            .iter()
+            .filter_map(|it| it.stimulus.pin())
+            .collect();
+        clauses.extend((pressed & board.module_pins()).pins().map(|pin| {
+            format!(
+                "has the module on {}, which the steps drive",
+                stage.part.pins.name(pin)
+            )
+        }));
+    }
+    outcome.flags.extend(whole.floating_keys.pins().map(|pin| {
+        let pin = stage.part.pins.name(pin);
         format!("{pin} floats while its button is up, since nothing pulls it either way")
     }));
-    if outcome.verdict != Verdict::Pass {
-        let sought = log.sought.iter().map(|it| it.clause(part));
-        let clauses = sought.chain(unread_inputs(board, &stage, &log)?);
-        (outcome.flags).extend(clauses.map(|clause| format!("the program {clause}")));
-    }
+    (outcome.flags).extend(clauses.iter().map(|clause| format!("the program {clause}")));
     Ok(Played {
         outcome,
-        replay: board.with_inputs(&stage.given, log.end.since_zero()),
+        replay,
         has_text: log.activity.has_text,
     })
-}
-
-/// In words that can follow "the program", each once.
-fn unread_inputs(board: &Simulation, stage: &SimulatedStage<'_>, log: &Log) -> Result<Vec<String>> {
-    let mut clauses = Vec::new();
-    let mut tried = Vec::new();
-    for Input { stimulus, .. } in &stage.given {
-        let clause = match *stimulus {
-            Stimulus::Pin(pin, contact) | Stimulus::Key(pin, contact) => {
-                let is_new = contact != Contact::Open && !tried.contains(&pin);
-                let is_read = contact.ends(pin).intersects(log.read_contacts);
-                tried.push(pin);
-                // An interrupt or a counter can follow a pin that no instruction reads.
-                let is_same_pin = |it: &Input| it.stimulus.pin() == Some(pin);
-                if !is_new || is_read || has_effect(board, stage, log, is_same_pin)? {
-                    continue;
-                }
-                let name = stage.part.pins.name(pin);
-                match contact.ends(pin).intersects(log.read_pins) {
-                    true => format!("never read {name} while the steps held it"),
-                    false => format!("never read {name}"),
-                }
-            }
-            Stimulus::Adc { channel, .. } if log.unread_channels.contains(&channel) => {
-                format!("never read ADC{channel} after it was set")
-            }
-            Stimulus::Uart { index, .. } if log.unread_uarts.contains(&index) => {
-                format!("never read the text on UART{index}")
-            }
-            Stimulus::Reading(device, _) if !stage.run.board.devices.was_read(device) => {
-                format!("never read {device}")
-            }
-            _ => continue,
-        };
-        if !clauses.contains(&clause) {
-            clauses.push(clause);
-        }
-    }
-    Ok(clauses)
-}
-
-/// Whether the module would be sent anything else without the inputs that are `left_out`.
-fn has_effect(
-    board: &Simulation,
-    stage: &SimulatedStage<'_>,
-    log: &Log,
-    left_out: impl Fn(&Input) -> bool,
-) -> Result<bool> {
-    let others = stage.given.iter().filter(|it| !left_out(it));
-    let others: Vec<Input> = others.cloned().collect();
-    let without = board.with_inputs(&others, log.end.since_zero());
-    Ok(without.run().finished()?.activity.digest != log.activity.digest)
 }

@@ -42,10 +42,13 @@ fn attach(text: &str, part: &Part, devices: &mut Devices) -> Result<()> {
 }
 
 fn try_out(input: &Input, text: &str, devices: &mut Devices) -> Result<()> {
+    let refuse = |why| Error::invalid(format!("the input `{text}` cannot be given: {why}"));
+    if matches!(input.stimulus, Stimulus::Key(pin, _) if devices.pins.has(pin)) {
+        return Err(refuse("a device is on that pin".to_owned()).help("give the button another"));
+    }
     let Stimulus::Reading(recipient, value) = &input.stimulus else {
         return Ok(());
     };
-    let refuse = |why| Error::invalid(format!("the input `{text}` cannot be given: {why}"));
     if !devices.attachments().any(|it| it.is(*recipient)) {
         let example = Setting::Attach.example(recipient.example());
         let error = refuse("no such device is attached".to_owned());

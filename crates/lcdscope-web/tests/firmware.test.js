@@ -104,6 +104,24 @@ inEachBrowser((it) => {
     await assertCommandsReport(tab, file, "--rubric", rubric);
   });
 
+  it("a rubric's steps and devices give the command's marks", async (tab) => {
+    const [rubric, file] = [scratch("steps.toml"), sample("keyed.elf")];
+    writeFileSync(rubric, `version = 2
+      target = { clock = "4MHz", attach = ["ds1307"] }
+      criterion = [
+        { name = "Down", points = 3, steps = [{ set = "PC1=0" }, { see = "Key is down" }] },
+        { name = "Late", points = 4, hint = "Keep reading it.", steps = [
+          { see = "Key is up" }, { press = "PC1" }, { see = "Key is down", within = "100ms" },
+        ] },
+      ]`);
+    await tab.openChecker(PAGE);
+    await tab.drop([rubric, file]);
+    assert.equal(await tab.painted("fail"), "3 of 7");
+    assert.match(await tab.text(".criteria", await tab.frame()), /press PC1[^]*Keep reading it/);
+    await assertCommandsReport(tab, file, "--rubric", rubric);
+    assert.equal(await tab.page.$eval("#attach:disabled", (box) => box.value), "ds1307");
+  });
+
   it("what cannot be run is explained", async (tab) => {
     await tab.openChecker(PAGE);
     for (const [name, text, words] of [

@@ -1,9 +1,11 @@
 //! Makes up a text that a regular expression matches, for a reader who knows none.
 
-use regex_syntax::hir::{Class, Hir, HirKind};
+use regex_syntax::hir::{Class, ClassUnicodeRange, Hir, HirKind};
 
 /// Where a pattern leaves the choice, these read best. The first that it allows is taken.
 const PREFERRED: [char; 5] = ['x', '0', 'X', ' ', '-'];
+/// Stands for a stretch in which anything will do.
+const ANY_TEXT: char = '…';
 /// No row is longer.
 const MOST_REPEATS: u32 = 40;
 const MOST_BYTES: usize = 160;
@@ -24,6 +26,12 @@ fn write(part: &Hir, text: &mut String) -> Option<()> {
         HirKind::Concat(parts) => parts.iter().try_for_each(|part| write(part, text))?,
         HirKind::Alternation(choices) => write(choices.first()?, text)?,
         HirKind::Repetition(repetition) => {
+            let is_anything =
+                matches!(repetition.sub.kind(), HirKind::Class(class) if has(class, ANY_TEXT));
+            if is_anything && repetition.max.is_none() && repetition.min <= 1 {
+                text.push(ANY_TEXT);
+                return Some(());
+            }
             // A space that may be left out reads better in.
             let mut one = String::new();
             write(&repetition.sub, &mut one)?;
@@ -35,11 +43,18 @@ fn write(part: &Hir, text: &mut String) -> Option<()> {
     (text.len() <= MOST_BYTES).then_some(())
 }
 
+fn ranges(class: &Class) -> &[ClassUnicodeRange] {
+    match class {
+        Class::Unicode(class) => class.ranges(),
+        Class::Bytes(_) => &[],
+    }
+}
+
+fn has(class: &Class, letter: char) -> bool {
+    (ranges(class).iter()).any(|range| (range.start()..=range.end()).contains(&letter))
+}
+
 fn member_of(class: &Class) -> Option<char> {
-    let Class::Unicode(class) = class else {
-        return None;
-    };
-    let ranges = class.ranges();
-    let has = |letter: &char| (ranges.iter()).any(|it| (it.start()..=it.end()).contains(letter));
-    (PREFERRED.into_iter().find(has)).or(ranges.first().map(|range| range.start()))
+    let preferred = PREFERRED.into_iter().find(|&letter| has(class, letter));
+    preferred.or(ranges(class).first().map(|range| range.start()))
 }

@@ -98,6 +98,15 @@ impl ExpectedRow {
         patterns.any(|pattern| pattern.is_match(text))
     }
 
+    /// Whether every text that the pattern matches surely has more than so many characters.
+    pub(crate) fn is_wider_than(&self, columns: usize) -> bool {
+        let parsed = regex_syntax::parse(&self.text).ok();
+        let fewest_bytes = parsed.and_then(|it| it.properties().minimum_len());
+        // An escape can spell a character of several bytes.
+        let is_ascii = self.text.is_ascii() && !self.text.contains("\\x");
+        is_ascii && fewest_bytes.is_some_and(|fewest| fewest > columns)
+    }
+
     /// For a reader who knows no regular expressions. A pattern is told by an example.
     pub fn in_plain_words(&self) -> String {
         if self.pattern.is_none() {
@@ -105,7 +114,7 @@ impl ExpectedRow {
         }
         let example = example::of(&self.text).filter(|it| self.matches(it));
         match example.as_deref().map(str::trim_end) {
-            Some("") if self.matches("x") => "any text".to_owned(),
+            Some("…") => "any text".to_owned(),
             Some("") => "nothing".to_owned(),
             Some(text) if text == self.text => format!("\"{text}\""),
             Some(text) => format!("text such as \"{text}\""),

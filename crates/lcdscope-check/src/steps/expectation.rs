@@ -13,9 +13,9 @@ use crate::settings::expected::ExpectedRow;
 const ROUNDING_ALLOWANCE: f64 = 1e-12;
 
 /// A dash is a minus sign unless it follows a word or stands between spaces. A point after a word
-/// ends an abbreviation.
+/// ends an abbreviation. A comma between digits is a decimal point.
 static NUMBER: LazyLock<Option<Regex>> =
-    LazyLock::new(|| Regex::new(r"(?:(?:^|[:=])- |\B-)?(?:\d+(?:\.\d+)?|\B\.\d+)").ok());
+    LazyLock::new(|| Regex::new(r"(?:(?:^|[:=])- |\B-)?(?:\d+(?:[.,]\d+)?|\B\.\d+)").ok());
 
 #[derive(Debug, Clone)]
 pub(super) enum Wanted {
@@ -33,7 +33,13 @@ pub(super) struct Expectation {
 /// From the left.
 pub(super) fn numbers_in(text: &str) -> impl Iterator<Item = f64> {
     let found = NUMBER.iter().flat_map(move |it| it.find_iter(text));
-    found.filter_map(|it| it.as_str().replace([' ', ':', '='], "").parse().ok())
+    found.filter_map(|it| {
+        it.as_str()
+            .replace([' ', ':', '='], "")
+            .replace(',', ".")
+            .parse()
+            .ok()
+    })
 }
 
 impl Wanted {
@@ -71,6 +77,12 @@ impl Expectation {
     }
 
     pub fn check_fits(&self, glass: Glass) -> Result<()> {
+        if let Wanted::Pattern(pattern) = &self.wanted
+            && pattern.is_wider_than(glass.columns().into())
+        {
+            let error = Error::invalid(format!("the text is too long for a {glass} glass"));
+            return Err(error.help("shorten it, or set `size` under [lcd]"));
+        }
         match self.row.filter(|&row| row >= glass.rows().into()) {
             Some(row) => {
                 let error = Error::invalid(format!("a {glass} glass has no row {}", row + 1));

@@ -26,8 +26,11 @@ fn slip_in(text: &str, wanted: &Wanted) -> Option<&'static str> {
         return None;
     }
     let Wanted::Pattern(pattern) = wanted else {
-        if wanted.accepts(&text.replace(',', ".")) {
-            return Some("a comma in the place of the point");
+        if ["", " "]
+            .into_iter()
+            .any(|it| wanted.accepts(&text.replace(',', it)))
+        {
+            return Some("a comma, which reads as a decimal point");
         }
         let is_later = numbers_in(text).any(|it| wanted.accepts_number(it));
         return is_later.then_some("another number before that one");

@@ -15,8 +15,10 @@ use crate::verdict::Verdict;
 
 /// An eye takes in nothing that is shown for less.
 const GLANCE: Span = Span::from_ms(20);
-/// A row that is wiped, and stays so for longer, is not merely being redrawn.
-const LONGEST_REDRAW: Span = Span::from_ms(300);
+/// A row that is wiped is not merely being redrawn if the screen then stands still for longer.
+const LONGEST_PAUSE: Span = Span::from_ms(300);
+/// Nor is it if it stays away for longer than this, however busy the driver is.
+const LONGEST_REDRAW: Span = Span::from_ms(1_500);
 /// A driver may draw a template and then fill it in, but not through so many screens.
 const MOST_FLEETING_SCREENS: u32 = 3;
 /// A screen that comes no later than this after its time is a near miss.
@@ -218,7 +220,7 @@ impl<'a> Player<'a> {
                 met_since = None;
             }
             let is_new = last_seen.as_ref().is_none_or(|it| it.rows != look.rows);
-            let is_news = is_new && (!look.is_blank() || look.until - look.since > LONGEST_REDRAW);
+            let is_news = is_new && (!look.is_blank() || look.until - look.since > LONGEST_PAUSE);
             if is_news && (appeared <= deadline || last_seen.is_none()) && !is_met {
                 if searches_left > 0 && self.near_miss.is_none() {
                     searches_left -= 1;
@@ -265,6 +267,8 @@ impl<'a> Player<'a> {
         let mut whole: Option<(usize, String)> = None;
         let mut met_until = start;
         let mut is_met = false;
+        // How long the screen has stood without it.
+        let mut idle = Span::ZERO;
         let mut misses = Misses::default();
         let mut reached = self
             .look
@@ -275,7 +279,7 @@ impl<'a> Player<'a> {
                 Continue(look) => look,
                 Break(stop) => return Ok(Break(stop)),
             };
-            reached = look.until;
+            let followed = std::mem::replace(&mut reached, look.until);
             if is_met && look.since >= end {
                 break;
             }
@@ -294,8 +298,11 @@ impl<'a> Player<'a> {
                 whole.take_if(|_| !is_redraw);
                 continue;
             }
-            let is_overdue = reached - met_until > LONGEST_REDRAW;
-            if is_overdue || (!is_redraw && misses.are_seen_with(&look)) {
+            idle = idle + (reached.min(end) - followed.max(look.since).max(start)).max(Span::ZERO);
+            let is_mostly_gone = idle > LONGEST_PAUSE.max(length.times(0.5));
+            let is_overdue =
+                reached - met_until > LONGEST_REDRAW || reached - look.since > LONGEST_PAUSE;
+            if is_overdue || is_mostly_gone || (!is_redraw && misses.are_seen_with(&look)) {
                 self.now = look.since.max(start);
                 self.near_miss = near_miss::find(expectation, &look.rows);
                 let (after, seen) = (rounded(self.now - start), shown(expectation, &look));

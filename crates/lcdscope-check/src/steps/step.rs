@@ -154,9 +154,14 @@ impl Action {
 }
 
 impl WrittenSteps {
+    /// Where they begin in the text that they were read from.
+    pub fn line_in(&self, toml: &str) -> u64 {
+        line_at(toml, self.0.span().start)
+    }
+
     /// `toml` is the text that they were read from, and `version` is that file's.
     pub fn scenario(&self, name: &str, toml: &str, version: u32) -> Result<Scenario> {
-        let refuse = |error: Error| Err(error.at_line(line_at(toml, self.0.span().start)));
+        let refuse = |error: Error| Err(error.at_line(self.line_in(toml)));
         if version < FIRST_VERSION {
             let way_out = format!("put `version = {FIRST_VERSION}` at the top of the file");
             return refuse(Error::invalid("a file of version 1 has no steps").help(way_out));

@@ -93,7 +93,7 @@ fn a_redraw_neither_breaks_a_screen_nor_shows_a_part_of_it() {
         |it| it.clear().row("T=4.75"),
         |it| it.row("      ").row("T=4.75"),
         |it| it.row("T=0.00").row("T=4.75"),
-        |it| it.clear().row("T=").wait(100).row("T=4.75").wait(20),
+        |it| it.clear().row("T=").wait(100).row("T=4.75").wait(120),
     ];
     for (index, style) in styles.into_iter().enumerate() {
         for pause in [0, 5, 30, 200] {
@@ -108,6 +108,27 @@ fn a_redraw_neither_breaks_a_screen_nor_shows_a_part_of_it() {
             assert_eq!(verdict(part), Fail, "{index} {pause}");
         }
     }
+}
+
+#[test]
+fn a_slow_driver_may_take_its_time_over_a_redraw() {
+    let mut driver = Driver::new();
+    for _ in 0..4 {
+        driver.clear().wait(60);
+        for letter in b"A slow typist".chunks(1) {
+            driver.send(true, letter).wait(30);
+        }
+        driver.wait(400);
+    }
+    let steps = "{ see = 'A slow typist' }, { stays = 'A slow typist', for = '1s' }";
+    assert_eq!(driver.play(steps).verdict, Pass);
+}
+
+#[test]
+fn a_row_that_is_mostly_blank_does_not_stay() {
+    let mut driver = Driver::looping(|it, _| it.row("Hi").wait(25).clear().wait(150));
+    let outcome = driver.play("{ see = 'Hi' }, { stays = 'Hi', for = '700ms' }");
+    assert_eq!(outcome.verdict, Fail);
 }
 
 #[test]
@@ -187,6 +208,7 @@ fn the_first_number_is_read_as_a_person_would() {
         ("Vol.5", 5.0),
         ("V= .5", 0.5),
         ("007 of 9", 7.0),
+        ("T=21,9", 21.9),
     ] {
         let steps = format!("{{ number = {number}, tolerance = 0.02 }}");
         let outcome = Driver::new().row(text).wait(100).play(&steps);
@@ -200,6 +222,7 @@ fn a_pattern_is_told_by_an_example() {
         ("Ready", "\"Ready\""),
         ("Count: ?0", "text such as \"Count: 0\""),
         (r" *T=-?\d+\.\d°(C|F)", "text such as \"T=0.0°C\""),
+        ("T=.* F", "text such as \"T=… F\""),
         ("", "nothing"),
         ("a$b", "the text that the task asks for"),
     ] {

@@ -10,6 +10,7 @@ use super::attach::{Load, Module, attach};
 use super::attached::Attached;
 use super::nets::Nets;
 use super::trace::Trace;
+use crate::devices::by_hand::HandWatch;
 use crate::devices::fitted::Devices;
 use crate::devices::sought::CallWatch;
 use crate::hookup::Hookup;
@@ -27,6 +28,7 @@ pub(crate) struct Board {
     pub trace: Trace,
     pub devices: Devices,
     calls: CallWatch,
+    pub by_hand: HandWatch,
     nets: Nets,
     /// The time up to which it has heard the pins.
     now: Time,
@@ -75,6 +77,7 @@ impl Board {
             trace: Trace::default(),
             devices: Devices::default(),
             calls: CallWatch::default(),
+            by_hand: HandWatch::default(),
             nets: Nets::default(),
             now: Time::ZERO,
             levels: PinLevels::default(),
@@ -129,8 +132,6 @@ impl Board {
             sought: self.calls.sought().collect(),
             ..self.log.clone()
         };
-        let unread = self.texts.iter().filter(|(_, text)| !text.is_empty());
-        log.unread_uarts.extend(unread.map(|(&index, _)| index));
         self.attached.report(&mut log);
         let has_written_since = log.activity.last_write > Some(self.last_await);
         if has_written_since || end - self.last_await > PATIENCE {
@@ -206,6 +207,10 @@ impl Outside for Board {
             self.nets.devices = self.devices.hear(at, pads.actual());
         }
         (self.calls).hear(at, pads.ports, self.wired | self.devices.pins);
+        // Until the wiring is known, any such bus may be the module's.
+        if !self.wired.is_empty() {
+            (self.by_hand).hear(at, pads.ports.strong - pads.ports.high - self.wired);
+        }
         let answer = self.attached.hear(at, pads, &self.nets, &mut self.trace);
         self.answered = answer.held();
         let levels = self.nets.levels(pads, answer);
@@ -272,6 +277,7 @@ impl Outside for Board {
 
     fn millivolts(&mut self, channel: u8) -> u32 {
         self.log.unread_channels.remove(&channel);
+        self.log.read_channels.insert(channel);
         self.millivolts.get(&channel).copied().unwrap_or_else(|| {
             self.log.open_channels.insert(channel);
             0
@@ -279,7 +285,9 @@ impl Outside for Board {
     }
 
     fn receive(&mut self, uart: usize) -> Option<u8> {
-        self.texts.get_mut(&uart)?.pop_front()
+        let byte = self.texts.get_mut(&uart)?.pop_front()?;
+        self.log.read_uarts.insert(uart);
+        Some(byte)
     }
 
     fn commanded(&mut self, at: Time, pins: PinSet) {

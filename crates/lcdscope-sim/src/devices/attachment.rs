@@ -18,7 +18,7 @@ const KINDS: [&Kind; 5] = [
     &registers::KIND,
 ];
 /// The I²C specification reserves the others.
-const ADDRESSES: RangeInclusive<u8> = 0x08..=0x77;
+pub(super) const ADDRESSES: RangeInclusive<u8> = 0x08..=0x77;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Place {

@@ -67,7 +67,7 @@ struct Dht {
     line: Line,
     model: &'static Model,
     reading: (i16, u16),
-    was_read: bool,
+    reads: u64,
 }
 
 impl Dht {
@@ -76,7 +76,7 @@ impl Dht {
             line: Line::new(pin),
             model,
             reading: USUAL_READING,
-            was_read: false,
+            reads: 0,
         })
     }
 
@@ -91,7 +91,7 @@ impl Dht {
                 (self.line).add_pulse(GAPS[usize::from(byte >> bit & 1)], PULSE);
             }
         }
-        self.was_read = true;
+        self.reads += 1;
     }
 }
 
@@ -120,7 +120,7 @@ impl Device for Dht {
         Ok(())
     }
 
-    fn was_read(&self) -> bool {
-        self.was_read
+    fn reads(&self) -> u64 {
+        self.reads
     }
 }

@@ -80,7 +80,7 @@ struct Ds18b20 {
     conversion: Option<(Time, i16)>,
     settings: [u8; 3],
     stored_settings: [u8; 3],
-    was_read: bool,
+    reads: u64,
 }
 
 /// By the polynomial x⁸ + x⁵ + x⁴ + 1.
@@ -105,7 +105,7 @@ impl Ds18b20 {
             conversion: None,
             settings: FACTORY_SETTINGS,
             stored_settings: FACTORY_SETTINGS,
-            was_read: false,
+            reads: 0,
         }
     }
 
@@ -187,7 +187,7 @@ impl Ds18b20 {
                 let scratchpad = [low, high, upper, lower, mode, 0xFF, 0x0C, 0x10];
                 self.send(&scratchpad);
                 self.send(&[checksum(&scratchpad)]);
-                self.was_read = true;
+                self.reads += 1;
             }
             COPY_SCRATCHPAD => self.stored_settings = self.settings,
             RECALL => self.settings = self.stored_settings,
@@ -242,7 +242,7 @@ impl Device for Ds18b20 {
         Ok(())
     }
 
-    fn was_read(&self) -> bool {
-        self.was_read
+    fn reads(&self) -> u64 {
+        self.reads
     }
 }

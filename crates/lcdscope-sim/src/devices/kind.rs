@@ -32,8 +32,8 @@ pub(crate) trait Device: Send {
     /// wrong with it.
     fn set(&mut self, at: Time, register: Option<u8>, value: &str) -> Result<(), String>;
 
-    /// Whether the host has had data from it.
-    fn was_read(&self) -> bool;
+    /// How often the host has had data from it.
+    fn reads(&self) -> u64;
 }
 
 /// A reading's figure, which may be followed by one of `units`.

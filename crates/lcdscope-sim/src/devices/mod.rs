@@ -5,6 +5,7 @@
 //! pulls its lines low, and has the pull-ups that they need.
 
 pub(crate) mod attachment;
+pub(crate) mod by_hand;
 mod dht;
 mod ds1307;
 mod ds18b20;

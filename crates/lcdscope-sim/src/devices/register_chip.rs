@@ -26,7 +26,7 @@ struct Chip<R> {
     address: u8,
     registers: R,
     has_pointer: bool,
-    was_read: bool,
+    reads: u64,
 }
 
 pub(super) fn create(pins: I2cPins, address: u8, registers: impl Registers) -> Box<dyn Device> {
@@ -34,7 +34,7 @@ pub(super) fn create(pins: I2cPins, address: u8, registers: impl Registers) -> B
         address,
         registers,
         has_pointer: false,
-        was_read: false,
+        reads: 0,
     };
     Box::new((I2cPort::new(pins), chip))
 }
@@ -60,7 +60,7 @@ impl<R: Registers> I2cChip for Chip<R> {
     }
 
     fn byte_to_send(&mut self, _: Time) -> u8 {
-        self.was_read = true;
+        self.reads += 1;
         self.registers.read_next()
     }
 }
@@ -76,8 +76,8 @@ impl<R: Registers> Device for (I2cPort, Chip<R>) {
         self.1.registers.set(at, register, value)
     }
 
-    fn was_read(&self) -> bool {
-        self.1.was_read
+    fn reads(&self) -> u64 {
+        self.1.reads
     }
 }
 

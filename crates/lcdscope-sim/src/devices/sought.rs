@@ -1,15 +1,16 @@
 //! Notices a program that calls a device which is not on the board.
 //!
 //! A sensor on one pin is *called* by a long low pulse, after which the host lets go of the pin and
-//! reads it at once. The pulse's length tells which sensor is meant. Some drivers first *poll*
-//! the pin until it is high, and make no call if it floats.
+//! reads it at once, or sends a command in short pulses and then reads. The pulse's length tells
+//! which sensor is meant. Some drivers first *poll* the pin until it is high, and make no call if
+//! it floats.
 
 use std::collections::BTreeMap;
 
 use lcdscope_core::{Prose, Setting, Span, Time, prose};
-use lcdscope_mcu::{Drive, McuPin, Part, PinSet};
+use lcdscope_mcu::{Drive, I2cPins, McuPin, Part, PinSet};
 
-use super::attachment::example_at;
+use super::attachment::{ADDRESSES, example_at};
 use super::{dht, ds18b20};
 
 /// Each kind, with the longest pulse that is taken for its call. The shortest is `SHORTEST_CALL`.
@@ -21,6 +22,8 @@ const CALLS: [(Span, Sensor); 3] = [
 const SHORTEST_CALL: Span = Span::from_us(400);
 /// From the end of a call until the host has looked for the answer.
 const LONGEST_WAIT: Span = Span::from_us(300);
+/// A 1-Wire bit is no longer than this.
+const LONGEST_SLOT: Span = Span::from_us(120);
 /// So many reads in a row, each within this time of the last, may be such a poll.
 const POLL_READS: u32 = 100;
 const POLL_PERIOD: Span = Span::from_us(20);
@@ -36,14 +39,16 @@ type Sensor = (&'static str, &'static str);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Sought {
     OnPin(McuPin, Sensor),
-    AtAddress(u8),
+    /// With its pins, if the program works them by hand.
+    AtAddress(u8, Option<I2cPins>),
 }
 
 impl Sought {
-    pub fn at_addresses(addresses: impl ExactSizeIterator<Item = u8>) -> Vec<Self> {
-        let is_scan = addresses.len() > MOST_ADDRESSES;
-        let sought = addresses.filter(|_| !is_scan).map(Self::AtAddress);
-        sought.collect()
+    /// From each address that went unanswered.
+    pub fn at_addresses(calls: BTreeMap<u8, Option<I2cPins>>) -> impl Iterator<Item = Self> {
+        let is_scan = calls.len() > MOST_ADDRESSES;
+        let calls = (calls.into_iter()).filter(move |it| !is_scan && ADDRESSES.contains(&it.0));
+        calls.map(|(address, pins)| Self::AtAddress(address, pins))
     }
 
     /// In words that can follow "the program".
@@ -53,7 +58,7 @@ impl Sought {
                 let pin = part.pins.name(pin);
                 format!("looks for {sensor} on {pin}, and none is there")
             }
-            Self::AtAddress(address) => {
+            Self::AtAddress(address, _) => {
                 format!("calls the I²C address 0x{address:02X}, and nothing answers")
             }
         }
@@ -62,7 +67,11 @@ impl Sought {
     pub fn note(self, part: &Part) -> Prose {
         let example = match self {
             Self::OnPin(pin, (_, kind)) => format!("{kind}:{}", part.pins.name(pin)),
-            Self::AtAddress(address) => example_at(address),
+            Self::AtAddress(address, Some(pins)) if Some(pins) != part.i2c => {
+                let [sda, scl] = [pins.sda, pins.scl].map(|pin| part.pins.name(pin));
+                format!("{}:{sda},{scl}", example_at(address))
+            }
+            Self::AtAddress(address, _) => example_at(address),
         };
         let opening = format!("The firmware {}. Add it with ", self.clause(part));
         prose![opening, Setting::Attach.example(example), "."]
@@ -98,9 +107,11 @@ impl CallWatch {
             let (since, sensor) = self.pins.entry(pin).or_default();
             let length = at - std::mem::replace(since, at);
             let call = CALLS.into_iter().find(|call| length <= call.0);
-            let call = call.filter(|_| length >= SHORTEST_CALL && !low.has(pin));
-            *sensor = call.map(|(_, sensor)| sensor);
-            self.awaited.set(pin, sensor.is_some());
+            let call = call.filter(|_| length >= SHORTEST_CALL);
+            if !low.has(pin) && (length > LONGEST_SLOT || *sensor != Some(CALLS[0].1)) {
+                *sensor = call.map(|(_, sensor)| sensor);
+            }
+            self.awaited.set(pin, sensor.is_some() && !low.has(pin));
         }
     }
 

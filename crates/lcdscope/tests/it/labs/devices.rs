@@ -43,6 +43,8 @@ fn a_register_that_is_given_keeps_its_value_and_the_others_are_memory() {
     let chip = "--attach registers:0x76:PC2,PC3 --attach ds1307:PC2,PC3";
     let given = "--input 0x76/0xD0=0x58 --input 0x76/0xD3=1,2";
     assert_eq!(first_row(&desk, &format!("{chip} {given}")), "5822000102");
+    assert!(notes(&desk, "").contains("--attach registers:0x76:PC2,PC3"));
+    assert!(!notes(&desk, chip).contains("--attach"));
     // A register of two bytes does not run into the next.
     let wide = "--input 0x76/0xD0=1,2 --input 0x76/0xD1=3,4";
     assert_eq!(first_row(&desk, &format!("{chip} {wide}")), "0102040000");
@@ -68,6 +70,14 @@ fn a_driver_that_waits_for_the_pull_up_before_it_calls_is_understood() {
         ["static void call(uint8_t function) {", wait],
         ["call(0x44);", "call(0x44); lcd_print(\"T\");"],
     ];
+    compile(&desk, &answer(&desk, "thermometer", &changes), "");
+    assert!(notes(&desk, "--duration 1s").contains("--attach ds18b20:PC0"));
+}
+
+#[test]
+fn so_is_one_that_does_not_look_for_the_sensors_answer_to_its_call() {
+    let desk = Desk::with_captures();
+    let changes = [["if (bit_is_set(PINC, PC0)) lcd_row(2, \"No sensor\");", ""]];
     compile(&desk, &answer(&desk, "thermometer", &changes), "");
     assert!(notes(&desk, "--duration 1s").contains("--attach ds18b20:PC0"));
 }

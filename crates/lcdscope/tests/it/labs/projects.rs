@@ -1,7 +1,7 @@
 //! Classes that hand in sketches, assembler and the projects of IDEs.
 
 use super::{LABS, answer, compile, grade, scores};
-use crate::support::{Desk, fixture};
+use crate::support::{Desk, fixture, greeting};
 
 const RUBRIC: &str = "version = 2\n[target]\nmcu = 'uno'\nduration = '200ms'\n\
     [[criterion]]\nname = 'Counts'\npoints = 5\nsteps = [{ see = 'Count: 0' }]\n\
@@ -89,4 +89,12 @@ fn a_students_own_firmware_stands_in_only_if_the_rubric_says_so_and_is_flagged()
         let checked = desk.run("check class/a --rubric lab.toml --format json");
         assert_eq!(checked.json()["grade"]["score"].as_f64(), score);
     }
+}
+
+#[test]
+fn a_folder_that_is_one_capture_is_still_marked_as_one() {
+    let desk = Desk::with_captures();
+    crate::formats::write_all(&desk, &greeting(|_| ()).sampled(16_000_000, 0.3));
+    let check = format!("check binary-0 --rubric {LABS}/four-bit.toml --format json");
+    assert!(desk.run(&check).json()["grade"]["score_range"].is_array());
 }

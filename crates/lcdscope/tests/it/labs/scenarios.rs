@@ -69,6 +69,25 @@ fn a_button_on_an_interrupt_is_not_said_to_be_unread() {
 }
 
 #[test]
+fn an_input_that_is_never_read_is_flagged_though_the_list_fails_before_it() {
+    let desk = counter(&[["bit_is_clear(PIND, PD7)", "0"], ["count = 0", "count = 1"]]);
+    let steps = "steps = [{ see = 'Count: 0', within = '200ms' }, { press = 'PD7' }, \
+                 { set = 'ADC0=1V' }, { see = 'Count: 1' }]";
+    rubric(&desk, "mcu = 'uno'\nduration = '200ms'", &[steps]);
+    let review = grade(&desk, "lab.toml")[0]["review"].to_string();
+    assert_eq!(review, r#"["c0: the program never read PD7"]"#);
+}
+
+#[test]
+fn a_pass_that_owes_nothing_to_its_input_is_flagged() {
+    let desk = counter(&[["= centivolts()", "= 125"]]);
+    let steps = "steps = [{ set = 'ADC0=1.25V' }, { number = 1.25, row = 2 }]";
+    rubric(&desk, "mcu = 'uno'\nduration = '200ms'", &[steps]);
+    let review = grade(&desk, "lab.toml")[0]["review"].to_string();
+    assert_eq!(review, r#"["c0: the program never read ADC0"]"#);
+}
+
+#[test]
 fn a_resistor_on_the_board_stays_through_a_press() {
     let desk = counter(&[["PORTD |= _BV(PD7);", ""], ["count++", "count += 2"]]);
     let flags = |input| run(&desk, input, 1)["scenarios"][0]["flags"].to_string();
@@ -164,6 +183,7 @@ fn a_mistake_is_refused_with_its_line_before_anyone_is_graded() {
         ("see = 'x', within = '0s'", "out of range"),
         ("see = 'x', for = '1s'", "`for` goes with"),
         ("see = 'x', press = 'PD7'", "one thing"),
+        ("see = 'Longer than any row is'", "too long"),
         ("stays = 'x'", "no `for`"),
         ("number = 1, tolerance = -1", "out of range"),
         ("press = 'PD9'", "no pin PD9"),

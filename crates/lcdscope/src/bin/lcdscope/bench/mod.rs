@@ -89,7 +89,7 @@ impl Bench {
             let scenarios = &mut bench.target.scenarios;
             if scenarios.iter().any(|other| other.name == *name) {
                 let error = Error::invalid(format!("two scenarios are named `{name}`"));
-                return Err(error.help("rename one"));
+                return Err(error.help("rename one").at_line(steps.line_in(&toml)));
             }
             scenarios.push(steps.scenario(name, &toml, version)?);
         }

@@ -35,6 +35,8 @@ pub fn of(status: ExitStatus, output: &str, is_confined: bool) -> Error {
     let way_out = if is_confined && REFUSALS.iter().any(|words| output.contains(words)) {
         "the build is confined: include only the files that are handed in, the toolchain's, and \
          those in the `folders` under [build]"
+    } else if output.contains("multiple definition of `main'") {
+        "two files have a `main`: hand in only the one that is meant"
     } else {
         "mend what the compiler names first, since the rest may follow"
     };

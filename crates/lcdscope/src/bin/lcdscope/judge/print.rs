@@ -1,6 +1,6 @@
 //! A result on standard output, in the format that was asked for.
 
-use lcdscope_check::Report;
+use lcdscope_check::{Report, Verdict};
 use lcdscope_core::Result;
 use lcdscope_grade::outputs::{feedback_text, report_json};
 use lcdscope_grade::{Marks, Rubric};
@@ -40,6 +40,9 @@ fn styled_text(report: &Report, grade: Option<Grade<'_>>, output: &OutputArgs) -
     };
     let mut page = text::render(report, detail);
     if let Some(Grade { rubric, marks }) = grade {
+        if report.verdict == Verdict::Pass && marks.score.least < marks.max_score {
+            page += "That verdict is on the rules alone. The rubric asks for more.\n";
+        }
         page += &format!("\n{}", feedback_text(rubric, marks));
     }
     page

@@ -8,7 +8,7 @@ use std::path::Path;
 use lcdscope_capture::OpenOptions;
 use lcdscope_core::source_code::is_compiled;
 use lcdscope_core::{Error, Result};
-use lcdscope_grade::class::{self, Kind, Submission, Wanted, holds_firmware};
+use lcdscope_grade::class::{self, Kind, Submission, Wanted, WorkingCopy, holds_firmware};
 use lcdscope_grade::{Rubric, Work};
 
 use super::judging::{Judge, Judged};
@@ -56,6 +56,15 @@ impl Judge {
             .first()
             .ok_or_else(|| Error::internal("there is no student"))?;
         let mut handed_in = student.handed_in(scratch.path(), wanted)?;
+        // Some analysers export one capture as a folder of files.
+        let is_program = |it: &Submission| {
+            let is_firmware = |copy: &WorkingCopy| holds_firmware(&copy.path, &it.label);
+            it.kind == Kind::Source || it.copy.as_ref().is_ok_and(is_firmware)
+        };
+        let has_program = handed_in.submissions.iter().any(is_program);
+        if !has_program && lcdscope_capture::open(path, input).is_ok() {
+            return Ok(None);
+        }
         let mut waiting = VecDeque::from(std::mem::take(&mut handed_in.submissions));
         let mut attempts = Vec::new();
         while let Some(submission) = waiting.pop_front() {

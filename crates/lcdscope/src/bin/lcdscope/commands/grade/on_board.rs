@@ -249,7 +249,7 @@ impl<'a> BoardGrader<'a> {
                 let error = Error::invalid(cause.replace(&format!("{}/", scratch.display()), ""));
                 let error = error
                     .in_file(label)
-                    .help("see that it was built for this board");
+                    .help("the fault may be the bench's; if not, build it for this board");
                 Ok((Graded::failed(&self.terms.rubric, &error, "")?, Vec::new()))
             }
         }

@@ -63,8 +63,12 @@ impl Job {
                     .help("export or build it again"),
             ),
             None => failed(
-                Error::invalid(format!("it was still being judged after {timeout}"))
-                    .help("hand in a shorter capture"),
+                Error::invalid(format!("it was still being judged after {timeout}")).help(
+                    match self.is_firmware() {
+                        true => "raise --timeout, or shorten the rubric's duration and steps",
+                        false => "hand in a shorter capture",
+                    },
+                ),
             ),
         }
     }

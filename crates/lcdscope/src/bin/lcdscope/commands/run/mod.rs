@@ -109,7 +109,11 @@ pub fn run(args: Args, destination: Option<&Destination>) -> Result<Exit> {
     let built_firmware = built.as_ref().and_then(Built::firmware);
     let rig = match (analyser, built_firmware.or(judge.target.firmware.as_ref())) {
         (Some(analyser), _) => Rig::Analyser(Box::new(analyser)),
-        (None, Some(firmware)) => Rig::Simulator(firmware.clone()),
+        (None, Some(firmware)) => {
+            // What was built lies in a folder whose name differs from run to run.
+            let name = built_firmware.map(|_| bench.path().display().to_string());
+            Rig::Simulator(firmware.clone(), name)
+        }
         (None, None) => return Err(nothing_to_run()),
     };
     let plan = plan(&args, &rig);

@@ -15,7 +15,8 @@ use crate::scratch::private_folder;
 
 pub enum Rig {
     Analyser(Box<Board>),
-    Simulator(PathBuf),
+    /// The firmware, and what reports call it if that is not its path.
+    Simulator(PathBuf, Option<String>),
 }
 
 /// A capture is worth keeping even when it cannot be judged: that is when it most needs looking at.
@@ -43,7 +44,7 @@ impl Rig {
                 stream(board, judge, save)
             }
             Self::Analyser(board) => play_scenarios(board, judge, save),
-            Self::Simulator(firmware) => simulate(firmware, judge, save),
+            Self::Simulator(firmware, name) => simulate(firmware, name.as_deref(), judge, save),
         };
         run.unwrap_or_else(|error| Run {
             outcome: Err(error),
@@ -52,10 +53,17 @@ impl Rig {
     }
 }
 
-fn simulate(firmware: &Path, judge: &Judge, save: Option<&Path>) -> Result<Run> {
+fn simulate(
+    firmware: &Path,
+    name: Option<&str>,
+    judge: &Judge,
+    save: Option<&Path>,
+) -> Result<Run> {
     let simulation = Simulation::new(firmware, &judge.target, &judge.options)?;
     let judged = |capture| judge.judge_simulated(capture, &simulation);
-    judge_and_save(simulation.capture(), save, judged)
+    let mut capture = simulation.capture();
+    capture.name = name.map_or(capture.name, str::to_owned);
+    judge_and_save(capture, save, judged)
 }
 
 /// Judges the samples as they arrive.
