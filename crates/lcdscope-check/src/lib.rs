@@ -43,8 +43,8 @@ use lcdscope_core::{Capture, Error, Result, Setting, prose};
 use lcdscope_hd44780::{DecodeOptions, Listener};
 use lcdscope_recognise::{decode, join_traces};
 
-pub use self::conclude::glass::fitting_glass;
 pub use self::measure::advice::{Advice, Cure, Extension, Shortening};
+pub use self::measure::budget::{Budget, Overwait};
 pub use self::measure::busy::Busy;
 pub use self::measure::distribution::{Bucket, Distribution, TimelinePoint};
 pub use self::measure::estimate::Estimate;
@@ -52,6 +52,8 @@ pub use self::measure::evidence::{Dimension, Evidence, StrobeContext};
 pub use self::measure::lines::LineFault;
 pub use self::measure::listing::{Instructions, Listed};
 pub use self::measure::shown::Shown;
+pub use self::measure::size::SizeWatcher;
+pub use self::measure::source_place::SourcePlace;
 pub use self::measure::stretches::{Stretch, Stretches};
 pub use self::measure::tally::{CaseLimit, Occurrence};
 pub use self::measure::volts::{Drawn, DrawnEdge, Edges, PinLevels, TraceSummary};
@@ -59,7 +61,8 @@ pub use self::profile::catalogue::ReadFile;
 pub use self::profile::levels::{Levels, Threshold};
 pub use self::profile::limits::{ExecutionClass, OscillatorRange, Profile, SupplyRange};
 pub use self::profile::start_up::Procedure;
-pub use self::report::finding::{Dependence, Finding, Observed, SourcePlace};
+pub use self::report::finding::{Dependence, Finding, Observed};
+pub use self::report::fitting_glass;
 pub use self::report::headroom::{
     BusHeadroom, Headroom, Oscillator, Pmp, Wait, WaitHeadroom, WaitStates,
 };
@@ -118,7 +121,7 @@ pub fn check_with(
         ];
         return Err(Error::nothing_to_judge(cause).in_file(name).help(way_out));
     }
-    let readings = runner.finish(&decoded);
+    let readings = runner.finish(&decoded)?;
     conclude::report(name, header, decoded, readings, options)
 }
 pub use self::measure::screens::PastScreen;

@@ -1,27 +1,32 @@
 //! The listener that feeds the rules.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::mem;
 use std::ops::Index;
 
 use lcdscope_core::{Error, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::{
-    Doubt, FoldedPolls, Hold, Instruction, Listener, Loss, Module, Pin, PinChange, Pins, Protocol,
-    Screen, Setup, Strobe, Transfer,
+    Doubt, FoldedPolls, Glass, Hold, Instruction, Listener, Loss, Module, Pin, PinChange, Pins,
+    Protocol, Screen, Setup, Strobe, Transfer,
 };
 use lcdscope_recognise::{Decoded, Outcome};
 
+use crate::measure::budget::{Budget, BudgetKeeper};
 use crate::measure::busy::{Busy, BusyTimes};
 use crate::measure::corrections::Corrections;
 use crate::measure::evidence::Recent;
+use crate::measure::expander_probe::ExpanderProbe;
 use crate::measure::folded::FoldedCounts;
 use crate::measure::lines::{self, LineFault};
 use crate::measure::listing::{Instructions, Listing};
 use crate::measure::screens::{PastScreen, ScreenHistory};
 use crate::measure::shown::Shown;
+use crate::measure::size::SizeWatcher;
 use crate::measure::start_up::{StartUp, StartUpWatcher};
 use crate::measure::stretches::{StretchKeeper, Stretches};
 use crate::measure::subject::Subject;
+use crate::measure::swapped::OpeningBytes;
 use crate::measure::tally::{Tally, WorstKind};
 use crate::measure::volts::TraceSummary;
 use crate::profile::limits::Profile;
@@ -53,6 +58,13 @@ pub(crate) struct Observations {
     pub write_time: Option<Span>,
     pub traces: Option<TraceSummary>,
     pub stretches: Stretches,
+    pub budget: Option<Budget>,
+    /// The strobes with which a library probed its backpack. No rule has heard them.
+    pub probe_strobes: u64,
+    /// A size that shows text which the report's does not, with the row of that text.
+    pub better_size: Option<(Glass, u8)>,
+    pub has_swapped_nibbles: bool,
+    pub ends_in_one_line_mode: bool,
 }
 
 /// What was seen in each reading of the bus.
@@ -92,7 +104,13 @@ pub(crate) struct RuleRunner {
     corrections: Corrections,
     last_change: Option<Time>,
     write_time: Option<Span>,
-    is_size_given: bool,
+    /// `None` unless the size is to be told from the traffic.
+    size: Option<SizeWatcher>,
+    /// It is there once the capture has begun.
+    budget: Option<BudgetKeeper>,
+    probe: ExpanderProbe,
+    opening_bytes: OpeningBytes,
+    last_rs_move: Option<Time>,
     is_simulated: bool,
     /// It is simulated, or was saved with the lines that only a simulator has.
     is_of_board: bool,
@@ -136,6 +154,7 @@ impl RuleRunner {
                 wired: Pins::empty(),
                 scope: None,
                 expect: options.expect.clone(),
+                is_size_given: options.decode.glass.is_some(),
                 period,
                 i2c_clock_pulse: None,
             },
@@ -153,7 +172,13 @@ impl RuleRunner {
             corrections: Corrections::default(),
             last_change: None,
             write_time: None,
-            is_size_given: options.decode.glass.is_some(),
+
+            size: (!options.is_for_rubric && options.decode.glass.is_none())
+                .then(SizeWatcher::default),
+            budget: None,
+            probe: ExpanderProbe::default(),
+            opening_bytes: OpeningBytes::default(),
+            last_rs_move: None,
             is_simulated: false,
             is_of_board: false,
             follows_changes: false,
@@ -166,23 +191,59 @@ impl RuleRunner {
         }
     }
 
-    pub fn finish(mut self, decoded: &Decoded) -> Readings {
+    pub fn finish(mut self, decoded: &Decoded) -> Result<Readings> {
+        let glass = self.resized(&decoded.outcome.module).glass;
+        self.require_room(glass)?;
         let second = self.second_reading.take().zip(decoded.meant.as_ref());
-        Readings {
+        Ok(Readings {
             taken: self.observations(decoded, &decoded.outcome),
             meant: second.map(|(runner, outcome)| runner.observations(decoded, outcome)),
-        }
+        })
+    }
+
+    #[inline(always)]
+    fn resized<'a>(&self, module: &'a Module) -> Cow<'a, Module> {
+        let size = self.size.as_ref();
+        size.map_or(Cow::Borrowed(module), |size| size.resized(module))
+    }
+
+    /// Refuses expected rows that a display of this size cannot show.
+    fn require_room(&self, glass: Glass) -> Result<()> {
+        let expect = &self.context.expect;
+        let texts = expect.iter().filter_map(|it| it.literal_text());
+        let widest = texts.map(|text| text.chars().count()).max().unwrap_or(0);
+        let cause = if expect.len() > usize::from(glass.rows()) {
+            let (expected, rows) = (expect.len(), glass.rows());
+            format!("{expected} rows are expected, and a {glass} display has {rows}")
+        } else if !self.context.is_size_given && widest > usize::from(glass.columns()) {
+            format!(
+                "a row of {widest} characters is expected, and a {glass} display cannot show it"
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid(cause).help(prose!["give the size of the display with ", Setting::Size]))
     }
 
     fn observations(mut self, decoded: &Decoded, outcome: &Outcome) -> Observations {
         self.end_start_ups();
         self.set_doubt(None);
-        let screen = outcome.module.screen();
-        let line_faults = lines::faults(decoded, outcome, &screen, &self.context.expect);
-        let modelled = self
-            .shown
-            .as_ref()
-            .map(|it| it.module(&outcome.module).screen());
+        let module = self.resized(&outcome.module);
+        let screen = module.screen();
+        let swap = self.opening_bytes.swap();
+        let mut line_faults = lines::faults(decoded, outcome, &screen, &self.context.expect);
+        let is_text_as_commands = self
+            .rules
+            .is_sure_of_text_as_commands(decoded, self.last_rs_move);
+        let is_utf_8 = self.rules.is_all_utf_8();
+        line_faults.retain(|fault| {
+            let lines = fault.lines_suspected_by_meaning();
+            let is_explained = swap.is_some()
+                || is_text_as_commands && Pins::DATA.contains(lines)
+                || is_utf_8 && fault.is_rs_stuck_high();
+            lines.is_empty() || !is_explained
+        });
+        let modelled = self.shown.as_ref().map(|it| it.module(&module).screen());
         let module_screen = modelled.filter(|modelled| {
             let dots = (&modelled.codes, modelled.custom, &modelled.is_dark);
             dots != (&screen.codes, screen.custom, &screen.is_dark)
@@ -191,8 +252,10 @@ impl RuleRunner {
             screen: &screen,
             module_screen: module_screen.as_ref(),
             decoded,
-            outcome,
+            module: &module,
             line_faults: &line_faults,
+            last_rs_move: self.last_rs_move,
+            swap: swap.as_ref(),
         };
         self.folded.finish(&mut self.rules.tallies);
         self.rules.finish(&end, &self.context);
@@ -202,6 +265,7 @@ impl RuleRunner {
         self.recent.is_over = true;
         self.sweep();
         let marks = self.rules.troubled_times();
+        let better_size = self.rules.better_size();
         Observations {
             stretches: self
                 .keeper
@@ -211,7 +275,12 @@ impl RuleRunner {
             tallies: Tallies(self.rules.tallies),
             busy: self.busy.table(),
             instructions: self.listing.finish(),
-            screens: self.screens.finish(&screen.rows),
+            screens: self.screens.finish(&module),
+            budget: self.budget.and_then(BudgetKeeper::finish),
+            probe_strobes: self.probe.strobes,
+            better_size,
+            has_swapped_nibbles: swap.is_some(),
+            ends_in_one_line_mode: !module.controllers[0].cursor().two_lines,
             screen,
             module_screen,
             dropped: self.shown.map_or(0, |shown| shown.dropped()),
@@ -372,29 +441,14 @@ impl RuleRunner {
 
 impl Listener for RuleRunner {
     fn begin(&mut self, setup: &Setup) -> Result<()> {
-        let expected_rows = self.context.expect.len();
-        let glass = setup.glass;
-        if expected_rows > usize::from(glass.rows()) {
-            return Err(Error::invalid(format!(
-                "{expected_rows} rows are expected, and a {glass} glass has {}",
-                glass.rows()
-            ))
-            .help(prose!["give the size of the glass with ", Setting::Size]));
-        }
-        let texts = self
-            .context
-            .expect
-            .iter()
-            .filter_map(|it| it.literal_text());
-        let widest = texts.map(|text| text.chars().count()).max().unwrap_or(0);
-        if !self.is_size_given && widest > usize::from(glass.columns()) {
-            return Err(Error::invalid(format!(
-                "a row of {widest} characters is expected, and the default glass, {glass}, cannot \
-                 show it"
-            ))
-            .help(prose!["give the size of the glass with ", Setting::Size]));
-        }
+        let may_grow = self.size.is_some() && setup.glass == Glass::DEFAULT;
+        self.require_room(if may_grow {
+            Glass::FOUR_ROWS
+        } else {
+            setup.glass
+        })?;
         let profile = &self.context.profile;
+        self.budget = Some(BudgetKeeper::new(profile, setup.via.is_some()));
         if profile.is_built_in() && !profile.has_bus() && !setup.protocol.is_bytewise {
             let cause = format!(
                 "the profile {} is for a controller's own I²C port, and this traffic goes to a \
@@ -443,6 +497,17 @@ impl Listener for RuleRunner {
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe) {
         self.last_strobe = Some(strobe.into());
+        if self.context.behind_bridge {
+            self.probe.strobe(strobe);
+            if self.probe.has_made(strobe.number) {
+                return;
+            }
+        }
+        if !strobe.rw
+            && let Some(budget) = &mut self.budget
+        {
+            budget.strobe(strobe);
+        }
         if let Some(start_up) = self.start_ups[usize::from(strobe.controller)].strobe(strobe) {
             self.judge_start_up(&start_up);
         }
@@ -471,12 +536,24 @@ impl Listener for RuleRunner {
         let Some(last) = &self.last_strobe else {
             return;
         };
+        if !transfer.rw
+            && let Some(size) = &mut self.size
+        {
+            size.transfer(transfer);
+        }
+        let module = &*self.resized(module);
         if let Some(keeper) = &mut self.keeper {
             keeper.transfer(&transfer.to_owned(), module);
         }
         self.busy.transfer(transfer, &self.context.profile);
         if !transfer.is_stray {
             self.listing.transfer(transfer, module);
+        }
+        if self.probe.has_made(last.strobe.number) {
+            return;
+        }
+        if !transfer.is_stray {
+            self.opening_bytes.transfer(transfer, last);
             self.rules.transfer(transfer, last, &self.context);
         }
         let watcher = &mut self.start_ups[usize::from(transfer.controller)];
@@ -486,6 +563,9 @@ impl Listener for RuleRunner {
         self.rules.executed(transfer, module);
         if !transfer.rw {
             self.screens.write(transfer.rise, module);
+            if let Some(budget) = &mut self.budget {
+                budget.transfer(transfer);
+            }
         }
         self.folded.end_transfer(&self.rules.tallies);
         // Last, since to copy what has only just been written stalls the processor.
@@ -494,13 +574,17 @@ impl Listener for RuleRunner {
 
     #[inline(always)]
     fn hold(&mut self, hold: &Hold<'_>) {
-        self.rules.hold(hold, &self.context);
+        if !self.probe.has_made(hold.strobe.number) {
+            self.rules.hold(hold, &self.context);
+        }
     }
 
     #[inline(always)]
     fn change(&mut self, change: &PinChange, moved: Pins) {
         if moved.is_empty() {
             self.start.get_or_insert(change.at);
+        } else if moved.has(Pin::Rs) {
+            self.last_rs_move = Some(change.at);
         }
         if self.follows_changes {
             self.follow_change(change, moved);

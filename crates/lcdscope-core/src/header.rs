@@ -112,6 +112,21 @@ pub struct BoardFacts {
     pub conflicts: Vec<Conflict>,
     /// Registers that the firmware used, whose effect is not modelled and could change the verdict.
     pub unmodelled: Vec<String>,
+    /// The module's lines whose pins were never made outputs, each as in "PD5 (DB5)".
+    pub never_outputs: Vec<String>,
+    /// The first time that an interrupt broke into a transfer.
+    pub reentry: Option<Reentry>,
+}
+
+/// An interrupt's handler drove the lines while other code was using them.
+#[derive(Debug, Clone)]
+pub struct Reentry {
+    /// When the handler first moved a line.
+    pub at: Time,
+    /// The name of its interrupt.
+    pub handler: String,
+    /// What the other code was doing, in words that can follow "it drove the LCD".
+    pub moment: &'static str,
 }
 
 /// Some of the lines belong to something else on the chip.

@@ -34,6 +34,10 @@ impl Terms {
         target.duration.get_or_insert(Parsed(rubric.usual_duration));
         let settings = settings.or(rubric.lcd.clone());
         let options = settings.resolve(&target, read_file)?;
+        let options = CheckOptions {
+            is_for_rubric: true,
+            ..options
+        };
         rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;
         Ok(Self {
             rubric,

@@ -70,6 +70,12 @@ pub trait Outside {
     /// them.
     fn commanded(&mut self, at: Time, pins: PinSet);
 
+    /// The processor enters the handler of the interrupt that its compilers call `name`.
+    fn interrupted(&mut self, _name: &'static str) {}
+
+    /// It returns from the latest handler.
+    fn resumed(&mut self) {}
+
     /// Whether the run should return before another instruction.
     fn wants_pause(&self) -> bool;
 }

@@ -9,6 +9,7 @@ use lcdscope_check::{
 };
 use lcdscope_core::text::{joined, printable};
 use lcdscope_core::{Error, Prose, Result, Setting, Span, prose, require_version};
+use lcdscope_hd44780::Glass;
 
 use crate::diff;
 
@@ -308,6 +309,13 @@ pub fn differences(text: &str, report: &Report) -> Result<Vec<String>> {
 fn differences_from(recorded: &Recorded, report: &Report) -> Vec<String> {
     let changing = &report.changing_rows;
     let mut screen = screen_lines(report);
+    // One that was recorded with the default size shows the top left corner of the same screen.
+    let corner = Glass::DEFAULT;
+    if report.is_size_recognised && recorded.screen.len() == usize::from(corner.rows()) {
+        let cut = |row: &String| String::from_iter(row.chars().take(corner.columns().into()));
+        let rows = report.screen.rows.iter().take(recorded.screen.len());
+        screen = rows.map(|row| format!("|{}|", cut(row))).collect();
+    }
     for &row in changing {
         if let Some((now, before)) = screen.get_mut(row).zip(recorded.screen.get(row)) {
             now.clone_from(before);

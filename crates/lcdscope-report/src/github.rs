@@ -82,13 +82,10 @@ pub(crate) fn of_error(title: &str, words: String) -> String {
     }])
 }
 
-/// The innermost place that is in the project, since a library's lines are not in the pull request.
+/// The innermost place that is in the project. GitHub cannot show a line of any other file.
 fn anchor(source: &[SourcePlace]) -> String {
-    let mut lines = source
-        .iter()
-        .filter(|it| it.file.is_some() && it.line.is_some());
-    let chosen = lines.clone().find(|it| it.is_in_project).or(lines.next());
-    let Some((file, line)) = chosen.and_then(|it| it.file.as_ref().zip(it.line)) else {
+    let mut own = source.iter().filter(|it| it.is_in_project);
+    let Some((file, line)) = own.find_map(|it| it.file.as_ref().zip(it.line)) else {
         return String::new();
     };
     let escaped = printable(file).replace('%', "%25");

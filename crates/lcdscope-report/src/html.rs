@@ -13,7 +13,7 @@ use serde_json::json;
 
 use crate::explorer;
 use crate::phrases::finding::Worded;
-use crate::phrases::{headroom, rules, screens, summary};
+use crate::phrases::{budget, headroom, rules, screens, summary};
 use crate::plots::{Plot, Plots};
 
 /// A set of templates.
@@ -134,6 +134,7 @@ pub fn render(report: &Report, plots: &Plots) -> Result<String> {
         "soak_headings": rules::SOAK_HEADINGS,
         "soak": soak,
         "advice": headroom::sentences(report),
+        "budget": budget::sentences(report),
         "details": details,
         "matrix": report.matrix.iter().map(matrix_cells).collect::<Vec<_>>(),
         "listed": report.instructions.first.iter().map(listed_cells).collect::<Vec<_>>(),

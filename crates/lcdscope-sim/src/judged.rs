@@ -12,6 +12,7 @@ use lcdscope_core::{Capture, Rate, Result, Setting, Span};
 use lcdscope_hd44780::{DecodeOptions, Listener};
 use lcdscope_mcu::Part;
 
+use crate::blame;
 use crate::families::{mcu_names, part_named};
 use crate::hookup::in_port_names;
 use crate::request::Request;
@@ -171,13 +172,13 @@ impl JudgedFirmware {
         }
         report.setup.is_inferred = self.board.is_wiring_inferred;
         report.target = Some(self.target_of(report)?);
-        self.board.locate_findings(report, is_file)?;
+        blame::add_lines(&self.board, report, is_file)?;
         self.add_scenarios(report, is_file)?;
         let Some(clocks) = &self.clocks else {
             return Ok(());
         };
         clocks.combine(report, |&clock, other| {
-            self.board.at_clock(clock).locate_findings(other, is_file)
+            blame::add_lines(&self.board.at_clock(clock), other, is_file)
         })?;
         scenarios::doubt_disputed(report);
         Ok(())

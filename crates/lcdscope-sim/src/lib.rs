@@ -27,6 +27,7 @@
 //! # Ok::<(), lcdscope_core::Error>(())
 //! ```
 
+mod blame;
 mod board;
 mod devices;
 mod families;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use lcdscope_core::{Rate, Span, Time};
+use lcdscope_core::{Rate, Reentry, Span, Time};
 use lcdscope_mcu::{Claim, McuPin, Observations, PinSet, State};
 
 use crate::devices::sought::Sought;
@@ -53,6 +53,8 @@ pub(crate) struct Log {
     pub second_enable: Option<McuPin>,
     /// Where no R/W is wired, and yet the host reads: the pin that it raised for that.
     pub read_line: Option<McuPin>,
+    /// The first time that an interrupt broke into a transfer.
+    pub reentry: Option<Reentry>,
     /// The pins that were ever outputs.
     pub outputs: PinSet,
     /// In a survey: it made a difference that the stand-in is never busy.

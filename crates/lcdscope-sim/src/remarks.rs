@@ -176,11 +176,22 @@ pub(crate) fn conflicts(log: &Log, part: &Part) -> impl Iterator<Item = Conflict
     })
 }
 
+/// The module's lines whose pins the firmware never made outputs.
+pub(crate) fn never_outputs(log: &Log, hookup: &Hookup, part: &Part) -> Vec<String> {
+    let Hookup::Direct { wires, .. } = hookup else {
+        return Vec::new();
+    };
+    let inputs = wires.iter().filter(|wire| !log.outputs.has(wire.from));
+    let name =
+        |wire: &Wire<McuPin>| format!("{} ({})", part.pins.name(wire.from), wire.pin.label());
+    inputs.map(name).collect()
+}
+
 /// `frames` are those of the instruction at fault.
 pub(crate) fn crash(crash: &Crash, at: Time, frames: &[Frame], target: &Target) -> Error {
     let mut place = format!("address 0x{:04X}", crash.address);
     if let Some(frame) = frames.first() {
-        let line = frame.file.as_ref().zip(frame.line);
+        let line = frame.file_name().zip(frame.line);
         place.extend(line.map(|(file, line)| format!(", {file}:{line}")));
         place.extend(frame.function.as_ref().map(|name| format!(" in {name}")));
     }

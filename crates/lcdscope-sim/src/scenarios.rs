@@ -4,6 +4,7 @@ use lcdscope_check::steps::Scenario;
 use lcdscope_check::{CheckOptions, Report, Verdict, check};
 use lcdscope_core::{ErrorKind, Result};
 
+use crate::blame;
 use crate::simulation::Simulation;
 use crate::source::IsFile;
 use crate::stage::{Played, play_on};
@@ -24,7 +25,7 @@ pub(crate) fn add_to(
         if scenario.has_acts() || replay.end() > report.capture.end {
             match check(replay.capture(), &options) {
                 Ok(own) => {
-                    let locate = |own: &mut Report| replay.locate_findings(own, is_file);
+                    let locate = |own: &mut Report| blame::add_lines(&replay, own, is_file);
                     report.take_faults(own, &scenario.name, locate)?;
                 }
                 // The outcome tells of a crash, and a run with no strobe breaks no rule.

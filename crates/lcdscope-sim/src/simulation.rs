@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use lcdscope_check::steps::{Film, Scenario};
-use lcdscope_check::{CheckOptions, Report, SourcePlace, TargetSettings};
+use lcdscope_check::{CheckOptions, TargetSettings};
 use lcdscope_core::text::joined;
 use lcdscope_core::{
     BoardFacts, Capture, Change, Emitter, Ending, Error, Gather, Header, Progress, Prose, Rate,
@@ -20,8 +20,8 @@ use crate::input::{Contact, Input, Stimulus};
 use crate::log::Log;
 use crate::request::Request;
 use crate::run::Run;
+use crate::source::DebugData;
 use crate::source::frame::Frame;
-use crate::source::{DebugData, IsFile};
 use crate::survey::{Found, Surveyor};
 use crate::target::{ClockOrigin, Target};
 use crate::{image, locate, remarks, surroundings, survey};
@@ -258,31 +258,9 @@ impl Simulation {
         doubt.map_or(Ok(()), |error| Err(error.in_file(&self.name)))
     }
 
-    /// Gives each finding of the `report` on its capture the lines at fault, unless it has them.
-    pub fn locate_findings(&self, report: &mut Report, is_file: IsFile) -> Result<()> {
-        if report.capture.cut_short {
-            return Ok(());
-        }
-        let edges: Vec<Option<Time>> = (report.findings.iter())
-            .map(|it| (report.result(it.rule).offending_edge()).filter(|_| it.source.is_empty()))
-            .collect();
-        let times: Vec<Time> = edges.iter().flatten().copied().collect();
-        let findings = report.findings.iter_mut().zip(edges);
-        let located = findings.filter_map(|(finding, edge)| edge.map(|_| finding));
-        for (finding, frames) in located.zip(self.locate(&times, is_file)?) {
-            finding.source = frames.into_iter().map(|it| place(it, is_file)).collect();
-            // What calls `main` is the same in every program.
-            let is_main = |place: &SourcePlace| place.function.as_deref() == Some("main");
-            if let Some(main) = finding.source.iter().position(is_main) {
-                finding.source.truncate(main + 1);
-            }
-        }
-        Ok(())
-    }
-
     /// For each of `times`: the instruction that last moved a line or read one by then, and then
     /// each place that it was inlined at or called from. The firmware is run again to find them.
-    fn locate(&self, times: &[Time], is_file: IsFile) -> Result<Vec<Vec<Frame>>> {
+    pub fn locate(&self, times: &[Time]) -> Result<Vec<Vec<Frame>>> {
         let mut in_order = times.to_vec();
         in_order.sort_unstable();
         let Some(last) = in_order.last() else {
@@ -294,7 +272,7 @@ impl Simulation {
         );
         let run = Run::reporting_acts(&self.target, self.module, load, duration);
         let sites = locate::sites(run, &in_order, self.hookup.bridge().is_some())?;
-        let debug_data = DebugData::new(&self.file, is_file);
+        let debug_data = DebugData::new(&self.file);
         let frames_at = |time: &Time| {
             let site = &sites[in_order.partition_point(|other| other < time)];
             site.iter().flat_map(|&it| debug_data.frames(it)).collect()
@@ -336,6 +314,8 @@ impl Simulation {
                 clock: log.clock.unwrap_or(target.clock),
                 conflicts: remarks::conflicts(log, target.part()).collect(),
                 unmodelled: log.chip.unmodelled.iter().cloned().collect(),
+                never_outputs: remarks::never_outputs(log, hookup, target.part()),
+                reentry: log.reentry.clone(),
             }),
             ..Ending::at(log.end)
         })
@@ -359,7 +339,7 @@ fn require_no_crash(log: &Log, target: &Target, file: &[u8]) -> Result<()> {
     let State::Crashed(crash) = &log.state else {
         return Ok(());
     };
-    let frames = DebugData::new(file, |_| false).frames(crash.address);
+    let frames = DebugData::new(file).frames(crash.address);
     Err(remarks::crash(crash, log.end, &frames, target))
 }
 
@@ -454,15 +434,5 @@ impl Source for Recording {
             return Ok(Ending::cut_short_at(run.now()));
         }
         simulation.ending(&simulation.log_of(&run)?)
-    }
-}
-
-fn place(frame: Frame, is_file: IsFile) -> SourcePlace {
-    SourcePlace {
-        is_in_project: frame.file.as_deref().is_some_and(is_file),
-        file: frame.file,
-        line: frame.line,
-        function: frame.function,
-        address: frame.address,
     }
 }

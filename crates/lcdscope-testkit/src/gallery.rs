@@ -8,7 +8,11 @@ use crate::wave::Wave;
 /// Each by its path under `captures/`.
 pub fn files() -> Vec<(String, Vec<u8>)> {
     let mut files = Vec::new();
-    for (folder, waves) in [("boards", boards()), ("warnings", warnings())] {
+    for (folder, waves) in [
+        ("boards", boards()),
+        ("warnings", warnings()),
+        ("slips", slips()),
+    ] {
         for (name, wave) in waves {
             files.push((format!("{folder}/{name}.vcd"), wave.vcd().into_bytes()));
         }
@@ -151,6 +155,38 @@ fn warnings() -> Vec<(&'static str, Wave)> {
                 .text("Hi")
                 .wave(),
         ),
+        ("undefined-glyph", started(|bus| bus.text("\r\n"))),
+        ("encoding", started(|bus| bus.text(" 21°C"))),
+        (
+            "off-screen",
+            started(|bus| bus.text(" there, how are you?")),
+        ),
+        (
+            "flicker",
+            started(|bus| (0..8).fold(bus, |bus, _| bus.commands(&[0x01]).text("Hi").gap(10e6))),
+        ),
+    ]
+}
+
+/// Buses that keep every limit, and carry the wrong bytes.
+fn slips() -> Vec<(&'static str, Wave)> {
+    let mut late_rs = Bus::four_bit();
+    late_rs.start_up();
+    for &letter in b"Hello" {
+        late_rs
+            .then_rs(10e3, true)
+            .then_rs(20e3, false)
+            .commands(&[letter]);
+    }
+    let swap = |bytes: &[u8]| Vec::from_iter(bytes.iter().map(|byte| byte.rotate_left(4)));
+    let mut swapped = Bus::four_bit();
+    swapped.with(|t| t.wait = t.clear_wait).wake_up();
+    swapped
+        .commands(&swap(&[0x28, 0x0C, 0x01, 0x06]))
+        .data(&swap(b"Hello"));
+    vec![
+        ("text-as-commands", late_rs.wave()),
+        ("swapped-nibbles", swapped.wave()),
     ]
 }
 

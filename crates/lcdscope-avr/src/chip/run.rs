@@ -124,6 +124,10 @@ impl Chip {
             }
             Exit::Called => self.note_call(),
             Exit::Returned => self.calls.leave(self.cpu.stack_pointer),
+            Exit::Resumed => {
+                self.calls.leave(self.cpu.stack_pointer);
+                outside.resumed();
+            }
             Exit::Sleep => self.fall_asleep(outside),
             Exit::Spm => self.diary.has_used_spm = true,
             Exit::Erased(words) => {
@@ -170,6 +174,7 @@ impl Chip {
         if self.diary.unhandled.is_none() && self.blueprint.code.restarts_from(vector) {
             self.diary.unhandled = Some((interrupt.vector.into(), self.time()));
         }
+        outside.interrupted(self.blueprint.part.vectors[usize::from(interrupt.vector)]);
         match self.cpu.enter_interrupt(vector) {
             Err(fault) => self.phase = Phase::Crashed(fault),
             Ok(()) if self.boot.follows_calls => {

@@ -411,15 +411,15 @@ impl Running<'_> {
         let target = self.cpu.pop_address().map_err(|fault| self.fail(fault))?;
         let cycles = 4 + u8::from(self.cpu.has_long_addresses);
         self.jump(self.within_flash(target), cycles);
-        let outcome = if enables_interrupts {
-            self.set_interrupt_flag(true)
-        } else {
-            Ok(())
-        };
+        if enables_interrupts {
+            // The exit below is also the one that a waiting interrupt needs.
+            _ = self.set_interrupt_flag(true);
+            return self.exit_after_jump(Exit::Resumed);
+        }
         if self.cpu.follows_calls {
             return self.exit_after_jump(Exit::Returned);
         }
-        outcome
+        Ok(())
     }
 
     #[inline(always)]

@@ -37,6 +37,8 @@ pub(crate) enum Exit {
     Called,
     /// The same for a return.
     Returned,
+    /// It has returned from an interrupt.
+    Resumed,
     Sleep,
     Spm,
     /// It has met erased flash, and may have to skip so many words.

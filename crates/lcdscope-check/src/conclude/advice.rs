@@ -31,6 +31,8 @@ pub(super) struct Adviser<'a> {
     pub shortening: Option<Shortening>,
     /// Some of the driver's polls were answered by its own pins.
     pub reads_own_lines: bool,
+    /// The driver reads the busy flag somewhere, so R/W is not tied low.
+    pub can_poll: bool,
     /// The display is off at the end.
     pub is_dark: bool,
 }
@@ -45,6 +47,13 @@ impl Adviser<'_> {
     pub fn on(&self, result: &RuleResult, observed: &Observed, tally: &Tally) -> Vec<Advice> {
         if let Some(way_out) = tally.worst.as_ref().and_then(|worst| worst.way_out) {
             return vec![way_out];
+        }
+        if tally
+            .worst
+            .as_ref()
+            .is_some_and(|worst| worst.help.is_some())
+        {
+            return Vec::new();
         }
         if self.is_design && matches!(result.id, RuleId::Glitch | RuleId::StrayStrobe) {
             return vec![Advice::RegisterEnable];
@@ -65,6 +74,9 @@ impl Adviser<'_> {
         let subject = tally.worst.as_ref().and_then(|worst| worst.subject);
         if subject.is_some_and(|subject| subject.ignores_busy_flag) {
             advice.push(Advice::HeedBusyFlag);
+        }
+        if result.id == RuleId::SlowModule && result.failed > 0 {
+            advice.push(Advice::OnlyOnSlowModules);
         }
         if result.id == RuleId::Exec && self.reads_own_lines && result.failed > 0 {
             advice.push(Advice::ReleaseDataLines);
@@ -92,6 +104,11 @@ impl Adviser<'_> {
         advice.extend(
             shortfalls.map(|Shortfall { case, extension }| Advice::ExtendToo { case, extension }),
         );
+        let is_wait = matches!(result.id, RuleId::Exec | RuleId::SlowModule);
+        let has_polled = self.reads_own_lines || subject.is_some_and(|it| it.ignores_busy_flag);
+        if is_wait && is_broken && self.can_poll && !has_polled {
+            advice.push(Advice::OrPoll);
+        }
         advice
     }
 
@@ -202,6 +219,7 @@ mod tests {
             is_design: false,
             shortening: None,
             reads_own_lines: false,
+            can_poll: false,
             is_dark: false,
         };
         let from = |least_ps| adviser.extension(Span::from_ps(least_ps), Span::from_ns(230));

@@ -1,12 +1,13 @@
 //! Which findings only follow from another mistake.
 
-use lcdscope_core::BoardFacts;
+use lcdscope_core::{BoardFacts, Span};
+use lcdscope_hd44780::Instruction;
 
 use super::dividers;
 use super::readings::Causes;
 use crate::measure::advice::{Advice, Cure, Shortening};
 use crate::measure::tally::Tally;
-use crate::rule::definition::Traits;
+use crate::rule::definition::{Group, Traits};
 use crate::rules::RuleId;
 use crate::settings::options::CheckOptions;
 use crate::verdict::Verdict;
@@ -50,6 +51,94 @@ pub(super) fn add_simulated(
             known[rule as usize] = Some(PinConflict);
         }
     }
+    let tallies = &seen.tallies;
+    if is_broken(&Reentry) {
+        let can_follow = |rule: &RuleId| {
+            let is_of_start_up = rule.rule().group == Some(Group::StartUp) || *rule == PowerOn;
+            let is_of_bus = rule.has(Traits::NEEDS_BYTES) || !rule.rule().pins.is_empty();
+            is_of_bus && !is_of_start_up
+        };
+        for rule in RuleId::ALL.into_iter().filter(can_follow) {
+            if comes_about_with(&tallies[Reentry], &tallies[rule]) {
+                known[rule as usize] = Some(Reentry);
+            }
+        }
+        known[Reentry as usize] = None;
+    }
+    if is_broken(&UnknownLevel) && board.is_some_and(|board| !board.never_outputs.is_empty()) {
+        let is_garbled = |rule: &RuleId| rule.has(Traits::NEEDS_BYTES) || *rule == NibbleSync;
+        for rule in RuleId::ALL.into_iter().filter(is_garbled) {
+            known[rule as usize].get_or_insert(UnknownLevel);
+        }
+    }
+}
+
+/// Adds what follows from bytes that mean something else than the driver thinks.
+pub(super) fn add_by_meaning(known: &mut Causes, seen: &Observations) {
+    use RuleId::*;
+    let tallies = &seen.tallies;
+    let mut explain = |cause: RuleId, effects: &[RuleId]| {
+        for &effect in effects {
+            if tallies[cause].failed > 0 && known[cause as usize].is_none() {
+                known[effect as usize] = Some(cause);
+            }
+        }
+    };
+    if seen.has_swapped_nibbles {
+        explain(
+            NibbleSync,
+            &[
+                InitSequence,
+                DdramAddress,
+                CgramText,
+                TextAsCommands,
+                Blank,
+                Screen,
+            ],
+        );
+    }
+    if seen.ends_in_one_line_mode {
+        explain(OffScreen, &[DdramAddress]);
+    }
+    if tallies[Blank]
+        .worst
+        .as_ref()
+        .is_some_and(|it| it.help.is_none())
+    {
+        explain(OffScreen, &[Blank]);
+    }
+    // An RS that drops as E rises is also late.
+    let starts = [TextAsCommands, Tsu1].map(|it| tallies[it].first_trouble());
+    if let [Some(text), Some(set_up)] = starts
+        && text.contains(&set_up.end)
+    {
+        explain(TextAsCommands, &[Tsu1]);
+    }
+    // A digit or a space among them is a function set, after which any byte may be a Clear.
+    let has_data = seen
+        .instructions
+        .counts
+        .contains_key(&Instruction::WriteData);
+    let is_soon = comes_about_with(&tallies[Exec], &tallies[TextAsCommands]);
+    let has_slipped =
+        tallies[WidthChange].failed + tallies[NibbleSync].failed > 0 || !has_data && is_soon;
+    let later = [WidthChange, NibbleSync, CgramText, DdramAddress].into_iter();
+    let later = later.chain(has_slipped.then_some(Exec));
+    let later = later.filter(|&it| comes_first(&tallies[TextAsCommands], &tallies[it]));
+    // With no character to end it, the start-up takes in the text.
+    let later = later.chain((!has_data).then_some(InitSequence));
+    explain(
+        TextAsCommands,
+        &later.chain([Blank, Screen]).collect::<Vec<_>>(),
+    );
+}
+
+/// As [`comes_first`], give or take some bytes: a slip is dated by a guess.
+fn comes_about_with(cause: &Tally, effect: &Tally) -> bool {
+    const SOME_BYTES: Span = Span::from_ms(5);
+
+    let troubles = cause.first_trouble().zip(effect.first_trouble());
+    troubles.is_some_and(|(cause, effect)| cause.start <= effect.end + SOME_BYTES)
 }
 
 /// Adds to the `known` causes, and follows each to its root.

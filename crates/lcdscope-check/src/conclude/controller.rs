@@ -13,11 +13,14 @@ use crate::rule::limits::Limits;
 const PLAIN_OWN_PORT: &str = "aip31068-5v";
 
 pub(super) fn remarks(setup: &Setup, profile: &Profile, sent: &[Listed]) -> Vec<Prose> {
-    let own_port = setup.protocol.is_bytewise.then(|| {
-        "The controller has its own I²C port, and no RS, E or data lines, so the bus rules are not \
-         checked. Waits run from one byte to the next, and drawings show each byte as a pulse of E."
-            .into()
-    });
+    const OWN_PORT: &str = "The controller has its own I²C port, and no RS, E or data lines, so \
+                            the bus rules are not checked. Waits run from one byte to the next, \
+                            and drawings show each byte as a pulse of E.";
+
+    let own_port = setup
+        .protocol
+        .is_bytewise
+        .then(|| Prose::from(OWN_PORT).aside());
     let remarks = [
         own_port,
         better_profile(setup, profile, sent),

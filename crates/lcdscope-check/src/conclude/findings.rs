@@ -25,6 +25,8 @@ pub(super) fn in_order(
             caused_by.is_none() || result.rule().bus_interval().is_some() || result.failed == 0;
         Some(Finding {
             rule: result.id,
+            help: (tally.worst.as_ref().and_then(|worst| worst.help.clone()))
+                .filter(|_| has_own_advice && result.failed > 0),
             advice: if has_own_advice {
                 adviser.on(result, &observed, tally)
             } else {
@@ -33,6 +35,7 @@ pub(super) fn in_order(
             observed,
             caused_by,
             source: Vec::new(),
+            callee: None,
             depends_on: Vec::new(),
         })
     };
@@ -48,7 +51,15 @@ pub(super) fn in_order(
         let is_about_capture = matches!(rule, RuleId::Probe | RuleId::Sampling);
         let since = tallies[rule].first_trouble().map(|trouble| trouble.end);
         let is_about_other_modules = rule == RuleId::SlowModule;
-        (!is_about_capture, is_about_other_modules, since, rule)
+        // A wrong level of RS outweighs any fault in its timing.
+        let is_graver = rule == RuleId::TextAsCommands;
+        (
+            !is_about_capture,
+            !is_graver,
+            is_about_other_modules,
+            since,
+            rule,
+        )
     };
     findings.sort_by_cached_key(|finding| {
         let root = root_of(finding.rule);

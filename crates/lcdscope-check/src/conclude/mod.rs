@@ -6,7 +6,7 @@ mod controller;
 mod distrust;
 mod dividers;
 mod findings;
-pub(crate) mod glass;
+mod garbled;
 mod headroom;
 mod matrix;
 mod pmp;
@@ -16,6 +16,7 @@ mod results;
 mod unitless;
 
 use lcdscope_core::{Header, Result};
+use lcdscope_hd44780::Instruction;
 use lcdscope_recognise::Decoded;
 
 use self::advice::Adviser;
@@ -29,7 +30,7 @@ use crate::watch::Readings;
 pub(crate) fn report(
     name: String,
     header: Header,
-    decoded: Decoded,
+    mut decoded: Decoded,
     Readings {
         taken: mut seen,
         mut meant,
@@ -44,12 +45,20 @@ pub(crate) fn report(
             reading.busy.clear();
         }
     }
+    let is_size_recognised = decoded.setup.glass != seen.screen.size;
+    decoded.setup.glass = seen.screen.size;
     let board = decoded.ending.board.as_ref();
     let mut by_reading = match &meant {
         Some(meant) => readings::compare(&mut seen, meant),
         None => [None; RuleId::COUNT],
     };
+    garbled::withdraw_findings(&mut seen);
     causes::add_simulated(&mut by_reading, &seen, board, options);
+    causes::add_by_meaning(&mut by_reading, &seen);
+    let is_text_undriven = garbled::is_text_undriven(&seen, board);
+    if is_text_undriven && !options.is_for_rubric {
+        garbled::blank_screens(&mut seen);
+    }
     let (causes, shortening) = causes::find(by_reading, &seen.tallies, header.is_design);
     // What the driver has to spare, and what it should be told, are not in the garbage of a slip.
     let drivers_own = meant.as_ref().unwrap_or(&seen);
@@ -61,6 +70,10 @@ pub(crate) fn report(
         is_design: header.is_design,
         shortening,
         reads_own_lines: seen.hosts_own_polls > 0,
+        can_poll: seen
+            .instructions
+            .counts
+            .contains_key(&Instruction::ReadStatus),
         is_dark: seen.screen.is_dark.iter().all(|&is_dark| is_dark),
     };
     let results =
@@ -74,6 +87,8 @@ pub(crate) fn report(
     };
     let remarks = remarks::on_capture(&decoded, drivers_own, &seen, period);
     let busy = drivers_own.busy.clone();
+    let better_size = drivers_own.better_size.map(|(size, _)| size);
+    let budget = drivers_own.budget.clone();
     let is_captures_fault = |rule: RuleId| {
         matches!(
             causes[rule as usize],
@@ -83,7 +98,9 @@ pub(crate) fn report(
     let mut headroom = headroom::of(drivers_own, period, options);
     headroom.waits.take_if(|_| is_captures_fault(RuleId::Exec));
     // With a line wrong, nothing shows what the driver meant.
-    let shows_meaning = drivers_own.line_faults.is_empty();
+    let shows_meaning = drivers_own.line_faults.is_empty()
+        && !is_text_undriven
+        && seen.tallies[RuleId::Reentry].failed == 0;
     let mut report = Report {
         verdict: results
             .iter()
@@ -104,6 +121,10 @@ pub(crate) fn report(
         traces: seen.traces,
         stretches: seen.stretches,
         headroom,
+        budget,
+        is_size_recognised,
+        better_size,
+        is_text_undriven,
         matrix: matrix::rows(&seen.tallies, options, at_best),
         notes: [
             header.notes,

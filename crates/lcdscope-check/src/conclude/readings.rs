@@ -29,6 +29,10 @@ pub(super) fn compare(taken: &mut Observations, meant: &Observations) -> Causes 
         if origins.iter().any(|origin| origin.rule == rule) {
             return None;
         }
+        if rule.has(Traits::JUDGES_TEXT) {
+            own.clone_from(mended);
+            return None;
+        }
         if mended.verdict() == Some(Verdict::Fail) {
             // Garbage can hide a missing wait. Other rules speak of what the module really got.
             if own.verdict() == Some(Verdict::Fail) || rule.rule().timing.is_some() {

@@ -5,11 +5,12 @@ use lcdscope_core::{Prose, ResolutionSource, SampleRate, Setting, Span, prose};
 use lcdscope_hd44780::{BusInterval, Instruction, Pins, Scope};
 use lcdscope_recognise::Decoded;
 
-use super::{controller, glass};
+use super::controller;
 use crate::measure::lines::LineFault;
 use crate::profile::limits::Profile;
 use crate::report::Report;
 use crate::report::result::RuleResult;
+use crate::rules::RuleId;
 use crate::settings::options::CheckOptions;
 use crate::verdict::RuleVerdict;
 use crate::watch::Observations;
@@ -28,8 +29,7 @@ pub(super) fn on_capture(
         .counts
         .contains_key(&Instruction::WriteData);
     let shortest_strobe = seen.profile.minimum(BusInterval::Tw);
-    let outcome = decoded.meant.as_ref().unwrap_or(&decoded.outcome);
-    let two_lines = outcome.module.controllers[0].cursor().two_lines;
+    let is_broken = |rule| as_taken.tallies[rule].failed > 0;
     let mut remarks = Vec::new();
     let mut remark = |text: &str| remarks.push(text.into());
     if decoded.ending.cut_short {
@@ -60,10 +60,16 @@ pub(super) fn on_capture(
              left, which is a guess.",
         );
     }
-    if has_data && seen.screen.display_on == Some(false) {
-        remark("The display is off at the end, so it shows nothing.");
+    if seen.probe_strobes > 0 {
+        remark(&format!(
+            "The driver probes its backpack before the start-up. That makes {} of E, \
+                 which do no harm and are not judged.",
+            counted(seen.probe_strobes, "pulse")
+        ));
     }
-    if has_data && !two_lines && setup.glass.rows() > 1 {
+    let has_hidden_row = seen.ends_in_one_line_mode && setup.glass.rows() > 1;
+    if has_data && has_hidden_row && !is_broken(RuleId::OffScreen) && !is_broken(RuleId::NibbleSync)
+    {
         remark("The controller ends in one-line mode, in which row 2 shows nothing.");
     }
     if let Some(scope) = &setup.scope {
@@ -75,10 +81,24 @@ pub(super) fn on_capture(
         LineFault::Suspect(odd) => odd.since.is_none() && Pins::DATA.has(odd.pin),
         _ => false,
     };
-    let is_misread = seen.line_faults.iter().any(is_stuck);
+    let is_misread = seen.line_faults.iter().any(is_stuck) || is_broken(RuleId::TextAsCommands);
     let sent = if is_misread { &[] } else { &sent[..] };
     remarks.extend(controller::remarks(setup, &seen.profile, sent));
-    remarks.extend(glass::suggestion(&seen.instructions.first, setup.glass));
+    if let Some((size, row)) = seen
+        .better_size
+        .filter(|_| !is_misread && !is_broken(RuleId::NibbleSync))
+    {
+        remarks.push(prose![
+            format!(
+                "Some text goes where a {} shows nothing, to row {row} of a {size} display. If \
+                 that is yours, give ",
+                setup.glass
+            ),
+            Setting::Size.value(size),
+            "."
+        ]);
+    }
+
     remarks
 }
 

@@ -41,7 +41,9 @@ pub(super) fn of_rule(
         .intersects(Traits::NEEDS_BYTES | Traits::NEEDS_EVERY_STROBE);
     let lacks_procedure =
         id == RuleId::InitSequence && options.profile.start_up == Procedure::Unstated;
-    let why_not = if setup.protocol.is_bytewise && rule.needs_pins() {
+    let why_not = if tally.is_withdrawn {
+        NotChecked::Garbled
+    } else if setup.protocol.is_bytewise && rule.needs_pins() {
         NotChecked::NoBus
     } else if id.has(Traits::NEEDS_VOLTS) && !has_volts {
         NotChecked::NoVolts

@@ -31,6 +31,7 @@ pub(super) fn by_order_alone(mut report: Report) -> Result<Report> {
         return Err(Error::no_timescale().in_file(report.capture.name));
     }
     report.headroom = Headroom::default();
+    report.budget = None;
     report.busy.clear();
     report.matrix.retain(|row| row.verdict == Verdict::Fail);
     report.notes.push(

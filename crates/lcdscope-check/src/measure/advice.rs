@@ -1,6 +1,7 @@
 //! What to know or to do about a finding, as data.
 
 use lcdscope_core::{Rate, Span};
+use lcdscope_hd44780::Glass;
 
 use super::estimate::Estimate;
 use super::lines::LineFault;
@@ -45,6 +46,12 @@ pub enum Advice {
     },
     /// As [`Extend`](Self::Extend), for an interval that may be long enough as it is.
     ExtendToSettle(Extension),
+    /// The driver can read the busy flag, and need not wait at all.
+    OrPoll,
+    /// A typical module is fast enough for the driver as it is.
+    OnlyOnSlowModules,
+    /// A display of this size would show the text.
+    TrySize(Glass),
     /// The rule's own general advice.
     GeneralFix,
     /// The capture began too late to tell.
@@ -63,6 +70,8 @@ pub enum Advice {
     RestoreDividers(Shortening),
     /// This is what is wrong with the capture's lines.
     MendProbe(LineFault),
+    /// RS may be stuck low, or its probe may be loose.
+    CheckRs,
     /// It rests on a line that is in doubt.
     MendProbeFirst,
     /// No delay mends it, and this change to the board would.

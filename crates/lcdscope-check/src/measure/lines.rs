@@ -39,6 +39,21 @@ pub enum LineFault {
 }
 
 impl LineFault {
+    /// The lines that are suspected only since the bytes make little sense, which a mistake of the
+    /// driver's may explain better.
+    pub(crate) fn lines_suspected_by_meaning(self) -> Pins {
+        match self {
+            Self::Suspect(it) if it.symptom != Symptom::Follows(Pin::E) => it.pin.mask(),
+            Self::LowLinesMissing { .. } | Self::Swapped => Pins::DATA,
+            _ => Pins::empty(),
+        }
+    }
+
+    /// Whether some characters are suspected of being commands.
+    pub(crate) fn is_rs_stuck_high(self) -> bool {
+        matches!(self, Self::Suspect(it) if (it.pin, it.symptom) == (Pin::Rs, Symptom::StuckHigh))
+    }
+
     /// When it began to show. `None` if it was there throughout.
     pub(crate) fn since(self) -> Option<Time> {
         match self {

@@ -33,8 +33,7 @@ pub struct Listed {
     pub instruction: Instruction,
     /// Its whole byte.
     pub byte: u8,
-    /// The byte that does the same to the model of the controller.
-    pub(crate) acts_as: u8,
+
     /// What that means.
     pub detail: String,
 }
@@ -79,7 +78,7 @@ impl Listing {
                 at: rise,
                 instruction,
                 byte,
-                acts_as: transfer.acts_as,
+
                 detail: transfer.to_owned().detail(module.glass, module.rom),
             });
         }

@@ -20,7 +20,8 @@ pub struct PastScreen {
 
 #[derive(Clone, Default)]
 pub(crate) struct ScreenHistory {
-    listed: Vec<PastScreen>,
+    /// They are drawn at the end, when the size of the display is known.
+    listed: Vec<(Time, Module)>,
     /// The module as it has stood since that time.
     standing: Option<(Time, Module)>,
 }
@@ -45,23 +46,31 @@ impl ScreenHistory {
         if let Some((since, module)) = before.filter(|_| self.listed.len() < MOST_SCREENS) {
             let rows = module.screen().rows;
             // Before the first text there is nothing to tell of.
-            let is_blank = rows.iter().all(|row| row.trim().is_empty());
-            if !is_blank || !self.listed.is_empty() {
-                self.list(since, rows);
+            let is_news = match self.listed.last() {
+                Some((_, last)) => last.screen().rows != rows,
+                None => rows.iter().any(|row| !row.trim().is_empty()),
+            };
+            if is_news {
+                self.listed.push((since, module));
             }
         }
     }
 
-    fn list(&mut self, at: Time, rows: Vec<String>) {
-        if self.listed.last().is_none_or(|last| last.rows != rows) {
-            self.listed.push(PastScreen { at, rows });
-        }
-    }
-
     /// The first that stood, and the `last` however briefly it did.
-    pub fn finish(mut self, last: &[String]) -> Vec<PastScreen> {
-        let since = self.standing.as_ref().map(|(since, _)| *since);
-        self.list(since.unwrap_or_default(), last.to_vec());
-        self.listed
+    pub fn finish(mut self, last: &Module) -> Vec<PastScreen> {
+        let since = self.standing.map(|(since, _)| since);
+        self.listed.push((since.unwrap_or_default(), last.clone()));
+        let drawn = self.listed.into_iter().map(|(at, module)| PastScreen {
+            at,
+            rows: Module {
+                glass: last.glass,
+                ..module
+            }
+            .screen()
+            .rows,
+        });
+        let mut screens: Vec<PastScreen> = drawn.collect();
+        screens.dedup_by(|next, before| next.rows == before.rows);
+        screens
     }
 }

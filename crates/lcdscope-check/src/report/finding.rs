@@ -4,6 +4,7 @@ use lcdscope_core::{Rate, Setting, Span};
 
 use super::result::Measured;
 use crate::measure::advice::Advice;
+use crate::measure::source_place::SourcePlace;
 use crate::rules::RuleId;
 
 /// A rule that is broken or in doubt. Its verdict, counts and place are in its
@@ -14,12 +15,16 @@ pub struct Finding {
     pub rule: RuleId,
     /// Its worst case.
     pub observed: Observed,
+    /// What to do, where the rule wrote that from this capture. It comes before the `advice`.
+    pub help: Option<String>,
     /// What to know and to do, in order.
     pub advice: Vec<Advice>,
     /// The finding that it would vanish with. That one has no cause of its own.
     pub caused_by: Option<RuleId>,
-    /// In simulation: the instruction at fault, and then each place that it was reached from.
+    /// In simulation: the line to change, and then each place that it was reached from.
     pub source: Vec<SourcePlace>,
+    /// Where that line calls a function that did the deed: the place in that function.
+    pub callee: Option<SourcePlace>,
     /// The settings that nobody gave, and on which it depends.
     pub depends_on: Vec<Dependence>,
 }
@@ -33,21 +38,6 @@ pub struct Dependence {
     pub measured_with: String,
     /// The values with which its rule holds, in ascending order.
     pub holds_with: Vec<String>,
-}
-
-/// A place in the firmware, as far as its debug data tell.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct SourcePlace {
-    /// From the working directory if it is there, or else its bare name.
-    pub file: Option<String>,
-    /// Whether it is there.
-    pub is_in_project: bool,
-    /// From 1.
-    pub line: Option<u32>,
-    /// The innermost, if it was inlined.
-    pub function: Option<String>,
-    /// Of the instruction, in bytes.
-    pub address: u32,
 }
 
 /// What was seen.

@@ -7,11 +7,13 @@ pub(crate) mod result;
 use std::collections::BTreeMap;
 
 use lcdscope_core::{Interval, Prose, Rate, Resolution, Setting, Span, Time};
-use lcdscope_hd44780::{Instruction, Screen, Setup, Width};
+use lcdscope_hd44780::{Glass, Instruction, Screen, Setup, Width};
 
 use self::finding::Finding;
 use self::headroom::Headroom;
 use self::result::{Measured, NotChecked, RuleResult};
+
+use crate::measure::budget::Budget;
 use crate::measure::busy::Busy;
 use crate::measure::listing::Instructions;
 use crate::measure::screens::PastScreen;
@@ -48,10 +50,18 @@ pub struct Report {
     pub busy: BTreeMap<Instruction, Busy>,
     /// How far the board is from trouble.
     pub headroom: Headroom,
+    /// Where the driver's time goes, if it wrote any text.
+    pub budget: Option<Budget>,
     /// The verdict of the error rules under every built-in profile.
     pub matrix: Vec<MatrixRow>,
     /// What the driver sent, at the end.
     pub screen: Screen,
+    /// The size was not given, and the row addresses show it.
+    pub is_size_recognised: bool,
+    /// The size was not given, and this one shows text that the default does not.
+    pub better_size: Option<Glass>,
+    /// Lines that carry the text had no level, so no screen is to be drawn.
+    pub is_text_undriven: bool,
     /// In order: the first 200 screens that stood for 20 ms or more, and the last one.
     pub screens: Vec<PastScreen>,
     /// What the driver meant to send, where that is otherwise.
@@ -198,7 +208,7 @@ impl Report {
 
     /// Whether the lines show what was sent, so that there is a screen to draw.
     pub fn has_screen(&self) -> bool {
-        !self.setup.lacks_bytes
+        !self.setup.lacks_bytes && !self.is_text_undriven
     }
 
     /// What a rule measured.
@@ -237,6 +247,11 @@ impl Report {
             .as_ref()
             .filter(|baseline| !baseline.differences.is_empty())
     }
+}
+
+/// A display with more rows than the report's, which would show text that this one does not.
+pub fn fitting_glass(report: &Report) -> Option<Glass> {
+    report.better_size.filter(|size| size.rows() > 2)
 }
 
 impl Soak {

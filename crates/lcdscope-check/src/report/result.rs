@@ -8,6 +8,7 @@ use crate::measure::evidence::Evidence;
 use crate::measure::tally::Occurrence;
 use crate::measure::volts::Drawn;
 use crate::rule::definition::{Rule, Traits};
+use crate::rule::limits::Limits;
 use crate::rules::RuleId;
 use crate::verdict::{Level, RuleVerdict, Verdict};
 
@@ -57,6 +58,8 @@ pub enum NotChecked {
     TooFewLines,
     /// The controller has its own serial port, and no such pins.
     NoBus,
+    /// It is about the text, which another fault has garbled.
+    Garbled,
 }
 
 /// See [`RuleResult::worst`].
@@ -104,8 +107,9 @@ impl RuleResult {
 
     /// When the host did what is wrong with the worst case. `None` if no one edge is at fault.
     pub fn offending_edge(&self) -> Option<Time> {
-        let worst = self.worst.as_ref().filter(|worst| worst.strobe.is_some())?;
-        if self.id.has(Traits::VARIES_BETWEEN_RUNS) {
+        let worst = self.worst.as_ref()?;
+        let has_edge = worst.strobe.is_some() || self.id == RuleId::Reentry;
+        if !has_edge || self.id.has(Traits::VARIES_BETWEEN_RUNS) {
             return None;
         }
         // An interval is too short for ending when it does.
@@ -113,6 +117,18 @@ impl RuleResult {
             Some(_) => worst.interval.to,
             None => worst.interval.from,
         })
+    }
+
+    /// If the worst case is a wait that was too short: from the end of the instruction that needed
+    /// it to the next strobe.
+    pub fn short_wait(&self) -> Option<Interval> {
+        let limits = self.rule().timing.as_ref()?.limits;
+        let is_wait = matches!(
+            limits,
+            Limits::Execution | Limits::SlowestExecution | Limits::StartUp
+        );
+        let worst = self.worst.as_ref()?;
+        (is_wait && worst.measured.is_some()).then_some(worst.interval)
     }
 
     /// Orders findings: what decides the verdict is gravest, then warnings, then warnings in

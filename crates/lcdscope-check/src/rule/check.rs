@@ -4,7 +4,7 @@ use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{
     BusInterval, Doubt, Hold, Module, PinChange, Pins, Scope, Screen, Strobe, Transfer,
 };
-use lcdscope_recognise::{Decoded, Outcome};
+use lcdscope_recognise::Decoded;
 
 use super::traced::measure_interval;
 use crate::measure::advice::Advice;
@@ -12,6 +12,7 @@ use crate::measure::lines::LineFault;
 use crate::measure::rates;
 use crate::measure::start_up::StartUp;
 use crate::measure::subject::Subject;
+use crate::measure::swapped::Swap;
 use crate::measure::tally::Tally;
 use crate::profile::limits::Profile;
 use crate::settings::expected::ExpectedRow;
@@ -29,6 +30,8 @@ pub(crate) struct Context {
     /// Where some of the pins were recorded in volts.
     pub scope: Option<Scope>,
     pub expect: Vec<ExpectedRow>,
+    /// The user said what size the display is.
+    pub is_size_given: bool,
     /// Of the capture's samples.
     pub period: Span,
     /// Behind an I²C backpack: how long SCL usually stays at one level.
@@ -62,10 +65,14 @@ pub(crate) struct End<'a> {
     /// What a simulated module shows, where that is otherwise.
     pub module_screen: Option<&'a Screen>,
     pub decoded: &'a Decoded,
-    /// Of the reading that this rule has heard.
-    pub outcome: &'a Outcome,
+    /// As the reading that this rule has heard leaves it, with the size that the report gives.
+    pub module: &'a Module,
     /// Likeliest first.
     pub line_faults: &'a [LineFault],
+    /// When RS last moved.
+    pub last_rs_move: Option<Time>,
+    /// What shows that the driver sends low nibbles first, if anything does.
+    pub swap: Option<&'a Swap>,
 }
 
 /// A rule implements the events that it needs. Of a run of identical polls it hears the first and

@@ -104,7 +104,7 @@ impl Group {
 bitflags! {
     /// What the rest of lcdscope needs to know of a rule.
     #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-    pub struct Traits: u8 {
+    pub struct Traits: u16 {
         /// Only a read can exercise it.
         const NEEDS_READS = 1 << 0;
         /// A strobe that is lost between samples can make it fail.
@@ -122,6 +122,8 @@ bitflags! {
         /// It is about the lines of a parallel bus, though it holds none of its intervals to a
         /// limit.
         const NEEDS_PINS = 1 << 7;
+        /// It is about the text that the driver meant, and has nothing to say of garbage.
+        const JUDGES_TEXT = 1 << 8;
     }
 }
 

@@ -1,4 +1,4 @@
-use lcdscope_hd44780::masks;
+use lcdscope_hd44780::{Width, masks};
 
 use super::prelude::*;
 
@@ -31,10 +31,28 @@ impl Check for State {
             Instruction::SetDdramAddress if transfer.cursor.is_valid_ddram_address(modelled) => {
                 tally.satisfied()
             }
-            Instruction::SetDdramAddress => tally.fault(transfer.rise, Some(*last), || {
-                format!("the address 0x{address:02X} is outside the display RAM")
-            }),
+            Instruction::SetDdramAddress => {
+                tally.fault_with_help(transfer.rise, Some(*last), || words(address, transfer))
+            }
             _ => {}
         }
     }
+}
+
+fn words(address: u8, transfer: &Transfer) -> Words {
+    let finding = format!("the address 0x{address:02X} is outside the display RAM");
+    let mut in_two_lines = transfer.cursor;
+    in_two_lines.two_lines = true;
+    if !in_two_lines.is_valid_ddram_address(address) {
+        return Words::new(finding, RULE.general_fix());
+    }
+    let function_set = if transfer.width == Width::Four {
+        "0x28"
+    } else {
+        "0x38"
+    };
+    Words::new(
+        finding + " in one-line mode",
+        format!("Choose two-line mode: send the function set {function_set} in the start-up."),
+    )
 }

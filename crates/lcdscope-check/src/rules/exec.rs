@@ -39,7 +39,7 @@ pub(super) const RULE: Rule = Rule {
 };
 
 pub(super) const REMEDY: Remedy = Remedy {
-    direct: "wait {}, or poll the busy flag until it clears",
+    direct: "wait {} after that instruction",
     bridged: "let {} go by before the next transfer",
 };
 

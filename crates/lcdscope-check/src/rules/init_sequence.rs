@@ -1,3 +1,4 @@
+use lcdscope_core::text::joined;
 use lcdscope_hd44780::Width;
 use strum::VariantArray;
 
@@ -28,6 +29,7 @@ pub(super) const RULE: Rule = Rule {
     timing: None,
 };
 
+const WAKE_UP: &str = "the wake-up (3, 3, 3)";
 /// What must follow the function set, in any order, and its name in a finding.
 const SET_UP: [(Instruction, &str); 3] = [
     (Instruction::DisplayControl, "display control"),
@@ -50,12 +52,7 @@ impl Check for State {
         match missing(start_up, context.profile.start_up) {
             None => tally.satisfied(),
             Some(missing) if missing.is_empty() => {}
-            Some(missing) => tally.fault(first.rise, None, || {
-                format!(
-                    "start-up leans on the internal reset: it lacks {}",
-                    missing.join(", ")
-                )
-            }),
+            Some(missing) => tally.fault_with_help(first.rise, None, || words(&missing, start_up)),
         }
     }
 }
@@ -132,7 +129,7 @@ fn missing_opening(start_up: &StartUp, procedure: Procedure) -> Option<&'static 
     let last_set = sets.clone().next_back();
     if procedure == Procedure::WakeUp {
         let Some([.., last_step]) = start_up.wake_up() else {
-            return Some("the wake-up (3, 3, 3)");
+            return Some(WAKE_UP);
         };
         if last_set.is_none_or(|set| set.rise <= last_step.strobe.rise) {
             return Some("a function set after the wake-up");
@@ -147,4 +144,40 @@ fn missing_opening(start_up: &StartUp, procedure: Procedure) -> Option<&'static 
         Procedure::RepeatedFunctionSet | Procedure::PowerSteps
     );
     (wants_two && whole_sets < 2).then_some("a second function set")
+}
+
+/// Asks only for what is `missing`.
+fn words(missing: &[&str], start_up: &StartUp) -> Words {
+    let is_four_bit = start_up
+        .steps
+        .last()
+        .is_some_and(|it| it.width == Width::Four);
+    let step = |&name: &&str| match (name, is_four_bit) {
+        (WAKE_UP, true) => {
+            "at the very start, the single nibbles 3, 3, 3 and 2, with 4.1 ms after the \
+                            first and 100 µs after the others"
+                .to_owned()
+        }
+        (WAKE_UP, false) => {
+            "at the very start, 0x30 three times, with 4.1 ms after the first and 100 \
+                             µs after the others"
+                .to_owned()
+        }
+        ("display control", _) => format!("{name} (0x0C)"),
+        ("clear", _) => format!("{name} (0x01)"),
+        ("entry mode", _) => format!("{name} (0x06)"),
+        (_, true) if name.contains("function set") => format!("{name} (0x28)"),
+        (_, false) if name.contains("function set") => format!("{name} (0x38)"),
+        _ => name.to_owned(),
+    };
+    Words::new(
+        format!(
+            "start-up leans on the internal reset: it lacks {}",
+            missing.join(", ")
+        ),
+        format!(
+            "Add to the start-up: {}.",
+            joined(missing.iter().map(step), "; ")
+        ),
+    )
 }

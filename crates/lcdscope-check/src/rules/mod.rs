@@ -8,7 +8,9 @@ mod control_stable;
 mod ddram_address;
 mod early_poll;
 mod early_rise;
+mod encoding;
 mod exec;
+mod flicker;
 mod generate;
 mod glitch;
 mod init_sequence;
@@ -16,6 +18,7 @@ mod init_wait;
 mod level;
 mod nack;
 mod nibble_sync;
+mod off_screen;
 mod pin_conflict;
 mod power_on;
 mod prelude;
@@ -23,6 +26,7 @@ mod probe;
 mod read_sample;
 mod read_without_address;
 mod readback;
+mod reentry;
 mod sampling;
 mod screen;
 mod slow_module;
@@ -30,6 +34,7 @@ mod stray_strobe;
 mod tc;
 mod td;
 mod tdh;
+mod text_as_commands;
 mod tf;
 mod th1;
 mod th2;
@@ -38,6 +43,7 @@ mod tsu1;
 mod tsu2;
 mod tw;
 mod tw_low;
+mod undefined_glyph;
 mod unknown_level;
 mod width_change;
 
@@ -45,7 +51,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use lcdscope_core::{Error, Result, did_you_mean};
-use lcdscope_hd44780::{Module, PinChange};
+use lcdscope_hd44780::{Glass, Module, PinChange};
+use lcdscope_recognise::Decoded;
 
 use self::prelude::*;
 use crate::measure::start_up::StartUp;
@@ -65,6 +72,8 @@ generate::rules! {
     Exec => exec,
     NibbleSync => nibble_sync,
     Glitch => glitch,
+    TextAsCommands => text_as_commands,
+    Reentry => reentry,
     Nack => nack,
     PowerOn => power_on,
     Screen => screen,
@@ -87,6 +96,10 @@ generate::rules! {
     CgramText => cgram_text,
     WidthChange => width_change,
     Blank => blank,
+    UndefinedGlyph => undefined_glyph,
+    Encoding => encoding,
+    OffScreen => off_screen,
+    Flicker => flicker,
     PinConflict => pin_conflict,
     EarlyPoll => early_poll,
 }
@@ -112,6 +125,27 @@ impl RuleId {
         Self::ALL
             .into_iter()
             .filter(move |id| id.rule().group == Some(group))
+    }
+}
+
+impl Rules {
+    /// Whether the text is printable UTF-8 throughout, so that no command can hide in it.
+    pub fn is_all_utf_8(&self) -> bool {
+        self.encoding.is_all_utf_8()
+    }
+
+    /// Once they have finished: a size that fits the driver's addresses better than the default.
+    pub fn better_size(&self) -> Option<(Glass, u8)> {
+        self.off_screen.better_size
+    }
+
+    /// Whether text came as commands, and not because a probe fell off RS.
+    pub fn is_sure_of_text_as_commands(
+        &self,
+        decoded: &Decoded,
+        last_rs_move: Option<Time>,
+    ) -> bool {
+        self.text_as_commands.is_sure(decoded, last_rs_move)
     }
 }
 

@@ -1,6 +1,7 @@
 use lcdscope_hd44780::{Correction, Width, masks};
 
 use super::prelude::*;
+use crate::measure::swapped::Swap;
 
 pub(super) const RULE: Rule = Rule {
     id: "nibble-sync",
@@ -13,7 +14,8 @@ pub(super) const RULE: Rule = Rule {
     checks: "On a 4-bit bus, that the module pairs the nibbles as the driver means them. The two \
              halves of a byte must agree in RS and R/W, and neither the driver's pauses nor the \
              module's replies may show a slip. The finding names the strobe at which it began. \
-             Half a byte that a reset cut off, with a full wake-up after it, is no fault.",
+             Half a byte that a reset cut off, with a full wake-up after it, is no fault. It also \
+             fails a driver whose start-up or text shows that it sends low nibbles first.",
     why: "Once driver and controller disagree on where bytes begin, every byte after is made of \
           the wrong halves.",
     fix: "Start with 3, 3, 3 and 2 as single nibbles, which bring the module into step from any \
@@ -35,6 +37,9 @@ pub(super) struct State {
     is_counted: bool,
     /// The last mend was of a wake-up's step that came as a whole byte.
     is_padded: bool,
+    /// Whole characters since the last wake-up. A few show that the start-up left the two in step.
+    characters: u8,
+    has_woken: bool,
 }
 
 /// What one controller's status reads say of its pairing.
@@ -49,9 +54,11 @@ struct Replies {
 impl Check for State {
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe, _: &Context, tally: &mut Tally) {
+        if strobe.opens_wake_up {
+            (self.characters, self.has_woken) = (0, true);
+        }
         if let Some(correction) = strobe.correction {
-            self.is_counted |=
-                judge_correction(correction, self.is_padded, &strobe.to_owned(), tally);
+            self.is_counted |= self.judge_correction(correction, &strobe.to_owned(), tally);
             self.is_padded = correction == Correction::Padding;
         }
     }
@@ -66,51 +73,98 @@ impl Check for State {
             if std::mem::take(&mut self.is_counted) {
                 return;
             }
-            return tally.fault(transfer.rise, Some(*last), || {
-                format!("the two halves of a byte differ in {}", pins.labels())
+            return tally.fault_with_help(transfer.rise, Some(*last), || {
+                let lines = pins.labels();
+                Words::new(
+                    format!("the two halves of a byte differ in {lines}"),
+                    format!("Keep {lines} at one level through both strobes of a byte."),
+                )
             });
         }
+        let is_character = transfer.instruction == Instruction::WriteData;
+        self.characters = self.characters.saturating_add(is_character.into());
         match self.replies[usize::from(transfer.controller)].hear(transfer, last) {
             None => tally.satisfied(),
-            Some((at, first)) => tally.fault(at, Some(first), || {
-                "the module answers with its low nibble first, so it is half a byte out of step"
-                    .to_owned()
+            Some((at, first)) => tally.fault_with_help(at, Some(first), || {
+                let finding = "the module answers with its low nibble first, so it is half a byte \
+                               out of step";
+                Words::new(finding, self.help_on_slip())
             }),
         }
     }
+
+    fn finish(&mut self, end: &End<'_>, _: &Context, tally: &mut Tally) {
+        let Some(Swap {
+            first: (transfer, last),
+            has_commands,
+            text,
+        }) = end.swap
+        else {
+            return;
+        };
+        let which = if *has_commands { "byte" } else { "character" };
+        let (sent, meant) = (transfer.byte, transfer.byte.rotate_left(4));
+        let mut finding = format!(
+            "the nibbles of every {which} are swapped: 0x{meant:02X} arrives as 0x{sent:02X}"
+        );
+        if !text.is_empty() {
+            finding += &format!(", and the text would read \"{}\"", text.trim_end());
+        }
+        let help = "Send the high nibble (byte >> 4) first, and then the low one (byte & 0x0F).";
+        tally.fault_with_help(transfer.rise, Some(*last), || Words::new(finding, help));
+    }
 }
 
-/// Returns whether it is a slip.
-#[cold]
-fn judge_correction(
-    correction: Correction,
-    is_padded: bool,
-    strobe: &Strobe,
-    tally: &mut Tally,
-) -> bool {
-    let finding = match correction {
-        Correction::LoneNibble if is_padded => {
-            "the wake-up is sent as whole bytes, so the 0 of 0x20 opens a byte, and from here the \
-             module pairs the wrong halves"
-                .to_owned()
+impl State {
+    /// Returns whether it is a slip.
+    #[cold]
+    fn judge_correction(&self, correction: Correction, strobe: &Strobe, tally: &mut Tally) -> bool {
+        let words = match correction {
+            Correction::LoneNibble if self.is_padded => Words::new(
+                "the wake-up is sent as whole bytes, so the 0 of 0x20 opens a byte, and from here \
+                 the module pairs the wrong halves",
+                "Send the wake-up's 3, 3, 3 and 2 as single nibbles, with one strobe each.",
+            ),
+            Correction::LoneNibble if strobe.rw => Words::new(
+                "a read takes one strobe where the module counts two, so from here it pairs the \
+                 wrong halves",
+                "Strobe E twice in every read, even if only the busy flag is wanted.",
+            ),
+            Correction::LoneNibble => Words::new(
+                format!(
+                    "the nibble 0x{:X} has no other half, so from here the module pairs the wrong \
+                     halves",
+                    strobe.data >> 4
+                ),
+                self.help_on_slip(),
+            ),
+            Correction::KeepWidth | Correction::Character => Words::new(
+                "a function set changes the module's width, and the driver goes on in the old one",
+                "The function set is 0x28 for a 4-bit bus, and 0x38 for an 8-bit one.",
+            ),
+            Correction::Unmeant | Correction::Padding | Correction::Text { .. } => return false,
+        };
+        tally.fault_with_help(strobe.rise, Some(strobe.into()), || words);
+        true
+    }
+
+    fn help_on_slip(&self) -> &'static str {
+        match (self.characters, self.has_woken) {
+            (2.., _) => {
+                "The bytes before this were whole, so something broke into this one or cut it \
+                 short. Look for an interrupt handler or a second thread that also writes to the \
+                 display, and let only one of them do so. Failing that, a strobe was lost or added."
+            }
+            (_, true) => {
+                "After the wake-up and the one nibble 2 that ends it, send every byte as two \
+                 nibbles. Take out any other single nibble."
+            }
+            (_, false) => {
+                "Start with 3, 3, 3 and 2 as single nibbles, which bring the module into step \
+                 from any state. Send everything after that as pairs."
+            }
         }
-        Correction::LoneNibble if strobe.rw => {
-            "a read takes one strobe where the module counts two, so from here it pairs the wrong \
-             halves"
-                .to_owned()
-        }
-        Correction::LoneNibble => format!(
-            "the nibble 0x{:X} has no other half, so from here the module pairs the wrong halves",
-            strobe.data >> 4
-        ),
-        Correction::KeepWidth | Correction::Character => {
-            "a function set changes the module's width, and the driver goes on in the old one"
-                .to_owned()
-        }
-        Correction::Unmeant | Correction::Padding | Correction::Text { .. } => return false,
-    };
-    tally.fault(strobe.rise, Some(strobe.into()), || finding);
-    true
+    }
 }
 
 impl Replies {

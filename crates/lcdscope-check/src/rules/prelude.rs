@@ -7,7 +7,7 @@ pub(super) use lcdscope_hd44780::{
 
 pub(super) use crate::measure::advice::Advice;
 pub(super) use crate::measure::subject::Subject;
-pub(super) use crate::measure::tally::Tally;
+pub(super) use crate::measure::tally::{Tally, Words};
 pub(super) use crate::rule::check::{
     Check, Context, End, measure_hold, measure_strobe, measure_unfinished,
 };

@@ -1,3 +1,4 @@
+use lcdscope_core::text::listed;
 use lcdscope_hd44780::PinChange;
 
 use super::prelude::*;
@@ -44,6 +45,23 @@ impl Check for State {
             tally.fault(strobe.fall, Some(strobe.into()), || {
                 format!("E fell with no level (x or z) on {}", unknown.labels())
             });
+        }
+    }
+
+    fn finish(&mut self, end: &End<'_>, _: &Context, tally: &mut Tally) {
+        let pins = end
+            .decoded
+            .ending
+            .board
+            .iter()
+            .flat_map(|it| &it.never_outputs);
+        let pins: Vec<String> = pins.cloned().collect();
+        if let Some(worst) = tally.worst.as_mut().filter(|_| !pins.is_empty()) {
+            worst.help = Some(format!(
+                "The firmware never makes {} an output. Set the direction of each \
+                 of the module's pins before the first strobe.",
+                listed(&pins)
+            ));
         }
     }
 

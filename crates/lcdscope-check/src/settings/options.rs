@@ -31,6 +31,9 @@ pub struct CheckOptions {
     pub pmp_clock: Option<Rate>,
     /// Whether to keep some of the capture, for the page to explore.
     pub keeps_stretches: bool,
+    /// A rubric marks the report. Its marks must not move, so the size stays the default, and the
+    /// screen keeps what was read from undriven lines.
+    pub is_for_rubric: bool,
 }
 
 impl CheckOptions {

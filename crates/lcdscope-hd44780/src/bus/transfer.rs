@@ -132,7 +132,7 @@ impl Transfer {
         let place = match glass.place_of(self.controller, self.cursor) {
             _ if !is_known => "an unknown address".to_owned(),
             Some(Place { row, column }) => format!("row {}, column {}", row + 1, column + 1),
-            None => format!("address 0x{address:02X}, off the glass"),
+            None => format!("address 0x{address:02X}, off the display"),
         };
         format!("'{}' {towards} {place}", rom.char(self.byte))
     }

@@ -10,7 +10,7 @@ pub(super) const KIND: DialectKind = DialectKind {
     paired_opening: None,
     sign: Some(Sign {
         is_in: powers_the_glass,
-        words: "powers the glass from a second table of instructions, as on an ST7032 or an ST7036",
+        words: "powers the panel from a second table of instructions, as on an ST7032 or an ST7036",
     }),
 };
 

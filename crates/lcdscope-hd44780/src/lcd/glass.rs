@@ -31,6 +31,11 @@ impl Glass {
         columns: 16,
         rows: 2,
     };
+    /// The usual module with four rows.
+    pub const FOUR_ROWS: Self = Self {
+        columns: 20,
+        rows: 4,
+    };
     /// The usual module with two E lines.
     pub const TWO_CONTROLLERS: Self = Self {
         columns: 40,
@@ -126,7 +131,7 @@ impl FromStr for Glass {
 
     fn from_str(text: &str) -> Result<Self> {
         Self::parse(text).ok_or_else(|| {
-            Error::invalid(format!("`{text}` is not a size of glass"))
+            Error::invalid(format!("`{text}` is not a size of display"))
                 .help("give 8 to 40 columns by 1, 2 or 4 rows, as in 20x4, or up to 20 by 3")
         })
     }

@@ -107,6 +107,13 @@ impl ModelledModule {
         self.interfaces.iter().any(|it| at < it.busy_until)
     }
 
+    /// Whether it has taken half a byte, and waits for the other.
+    pub fn is_inside_byte(&self) -> bool {
+        self.interfaces
+            .iter()
+            .any(|it| it.interpreter.holds_high_nibble())
+    }
+
     /// As they stand.
     pub fn controllers(&self) -> [Controller; 2] {
         self.interfaces

@@ -38,7 +38,14 @@ pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String 
         Advice::ReleaseDataLines => "The driver polls, and reads back its own pins. Make the data \
                                      lines inputs for a read, and see that R/W reaches the module."
             .to_owned(),
-        Advice::TurnDisplayOn => "Send display on (0x0C) after the start-up.".to_owned(),
+        Advice::TurnDisplayOn => "Leave the display on: the last display control must be 0x0C, \
+                                  0x0E or 0x0F."
+            .to_owned(),
+        Advice::OrPoll => "Or poll the busy flag there too, until it clears.".to_owned(),
+        Advice::OnlyOnSlowModules => "A typical module keeps up, so this matters only if \
+                                      characters go missing."
+            .to_owned(),
+        Advice::TrySize(size) => format!("If the display is really a {size}, give --size {size}."),
         Advice::ExtendToo { case, extension } => {
             let case = case.strip_prefix("after ").unwrap_or(case);
             format!(
@@ -90,6 +97,9 @@ pub(super) fn sentence(rule: &Rule, advice: Advice, via: Option<Via>) -> String 
                                       sample faster."
             .to_owned(),
         Advice::MendProbe(fault) => mend_probe(fault),
+        Advice::CheckRs => "RS stays low from here on. Check its probe and its wire. If they are \
+                            sound, have the driver raise RS for each character."
+            .to_owned(),
         Advice::MendProbeFirst => "It rests on a line that is in doubt, so this may be the \
                                    capture's fault. Fix the probes first."
             .to_owned(),

@@ -21,8 +21,10 @@ pub struct Worded<'a> {
     pub sentence: String,
     /// Where, and how often.
     pub location: String,
-    /// The instruction at fault, and then each place that it was reached from.
+    /// The line to change, and then each place that it was reached from.
     pub source: &'a [SourcePlace],
+    /// The place in any function that this line calls to do it.
+    callee: Option<&'a SourcePlace>,
     /// What to know and to do.
     pub help: Vec<String>,
     /// The findings that follow from it.
@@ -58,11 +60,13 @@ impl<'a> Worded<'a> {
             sentence: sentence(rule, &finding.observed, &report.profile),
             location: location(report, result),
             source: &finding.source,
+            callee: finding.callee.as_ref(),
             help: finding
                 .caused_by
                 .map(mend_first)
                 .into_iter()
                 .chain(dependences.map(|help| flags::spell(&help)))
+                .chain(finding.help.clone())
                 .chain(own_help)
                 .collect(),
             consequences: report
@@ -95,13 +99,25 @@ impl<'a> Worded<'a> {
         [vec![self.sentence], place, self.help, consequences].concat()
     }
 
-    /// "lcd.c:41 in pulse, from main.c:12 in main".
+    /// The line to change alone.
+    pub(crate) fn line_to_change(&self) -> Option<String> {
+        self.source.first().map(source_place)
+    }
+
+    /// "lcd.c:41 in clear (calls send, lcd.c:20), from main.c:12 in main".
     pub fn source_line(&self) -> Option<String> {
-        /// The innermost few, and the outermost, which is most likely the user's own.
-        const MOST_INNER: usize = 5;
+        /// The line to change and its nearest callers. The outermost is shown too.
+        const MOST_INNER: usize = 3;
 
         let mut places: Vec<String> = self.source.iter().map(source_place).collect();
         places.dedup();
+        if let Some(name) = self.callee.and_then(|it| it.function.as_ref()) {
+            let spot = self
+                .callee
+                .and_then(file_and_line)
+                .map(|it| format!(", {it}"));
+            *places.first_mut()? += &format!(" (calls {name}{})", spot.unwrap_or_default());
+        }
         let outermost = places.pop()?;
         if places.len() > MOST_INNER {
             places.truncate(MOST_INNER - 1);
@@ -112,11 +128,12 @@ impl<'a> Worded<'a> {
     }
 }
 
-fn source_place(place: &SourcePlace) -> String {
-    let spot = match (&place.file, place.line) {
-        (Some(file), Some(line)) => format!("{file}:{line}"),
-        _ => format!("address 0x{:04X}", place.address),
-    };
+fn file_and_line(place: &SourcePlace) -> Option<String> {
+    Some(format!("{}:{}", place.file.as_ref()?, place.line?))
+}
+
+pub(super) fn source_place(place: &SourcePlace) -> String {
+    let spot = file_and_line(place).unwrap_or_else(|| format!("address 0x{:04X}", place.address));
     match &place.function {
         Some(function) => format!("{spot} in {function}"),
         None => spot,
@@ -196,6 +213,7 @@ pub(crate) fn context(report: &Report, result: &RuleResult) -> Option<String> {
         });
     }
     let part = match context.part {
+        _ if !result.rule().is_about_edges() => "",
         Part::Whole => "",
         Part::High => "the high nibble of ",
         Part::Low => "the low nibble of ",

@@ -8,10 +8,12 @@ use lcdscope_check::{
 pub fn sentences(report: &Report) -> Vec<String> {
     let headroom = &report.headroom;
     let mut sentences = Vec::new();
-    sentences.extend(headroom.bus.map(bus));
+    // Behind a bridge it is the serial bus that sets the pace, and not the module's limits.
+    let is_bridged = report.setup.via.is_some();
+    sentences.extend(headroom.bus.filter(|_| !is_bridged).map(bus));
     if let Some(waits) = &headroom.waits {
         sentences.push(coverage(waits, &report.profile));
-        sentences.extend(waits.wasteful.iter().map(waste));
+        sentences.extend(waits.wasteful.iter().filter(|_| !is_bridged).map(waste));
     }
     sentences.extend(headroom.module_fosc.map(module_oscillator));
     sentences.extend(port_settings(report));

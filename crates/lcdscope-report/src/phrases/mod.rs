@@ -2,6 +2,7 @@
 
 mod advice;
 mod board;
+pub(crate) mod budget;
 pub mod finding;
 pub mod headroom;
 pub mod rules;

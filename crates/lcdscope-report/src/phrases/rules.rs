@@ -50,6 +50,7 @@ pub fn why_not_checked(result: &RuleResult) -> Option<&'static str> {
     Some(match result.not_checked? {
         NotChecked::NoLimit => "the profile sets no limit",
         NotChecked::NoBus => "the controller has its own port, and no parallel bus",
+        NotChecked::Garbled => "another fault has garbled the text",
         NotChecked::NoUnit => "the dump has no unit of time",
         NotChecked::NoVolts => "not measurable: it needs an analogue trace",
         NotChecked::TooFewLines => "the lines that it needs are not in the capture",

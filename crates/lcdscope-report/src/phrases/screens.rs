@@ -28,14 +28,19 @@ pub(crate) fn captioned(report: &Report) -> Vec<(Option<&'static str>, &Screen)>
     screens
 }
 
-/// Why a real module would not show the screen that was sent, unless a simulated one shows how.
+/// Why a real module would not show the screen that was sent, unless another screen shows how.
 pub(crate) fn caveat(report: &Report) -> Option<String> {
     /// From one wait in so many, it is "much" of the screen that is lost.
     const MUCH: u64 = 4;
 
+    if report.is_text_undriven {
+        return Some(
+            "No screen is drawn, since lines that carry the text are not driven.".to_owned(),
+        );
+    }
     let screen = &report.screen;
     let has_text = screen.rows.iter().any(|row| !row.trim().is_empty());
-    if !has_text || !report.has_screen() || report.module_screen.is_some() {
+    if !has_text || captioned(report).len() != 1 {
         return None;
     }
     let is_broken = |rule| report.result(rule).failed > 0;

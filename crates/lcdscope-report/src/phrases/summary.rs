@@ -69,7 +69,12 @@ pub(crate) fn assumptions(report: &Report) -> Vec<(&'static str, String)> {
 }
 
 fn display(report: &Report) -> String {
-    format!("{} display", report.setup.glass)
+    let origin = if report.is_size_recognised {
+        " (from its row addresses)"
+    } else {
+        ""
+    };
+    format!("{} display{origin}", report.setup.glass)
 }
 
 /// What was read, and how: each fact under its label.

@@ -67,7 +67,7 @@ impl Plot {
 
     fn draw(self, report: &Report) -> Result<Option<String>> {
         match self {
-            Self::Screen if !report.has_screen() => Ok(None),
+            Self::Screen | Self::ModuleScreen if !report.has_screen() => Ok(None),
             Self::Screen => lcd(&report.screen).map(Some),
             Self::MeantScreen => report.meant_screen.as_ref().map(lcd).transpose(),
             Self::ModuleScreen => report.module_screen.as_ref().map(lcd).transpose(),

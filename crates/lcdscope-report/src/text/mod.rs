@@ -7,7 +7,7 @@ use lcdscope_check::{Report, RuleId, RuleVerdict, Verdict};
 use lcdscope_core::Prose;
 
 use crate::phrases::finding::Worded;
-use crate::phrases::{headroom, rules, screens, summary};
+use crate::phrases::{budget, headroom, rules, screens, summary};
 use crate::terminal::{BOLD, BULLET, DIM, PLAIN, Page, style_of};
 use crate::{flags, waveform};
 
@@ -66,6 +66,13 @@ fn full_ending(page: &mut Page, report: &Report) {
     for sentence in headroom::sentences(report) {
         page.labelled(PLAIN, BULLET, &sentence);
     }
+    let budget = budget::sentences(report);
+    if !budget.is_empty() {
+        page.heading("time budget");
+    }
+    for sentence in budget {
+        page.labelled(PLAIN, BULLET, &sentence);
+    }
     page.gap();
     for (label, fact) in summary::facts(report) {
         page.fact(label, &fact);
@@ -94,7 +101,11 @@ fn finding(page: &mut Page, worded: &Worded<'_>, report: &Report, detail: Detail
         (style_of(result.verdict), &opening),
         (BOLD, &worded.sentence),
     ]);
-    let source = worded.source_line();
+    let source = if is_minor {
+        worded.line_to_change()
+    } else {
+        worded.source_line()
+    };
     if let Some(source) = &source {
         page.labelled(PLAIN, "  --> ", source);
     }
@@ -109,7 +120,13 @@ fn finding(page: &mut Page, worded: &Worded<'_>, report: &Report, detail: Detail
             page.line(line.trim_end());
         }
     }
-    for help in &worded.help {
+    let joined_help = [worded.help.join(" ")];
+    let is_joined = is_minor && !worded.help.is_empty();
+    for help in if is_joined {
+        &joined_help[..]
+    } else {
+        &worded.help
+    } {
         page.labelled(BOLD, "  help: ", help);
     }
     for consequence in &worded.consequences {

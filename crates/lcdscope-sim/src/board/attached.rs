@@ -5,6 +5,7 @@ use lcdscope_mcu::{BusAccess, Drive, Pads, PinSet};
 
 use super::lcd::Lcd;
 use super::nets::Nets;
+use super::reentry::ReentryWatch;
 use super::trace::Trace;
 use crate::log::{Activity, Log};
 
@@ -24,6 +25,11 @@ pub(super) trait Attached: Send {
 
     /// Returns what a load gets, if that is not what memory holds.
     fn access(&mut self, _: &BusAccess, _trace: &mut Trace) -> Option<u8> {
+        None
+    }
+
+    /// What watches for handlers that break into the module's transfers, if anything does.
+    fn reentry_watch(&mut self) -> Option<&mut ReentryWatch> {
         None
     }
 

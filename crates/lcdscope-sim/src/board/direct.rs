@@ -8,6 +8,7 @@ use super::attached::Attached;
 use super::lcd::Lcd;
 use super::nets::Nets;
 use super::read_line::ReadLineWatch;
+use super::reentry::ReentryWatch;
 use super::second_enable::SecondEnableWatch;
 use super::trace::Trace;
 use crate::hookup::Wire;
@@ -24,6 +25,7 @@ pub(super) struct Direct {
     /// What the host does to its pins.
     ports: Drive,
     lcd: Lcd,
+    reentry: ReentryWatch,
     /// `None` if it is settled that there is no other module.
     watch: Option<SecondEnableWatch>,
 }
@@ -43,6 +45,7 @@ impl Direct {
             ports: Drive::default(),
             wires,
             lcd,
+            reentry: ReentryWatch::default(),
             watch: (!is_alone).then(SecondEnableWatch::default),
         }
     }
@@ -66,6 +69,8 @@ impl Attached for Direct {
             host.driven.set(wire.pin.mask(), is_output);
             host.high.set(wire.pin.mask(), is_high);
         }
+        self.reentry
+            .hear(at, self.lcd.host().high, host.high, &self.lcd.module);
         self.lcd.drive_and_record(at, host, trace);
 
         let mut released = self.data_pins - ports.strong;
@@ -108,6 +113,10 @@ impl Attached for Direct {
         Some(&mut self.lcd)
     }
 
+    fn reentry_watch(&mut self) -> Option<&mut ReentryWatch> {
+        Some(&mut self.reentry)
+    }
+
     fn activity(&self) -> Activity {
         self.lcd.activity
     }
@@ -115,6 +124,7 @@ impl Attached for Direct {
     fn report(&self, log: &mut Log) {
         let is_wide = self.wires.iter().any(|wire| wire.pin == Pin::Db0);
         let width = if is_wide { Width::Eight } else { Width::Four };
+        log.reentry.clone_from(&self.reentry.found);
         log.read_line = self.reads.as_ref().and_then(|reads| reads.found);
         log.second_enable = self.watch.as_ref().and_then(|watch| watch.found(width));
     }

@@ -13,7 +13,7 @@ const IGNORED_READS: u32 = 6;
 const DIGEST_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 pub(super) struct Lcd {
-    module: ModelledModule,
+    pub module: ModelledModule,
     host: Drive,
     /// The time up to which it has been followed.
     now: Time,

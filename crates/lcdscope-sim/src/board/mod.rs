@@ -11,6 +11,7 @@ mod mapped;
 mod nets;
 pub(crate) mod outside;
 mod read_line;
+mod reentry;
 mod second_enable;
 mod shift_register;
 mod spi_stand_in;

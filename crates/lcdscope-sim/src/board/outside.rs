@@ -296,6 +296,18 @@ impl Outside for Board {
         }
     }
 
+    fn interrupted(&mut self, name: &'static str) {
+        if let Some(watch) = self.attached.reentry_watch() {
+            watch.enter(name);
+        }
+    }
+
+    fn resumed(&mut self) {
+        if let Some(watch) = self.attached.reentry_watch() {
+            watch.leave();
+        }
+    }
+
     fn wants_pause(&self) -> bool {
         self.act.is_some() || self.trace.held() >= MOST_HELD_CHANGES
     }

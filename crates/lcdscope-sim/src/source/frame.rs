@@ -3,7 +3,7 @@
 /// A place in a program, as far as its debug data tell.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Frame {
-    /// From the working directory if it is there, or else its bare name.
+    /// As the compiler recorded it.
     pub file: Option<String>,
     /// From 1.
     pub line: Option<u32>,
@@ -14,6 +14,11 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
+    /// The last part of its file's path.
+    pub fn file_name(&self) -> Option<&str> {
+        self.file.as_ref()?.rsplit(['/', '\\']).next()
+    }
+
     pub(super) fn at(address: u32) -> Self {
         Self {
             file: None,

@@ -2,7 +2,7 @@
 
 mod dwarf;
 pub(crate) mod frame;
-mod path;
+pub(crate) mod path;
 mod stabs;
 
 use object::read::elf::ElfFile32;
@@ -18,19 +18,14 @@ pub type IsFile = fn(&str) -> bool;
 pub(crate) struct DebugData<'a> {
     elf: Option<ElfFile32<'a, LittleEndian>>,
     dwarf: Option<Dwarf<'a>>,
-    is_file: IsFile,
 }
 
 impl<'a> DebugData<'a> {
     /// A `file` that is no ELF tells nothing.
-    pub fn new(file: &'a [u8], is_file: IsFile) -> Self {
+    pub fn new(file: &'a [u8]) -> Self {
         let elf = ElfFile32::parse(file).ok();
         let dwarf = Dwarf::new(|name| section(elf.as_ref(), name));
-        Self {
-            elf,
-            dwarf,
-            is_file,
-        }
+        Self { elf, dwarf }
     }
 
     /// The instruction's own place, and then each place that it is inlined at. Never empty.
@@ -48,10 +43,6 @@ impl<'a> DebugData<'a> {
             outermost.function = self.symbol_at(address).map(|(name, _)| name);
         }
         for frame in &mut frames {
-            frame.file = frame
-                .file
-                .as_deref()
-                .map(|it| path::as_found_here(it, self.is_file));
             frame.function = frame.function.as_deref().map(plain_name);
         }
         frames
@@ -78,6 +69,9 @@ fn section<'a>(elf: Option<&ElfFile32<'a, LittleEndian>>, name: &str) -> &'a [u8
 /// Demangled, and without its parameters or a suffix that the optimiser gave it.
 fn plain_name(name: &str) -> String {
     let unsuffixed = name.split('.').next().unwrap_or(name);
+    if unsuffixed.contains("__static_initialization") || unsuffixed.starts_with("_GLOBAL__") {
+        return "a global's constructor".to_owned();
+    }
     // A C function's name can be a type's mangled one: `f` is `float`.
     if !unsuffixed.starts_with("_Z") && !unsuffixed.starts_with("_R") {
         return unsuffixed.to_owned();

@@ -35,17 +35,31 @@ impl Entry {
     }
 }
 
+fn from_folder(folder: &str, name: &str) -> String {
+    let is_absolute = name.starts_with(['/', '\\']) || name.contains(':');
+    if is_absolute {
+        name.to_owned()
+    } else {
+        format!("{folder}{name}")
+    }
+}
+
 /// `start` is that of the function that holds `address`. Stabs need not say where a function ends.
 pub(super) fn frame(entries: &[u8], strings: &[u8], start: u32, address: u32) -> Option<Frame> {
+    let mut folder = "";
     let mut file = None;
     let mut function = None;
     let mut frame = None;
     for entry in entries.as_chunks().0.iter().map(Entry::of) {
         match entry.kind {
+            // The folder that the compiler ran in comes before the file, with a final slash.
+            SOURCE_FILE if entry.name(strings).ends_with(['/', '\\']) => {
+                folder = entry.name(strings)
+            }
             SOURCE_FILE | INCLUDED_FILE => file = Some(entry.name(strings)),
             LINE if function.is_some() && entry.value <= address - start => {
                 frame = Some(Frame {
-                    file: file.map(str::to_owned),
+                    file: file.map(|name| from_folder(folder, name)),
                     line: Some(entry.line.into()),
                     function: function.map(str::to_owned),
                     address,

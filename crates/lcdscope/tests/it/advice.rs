@@ -193,20 +193,6 @@ fn a_dark_screen_is_told_to_turn_the_display_on() {
 }
 
 #[test]
-fn text_on_rows_3_and_4_suggests_the_glass_that_has_them() {
-    let desk = Desk::new();
-    for ([third, fourth], size) in [([0x94, 0xD4], "20x4"), ([0x90, 0xD0], "16x4")] {
-        let mut bus = Bus::four_bit();
-        bus.start_up().text("One").commands(&[third]).text("Three");
-        desk.write("a.vcd", bus.commands(&[fourth]).text("Four").wave().vcd());
-        let flag = format!("--size {size}");
-        assert!(desk.run("check a.vcd").exits(0).stdout.contains(&flag));
-        let fitted = desk.run(&format!("check a.vcd {flag}")).exits(0).stdout;
-        assert!(fitted.contains("│Four") && !fitted.contains("--size"));
-    }
-}
-
-#[test]
 fn a_pass_is_short_unless_the_whole_table_is_asked_for() {
     let desk = Desk::new();
     desk.write("a.vcd", greeting(|_| ()).vcd());

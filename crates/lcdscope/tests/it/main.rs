@@ -16,6 +16,7 @@ mod classes;
 mod confinement;
 mod corners;
 mod decoding;
+mod display;
 mod docs;
 mod driver;
 mod fair_marks;

@@ -161,8 +161,10 @@ fn a_saved_simulation_is_judged_the_same() {
         .exits(1)
         .json();
     let mut checked = desk.run("check bus.vcd --clock 16MHz --format json").json();
-    // The file does not say who owns a pin.
-    checked["rules"]["pin-conflict"] = ran["rules"]["pin-conflict"].clone();
+    // The file does not say who owns a pin, or who drove it.
+    for rule in ["pin-conflict", "reentry"] {
+        checked["rules"][rule] = ran["rules"][rule].clone();
+    }
     assert_eq!(checked["rules"], ran["rules"]);
     desk.run("run --bench captures/benches/faulty.toml --save bus.sr")
         .refuses(&["bus.sr", ".vcd"]);

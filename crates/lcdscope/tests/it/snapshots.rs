@@ -52,15 +52,18 @@ fn every_rule_failing_and_passing() {
     let all = desk
         .run("check captures/faulty-tw.vcd --format json")
         .json();
-    // A saved capture does not say who owns a pin, so the simulator's tests have that rule.
+    // A saved capture does not say who drove a pin, so the simulator's tests have those rules.
     let rules = all["rules"].as_object().unwrap().iter();
-    for (rule, result) in rules.filter(|(rule, _)| *rule != "pin-conflict") {
+    for (rule, result) in
+        rules.filter(|(rule, _)| !["pin-conflict", "reentry"].contains(&rule.as_str()))
+    {
         let (arguments, code) = match (rule.as_str(), result["level"] == "error") {
             ("tw-low", _) => ("faulty-tw-low.vcd --profile ks0066u-3v".to_owned(), 1),
             ("early-poll", _) => ("warnings/early-poll.vcd --profile st7066u-5v".to_owned(), 0),
             ("screen", _) => ("faulty-screen.vcd --expect Hello!".to_owned(), 1),
             ("probe", _) => ("doubts/loose-probe.vcd".to_owned(), 3),
             ("sampling", _) => ("doubts/lost-strobes.sr".to_owned(), 3),
+            ("text-as-commands", _) => ("slips/text-as-commands.vcd".to_owned(), 1),
             ("nack", _) => ("sampled/backpack-nack.sr".to_owned(), 1),
             ("glitch", _) => ("sampled/echo-100mhz.sr".to_owned(), 1),
             ("tr", _) => (format!("scope/level-shifter.csv {scope}"), 1),

@@ -33,6 +33,21 @@ pub struct Occurrence {
     pub measured: Option<Span>,
 }
 
+/// A fault, and what to do about it.
+pub(crate) struct Words {
+    pub finding: String,
+    pub help: String,
+}
+
+impl Words {
+    pub fn new(finding: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            finding: finding.into(),
+            help: help.into(),
+        }
+    }
+}
+
 /// One of a rule's limits.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct CaseLimit {
@@ -48,6 +63,8 @@ pub(crate) struct Tally {
     period: Span,
     /// It has measured between thresholds. The period is then the widest doubt of any measurement.
     pub is_traced: bool,
+    /// See [`Self::withdraw`].
+    pub is_withdrawn: bool,
     /// Behind a bridge, lines that change together are exactly 0 apart.
     pub zero_is_exact: bool,
     /// While the strobes at hand are in doubt: the way out of that. A failure then counts as
@@ -109,6 +126,8 @@ pub(crate) struct Worst {
     pub has_waited: bool,
     /// Where it is the capture that leaves it in doubt: what to do about that.
     pub way_out: Option<Advice>,
+    /// What to do about it, in words that the rule wrote from this capture.
+    pub help: Option<String>,
     /// Where it has one of its own.
     pub doubt: Option<Span>,
     pub drawn: Option<Drawn>,
@@ -145,6 +164,7 @@ impl Tally {
             bound,
             period,
             is_traced: false,
+            is_withdrawn: false,
             zero_is_exact: false,
             excuse: None,
             has_excused: false,
@@ -209,6 +229,33 @@ impl Tally {
         }
         self.has_fault = true;
         self.fail(at, subject.as_ref(), None);
+    }
+
+    /// As [`fault`](Self::fault), for a rule that writes its help from the capture too.
+    #[cold]
+    pub fn fault_with_help(
+        &mut self,
+        at: Time,
+        subject: Option<Subject>,
+        words: impl FnOnce() -> Words,
+    ) {
+        let mut help = None;
+        self.fault(at, subject, || {
+            let words = words();
+            help = Some(words.help);
+            words.finding
+        });
+        if let Some(worst) = self.worst.as_mut().filter(|_| help.is_some()) {
+            worst.help = help;
+        }
+    }
+
+    /// Forgets all that it counted, since that was of garbled text.
+    pub fn withdraw(&mut self) {
+        *self = Self {
+            is_withdrawn: true,
+            ..Self::new(self.bound, &[], self.period)
+        };
     }
 
     /// The capture cannot tell whether the rule held.
@@ -313,7 +360,8 @@ impl Tally {
         Some(self.in_view_of_doubt(verdict))
     }
 
-    fn set_way_out(&mut self, way_out: Advice) {
+    /// What to know of the worst case, in place of the general fix.
+    pub fn set_way_out(&mut self, way_out: Advice) {
         if let Some(worst) = &mut self.worst {
             worst.way_out = Some(way_out);
         }
@@ -464,6 +512,7 @@ impl Tally {
             evidence: None,
             has_waited: false,
             way_out: None,
+            help: None,
             doubt: None,
             drawn: None,
         });

@@ -149,7 +149,7 @@ fn an_st7920_waits_after_its_first_function_set_its_display_control_and_clear() 
 
 #[test]
 fn text_that_was_seen_once_is_no_blank_screen() {
-    let wiped = report(&Checker::new(), started().commands(&[0x01]));
+    let wiped = report(&Checker::new(), started().gap(60e6).commands(&[0x01]));
     assert_eq!(verdict(&wiped, "blank"), "pass");
 
     let mut before_start_up = Bus::eight_bit();
@@ -159,7 +159,7 @@ fn text_that_was_seen_once_is_no_blank_screen() {
         .gap(50e6)
         .start_up();
     let report = report(&Checker::new(), &before_start_up);
-    assert_says(&report, "blank", "no text reaches the glass");
+    assert_says(&report, "blank", "nothing to see");
 
     let mut dark = Bus::eight_bit();
     dark.start_up().commands(&[0x08]).text("Hi");

@@ -4,6 +4,7 @@ mod building;
 mod chip;
 mod families;
 mod hookups;
+mod interrupts;
 mod lines;
 mod marking;
 mod runs;
