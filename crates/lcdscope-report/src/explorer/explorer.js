@@ -17,6 +17,33 @@ function part(name) {
 }
 
 /**
+ * A custom character, drawn over the letter that stands for it.
+ * @param {string} letter
+ * @param {number[]} rows The five dots of each, with the leftmost in bit 4.
+ */
+function customCharacter(letter, rows) {
+  const dots = rows.flatMap((row, y) => [0, 1, 2, 3, 4].filter((x) => row & (16 >> x)).map((x) => `M${x} ${y}h1v1h-1z`));
+  const cell = document.createElement("span");
+  cell.className = "custom";
+  cell.innerHTML = `<svg viewBox="0 0 5 8" aria-hidden="true"><path d="${dots.join("")}"/></svg>`;
+  cell.prepend(letter);
+  return cell;
+}
+
+/**
+ * @param {string[]} rows
+ * @param {[number, number, number[]][]} custom The row, the column and the dots of each custom character.
+ */
+function screenCells(rows, custom) {
+  /** @type {(string | HTMLElement)[][]} */
+  const cells = rows.map((row) => [...row]);
+  for (const [row, column, dots] of custom) {
+    cells[row][column] = customCharacter(String(cells[row][column]), dots);
+  }
+  return cells.flatMap((row, index) => (index === 0 ? row : ["\n", ...row]));
+}
+
+/**
  * The least time between two changes. Behind a backpack it is that of a whole byte.
  * @param {Kept} kept
  */
@@ -88,7 +115,7 @@ class Explorer {
     const last = done.filter((transfer) => !transfer.isPoll).pop() || done.pop();
     const screen = last && this.kept.screens[last.screen];
     const blank = this.kept.screens.slice(0, 1).flatMap(({ rows }) => rows.map((row) => " ".repeat([...row].length)));
-    part("screen").textContent = (screen ? screen.rows : blank).join("\n");
+    part("screen").replaceChildren(...screenCells(screen ? screen.rows : blank, screen ? screen.custom : []));
     part("screen").classList.toggle("off", !screen || screen.isOff);
     const state = last ? `after ${last.text}` : "before any transfer that this page holds";
     const remark = screen && screen.isOff ? ". The display is off" : "";

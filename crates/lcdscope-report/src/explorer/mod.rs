@@ -2,7 +2,7 @@
 
 use lcdscope_check::{Finding, Report, Stretch};
 use lcdscope_core::Time;
-use lcdscope_hd44780::{Instruction, Module, Pin, Transfer};
+use lcdscope_hd44780::{Instruction, Module, Pin, Screen, Transfer};
 use serde_json::{Value, json};
 
 /// It defines `searchTransfers`, which [`SCRIPT`] needs.
@@ -56,7 +56,8 @@ fn stretch(stretch: &Stretch, screens: &mut Vec<Value>) -> Value {
     stretch.replay(|transfer, module| {
         if transfers.is_empty() || transfer.instruction != Instruction::ReadStatus {
             let screen = module.screen();
-            let screen = json!({ "rows": screen.rows, "isOff": screen.display_on == Some(false) });
+            let is_off = screen.display_on == Some(false);
+let screen = json!({ "rows": screen.rows, "isOff": is_off, "custom": custom_characters(&screen) });
             if screens.last() != Some(&screen) {
                 screens.push(screen);
             }
@@ -70,6 +71,18 @@ fn stretch(stretch: &Stretch, screens: &mut Vec<Value>) -> Value {
         "transfers": transfers,
         "followsPolls": stretch.follows_polls,
     })
+}
+
+/// The row, the column and the dots of each custom character whose dots are known.
+fn custom_characters(screen: &Screen) -> Vec<(usize, usize, [u8; 8])> {
+    let mut found = Vec::new();
+    for (row, codes) in screen.codes.iter().enumerate() {
+        for (column, &code) in codes.iter().enumerate() {
+            let dots = Screen::custom_slot(code).and_then(|_| screen.dots(row, code));
+            found.extend(dots.map(|dots| (row, column, dots)));
+        }
+    }
+    found
 }
 
 fn listed(transfer: &Transfer, module: &Module, screen: usize) -> Value {

@@ -13,7 +13,7 @@
  * @property {Stretch[]} stretches
  * @property {boolean} isWhole
  * @property {number} end That of the capture.
- * @property {{rows: string[], isOff: boolean}[]} screens
+ * @property {{rows: string[], isOff: boolean, custom: [number, number, number[]][]}[]} screens
  * @property {Finding[]} findings
  */
 
