@@ -38,3 +38,4 @@ mod window;
 
 pub use formats::{InputFormat, Threads, extensions, is_session};
 pub use open::{OpenOptions, Reopenable, open, open_bytes, open_files, open_stream};
+pub use unreadable::is_firmware;

@@ -7,29 +7,19 @@ use crate::archive::Archive;
 /// The refusal of a file that opens with `head`, if it is of a kind that people often bring.
 pub(crate) fn refusal(head: &[u8]) -> Option<Error> {
     const XML_ROOT_BYTES: usize = 256;
-    /// The count, address and type of an Intel HEX record, and a byte more.
-    const HEX_RECORD_DIGITS: usize = 10;
 
     let refuse = |what: &str, way_out: Prose| {
         Some(Error::unsupported(format!("this is {what}")).help(way_out))
     };
-    let run_it = prose!["run AVR firmware with ", Action::RunFirmware];
+    let run_it = prose!["simulate it with ", Action::RunFirmware];
     let xml_root = &head[..head.len().min(XML_ROOT_BYTES)];
-    let is_hex_record = |record: &[u8]| {
-        record.len() > HEX_RECORD_DIGITS
-            && record[..HEX_RECORD_DIGITS]
-                .iter()
-                .all(u8::is_ascii_hexdigit)
-    };
+
     match head {
         [0x7F, _, _, _, _, rest @ ..] if rest.starts_with(b"Data save") => refuse(
             "a Saleae Logic 1 session (.logicdata), whose layout is not public",
             "open it in Logic 1 and export it: Options > Export Data, as CSV or VCD".into(),
         ),
-        [0x7F, b'E', b'L', b'F', ..] => refuse("an ELF program, not a capture", run_it),
-        [b':', record @ ..] if is_hex_record(record) => {
-            refuse("Intel HEX firmware, not a capture", run_it)
-        }
+        _ if is_firmware(head) => refuse("firmware, not a capture", run_it),
         [b'<', b'?', ..] if memchr::memmem::find(xml_root, b"kvdat").is_some() => refuse(
             "a KingstVIS session (.kvdat)",
             "export it from KingstVIS as CSV".into(),
@@ -83,4 +73,20 @@ pub(crate) fn unknown_format() -> Error {
         " or raw16 and ",
         Setting::Samplerate,
     ])
+}
+
+/// Whether a file that opens with `head` is ELF, Intel HEX or UF2.
+pub fn is_firmware(head: &[u8]) -> bool {
+    /// The count, address and type of an Intel HEX record, and a byte more.
+    const HEX_RECORD_DIGITS: usize = 10;
+
+    let text = head
+        .strip_prefix("\u{FEFF}".as_bytes())
+        .unwrap_or(head)
+        .trim_ascii_start();
+    let record = text
+        .strip_prefix(b":")
+        .and_then(|it| it.get(..HEX_RECORD_DIGITS));
+    starts_with_any(head, &[b"\x7FELF", b"UF2\n"])
+        || record.is_some_and(|it| it.iter().all(u8::is_ascii_hexdigit))
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use lcdscope_check::SizeWatcher;
 use lcdscope_core::{Result, Time};
 use lcdscope_hd44780::{Instruction, Listener, Module, Transfer};
 use serde::Serialize;
@@ -21,6 +22,8 @@ pub enum ListFormat {
 pub struct Lister<W> {
     out: W,
     format: ListFormat,
+    /// If it is given, places are named on a display of the size that it has found so far.
+    pub size: Option<SizeWatcher>,
     has_heading: bool,
     polls: Option<PollRun>,
     /// The first failure since the last flush.
@@ -52,6 +55,7 @@ impl<W: Write> Lister<W> {
         Self {
             out,
             format,
+            size: None,
             has_heading: false,
             polls: None,
             outcome: Ok(()),
@@ -88,13 +92,17 @@ impl<W: Write> Lister<W> {
         self.end_polls()?;
         self.polls = is_folded.then_some(PollRun { byte, unwritten: 0 });
 
+        let glass = self.size.as_mut().map_or(module.glass, |size| {
+            size.transfer(transfer);
+            size.resized(module).glass
+        });
         let row = Row {
             at_ns: transfer.rise,
             rs: transfer.rs.into(),
             rw: transfer.rw.into(),
             byte,
             instruction: transfer.instruction,
-            detail: &transfer.detail(module.glass, module.rom),
+            detail: &transfer.detail(glass, module.rom),
             controller: transfer.controller + 1,
             stray: transfer.is_stray,
         };

@@ -32,10 +32,6 @@ fn damaged_and_foreign_files_are_named_and_explained() {
             b"\x7F\x01\x0D\x01\x0AData save2".to_vec(),
             &["Logic 1", "export"],
         ),
-        (
-            b":100000000C9434000C943E000C943E000C943E0082\n".to_vec(),
-            &["firmware", "run --firmware"],
-        ),
         (sampled.sigrok_session()[..400].to_vec(), &["cut short"]),
         (flipped, &["logic-1-1", "corrupt"]),
         (

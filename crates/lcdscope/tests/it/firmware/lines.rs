@@ -36,3 +36,89 @@ fn the_line_is_in_every_output_and_a_hex_has_an_address() {
     assert!(source("a.hex")["line"].is_null());
     assert_eq!(source("a.hex")["address"], source("a.elf")["address"]);
 }
+
+const BRIEFLY: &str = "--clock 16MHz --duration 100ms";
+
+#[test]
+fn a_short_wait_is_blamed_on_the_call_that_sent_the_instruction() {
+    let desk = desk();
+    let main = "#include \"lcd.h\"\n\
+                __attribute__((noinline)) void wipe(void) { nibble(0, 0), nibble(0, 1); }\n\
+                int main(void) {\n start();\n wipe();\n print(\"Hello\");\n for (;;) {}\n}\n";
+    desk.write("src/wipe.c", main);
+    compile(&desk, "wipe", UNO);
+    let source = &run(&desk, &format!("a.elf {BRIEFLY}"), 1)["findings"][0]["source"];
+    assert_eq!(
+        (&source["file"], &source["line"]),
+        (&"src/wipe.c".into(), &5.into())
+    );
+}
+
+#[test]
+fn the_users_own_line_leads_and_is_found_from_above_its_folder() {
+    let desk = desk();
+    desk.write("fw/cores/arduino/lcd.h", desk.read("src/lcd.h"));
+    let main = "#include \"cores/arduino/lcd.h\"\n\
+                int main(void) {\n start();\n print(\"Hi\\r\\n\");\n for (;;) {}\n}\n";
+    desk.write("fw/main.c", main);
+    for kind in ["-gdwarf-2", "-gstabs", "-gstabs+"] {
+        desk.sh(&format!(
+            "cd fw && avr-gcc -Os -fno-inline {UNO} {kind} main.c -o a.elf"
+        ))
+        .exits(0);
+        let annotations = desk
+            .run(&format!("check fw/a.elf {BRIEFLY} --format github"))
+            .exits(0)
+            .stdout;
+        assert!(
+            annotations.contains("::warning file=fw/main.c,line=4,"),
+            "{kind}: {annotations}"
+        );
+    }
+}
+
+#[test]
+fn a_pin_that_is_no_output_is_named_and_no_text_is_drawn_from_it() {
+    let desk = desk();
+    desk.write(
+        "src/lcd.h",
+        desk.read("src/lcd.h").replace("OUTPUT(D5), ", ""),
+    );
+    compile(&desk, "hello", UNO);
+    let map = "--map rs=PB0,e=PB2,db4=PD4,db5=PD5,db6=PD6,db7=PD7";
+    let text = desk
+        .run(&format!("check a.elf {BRIEFLY} {map}"))
+        .exits(1)
+        .stdout;
+    assert!(
+        text.contains("never makes PD5 (DB5) an output") && !text.contains("Hello"),
+        "{text}"
+    );
+    desk.run(&format!("check a.elf {BRIEFLY}"))
+        .refuses(&["PD5", "input"]);
+}
+
+#[test]
+fn check_decode_and_compare_take_firmware() {
+    let desk = desk();
+    compile(&desk, "hello", UNO);
+    let checked = desk
+        .run(&format!("check a.hex {BRIEFLY} --format json"))
+        .exits(0)
+        .json();
+    assert_eq!(checked, run(&desk, &format!("a.hex {BRIEFLY}"), 0));
+    assert!(
+        desk.run(&format!("decode a.elf {BRIEFLY}"))
+            .exits(0)
+            .stdout
+            .contains("│Hello, world!")
+    );
+    desk.run(&format!("compare a.elf a.hex {BRIEFLY} --exit-code"))
+        .exits(0);
+    desk.run("check a.elf --samplerate 24MHz")
+        .refuses(&["--samplerate"]);
+    desk.run(&format!("run --firmware a.elf {BRIEFLY} --save a.vcd"))
+        .exits(0);
+    desk.run("check a.vcd --mcu uno")
+        .refuses(&["--mcu", "firmware"]);
+}

@@ -10,9 +10,11 @@ use lcdscope_core::{Error, Result};
 use lcdscope_report::compare::Comparison;
 use lcdscope_report::json::{self, SavedReport};
 
+use super::firmware::{FirmwareArgs, is_firmware};
 use crate::args::{InputArgs, JudgeArgs, TableFormat, TextOrJson};
 use crate::console;
 use crate::exit::Exit;
+use crate::features::sim::Simulation;
 use crate::features::tables;
 use crate::output::report::table_name;
 use crate::output::{Folder, Kind, unrecorded};
@@ -30,7 +32,7 @@ const KIND: Kind = Kind {
     unrecorded: |folder| unrecorded::among(folder, JSON, FILES.map(str::to_owned).into_iter()),
 };
 
-/// Show what changed between captures or saved JSON reports
+/// Show what changed between captures, firmware files or saved JSON reports
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -38,7 +40,7 @@ Examples:
   lcdscope compare captures/faulty-tw.vcd captures/faulty-tc.vcd --out margins  # exits 0")]
 pub struct Args {
     /// Two or more. Each after the first is set against the first
-    #[arg(required = true, num_args = 2.., value_name = "CAPTURE|REPORT")]
+    #[arg(required = true, num_args = 2.., value_name = "CAPTURE|FIRMWARE|REPORT")]
     inputs: Vec<PathBuf>,
     /// What goes to standard output
     #[arg(long, value_enum, default_value_t)]
@@ -56,10 +58,14 @@ pub struct Args {
     input: InputArgs,
     #[command(flatten)]
     judge: JudgeArgs,
+    #[command(flatten)]
+    firmware: FirmwareArgs,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
     let settings = args.judge.settings();
+    args.firmware
+        .refuse_unused(&args.inputs, &settings, &args.input)?;
     let has_settings = settings.changes_verdicts() || args.input.options().samplerate.is_some();
     if has_settings && args.inputs.iter().all(|path| is_saved_report(path)) {
         let cause = "these are saved reports, which cannot be judged again with other settings";
@@ -108,6 +114,16 @@ fn load(path: &Path, args: &Args, options: &CheckOptions) -> Result<SavedReport>
     if is_saved_report(path) {
         let saved = text::read_file(path)?;
         return json::parse_report(&saved).map_err(|error| error.in_file(path.display()));
+    }
+    if is_firmware(path) {
+        let (settings, target) = args
+            .firmware
+            .settings(args.judge.settings(), args.judge.target());
+        let simulation =
+            Simulation::new(path, &target, &settings.resolve(&target, text::read_file)?)?;
+        let mut report = check(simulation.capture(), &simulation.options)?;
+        simulation.complete(&mut report)?;
+        return Ok(SavedReport::from(&report));
     }
     let capture = lcdscope_capture::open(path, &args.input.options())?;
     let report = with_progress("checking", capture.progress.clone(), || {

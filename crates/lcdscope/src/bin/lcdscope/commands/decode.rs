@@ -5,17 +5,21 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use lcdscope_capture::text::read_file;
-use lcdscope_check::Profile;
-use lcdscope_core::{Action, Error, Result, prose};
+use lcdscope_check::toml_text::Parsed;
+use lcdscope_check::{Profile, Settings, SizeWatcher, TargetSettings};
+use lcdscope_core::{Action, Capture, Error, Rate, Result, prose};
+use lcdscope_hd44780::DecodeOptions;
 use lcdscope_recognise::decode;
 use lcdscope_report::phrases::screens::MEANT_SCREEN;
 use lcdscope_report::phrases::summary::inferences;
 use lcdscope_report::terminal::Page;
 use lcdscope_report::transfers::{ListFormat, Lister};
 
+use super::firmware::{FirmwareArgs, is_firmware};
 use crate::args::{BusArgs, InputArgs};
 use crate::console;
 use crate::exit::Exit;
+use crate::features::sim::Simulation;
 
 /// List a capture's transfers as instructions, with the screen
 #[derive(clap::Args)]
@@ -24,7 +28,7 @@ Examples:
   lcdscope decode captures/conformance-polled-4bit.vcd  # exits 0
   lcdscope decode captures/faulty-screen.vcd --format jsonl  # exits 0")]
 pub struct Args {
-    /// A capture in any format, or - for standard input
+    /// A capture in any format, firmware to simulate, or - for standard input
     capture: PathBuf,
     /// What goes to standard output
     #[arg(long, value_enum, default_value_t)]
@@ -36,6 +40,11 @@ pub struct Args {
     /// The controller, whose own instructions are then named: a built-in profile or a TOML file
     #[arg(long, value_name = "NAME|FILE", help_heading = "Bus")]
     profile: Option<String>,
+    #[command(flatten)]
+    firmware: FirmwareArgs,
+    /// The clock to simulate firmware at [default: found from the firmware]
+    #[arg(long, value_name = "16MHz")]
+    clock: Option<Rate>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -46,22 +55,53 @@ enum Format {
     Csv,
 }
 
+/// The capture, and how to read it.
+fn open(args: &Args) -> Result<(Capture, DecodeOptions)> {
+    let settings = Settings {
+        profile: args.profile.clone(),
+        ..args.bus.settings()
+    };
+    args.firmware
+        .refuse_unused(&[&args.capture], &settings, &args.input)?;
+    let (capture, mut options) = if is_firmware(&args.capture) {
+        let target = TargetSettings {
+            clock: args.clock.map(Parsed),
+            ..TargetSettings::default()
+        };
+        let (settings, target) = args.firmware.settings(settings, target);
+        let simulation = Simulation::new(
+            &args.capture,
+            &target,
+            &settings.resolve(&target, read_file)?,
+        )?;
+        (simulation.capture(), simulation.options.decode)
+    } else if args.clock.is_some() {
+        return Err(Error::invalid("--clock is only for firmware").help("leave it out"));
+    } else {
+        (
+            lcdscope_capture::open(&args.capture, &args.input.options())?,
+            settings.decode_options(),
+        )
+    };
+    if let Some(profile) = &args.profile {
+        options.dialect = Profile::load(profile, Path::new(""), read_file)?.dialect;
+    }
+    Ok((capture, options))
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
     let format = match args.format {
         Format::Text => ListFormat::Text,
         Format::Jsonl => ListFormat::JsonLines,
         Format::Csv => ListFormat::Csv,
     };
-    let capture = lcdscope_capture::open(&args.capture, &args.input.options())?;
+    let (capture, options) = open(args)?;
     let mut notes = capture.header.notes.clone();
     if capture.header.lacks_unit {
         notes.push("The unit is 1 s, so `timescale is missing and the times mean nothing.".into());
     }
     let mut lister = Lister::new(BufWriter::new(io::stdout().lock()), format);
-    let mut options = args.bus.settings().decode_options();
-    if let Some(profile) = &args.profile {
-        options.dialect = Profile::load(profile, Path::new(""), read_file)?.dialect;
-    }
+    lister.size = options.glass.is_none().then(SizeWatcher::default);
     let decoded = match decode(capture, &options, &mut lister) {
         Err(error) if error.is_closed_pipe() => return Ok(Exit::Pass),
         outcome => outcome?,
@@ -71,13 +111,17 @@ pub fn run(args: &Args) -> Result<Exit> {
         let error = Error::missing("it has too few lines to decode: that takes RS, E and DB4–7");
         return Err(error.in_file(args.capture.display()).help(way_out));
     }
+    let size = lister.size.take().unwrap_or_default();
     console::quietly_if_closed(lister.finish())?;
     if args.format == Format::Text {
         let mut page = Page::default();
         page.line("");
-        let screen = decoded.outcome.module.screen();
+        let screen = size.resized(&decoded.outcome.module).screen();
         page.screen(&screen);
-        let meant = decoded.meant.as_ref().map(|meant| meant.module.screen());
+        let meant = decoded
+            .meant
+            .as_ref()
+            .map(|meant| size.resized(&meant.module).screen());
         if let Some(meant) = meant.filter(|meant| meant.codes != screen.codes) {
             page.line(&format!(
                 "  {MEANT_SCREEN} (`lcdscope check` says why it differs):"

@@ -6,6 +6,7 @@ pub mod completions;
 pub mod decode;
 pub mod devices;
 pub mod explain;
+mod firmware;
 pub mod grade;
 pub mod info;
 pub mod init;
