@@ -38,7 +38,8 @@ pub(crate) fn add_lines(board: &Simulation, report: &mut Report, is_file: IsFile
     }
     let of_findings = report.findings.iter().map(|finding| {
         let result = report.result(finding.rule);
-        let is_of_text = finding.rule.has(Traits::JUDGES_TEXT) || finding.rule == RuleId::Blank;
+        let is_of_text = finding.rule.has(Traits::JUDGES_TEXT)
+            || matches!(finding.rule, RuleId::Blank | RuleId::TextAsCommands);
         let deed = if is_of_text { Deed::Byte } else { Deed::Edge };
         result
             .short_wait()

@@ -296,7 +296,16 @@ pub(crate) fn no_bus(log: &Log, moved: PinSet, target: &Target) -> Error {
         "the firmware made no strobe in {} on the {}: {seen}",
         log.end, part.name
     );
-    let way_out = prose!["if there is an LCD, name its pins with ", Setting::Map];
+    let mut way_out = prose!["if there is an LCD, name its pins with ", Setting::Map];
+    // A write of 1 to a pin that is no output only turns its pull-up on.
+    let pulled_up = log.high_pins - log.outputs;
+    if !moved.is_empty() && !pulled_up.is_empty() {
+        way_out = way_out.then(format!(
+            ". If it uses {}, which the firmware pulls up and leaves as input, make that \
+             an output",
+            described(pulled_up, part)
+        ));
+    }
     nothing_to_judge(what, log, target, way_out)
 }
 

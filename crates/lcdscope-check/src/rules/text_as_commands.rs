@@ -2,6 +2,7 @@ use lcdscope_hd44780::Width;
 use lcdscope_recognise::{Decoded, Suspicion, Symptom};
 
 use super::prelude::*;
+use crate::measure::start_up::StartUp;
 
 pub(super) const RULE: Rule = Rule {
     id: "text-as-commands",
@@ -49,6 +50,8 @@ pub(super) struct State {
     is_in_second_table: bool,
     /// When the last byte with RS high came.
     last_data: Option<Time>,
+    /// When the first start-up began.
+    started: Option<Time>,
     last_rise: Time,
     /// RS or R/W has moved since the last command of the run.
     has_control_moved: bool,
@@ -90,6 +93,14 @@ impl Check for State {
         self.is_in_second_table &= transfer.instruction != Instruction::Clear;
     }
 
+    fn start_up(&mut self, start_up: &StartUp, _: &Context, _: &mut Tally) {
+        let first = start_up
+            .steps
+            .first()
+            .filter(|_| start_up.has(Instruction::DisplayControl));
+        self.started = self.started.or(first.map(|step| step.rise));
+    }
+
     fn landmarks(&self) -> impl IntoIterator<Item = Time> {
         self.found.iter().chain(&self.run).map(|run| run.first.0)
     }
@@ -105,6 +116,8 @@ impl Check for State {
             let has_suspect = !end.line_faults.is_empty();
             let way_out = if has_suspect {
                 Advice::MendProbeFirst
+            } else if self.may_be_misread(end.decoded) {
+                Advice::StartEarlier
             } else {
                 Advice::CheckRs
             };
@@ -166,6 +179,17 @@ impl State {
         }
     }
 
+    /// With no start-up to go by, a wiring that was inferred, or a bridge's usual one, may have
+    /// the wrong line for RS.
+    fn may_be_misread(&self, decoded: &Decoded) -> bool {
+        let follows_start_up = self
+            .started
+            .zip(self.spelling())
+            .is_some_and(|(at, run)| at < run.first.0);
+        let setup = &decoded.setup;
+        !follows_start_up && (setup.is_inferred || setup.via.is_some())
+    }
+
     /// The first run that spells text.
     fn spelling(&self) -> Option<&Run> {
         let mut runs = self.found.iter().chain(&self.run);
@@ -179,6 +203,9 @@ impl State {
         let Some((at, first)) = self.spelling().map(|run| run.first) else {
             return false;
         };
+        if self.may_be_misread(decoded) {
+            return false;
+        }
         let Some(probes) = &decoded.probes else {
             return true;
         };

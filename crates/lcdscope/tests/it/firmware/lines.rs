@@ -122,3 +122,15 @@ fn check_decode_and_compare_take_firmware() {
     desk.run("check a.vcd --mcu uno")
         .refuses(&["--mcu", "firmware"]);
 }
+
+#[test]
+fn an_rs_that_is_no_output_is_named() {
+    let desk = desk();
+    desk.write(
+        "src/lcd.h",
+        desk.read("src/lcd.h").replace("OUTPUT(RS), ", ""),
+    );
+    compile(&desk, "hello", UNO);
+    desk.run(&format!("check a.elf {BRIEFLY}"))
+        .refuses(&["PB0", "leaves as input"]);
+}
