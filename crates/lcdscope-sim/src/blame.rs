@@ -39,7 +39,10 @@ pub(crate) fn add_lines(board: &Simulation, report: &mut Report, is_file: IsFile
     let of_findings = report.findings.iter().map(|finding| {
         let result = report.result(finding.rule);
         let is_of_text = finding.rule.has(Traits::JUDGES_TEXT)
-            || matches!(finding.rule, RuleId::Blank | RuleId::TextAsCommands);
+            || matches!(
+                finding.rule,
+                RuleId::Blank | RuleId::TextAsCommands | RuleId::CgramText | RuleId::DdramAddress
+            );
         let deed = if is_of_text { Deed::Byte } else { Deed::Edge };
         result
             .short_wait()
@@ -105,7 +108,9 @@ fn choose(
     };
     let outermost = (chosen..frames.len()).rfind(is_own).unwrap_or(chosen);
     places.truncate(outermost + 1);
-    let source = places.split_off(chosen);
+    let mut source = places.split_off(chosen);
+    // The compiler wraps a global's constructor in a second function, at the file's last line.
+    source.dedup_by(|outer, inner| outer.function.is_some() && outer.function == inner.function);
     (source, places.pop())
 }
 

@@ -73,6 +73,9 @@ pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> 
             ".",
         ]);
     }
+    if !log.activity.has_text && hookup.bridge().is_none() {
+        notes.extend(pulled_up_inputs(log, target.part()).map(|hint| prose![hint, "."]));
+    }
     notes.extend(on_ending(log, target.part()));
     notes
 }
@@ -297,16 +300,31 @@ pub(crate) fn no_bus(log: &Log, moved: PinSet, target: &Target) -> Error {
         log.end, part.name
     );
     let mut way_out = prose!["if there is an LCD, name its pins with ", Setting::Map];
-    // A write of 1 to a pin that is no output only turns its pull-up on.
-    let pulled_up = log.high_pins - log.outputs;
-    if !moved.is_empty() && !pulled_up.is_empty() {
-        way_out = way_out.then(format!(
-            ". If it uses {}, which the firmware pulls up and leaves as input, make that \
-             an output",
-            described(pulled_up, part)
-        ));
+    let is_backpack = |address: u8| matches!(address, 0x20..=0x27 | 0x38..=0x3F);
+    if let Some(&called) = log.absent_devices.iter().find(|&&it| is_backpack(it << 1))
+        && log.absent_devices.len() == 1
+    {
+        way_out = prose![format!(
+            "0x{called:02X} looks like a backpack's address, shifted right. Shift the address left \
+             by one bit, so that 0x27 is sent as the byte 0x4E"
+        )];
+    }
+    if let Some(hint) = pulled_up_inputs(log, part).filter(|_| !moved.is_empty()) {
+        way_out = way_out.then(format!(". {hint}"));
     }
     nothing_to_judge(what, log, target, way_out)
+}
+
+/// A write of 1 to a pin that is no output only turns its pull-up on.
+fn pulled_up_inputs(log: &Log, part: &Part) -> Option<String> {
+    let pins = log.high_pins - log.outputs;
+    (!pins.is_empty()).then(|| {
+        format!(
+            "If the LCD uses {}, which the firmware pulls up and leaves as input, make that an \
+             output",
+            described(pins, part)
+        )
+    })
 }
 
 /// The way out is followed by all that was noticed of the run, since any of it may be the cause.

@@ -77,6 +77,13 @@ pub(super) fn add_simulated(
 pub(super) fn add_by_meaning(known: &mut Causes, seen: &Observations) {
     use RuleId::*;
     let tallies = &seen.tallies;
+    let has_data = seen
+        .instructions
+        .counts
+        .contains_key(&Instruction::WriteData);
+    // With no character anywhere, it is the commands that made any slip.
+    known[TextAsCommands as usize]
+        .take_if(|it| !has_data && matches!(it, NibbleSync | WidthChange));
     let mut explain = |cause: RuleId, effects: &[RuleId]| {
         for &effect in effects {
             if tallies[cause].failed > 0 && known[cause as usize].is_none() {
@@ -115,10 +122,6 @@ pub(super) fn add_by_meaning(known: &mut Causes, seen: &Observations) {
         explain(TextAsCommands, &[Tsu1]);
     }
     // A digit or a space among them is a function set, after which any byte may be a Clear.
-    let has_data = seen
-        .instructions
-        .counts
-        .contains_key(&Instruction::WriteData);
     let is_soon = comes_about_with(&tallies[Exec], &tallies[TextAsCommands]);
     let has_slipped =
         tallies[WidthChange].failed + tallies[NibbleSync].failed > 0 || !has_data && is_soon;
@@ -126,7 +129,7 @@ pub(super) fn add_by_meaning(known: &mut Causes, seen: &Observations) {
     let later = later.chain(has_slipped.then_some(Exec));
     let later = later.filter(|&it| comes_first(&tallies[TextAsCommands], &tallies[it]));
     // With no character to end it, the start-up takes in the text.
-    let later = later.chain((!has_data).then_some(InitSequence));
+    let later = later.chain([InitSequence, InitWait].into_iter().filter(|_| !has_data));
     explain(
         TextAsCommands,
         &later.chain([Blank, Screen]).collect::<Vec<_>>(),

@@ -51,8 +51,8 @@ pub(super) fn in_order(
         let is_about_capture = matches!(rule, RuleId::Probe | RuleId::Sampling);
         let since = tallies[rule].first_trouble().map(|trouble| trouble.end);
         let is_about_other_modules = rule == RuleId::SlowModule;
-        // A wrong level of RS outweighs any fault in its timing.
-        let is_graver = rule == RuleId::TextAsCommands;
+        // What leaves the display empty outweighs a fault in the timing or in the start-up.
+        let is_graver = matches!(rule, RuleId::TextAsCommands | RuleId::Blank);
         (
             !is_about_capture,
             !is_graver,

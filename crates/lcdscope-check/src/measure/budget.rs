@@ -14,6 +14,8 @@ use crate::profile::limits::Profile;
 const PAUSE: Span = Span::from_ms(20);
 /// No module needs more of a strobe, or of the gap between two nibbles.
 const ENOUGH_FOR_STROBE: Span = Span::from_us(1);
+/// A gap of this long between a text and the next command is the program's, and not the driver's.
+const REST: Span = Span::from_ms(3);
 const MOST_LISTED: usize = 3;
 /// One for each power of two of a span's picoseconds.
 const LENGTHS: usize = 64;
@@ -140,6 +142,7 @@ impl BudgetKeeper {
             Some(last) if last.seen_ready.is_none() => {
                 let place = match last.instruction {
                     Instruction::Clear | Instruction::Home => Place::AfterClear,
+                    Instruction::WriteData if !strobe.rs && gap.length() >= REST => return,
                     Instruction::WriteData => Place::AfterCharacter,
                     _ => Place::AfterCommand,
                 };

@@ -5,6 +5,7 @@ pub(crate) mod budget;
 pub(crate) mod busy;
 pub(crate) mod busy_wait;
 pub(crate) mod corrections;
+pub(crate) mod digits;
 pub(crate) mod distribution;
 pub(crate) mod estimate;
 pub(crate) mod evidence;

@@ -48,6 +48,8 @@ pub(super) struct State {
     /// The command with which the driver turned the display off, having turned it on.
     turned_off_by: Option<u8>,
     has_turned_on: bool,
+    /// The last display control, if it left the display off.
+    switch: Option<(Time, Subject)>,
     lit_since: Option<Time>,
     first_glimpse: Option<Glimpse>,
     glimpses: u32,
@@ -73,6 +75,7 @@ impl Check for State {
         if transfer.instruction == Instruction::DisplayControl {
             let is_on = transfer.acts_as & masks::DISPLAY_ON != 0;
             self.has_turned_on |= is_on;
+            self.switch = (!is_on).then_some((transfer.rise, *last));
             self.turned_off_by = (self.has_turned_on && !is_on).then_some(transfer.byte);
         }
     }
@@ -97,9 +100,11 @@ impl Check for State {
         }
         let (why, help) = self.reason(end);
         let finding = format!("there is nothing to see after the start-up: {why}");
-        let (at, subject) = self
-            .first_glimpse
-            .map_or((started, None), |it| (it.end.rise, it.last));
+        let (at, subject) = self.first_glimpse.map_or(
+            self.switch
+                .map_or((started, None), |(at, last)| (at, Some(last))),
+            |it| (it.end.rise, it.last),
+        );
         if !end.screen.is_sure.iter().flatten().all(|&is_sure| is_sure) {
             return tally.doubt(at, None, context.advice_against(Doubt::Sequence), || {
                 finding
@@ -180,7 +185,7 @@ impl State {
                 return ("no text reaches the display".to_owned(), None);
             }
             (None, _) => (
-                "no text was sent".to_owned(),
+                "no character is written to the display".to_owned(),
                 "See that the program gets as far as its first text, and that the recording lasts \
                  until then."
                     .to_owned(),

@@ -28,7 +28,7 @@ const ROW_2: u8 = 0x40;
 
 const MOST_QUOTED: usize = 20;
 /// The sizes to suggest, for text that runs on past a row and for text that is sent there.
-const WIDER: [&str; 4] = ["20x2", "20x4", "24x2", "40x2"];
+const WIDER: [&str; 3] = ["20x2", "24x2", "40x2"];
 const TALLER: [&str; 5] = ["16x2", "16x4", "20x4", "24x2", "40x2"];
 
 /// The first character that was sent to some address.

@@ -7,7 +7,8 @@ pub(super) const RULE: Rule = Rule {
     traits: Traits::GARBLES_SCREEN,
     title: "no interrupt breaks in",
     checks: "That no interrupt handler drives the module in the middle of a transfer, or of its \
-             wait, that other code began. Only the simulator can see it, and only for a module \
+             wait, that other code began, and that none moves the cursor in the middle of other \
+             code's text. Only the simulator can see it, and only for a module \
              on the port pins.",
     why: "The two transfers run into each other. On a 4-bit bus one such meeting garbles all \
           that follows, and it may take minutes to happen.",

@@ -2,6 +2,7 @@ use lcdscope_hd44780::Width;
 use lcdscope_recognise::{Decoded, Suspicion, Symptom};
 
 use super::prelude::*;
+use crate::measure::digits::DigitWatcher;
 use crate::measure::start_up::StartUp;
 
 pub(super) const RULE: Rule = Rule {
@@ -10,9 +11,9 @@ pub(super) const RULE: Rule = Rule {
     group: None,
     traits: Traits::NEEDS_BYTES.union(Traits::GARBLES_SCREEN),
     title: "text sent with RS high",
-    checks: "That no run of commands spells text: three letters or more, or two in a capture \
-             that has no other text. If RS never moves again it may be a loose probe, and the \
-             rule is inconclusive.",
+    checks: "That no run of commands spells text: three letters or more, or, in a capture that \
+             has no other text, two letters or a number. If RS never moves again it may be a \
+             loose probe, and the rule is inconclusive.",
     why: "With RS low the module takes letters for CGRAM addresses, and digits and spaces for \
           function sets. Nothing appears, though every limit is kept.",
     fix: "Hold RS high from before E rises until after it falls, in every strobe of a character.",
@@ -41,6 +42,13 @@ struct Run {
     has_rs_pulse: bool,
 }
 
+/// The text that some commands spell.
+struct Spelling<'a> {
+    first: (Time, Subject),
+    text: &'a str,
+    has_rs_pulse: bool,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct State {
     run: Option<Run>,
@@ -52,6 +60,7 @@ pub(super) struct State {
     last_data: Option<Time>,
     /// When the first start-up began.
     started: Option<Time>,
+    digits: DigitWatcher,
     last_rise: Time,
     /// RS or R/W has moved since the last command of the run.
     has_control_moved: bool,
@@ -70,6 +79,7 @@ impl Check for State {
             self.has_control_moved |= has_moved || strobe.control_moved.is_some();
         }
         self.last_rise = strobe.rise;
+        self.digits.strobe(strobe);
     }
 
     #[inline(always)]
@@ -79,6 +89,7 @@ impl Check for State {
         }
         if !transfer.rs {
             tally.satisfied();
+            self.digits.transfer(transfer);
         }
         let is_printable = matches!(transfer.byte, b' '..=b'~') && transfer.own.is_none();
         if !transfer.rs && is_printable {
@@ -123,13 +134,17 @@ impl Check for State {
             };
             return tally.doubt(at, Some(subject), way_out, || finding);
         }
-        let help = if run.has_rs_pulse && !self.has_read {
-            "RS goes high for each character, and is low again by the time that E rises. A later \
-             write to its port clears it: keep RS in that value. On a PIC, write to LAT and not \
-             to PORT, or make the pin digital."
-        } else {
-            "Set RS high before each character, and keep it high until E has fallen."
-        };
+        let mut help =
+            "Set RS high before each character, and keep it high until E has fallen.".to_owned();
+        if run.has_rs_pulse && !self.has_read {
+            help = "RS goes high for each character, and is low again by the time that E rises. A \
+                    later write to its port clears it: keep RS in that value."
+                .to_owned();
+            // A capture does not show which microcontroller made it.
+            if end.decoded.ending.board.is_none() {
+                help += " On a PIC, write to LAT and not to PORT, or make the pin digital.";
+            }
+        }
         tally.fault_with_help(at, Some(subject), || Words::new(finding, help));
     }
 }
@@ -191,11 +206,26 @@ impl State {
     }
 
     /// The first run that spells text.
-    fn spelling(&self) -> Option<&Run> {
+    fn spelling(&self) -> Option<Spelling<'_>> {
+        let digits = self.digits.found().filter(|_| self.last_data.is_none());
+        let digits = digits.map(|(first, text)| Spelling {
+            first: (first.strobe.rise, first),
+            text,
+            has_rs_pulse: false,
+        });
         let mut runs = self.found.iter().chain(&self.run);
-        runs.find(|run| {
+        let run = runs.find(|run| {
             run.may_be_text() && (run.letters >= FEWEST_LETTERS || self.last_data.is_none())
-        })
+        });
+        let letters = run.map(|run| Spelling {
+            first: run.first,
+            text: &run.text,
+            has_rs_pulse: run.has_rs_pulse,
+        });
+        letters
+            .into_iter()
+            .chain(digits)
+            .min_by_key(|it| it.first.0)
     }
 
     /// Whether there is such a run, and no loose probe can have made it.

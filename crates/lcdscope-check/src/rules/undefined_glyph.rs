@@ -99,7 +99,7 @@ impl Check for State {
 fn words(code: u8) -> Words {
     let slot = code % 8;
     let define = format!(
-        "send 0x{:02X} and its eight rows, as createChar({slot}, …) does",
+        "send 0x{:02X} and its eight rows, as createChar({slot}, …) does, and then set the cursor",
         0x40 + 8 * slot
     );
     match code {

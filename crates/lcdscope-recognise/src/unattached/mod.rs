@@ -44,7 +44,11 @@ pub fn find_bus(
     let settled = match (settle(&plan, opening, options, Origin::Unattached), &in_row) {
         (Ok(settled), _) => settled,
         (Err(_), Some(best)) => return best.found(),
-        (Err(error), None) => return Err(error),
+        (Err(error), None) => {
+            let is_lost =
+                plan.bridges.is_empty() && !matches!(error.kind(), ErrorKind::Ambiguous(_));
+            return is_lost.then(|| rows.by_wake_up()).flatten().ok_or(error);
+        }
     };
     let setup = settled.setup;
     let general = FoundBus {

@@ -134,6 +134,59 @@ impl<'a> Rows<'a> {
         })
     }
 
+    /// For a driver whose bytes make no sense, as when RS is wrong or its nibbles are swapped: the
+    /// one row that opens with the wake-up of a 4-bit bus, if at most one other line moves.
+    pub fn by_wake_up(&self) -> Option<FoundBus> {
+        const WAKE_UP: [u8; 4] = [3, 3, 3, 2];
+
+        let edges = edge_counts(self.changes);
+        let lines = || 0..self.known.labels.len();
+        let mut found = Vec::new();
+        for enable in lines().filter(|&it| edges[it] > 0 && self.allows(Pin::E, it)) {
+            let writes = Writes::with(self.changes, enable, None, self.known.inverted_lines());
+            let wakes = |data: &Vec<usize>| {
+                let nibbles = read(&writes.levels, enable, data)
+                    .into_iter()
+                    .map(|it| it.value);
+                !data.contains(&enable) && nibbles.take(WAKE_UP.len()).eq(WAKE_UP)
+            };
+            let rows = self
+                .rows()
+                .into_iter()
+                .filter(|it| width_of(it) == Width::Four);
+            found.extend(rows.filter(wakes).map(|data| (enable, data)));
+        }
+        let [(enable, data)] = <[_; 1]>::try_from(found).ok()?;
+        let is_spare =
+            |line: &usize| *line != enable && !data.contains(line) && self.allows(Pin::Rs, *line);
+        let spare: Vec<usize> = lines().filter(is_spare).collect();
+        let ever_high = self
+            .changes
+            .iter()
+            .fold(0, |all, it| all | it.high & !it.unknown);
+        let moving = spare.iter().filter(|&&it| bits::is_set(ever_high, it));
+        let select = match Vec::from_iter(moving)[..] {
+            [] => *spare.iter().min_by_key(|it| it.abs_diff(enable))?,
+            [&only] => only,
+            _ => return None,
+        };
+        let candidate = Candidate {
+            sense: Sense::default(),
+            enable,
+            read_line: None,
+            select,
+            data,
+            reading: Vec::new(),
+        };
+        Best {
+            sense: candidate.sense,
+            wiring: self.wiring(&candidate),
+            rival: None,
+        }
+        .found()
+        .ok()
+    }
+
     fn candidates(&self, writes: &Writes) -> Vec<Candidate> {
         let Writes {
             enable, read_line, ..

@@ -36,6 +36,10 @@ pub fn lead(report: &Report) -> String {
         }
         Verdict::Pass => match &warnings(report)[..] {
             [] => format!("{subject} passed."),
+            [RuleId::Blank, ..] => format!(
+                "{subject} passed, but the display shows nothing ({}).",
+                RuleId::Blank
+            ),
             [RuleId::SlowModule] => format!(
                 "{subject} passed. Only an unusually slow module would need longer waits ({}).",
                 RuleId::SlowModule

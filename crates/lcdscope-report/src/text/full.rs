@@ -32,7 +32,11 @@ fn not_checked(page: &mut Page, report: &Report) {
         .counts
         .keys()
         .any(|instruction| instruction.is_read());
-    let reasons = report.results.iter().filter_map(|result| {
+    let measurable = report
+        .results
+        .iter()
+        .filter(|it| it.not_checked != Some(NotChecked::NoVolts));
+    let reasons = measurable.filter_map(|result| {
         // A bus with no reads leaves several rules idle for one reason.
         let lacks_reads = !has_reads
             && result.id.has(Traits::NEEDS_READS)

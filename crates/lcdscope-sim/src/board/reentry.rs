@@ -5,10 +5,12 @@
 //! alone is no fault, since a handler may take its turn, or finish what the main program started.
 //! So an intrusion counts only once the lines show that it did harm.
 
-use lcdscope_core::{Reentry, Time};
-use lcdscope_hd44780::{ModelledModule, Pin, Pins};
+use lcdscope_core::{Reentry, Span, Time};
+use lcdscope_hd44780::{Cursor, ModelledModule, Pin, Pins};
 
 const MAIN: u64 = 0;
+/// Characters that are no further apart than this, a handler's time aside, are one string.
+const SAME_STRING: Span = Span::from_ms(2);
 /// Handlers that never return, as a scheduler's may not, are forgotten beyond this depth.
 const MOST_NESTED: usize = 16;
 
@@ -30,6 +32,10 @@ struct Intrusion {
     follows_read: bool,
     /// The lines that the victim had set for its next strobe, and their levels.
     staged: (Pins, Pins),
+    /// Where the victim's text was to go on, if it had only just written.
+    cursor: Option<Cursor>,
+    /// The handler has sent a command, and not only added to that text.
+    has_command: bool,
     /// How many strobes the handler has ended.
     strobes: u32,
 }
@@ -44,6 +50,7 @@ pub(super) struct ReentryWatch {
     staged: Pins,
     /// Whether the last strobe was a read. `None` before the first.
     was_read: Option<bool>,
+    last_strobe: Time,
     intrusion: Option<Intrusion>,
     pub found: Option<Reentry>,
 }
@@ -84,6 +91,7 @@ impl ReentryWatch {
         if ends_strobe {
             self.staged = Pins::empty();
             self.was_read = Some(before.has(Pin::Rw));
+            self.last_strobe = at;
         }
     }
 
@@ -107,6 +115,8 @@ impl ReentryWatch {
             is_inside_strobe: before.intersects(Pins::ENABLES) && !moved.intersects(Pins::ENABLES),
             follows_read: self.was_read == Some(true),
             staged: (staged, before),
+            cursor: (at - self.last_strobe < SAME_STRING).then(|| cursor_of(module)),
+            has_command: false,
             strobes: 0,
         });
     }
@@ -127,7 +137,12 @@ impl ReentryWatch {
         if is_victim {
             intrusion.staged.0 -= moved;
         }
-        if !ends_strobe {
+        // A poll between the victim's characters decides nothing, unless the handler split it.
+        let is_whole_poll = is_victim && before.has(Pin::Rw) && !intrusion.is_inside_byte;
+        if is_whole_poll && ends_strobe {
+            (intrusion.follows_read, intrusion.staged.0) = (false, Pins::empty());
+        }
+        if !ends_strobe || is_whole_poll {
             return;
         }
         let is_too_soon = !before.has(Pin::Rw) && module.is_busy(at);
@@ -136,14 +151,22 @@ impl ReentryWatch {
             let has_strobed = intrusion.strobes > 0;
             let is_spoilt =
                 (before ^ levels).intersects(lines) || intrusion.follows_read && is_too_soon;
+            let goes_on =
+                before & Pins::CONTROL == Pin::Rs.mask() && at - self.last_strobe < SAME_STRING;
+            let has_lost_place = goes_on
+                && intrusion.has_command
+                && intrusion.cursor.is_some_and(|it| it != cursor_of(module));
             // A handler that finished the victim's byte for it has left no half open.
             if has_strobed && intrusion.is_inside_byte && module.is_inside_byte() {
                 Some("between the two nibbles of a byte that other code was sending")
+            } else if has_lost_place {
+                Some("in the middle of other code's text, and moved the cursor")
             } else {
                 (has_strobed && is_spoilt).then_some("while other code was setting up a transfer")
             }
         } else {
             intrusion.strobes = intrusion.strobes.saturating_add(1);
+            intrusion.has_command |= !before.intersects(Pins::CONTROL);
             match intrusion.strobes {
                 1 if intrusion.is_inside_strobe => {
                     Some("in the middle of a strobe that other code began")
@@ -163,6 +186,10 @@ impl ReentryWatch {
             self.intrusion = None;
         }
     }
+}
+
+fn cursor_of(module: &ModelledModule) -> Cursor {
+    module.controllers()[0].cursor()
 }
 
 /// The tables of the AVRs shorten the TIMER that their compiler's names have.

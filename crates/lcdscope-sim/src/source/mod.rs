@@ -72,6 +72,9 @@ fn plain_name(name: &str) -> String {
     if unsuffixed.contains("__static_initialization") || unsuffixed.starts_with("_GLOBAL__") {
         return "a global's constructor".to_owned();
     }
+    if unsuffixed.starts_with("__vector_") {
+        return "an interrupt handler".to_owned();
+    }
     // A C function's name can be a type's mangled one: `f` is `float`.
     if !unsuffixed.starts_with("_Z") && !unsuffixed.starts_with("_R") {
         return unsuffixed.to_owned();

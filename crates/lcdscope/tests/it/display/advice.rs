@@ -30,12 +30,14 @@ fn text_with_rs_low() {
     for (bus, text) in [
         (Bus::four_bit(), "Hi"),
         (Bus::four_bit(), "Temp 21"),
+        (Bus::four_bit(), "12:34"),
+        (Bus::eight_bit(), "21.5 C"),
         (Bus::eight_bit(), "Hello there"),
     ] {
         follow(
             "16x2",
             "text-as-commands",
-            &[&text[..2], "keep RS"],
+            &[&text[..2], "RS"],
             &[text, ""],
             |is_fixed| {
                 let mut bus = bus.clone();

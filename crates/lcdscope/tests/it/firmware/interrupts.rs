@@ -1,7 +1,7 @@
 //! An interrupt's handler that uses the display.
 
 use super::{UNO, compile, desk, run};
-use crate::support::rows;
+use crate::support::{rows, rules_at};
 
 /// A timer's handler and the main loop share the display, in the way that `STYLE` names.
 const PROGRAM: &str = r#"
@@ -13,6 +13,7 @@ const PROGRAM: &str = r#"
 #define FLAG 1
 #define LOCKED 2
 #define HANDLER_ALONE 3
+#define EACH_BYTE 4
 
 static volatile uint8_t is_due;
 
@@ -28,7 +29,10 @@ int main(void) {
     TCCR0B = 1 << CS02, TIMSK0 = 1 << TOIE0;
     for (uint8_t round = 0; round < 100; round++) {
         if (STYLE == LOCKED) cli();
-        if (STYLE != HANDLER_ALONE) put(0, 0x80), print("Main");
+        if (STYLE == EACH_BYTE) for (const char *at = "\x80Main"; *at; at++) {
+            cli(); put(*at > 0, *at); sei(); _delay_us(5);
+        }
+        else if (STYLE != HANDLER_ALONE) put(0, 0x80), print("Main");
         if (is_due) is_due = 0, tick();
         sei();
         _delay_us(90);
@@ -74,4 +78,13 @@ fn a_handler_that_sets_a_flag_or_takes_its_turn_passes() {
         assert_eq!(report["rules"]["reentry"]["verdict"], "pass", "{style}");
         assert_eq!(rows(&report), ["Main", "Tick"], "{style}");
     }
+}
+
+#[test]
+fn a_handler_that_moves_the_cursor_inside_a_string_fails_on_a_legal_bus() {
+    let desk = desk();
+    desk.write("src/interrupts.c", PROGRAM);
+    compile(&desk, "interrupts", &format!("{UNO} -DSTYLE=EACH_BYTE"));
+    let report = run(&desk, "a.elf --clock 16MHz --duration 200ms", 1);
+    assert_eq!(rules_at(&report, "fail"), ["reentry"]);
 }

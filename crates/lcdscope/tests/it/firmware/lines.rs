@@ -1,6 +1,6 @@
 //! The line at fault.
 
-use super::{UNO, compile, desk, run};
+use super::{UNO, compile, desk, run, wired};
 
 #[test]
 fn a_finding_has_its_line_from_either_kind_of_debug_data() {
@@ -131,6 +131,32 @@ fn an_rs_that_is_no_output_is_named() {
         desk.read("src/lcd.h").replace("OUTPUT(RS), ", ""),
     );
     compile(&desk, "hello", UNO);
-    desk.run(&format!("check a.elf {BRIEFLY}"))
-        .refuses(&["PB0", "leaves as input"]);
+    let text = desk.run(&format!("check a.elf {BRIEFLY}")).exits(1).stdout;
+    assert!(text.contains("If the LCD uses PB0"), "{text}");
+}
+
+#[test]
+fn a_driver_whose_bytes_make_no_sense_is_found_by_its_wake_up() {
+    let swap = ("byte >> 4", "byte & 15 ");
+    let slips: [(&[(&str, &str)], &str); 3] = [
+        (&[("put(1, *text", "put(0, *text")], "text-as-commands"),
+        (
+            &[("SET(RS, rs),", "SET(RS, rs), SET(RS, 0),")],
+            "text-as-commands",
+        ),
+        (&[swap, ("byte & 15)", "byte >> 4)")], "nibble-sync"),
+    ];
+    for (edits, rule) in slips {
+        let desk = desk();
+        for (sound, slip) in edits {
+            desk.write("src/lcd.h", desk.read("src/lcd.h").replace(sound, slip));
+        }
+        compile(
+            &desk,
+            "hello",
+            &format!("{UNO} {}", wired("D2 D3 D4 D5 D6 D7")),
+        );
+        let report = run(&desk, &format!("a.elf {BRIEFLY}"), 1);
+        assert_eq!(report["findings"][0]["rule"], rule);
+    }
 }
