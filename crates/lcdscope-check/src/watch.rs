@@ -106,7 +106,7 @@ pub(crate) struct RuleRunner {
     write_time: Option<Span>,
     /// `None` unless the size is to be told from the traffic.
     size: Option<SizeWatcher>,
-    /// It is there once the capture has begun.
+
     budget: Option<BudgetKeeper>,
     probe: ExpanderProbe,
     opening_bytes: OpeningBytes,
@@ -175,7 +175,8 @@ impl RuleRunner {
 
             size: (!options.is_for_rubric && options.decode.glass.is_none())
                 .then(SizeWatcher::default),
-            budget: None,
+            budget: (options.keeps_budget || options.keeps_stretches)
+                .then(|| BudgetKeeper::new(&options.scaled(&options.profile))),
             probe: ExpanderProbe::default(),
             opening_bytes: OpeningBytes::default(),
             last_rs_move: None,
@@ -448,7 +449,9 @@ impl Listener for RuleRunner {
             setup.glass
         })?;
         let profile = &self.context.profile;
-        self.budget = Some(BudgetKeeper::new(profile, setup.via.is_some()));
+        if let Some(budget) = &mut self.budget {
+            budget.is_bridged = setup.via.is_some();
+        }
         if profile.is_built_in() && !profile.has_bus() && !setup.protocol.is_bytewise {
             let cause = format!(
                 "the profile {} is for a controller's own I²C port, and this traffic goes to a \

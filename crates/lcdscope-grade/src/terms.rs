@@ -36,6 +36,7 @@ impl Terms {
         let options = settings.resolve(&target, read_file)?;
         let options = CheckOptions {
             is_for_rubric: true,
+            keeps_budget: false,
             ..options
         };
         rubric.check_fits(options.decode.glass.unwrap_or(Glass::DEFAULT))?;

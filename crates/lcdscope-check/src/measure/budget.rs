@@ -78,7 +78,7 @@ const PLACES: [&str; 5] = [
 #[derive(Clone)]
 pub(crate) struct BudgetKeeper {
     needs: [Span; Instruction::COUNT],
-    is_bridged: bool,
+    pub is_bridged: bool,
     budget: Budget,
     /// By place, and then by length.
     waits: Vec<Option<Overwait>>,
@@ -96,10 +96,10 @@ pub(crate) struct BudgetKeeper {
 }
 
 impl BudgetKeeper {
-    pub fn new(profile: &Profile, is_bridged: bool) -> Self {
+    pub fn new(profile: &Profile) -> Self {
         Self {
             needs: profile.at_slowest().execution_times(),
-            is_bridged,
+            is_bridged: false,
             budget: Budget::default(),
             waits: vec![None; PLACES.len() * LENGTHS],
             last_fall: Time::ZERO,

@@ -198,6 +198,7 @@ impl Settings {
             clock: target.clock.map(Parsed::value),
             pmp_clock: self.pmp_clock.map(Parsed::value),
             keeps_stretches: false,
+            keeps_budget: true,
             is_for_rubric: false,
         };
         let glass = self.size.unwrap_or(Glass::DEFAULT);

@@ -31,6 +31,9 @@ pub struct CheckOptions {
     pub pmp_clock: Option<Rate>,
     /// Whether to keep some of the capture, for the page to explore.
     pub keeps_stretches: bool,
+    /// Whether to work out the time budget, which only the full report shows. One that keeps
+    /// stretches for the page has it anyway.
+    pub keeps_budget: bool,
     /// A rubric marks the report. Its marks must not move, so the size stays the default, and the
     /// screen keeps what was read from undriven lines.
     pub is_for_rubric: bool,

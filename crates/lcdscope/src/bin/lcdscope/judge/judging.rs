@@ -55,6 +55,7 @@ impl Judge {
             None => (None, settings.resolve(&target, read_file)?, target),
         };
         options.keeps_stretches = output.out.is_some();
+        options.keeps_budget = output.verbose;
         // A baseline holds what is sent in one length of time.
         if output.baseline.is_some() {
             target
