@@ -59,6 +59,7 @@ impl FirmwareArgs {
             ("--duration", target.duration.is_some()),
             ("--reset-delay", target.reset_delay.is_some()),
             ("--input", !target.inputs.is_empty()),
+            ("--attach", !target.attach.is_empty()),
         ];
         let for_captures = [
             ("--samplerate", options.samplerate.is_some()),
