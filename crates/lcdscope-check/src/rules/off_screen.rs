@@ -10,7 +10,8 @@ pub(super) const RULE: Rule = Rule {
     group: None,
     traits: Traits::NEEDS_BYTES.union(Traits::JUDGES_TEXT),
     title: "text on the display",
-    checks: "That each character goes where the display shows it. Spaces do not count. Nor does \
+    checks: "That each character goes where the display shows it, and that no text runs on from \
+             row 1 into row 3. Spaces do not count. Nor does \
              text past a row's end, if the driver shifts the display or reads its RAM back. \
              With no --size, text that is sent to an address which a larger display shows gets a \
              note instead.",
@@ -26,6 +27,7 @@ pub(super) const RULE: Rule = Rule {
 
 const ROW_2: u8 = 0x40;
 
+const LAST_IN_LINE: u8 = 0x27;
 const MOST_QUOTED: usize = 20;
 /// The sizes to suggest, for text that runs on past a row and for text that is sent there.
 const WIDER: [&str; 3] = ["20x2", "24x2", "40x2"];
@@ -38,6 +40,8 @@ struct Write {
     last: Subject,
     /// The address was set just before it.
     opens_text: bool,
+    /// How many commands came before it, which is the same throughout one text.
+    text: u64,
 }
 
 #[derive(Clone, Default)]
@@ -46,9 +50,12 @@ pub(super) struct State {
     written: [[u128; 2]; 2],
     writes: Vec<Write>,
     follows_address: bool,
+    commands: u64,
     is_address_in_doubt: bool,
     /// The driver uses the RAM beyond the display on purpose.
     uses_hidden_ram: bool,
+    /// It writes to the last cell of a line, as one does that sends all four rows as one text.
+    fills_lines: bool,
     /// No size was given, and the driver sends text to this row, from 1, of this size.
     pub better_size: Option<(Glass, u8)>,
 }
@@ -69,12 +76,14 @@ impl Check for State {
         self.is_address_in_doubt &= !sets_address && instruction != Instruction::Clear;
         self.is_address_in_doubt |= transfer.doubt.is_some();
         if instruction != Instruction::WriteData {
+            self.commands += 1;
             self.uses_hidden_ram |= scrolls(transfer) || transfer.rw && !cursor.in_cgram;
             return;
         }
         let written =
             &mut self.written[usize::from(transfer.controller)][usize::from(cursor.two_lines)];
         let place = 1 << (cursor.address & 0x7F);
+        self.fills_lines |= !cursor.in_cgram && cursor.address % ROW_2 == LAST_IN_LINE;
         let is_placed = cursor.is_known && !cursor.in_cgram && !self.is_address_in_doubt;
         if *written & place == 0 && is_placed && has_ink(transfer.byte) && !transfer.is_graphics() {
             *written |= place;
@@ -82,6 +91,7 @@ impl Check for State {
                 transfer: *transfer,
                 last: *last,
                 opens_text,
+                text: self.commands,
             });
         }
     }
@@ -93,6 +103,11 @@ impl Check for State {
             !it.is_shown_on(module.glass, module) && !is_meant
         });
         shown.iter().for_each(|_| tally.satisfied());
+        if let Some(spilt) = self.spilt(module.glass) {
+            tally.fault_with_help(spilt[0].transfer.rise, Some(spilt[0].last), || {
+                on_spill(spilt, module)
+            });
+        }
         let opening = hidden.iter().find(|it| it.opens_text);
         let size = opening
             .or(hidden.first())
@@ -115,6 +130,21 @@ impl Check for State {
 }
 
 impl State {
+    /// The writes from the first that runs on from a full row 1 or 2 into the row two below it.
+    fn spilt(&self, glass: Glass) -> Option<&[Write]> {
+        let is_folded = glass.rows() == 4 && glass.controllers() == 1;
+        let runs_on = |[last, next]: &[Write; 2]| {
+            let (from, to) = (last.transfer.cursor, next.transfer.cursor);
+            let crosses =
+                from.address % ROW_2 < glass.columns() && to.address % ROW_2 >= glass.columns();
+            // At most one space lies between them.
+            let is_next = to.address.wrapping_sub(from.address) <= 2 && to.short_lines == 0;
+            crosses && is_next && next.text == last.text
+        };
+        let index = self.writes.array_windows().position(runs_on)?;
+        (is_folded && !self.fills_lines && !self.uses_hidden_ram).then(|| &self.writes[index + 1..])
+    }
+
     /// A size that shows all the text, if it may be the size that hides the `first` of it.
     fn size_to_show(&self, first: &Write, module: &Module) -> Option<Glass> {
         if first.lacks_second_line(module)
@@ -192,6 +222,19 @@ fn quoted(hidden: &[Write], module: &Module) -> String {
         next = transfer.cursor.address + 1;
     }
     text
+}
+
+/// `spilt` is not empty.
+fn on_spill(spilt: &[Write], module: &Module) -> Words {
+    let row = 1 + spilt[0].transfer.cursor.address / ROW_2;
+    let (text, columns) = (quoted(spilt, module), module.glass.columns());
+    Words::new(
+        format!(
+            "\"{text}\" runs past the end of row {row}, and goes on in row {}",
+            row + 2
+        ),
+        format!("Keep each row to {columns} characters, and set the cursor before each."),
+    )
 }
 
 /// `hidden` is not empty.

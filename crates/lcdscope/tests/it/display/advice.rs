@@ -173,6 +173,14 @@ fn text_that_the_display_does_not_show() {
             writing(|bus| bus.text(first).commands(address).text(second))
         }
     };
+    let fox = ["The quick brown fox", "jumps", "", ""];
+    follow(
+        "20x4",
+        "off-screen",
+        &["jumps", "row 3"],
+        &fox,
+        in_two("The quick brown fox ", "jumps"),
+    );
     let long = ["Temperature: 21.", "5 C"];
     follow(
         "16x2",

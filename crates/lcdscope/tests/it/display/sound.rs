@@ -113,3 +113,12 @@ fn a_baseline_of_the_default_size_still_holds_a_20x4() {
     desk.write("old", desk.read("old").replace("|A splash", "|No splash"));
     desk.run("check a.vcd --baseline old").exits(1);
 }
+
+#[test]
+fn four_rows_may_be_sent_as_one_text() {
+    let wave = started().text(&"twenty letters a row".repeat(4)).wave();
+    assert_eq!(
+        causes(&check(&Checker::new().size("20x4"), wave.vcd())),
+        [""; 0]
+    );
+}
