@@ -11,10 +11,9 @@ pub(super) const RULE: Rule = Rule {
     traits: Traits::NEEDS_BYTES.union(Traits::JUDGES_TEXT),
     title: "text on the display",
     checks: "That each character goes where the display shows it, and that no text runs on from \
-             row 1 into row 3. Spaces do not count. Nor does \
-             text past a row's end, if the driver shifts the display or reads its RAM back. \
-             With no --size, text that is sent to an address which a larger display shows gets a \
-             note instead.",
+             row 1 into row 3. Spaces do not count. Nor does text past a row's end, if the \
+             driver shifts the display or reads its RAM back. With no --size, text that is sent \
+             to an address which a larger display shows gets a note instead.",
     why: "Each line of the RAM holds 40 characters, whatever the display shows, so long text \
           does not wrap. In one-line mode row 2 shows nothing at all.",
     fix: "Keep each row's text within its width, set the address for each row, and choose \
