@@ -157,6 +157,12 @@ impl<'a> Rows<'a> {
             found.extend(rows.filter(wakes).map(|data| (enable, data)));
         }
         let [(enable, data)] = <[_; 1]>::try_from(found).ok()?;
+        // A driver that lets go of its data lines reads, and its one other line may be R/W.
+        let is_read =
+            |it: &Change| it.is_high(enable) && data.iter().any(|&line| it.is_unknown(line));
+        if self.changes.iter().any(is_read) {
+            return None;
+        }
         let is_spare =
             |line: &usize| *line != enable && !data.contains(line) && self.allows(Pin::Rs, *line);
         let spare: Vec<usize> = lines().filter(is_spare).collect();
