@@ -1,6 +1,10 @@
 /* Uses every instruction, reads back where R/W allows it, and ends on a known screen.
  * Build it with LCD_BUS_BITS and LCD_POLLED defined. */
+#ifdef __SDCC_mcs51
+#include "board-8051.h"
+#else
 #include "board.h"
+#endif
 #include "lcd.h"
 
 static const unsigned char TICK[8] = {0x00, 0x01, 0x03, 0x16, 0x1C, 0x08, 0x00, 0x00};

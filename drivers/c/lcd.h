@@ -20,6 +20,8 @@
  *
  * A 4-bit bus is DB4-7, so it uses bits 4 to 7.
  *
+ * Its calls nest five deep at most, which leaves three of a mid-range PIC16's eight levels.
+ *
  * Bytes are held in `unsigned` and masked, since a C2000's `char` has 16 bits and it has no uint8_t.
  */
 #ifndef LCDSCOPE_LCD_H
@@ -68,6 +70,8 @@ enum {
 
 #define LCD_BUSY_FLAG 0x80u
 #define LCD_SECOND_LINE 0x40u
+/* The instruction that moves the text there. */
+#define LCD_PLACE(row, column) (LCD_DDRAM_ADDRESS | ((row) % 2 * LCD_SECOND_LINE + (row) / 2 * LCD_COLUMNS + (column)))
 
 /* Set when the busy flag does not clear: the module is missing, unpowered or miswired. Nothing more
  * is sent until lcd_start(). */
@@ -78,45 +82,42 @@ static unsigned lcd_row, lcd_column;
 /* The controller points there too. */
 static bool lcd_is_placed;
 
-static inline void lcd_raise_e(void) {
-    LCD_DELAY_NS(LCD_SET_UP_NS);
-    LCD_SET_E(1);
-    LCD_DELAY_NS(LCD_PULSE_NS);
-}
+/* SDCC would copy an inline function into each of its callers. */
+#ifdef __SDCC
+#define LCD_FUNCTION static
+#else
+#define LCD_FUNCTION static inline
+#endif
 
-static inline void lcd_lower_e(void) {
-    LCD_SET_E(0);
-    LCD_DELAY_NS(LCD_RECOVERY_NS);
-}
+/* These are macros in order to save a level of the stack. */
+#define LCD_RAISE_E() do { LCD_DELAY_NS(LCD_SET_UP_NS); LCD_SET_E(1); LCD_DELAY_NS(LCD_PULSE_NS); } while (0)
+#define LCD_LOWER_E() do { LCD_SET_E(0); LCD_DELAY_NS(LCD_RECOVERY_NS); } while (0)
 
-static inline void lcd_write_strobe(unsigned levels) {
+LCD_FUNCTION void lcd_write_strobe(unsigned levels) {
     LCD_DRIVE(levels & (LCD_BUS_BITS == 8 ? 0xFFu : 0xF0u));
-    lcd_raise_e();
-    lcd_lower_e();
+    LCD_RAISE_E();
+    LCD_LOWER_E();
 }
 
 #if LCD_POLLED
-static inline unsigned lcd_read_strobe(void) {
-    lcd_raise_e();
-    unsigned levels = (unsigned)(LCD_SENSE()) & 0xFFu;
-    lcd_lower_e();
-    return levels;
-}
-
-static inline unsigned lcd_read(bool is_data) {
+LCD_FUNCTION unsigned lcd_read(bool is_data) {
     /* Before R/W rises, so that the two sides never drive the lines at once. */
     LCD_RELEASE();
     LCD_SET_RS(is_data);
     LCD_SET_RW(1);
-    unsigned byte = lcd_read_strobe();
+    LCD_RAISE_E();
+    unsigned byte = (unsigned)(LCD_SENSE()) & 0xFFu;
+    LCD_LOWER_E();
 #if LCD_BUS_BITS == 4
-    byte = (byte & 0xF0u) | (lcd_read_strobe() >> 4);
+    LCD_RAISE_E();
+    byte = (byte & 0xF0u) | ((unsigned)(LCD_SENSE()) & 0xF0u) >> 4;
+    LCD_LOWER_E();
 #endif
     return byte;
 }
 
 /* False after a time-out. */
-static inline bool lcd_wait_until_ready(void) {
+LCD_FUNCTION bool lcd_wait_until_ready(void) {
 #ifdef LCD_FIRST_POLL_US
     LCD_DELAY_US(LCD_FIRST_POLL_US);
 #endif
@@ -130,7 +131,7 @@ static inline bool lcd_wait_until_ready(void) {
 }
 #endif
 
-static inline void lcd_send(bool is_data, unsigned byte) {
+LCD_FUNCTION void lcd_send(bool is_data, unsigned byte) {
     byte &= 0xFFu;
 #if LCD_POLLED
     if (!lcd_wait_until_ready()) {
@@ -153,7 +154,7 @@ static inline void lcd_send(bool is_data, unsigned byte) {
 }
 
 /* Any instruction. Clear and Home take the text to the top left, and the rest leave its place alone. */
-static inline void lcd_command(unsigned instruction) {
+LCD_FUNCTION void lcd_command(unsigned instruction) {
     lcd_is_placed = false;
     if ((instruction & 0xFFu) < LCD_ENTRY_MODE) {
         lcd_row = 0;
@@ -163,16 +164,16 @@ static inline void lcd_command(unsigned instruction) {
 }
 
 /* One byte, where the controller points. */
-static inline void lcd_write_data(unsigned byte) {
+LCD_FUNCTION void lcd_write_data(unsigned byte) {
     lcd_is_placed = false;
     lcd_send(true, byte);
 }
 
 /* From any state, power-on or half a byte included, to a clear screen with the display on. Takes
  * about 55 ms. False if the module does not answer. */
-static inline bool lcd_start(void) {
+LCD_FUNCTION bool lcd_start(void) {
     lcd_has_timed_out = false;
-    lcd_lower_e();
+    LCD_LOWER_E();
     LCD_SET_RS(0);
 #if LCD_POLLED
     LCD_SET_RW(0);
@@ -208,18 +209,18 @@ static inline bool lcd_start(void) {
 }
 
 /* Moves the text, and the cursor, to a place counted from 0. False if there is none. */
-static inline bool lcd_set_position(unsigned row, unsigned column) {
+LCD_FUNCTION bool lcd_set_position(unsigned row, unsigned column) {
     if (row >= LCD_ROWS || column >= LCD_COLUMNS) {
         return false;
     }
-    lcd_command(LCD_DDRAM_ADDRESS | (row % 2 * LCD_SECOND_LINE + row / 2 * LCD_COLUMNS + column));
+    lcd_command(LCD_PLACE(row, column));
     lcd_row = row;
     lcd_column = column;
     lcd_is_placed = true;
     return true;
 }
 
-static inline void lcd_new_line(void) {
+LCD_FUNCTION void lcd_new_line(void) {
     lcd_row = (lcd_row + 1) % LCD_ROWS;
     lcd_column = 0;
     lcd_is_placed = false;
@@ -227,19 +228,20 @@ static inline void lcd_new_line(void) {
 
 /* A character code, at the text's place. Text wraps to the next row, and from the last to the first.
  * The entry mode must be LCD_INCREMENT. */
-static inline void lcd_put(unsigned code) {
+LCD_FUNCTION void lcd_put(unsigned code) {
     if (lcd_column == LCD_COLUMNS) {
         lcd_new_line();
     }
     if (!lcd_is_placed) {
-        (void)lcd_set_position(lcd_row, lcd_column);
+        lcd_send(false, LCD_PLACE(lcd_row, lcd_column));
+        lcd_is_placed = true;
     }
     lcd_send(true, code);
     lcd_column++;
 }
 
 /* Character codes, in which \n starts the next row. */
-static inline void lcd_print(const char *text) {
+LCD_FUNCTION void lcd_print(const char *text) {
     for (; *text != '\0'; text++) {
         if (*text == '\n') {
             lcd_new_line();
@@ -250,7 +252,7 @@ static inline void lcd_print(const char *text) {
 }
 
 /* Gives the code `slot`, from 0 to 7, eight rows of five dots, top row first. */
-static inline void lcd_define_character(unsigned slot, const unsigned char *rows) {
+LCD_FUNCTION void lcd_define_character(unsigned slot, const unsigned char *rows) {
     lcd_command(LCD_CGRAM_ADDRESS | (slot % 8 * 8));
     for (unsigned row = 0; row < 8; row++) {
         lcd_write_data(rows[row]);
@@ -259,14 +261,14 @@ static inline void lcd_define_character(unsigned slot, const unsigned char *rows
 
 #if LCD_POLLED
 /* The address counter, once the module has finished with it. */
-static inline unsigned lcd_read_address(void) {
+LCD_FUNCTION unsigned lcd_read_address(void) {
     (void)lcd_wait_until_ready();
     LCD_DELAY_US(LCD_ADDRESS_SETTLING_US);
     return lcd_read(false) & ~LCD_BUSY_FLAG;
 }
 
 /* `from` is LCD_DDRAM_ADDRESS or LCD_CGRAM_ADDRESS, joined to an address. False after a time-out. */
-static inline bool lcd_read_memory(unsigned from, unsigned char *bytes, unsigned count) {
+LCD_FUNCTION bool lcd_read_memory(unsigned from, unsigned char *bytes, unsigned count) {
     /* A read is valid only straight after an address. */
     lcd_command(from);
     for (unsigned index = 0; index < count && lcd_wait_until_ready(); index++) {

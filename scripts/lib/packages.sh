@@ -4,7 +4,7 @@
 # shellcheck disable=SC2034  # each script uses its own part of these lists
 {
   LIVE_PACKAGES=(build-essential pkg-config libclang-dev libsigrok-dev libsigrokdecode-dev sigrok-cli)
-  TEST_PACKAGES=(iverilog ghdl ngspice gcc-avr avr-libc binutils-avr avra arduino-builder arduino-core-avr simavr procps libusb-1.0-0-dev libserialport-dev)
+  TEST_PACKAGES=(iverilog ghdl ngspice gcc-avr avr-libc binutils-avr avra arduino-builder arduino-core-avr simavr sdcc sdcc-ucsim gputils gpsim procps libusb-1.0-0-dev libserialport-dev)
   WEB_PACKAGES=(rustc-web cargo-web rust-web-src)
   AVR_PACKAGES=(gcc-avr avr-libc binutils-avr rustc-web cargo-web rust-web-src rust-web-clippy)
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lcdscope_core::{Error, Result, Setting, prose};
-use lcdscope_mcu::{Confidence, Family, Image, Part, Target};
+use lcdscope_mcu::{Asked, Confidence, Family, Image, Part, Target};
 
 use crate::identify::part::{confidence, likeliest_parts};
 use crate::identify::signs::Signs;
@@ -21,6 +21,10 @@ const MACHINE: u16 = 83;
 pub struct Avr;
 
 impl Family for Avr {
+    fn name(&self) -> &'static str {
+        "an AVR"
+    }
+
     fn claims(&self, image: &Image) -> Confidence {
         match (image.machine, image.uf2_family, Program::of(image)) {
             (Some(MACHINE), ..) => Confidence::Sure,
@@ -43,9 +47,9 @@ impl Family for Avr {
         by_name(name).is_some_and(|chosen| chosen.is_board)
     }
 
-    fn target(&self, image: &Image, named: Option<&str>) -> Result<Arc<dyn Target>> {
+    fn target(&self, image: &Image, asked: Asked<'_>) -> Result<Arc<dyn Target>> {
         let program = Program::of(image)?;
-        let given = named.map(|name| by_name(name).ok_or_else(|| not_simulated(name)));
+        let given = (asked.name).map(|name| by_name(name).ok_or_else(|| not_simulated(name)));
         let chosen = match (given.transpose()?, &program.built_for) {
             (Some(given), Some(built_for)) if !given.part.runs_code_of(built_for) => {
                 return Err(built_for_another(built_for, &given.name));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::prose::Prose;
 use crate::rate::Rate;
 use crate::resolution::Resolution;
-use crate::time::Time;
+use crate::time::{Interval, Time};
 
 /// One digital line of a capture.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -116,6 +116,17 @@ pub struct BoardFacts {
     pub never_outputs: Vec<String>,
     /// The first time that an interrupt broke into a transfer.
     pub reentry: Option<Reentry>,
+    /// In order of time.
+    pub traps: Vec<Trap>,
+}
+
+/// The firmware has met a pitfall of its family of processors.
+#[derive(Debug, Clone)]
+pub struct Trap {
+    /// From when it first did to when it last did.
+    pub during: Interval,
+    /// Which, and what to set.
+    pub what: String,
 }
 
 /// An interrupt's handler drove the lines while other code was using them.

@@ -41,7 +41,7 @@ pub use capture::Capture;
 pub use change::Change;
 pub use error::{Error, ErrorKind, Result, did_you_mean, require_version};
 pub use gather::{Gather, GatherTables};
-pub use header::{BoardFacts, Channel, Conflict, Ending, Header, Reentry};
+pub use header::{BoardFacts, Channel, Conflict, Ending, Header, Reentry, Trap};
 pub use progress::Progress;
 pub use prose::{Action, Mention, Phrase, Prose, Setting};
 pub use rate::{Rate, SampleClock};

@@ -9,6 +9,8 @@ mod members;
 mod seeds;
 mod traffic;
 
+use self::firmware::{AVR, MCS51, PIC};
+
 /// One parser, or a few small ones.
 pub struct Target {
     /// Also that of its folders.
@@ -44,7 +46,9 @@ pub const TARGETS: &[Target] = &[
     target("gradebook", documents::gradebook, seeds::gradebook),
     target("class", documents::class, seeds::class),
     target("firmware", firmware::file, seeds::firmware),
-    target("program", firmware::program, firmware::programs),
+    target("avr", |it| AVR.program(it), || AVR.programs()),
+    target("mcs51", |it| MCS51.program(it), || MCS51.programs()),
+    target("pic", |it| PIC.program(it), || PIC.programs()),
 ];
 
 #[cfg(test)]

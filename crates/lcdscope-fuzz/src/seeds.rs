@@ -229,5 +229,6 @@ pub fn firmware() -> Seeds {
     files(&[
         "captures/firmware/stk200-8mhz.elf",
         "captures/firmware/faulty-tw.hex",
+        "captures/firmware/edupic.hex",
     ])
 }

@@ -26,6 +26,9 @@ pub enum Confidence {
 
 /// One kind of processor.
 pub trait Family: Sync {
+    /// What one of its parts is called, with its article: "an AVR".
+    fn name(&self) -> &'static str;
+
     /// Whether `image` is for it.
     fn claims(&self, image: &Image) -> Confidence;
 
@@ -39,7 +42,26 @@ pub trait Family: Sync {
     fn is_board(&self, name: &str) -> bool;
 
     /// Fits `image` to the part or board that the user named, or else to the one that it shows.
-    fn target(&self, image: &Image, named: Option<&str>) -> Result<Arc<dyn Target>>;
+    fn target(&self, image: &Image, asked: Asked<'_>) -> Result<Arc<dyn Target>>;
+}
+
+/// What the user has said of the chip.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Asked<'a> {
+    /// A part or a board.
+    pub name: Option<&'a str>,
+    /// The oscillator.
+    pub clock: Option<Rate>,
+}
+
+impl<'a> Asked<'a> {
+    /// Only the part.
+    pub fn part(name: &'a str) -> Self {
+        Self {
+            name: Some(name),
+            clock: None,
+        }
+    }
 }
 
 /// What a firmware file and the name of its board settle.
@@ -88,6 +110,22 @@ pub struct Boot {
     pub reset_delay: Span,
     /// Whether [`Mcu::call_stack`] will be asked for the calls, which takes time.
     pub follows_calls: bool,
+    /// The run is to show the wiring, so the chip spares the program the pitfalls that hide that.
+    pub is_forgiving: bool,
+}
+
+impl Boot {
+    /// At a clock that is known, with no delay after a reset.
+    pub fn at(clock: Rate) -> Self {
+        Self {
+            clock,
+            is_clock_known: true,
+            corner: Corner::default(),
+            reset_delay: Span::ZERO,
+            follows_calls: false,
+            is_forgiving: false,
+        }
+    }
 }
 
 /// A part with a program in it.
@@ -97,4 +135,17 @@ pub trait Target: Send + Sync {
 
     /// Starts it. The same settings and the same outside give the same run.
     fn boot(&self, boot: Boot) -> Box<dyn Mcu>;
+
+    /// The other chips that the file suits as well as this one. A verdict must hold on each.
+    fn rivals(&self) -> Vec<Rival> {
+        Vec::new()
+    }
+}
+
+/// Another chip that a program may be meant for. It numbers its pins alike.
+pub struct Rival {
+    /// What tells it from the others, which is usually its part's name.
+    pub label: String,
+    /// With the program in it.
+    pub target: Arc<dyn Target>,
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use lcdscope_core::{Prose, Rate, Time};
 
+use crate::caveat::Caveat;
 use crate::outside::Outside;
 use crate::pins::McuPin;
 
@@ -57,6 +58,8 @@ pub struct Observations {
     pub notes: Vec<Prose>,
     /// Registers that the program used, whose effect is not modelled and could change a verdict.
     pub unmodelled: BTreeSet<String>,
+    /// What may matter, depending on where the module is.
+    pub caveats: Vec<Caveat>,
     /// It has set up more than its ports, and so relies on what differs from part to part.
     pub has_used_peripherals: bool,
     /// The UARTs that the program is waiting to hear from.

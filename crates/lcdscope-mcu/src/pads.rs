@@ -1,7 +1,8 @@
 //! What a microcontroller does to its pins.
 //!
 //! A pin is driven *strongly* by an output, *weakly* by a resistor, or not at all. A strong drive
-//! wins over a weak one, and only two strong drives can fight.
+//! wins over a weak one, and only two strong drives can fight. An output that
+//! *yields* is one that the program has set high, and that only a resistor holds there.
 
 use lcdscope_core::Rate;
 
@@ -42,6 +43,16 @@ impl Drive {
             strong: self.strong.overlaid(mask, other.strong),
             weak: self.weak.overlaid(mask, other.weak),
             high: self.high.overlaid(mask, other.high),
+        }
+    }
+
+    /// This, but with only a resistor on each output among `pins`.
+    #[inline]
+    pub fn weakened(self, pins: PinSet) -> Self {
+        Self {
+            strong: self.strong - pins,
+            weak: self.weak | (self.strong & pins),
+            high: self.high,
         }
     }
 
@@ -86,6 +97,8 @@ pub struct Claim {
 pub struct Pads {
     /// What the program asks of the ports.
     pub ports: Drive,
+    /// The pins that are high, and give way to any other driver, as an 8051's do.
+    pub yielding: PinSet,
     /// The pins of the claims that are sure.
     pub taken: PinSet,
     /// Those of them that a serial bus has.
@@ -94,7 +107,7 @@ pub struct Pads {
     pub peripherals: Drive,
     /// Who has which.
     pub claims: Vec<Claim>,
-    /// The processor's clock at the moment.
+    /// The rate of the processor's instruction cycles at the moment.
     pub clock: Rate,
 }
 
@@ -103,6 +116,7 @@ impl Pads {
     pub fn new(clock: Rate) -> Self {
         Self {
             ports: Drive::default(),
+            yielding: PinSet::NONE,
             taken: PinSet::NONE,
             serial: PinSet::NONE,
             peripherals: Drive::default(),
@@ -127,6 +141,7 @@ impl Pads {
     /// What really comes out.
     #[inline]
     pub fn actual(&self) -> Drive {
-        self.ports.overlaid(self.taken, self.peripherals)
+        let ports = self.ports.weakened(self.yielding);
+        ports.overlaid(self.taken, self.peripherals)
     }
 }

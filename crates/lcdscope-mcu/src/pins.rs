@@ -65,6 +65,18 @@ impl PinSet {
         (self - mask) | (other & mask)
     }
 
+    /// The pins of `bits`, where pins are numbered eight to a port.
+    #[inline]
+    pub const fn of_port(port: usize, bits: u8) -> Self {
+        Self((bits as u128) << (8 * port))
+    }
+
+    /// Those of such a `port` that are in it, as bits.
+    #[inline]
+    pub const fn in_port(self, port: usize) -> u8 {
+        (self.0 >> (8 * port)) as u8
+    }
+
     /// From the lowest number.
     pub fn pins(self) -> impl Iterator<Item = McuPin> {
         let mut rest = self.0;

@@ -15,11 +15,8 @@ const PIC32_FLASH: Range<u64> = 0x1D00_0000..0x2000_0000;
 /// The LPC11, 13 and 17 have their main RAM here, where other Cortex-M parts have it in the next.
 const LPC_RAM: Range<u64> = 0x1000_0000..0x1010_0000;
 const CORTEX_M_RAM: Range<u64> = 0x1FFF_0000..0x2500_0000;
-// Where PICs have their configuration.
-const PIC16_CONFIGURATION: [Range<u64>; 2] = [0x400E..0x4012, 0x1_000E..0x1_0018];
-/// The older ones have their configuration and their EEPROM above so many.
-const PIC16_PROGRAM_WORDS: usize = 8 << 10;
-const PIC18_CONFIGURATION: Range<u64> = 0x30_0000..0x30_0010;
+/// Where a PIC with 12-bit instructions has its configuration, in the last word that it can reach.
+const BASELINE_CONFIGURATION: Range<u64> = 0x1FFE..0x2000;
 
 const ARM_MACHINE: u16 = 40;
 const RP2040_FAMILY: u32 = 0xE48B_FF56;
@@ -59,12 +56,13 @@ const FOREIGN: &[Foreign] = &[
     by_signs("an ARM7, such as an NXP LPC21xx", &[], arm7),
     by_signs("an ARM processor", &[], any_arm),
     by_signs("a PIC32", &[8], pic32),
-    by_signs("a PIC18", &[], pic18),
     by_signs("a PIC24 or a dsPIC", &[118], pic24),
-    by_signs("a PIC16", &[], pic16),
-    by_machine("a PIC", &[204]),
+    by_signs(
+        "a baseline PIC, with 12-bit instructions",
+        &[],
+        baseline_pic,
+    ),
     by_signs("an MSP430", &[105], msp430),
-    by_signs("an 8051", &[165], mcs51),
     by_signs("an ESP32 or an ESP8266", &[94], espressif),
     by_machine("an STM8", &[186]),
     by_machine("a TI C2000", &[141]),
@@ -161,13 +159,6 @@ fn pic32(image: &Image, _: &[u8]) -> Confidence {
     when(image.has_bytes_in(PIC32_FLASH), Confidence::Sure)
 }
 
-/// Without its configuration, it is told by the `goto` that it opens with.
-fn pic18(image: &Image, opening: &[u8]) -> Confidence {
-    let opens_with_goto = matches!(opening, [_, 0xEF, _, 0xF0, ..]);
-    let is_configured = image.has_bytes_in(PIC18_CONFIGURATION);
-    when(is_configured, Confidence::Sure).max(when(opens_with_goto, Confidence::Likely))
-}
-
 /// An instruction has 24 bits, and the file pads each with a byte of 0.
 fn pic24(_: &Image, opening: &[u8]) -> Confidence {
     let opens_with_goto = matches!(opening, [_, _, 0x04, 0, _, 0, 0, 0, ..]);
@@ -175,29 +166,15 @@ fn pic24(_: &Image, opening: &[u8]) -> Confidence {
     when(opens_with_goto && is_padded, Confidence::Strong)
 }
 
-/// An instruction has 14 bits.
-fn pic16(image: &Image, opening: &[u8]) -> Confidence {
-    const FEWEST_WORDS: usize = 8;
-
-    let words = opening
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&it| u16::from_le_bytes(it));
-    let written: Vec<u16> = words
-        .take(PIC16_PROGRAM_WORDS)
-        .filter(|&word| word != u16::MAX)
-        .collect();
-    let is_narrow = written.len() >= FEWEST_WORDS && written.iter().all(|word| word >> 14 == 0);
-    let is_configured = PIC16_CONFIGURATION
-        .into_iter()
-        .any(|it| image.has_bytes_in(it));
-    let confidence = if is_configured {
-        Confidence::Strong
-    } else {
-        Confidence::Likely
-    };
-    when(is_narrow, confidence)
+/// An instruction has 12 bits, and no program is long enough to reach the configuration.
+fn baseline_pic(image: &Image, opening: &[u8]) -> Confidence {
+    let mut high_bytes = opening.iter().skip(1).step_by(2);
+    let is_narrow = high_bytes.all(|&byte| byte < 0x10 || byte == u8::MAX);
+    let is_last = opening.len() as u64 == BASELINE_CONFIGURATION.end;
+    when(
+        is_narrow && is_last && !image.has_bytes_in(0x1000..BASELINE_CONFIGURATION.start),
+        Confidence::Sure,
+    )
 }
 
 /// Its flash ends with the address of its first instruction, and it has none at 0.
@@ -206,25 +183,6 @@ fn msp430(image: &Image, opening: &[u8]) -> Confidence {
     let reset = reset.map(|&bytes| u64::from(u16::from_le_bytes(bytes)));
     let is_code = reset.is_some_and(|at| at % 2 == 0 && image.has_bytes_in(at..at + 1));
     when(is_code && !image.has_bytes_in(0..0x200), Confidence::Strong)
-}
-
-/// A compiler's opens with `ljmp`. One in assembler may not, but it pulses a port's pin.
-fn mcs51(_: &Image, opening: &[u8]) -> Confidence {
-    const LJMP: u8 = 0x02;
-    const CLR: u8 = 0xC2;
-    const SETB: u8 = 0xD2;
-    /// `mov TMOD, #k`, and `sjmp $`.
-    const IDIOMS: [[u8; 2]; 2] = [[0x75, 0x89], [0x80, 0xFE]];
-
-    let jumps_within = matches!(*opening, [LJMP, high, low, ..]
-        if (3..opening.len()).contains(&u16::from_be_bytes([high, low]).into()));
-    let has = |pair: [u8; 2]| opening.array_windows().any(|it| *it == pair);
-    let mut port_bits = (0x80..0xB8).filter(|bit| bit & 0x08 == 0);
-    let pulses_pin = port_bits.any(|bit| has([SETB, bit]) && has([CLR, bit]));
-    when(jumps_within, Confidence::Strong).max(when(
-        pulses_pin || IDIOMS.into_iter().any(has),
-        Confidence::Likely,
-    ))
 }
 
 /// An image opens with a mark, the number of its segments and the mode of its flash.

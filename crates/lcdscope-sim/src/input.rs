@@ -126,7 +126,11 @@ fn stimulus(name: &str, value: &str, part: &Part) -> Result<Stimulus, String> {
         return Ok(Stimulus::Reading(recipient?, value.to_owned()));
     }
     let is_voltage = value.ends_with(['V', 'v']);
-    let adc_names: &[&str] = if is_voltage { &["ADC", "A"] } else { &["ADC"] };
+    let adc_names: &[&str] = if is_voltage {
+        &["ADC", "AN", "A"]
+    } else {
+        &["ADC"]
+    };
     if let Some(channel) = number_after(adc_names) {
         if channel >= part.adc_channels {
             return Err(format!("the {} has no such ADC channel", part.name));

@@ -1,4 +1,4 @@
-//! Firmware that is being judged: the search for its clock, and the lines behind its findings.
+//! Firmware that is being judged: the search for its clock and chip, and the lines at fault.
 //!
 //! If nothing shows the clock, the firmware is judged at each usual one. The caller then reads one
 //! run, and its report is made true for all of them.
@@ -19,7 +19,7 @@ use crate::request::Request;
 use crate::simulation::Simulation;
 use crate::source::IsFile;
 use crate::target::{ClockOrigin, require_possible_clock};
-use crate::{scenarios, stage, surroundings};
+use crate::{rivals, scenarios, stage, surroundings};
 
 /// A run that ends with nothing to see is followed for this much longer.
 const TIME_FOR_LATE_TEXT: Span = Span::from_ms(10_000);
@@ -35,6 +35,8 @@ pub struct JudgedFirmware {
     pub options: CheckOptions,
     /// The report at each usual clock, if the real one is not known.
     clocks: Option<Trials<Rate>>,
+    /// The report on each chip that it may be for, if they differ, and the likeliest's board.
+    chips: Option<(Trials<String>, Simulation)>,
 }
 
 /// The whole of a judgement, for a caller that has no source files and wants only the report.
@@ -99,13 +101,16 @@ impl JudgedFirmware {
             scenarios: settings.scenarios.clone(),
             options,
             clocks: None,
+            chips: None,
         };
         firmware.find_run_with_text()?;
         if firmware.board.target.clock_origin == ClockOrigin::Unknown {
             let judge_at = |&clock: &Rate| {
                 let other = firmware.with_board(|board| board.at_clock(clock));
-                let mut report = check(other.capture(), &other.options)?;
-                other.add_scenarios(&mut report, |_| false)?;
+                let other = other.on_shown_chip()?;
+                let mut report = other.trial()?;
+                other.combine_chips(&mut report, |_, _| Ok(()))?;
+                scenarios::doubt_disputed(&mut report);
                 Ok(report)
             };
             let usual = firmware.board.target.fitted().usual_clocks.clone();
@@ -113,7 +118,42 @@ impl JudgedFirmware {
             firmware = firmware.with_board(|board| board.at_clock(*trials.shown()));
             firmware.clocks = Some(trials);
         }
-        Ok(firmware)
+        firmware.on_shown_chip()
+    }
+
+    /// The report on its own board alone, with no lines.
+    fn trial(&self) -> Result<Report> {
+        let mut report = check(self.capture(), &self.options)?;
+        self.add_scenarios(&mut report, |_| false)?;
+        Ok(report)
+    }
+
+    /// Tries each chip that it may be for, and takes the one that the report is to show.
+    fn on_shown_chip(self) -> Result<Self> {
+        let on_chip = |label: &str| self.with_board(|board| board.with_chip(label));
+        let Some(trials) = rivals::try_each(&self.board, |label| on_chip(label).trial())? else {
+            return Ok(self);
+        };
+        let shown = on_chip(trials.shown());
+        Ok(Self {
+            clocks: self.clocks,
+            chips: Some((trials, self.board)),
+            ..shown
+        })
+    }
+
+    /// Makes `report` true for each of those chips. `locate` finds the lines of another's findings.
+    fn combine_chips(
+        &self,
+        report: &mut Report,
+        locate: impl Fn(Simulation, &mut Report) -> Result<()>,
+    ) -> Result<()> {
+        if let Some((trials, likeliest)) = &self.chips {
+            trials.combine(report, |label, other| {
+                locate(likeliest.with_chip(label), other)
+            })?;
+        }
+        Ok(())
     }
 
     /// A program that shows nothing until it has an input is judged on a scenario that gives one.
@@ -142,6 +182,19 @@ impl JudgedFirmware {
             scenarios: self.scenarios.clone(),
             options: self.options.clone(),
             clocks: None,
+            chips: None,
+        }
+    }
+
+    /// Gives a HEX the debug file that its toolchain wrote beside it. An ELF keeps its own data.
+    pub fn set_debug_file(&mut self, file: Vec<u8>) {
+        let (file, likeliest) = (file.into(), self.chips.iter_mut().map(|(_, board)| board));
+        for board in [&mut self.board]
+            .into_iter()
+            .chain(&mut self.bare_board)
+            .chain(likeliest)
+        {
+            board.set_debug_file(&file);
         }
     }
 
@@ -174,12 +227,14 @@ impl JudgedFirmware {
         report.target = Some(self.target_of(report)?);
         blame::add_lines(&self.board, report, is_file)?;
         self.add_scenarios(report, is_file)?;
-        let Some(clocks) = &self.clocks else {
-            return Ok(());
-        };
-        clocks.combine(report, |&clock, other| {
-            blame::add_lines(&self.board.at_clock(clock), other, is_file)
+        self.combine_chips(report, |board, other| {
+            blame::add_lines(&board, other, is_file)
         })?;
+        if let Some(clocks) = &self.clocks {
+            clocks.combine(report, |&clock, other| {
+                blame::add_lines(&self.board.at_clock(clock), other, is_file)
+            })?;
+        }
         scenarios::doubt_disputed(report);
         Ok(())
     }

@@ -29,6 +29,7 @@
 
 mod blame;
 mod board;
+mod caveats;
 mod devices;
 mod families;
 mod foreign;
@@ -42,6 +43,7 @@ mod log;
 mod reads;
 mod remarks;
 mod request;
+mod rivals;
 mod run;
 mod scenarios;
 mod simulation;
@@ -51,6 +53,7 @@ mod surroundings;
 mod survey;
 mod target;
 
-pub use families::{is_board, mcu_names};
+pub use families::{family_of, is_board, mcu_names};
 pub use image::{MOST_FILE_BYTES, is_firmware};
 pub use judged::{JudgedFirmware, judge};
+pub use source::DEBUG_EXTENSIONS;

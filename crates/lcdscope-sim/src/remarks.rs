@@ -5,6 +5,7 @@ use lcdscope_core::{Conflict, Error, Prose, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::Pin;
 use lcdscope_mcu::{Crash, McuPin, Part, PinSet, SerialClock, State};
 
+use crate::caveats::Caveats;
 use crate::hookup::{Hookup, Wire};
 use crate::log::Log;
 use crate::source::frame::Frame;
@@ -15,6 +16,11 @@ const MOST_ABSENT_DEVICES: usize = 4;
 
 pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
     let (mcu, clock) = (&target.part().name, target.clock);
+    let article = if mcu.starts_with(['a', '8']) {
+        "an"
+    } else {
+        "a"
+    };
     let told = if target.fitted().is_told_from_code {
         " (told from its code)"
     } else {
@@ -31,8 +37,8 @@ pub(crate) fn on_target(target: &Target, power_on: Time) -> Vec<Prose> {
         late => format!("{} after the CPU", -late),
     };
     let note = format!(
-        "Simulated: an {mcu}{told} at {clock}{origin}, and a modelled module. The supply came up \
-         {supply}."
+        "Simulated: {article} {mcu}{told} at {clock}{origin}, and a modelled module. The supply \
+         came up {supply}."
     );
     vec![Prose::from(note).aside()]
 }
@@ -60,7 +66,8 @@ pub(crate) fn on_run(log: &Log, target: &Target, hookup: &Hookup) -> Vec<Prose> 
         notes.push(prose![
             "The module is on the external memory bus. E is taken as RD or WR at its addresses, \
              in whole cycles, and R/W as changing with the address. The board's gates and the \
-             chip's own edges can take some 15 ns off each interval."
+             chip's own edges can take some 15 ns off each interval on an AVR, and up to 100 ns on \
+             an 8051."
         ]);
     }
     if let Some(late) = target.inputs.iter().find(|input| input.at >= log.end) {
@@ -339,6 +346,8 @@ pub(crate) fn nothing_to_judge(what: String, log: &Log, target: &Target, way_out
         Some(_) => prose!["make each of the module's pins an output, in its direction register"],
         None => way_out,
     };
+    let traps = Caveats::of_unknown_wiring(&log.chip, target.part(), log.outputs).traps();
+    let causes = causes.chain(traps.into_iter().map(|trap| trap.what));
     let causes = [what].into_iter().chain(causes).chain(written_inputs);
     let error = Error::nothing_to_judge(joined(causes, ": "));
     let unmodelled = (!log.chip.unmodelled.is_empty()).then(|| {

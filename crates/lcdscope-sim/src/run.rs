@@ -25,7 +25,10 @@ pub(crate) struct Run {
 impl Run {
     pub fn new(target: &Target, module: Module, load: Load<'_>, duration: Span) -> Self {
         Self {
-            mcu: target.boot(false),
+            mcu: match load {
+                Load::StandIn(_) => target.forgiving().boot(false),
+                Load::Module(_) => target.boot(false),
+            },
             board: Board::new(load, module, target),
             end: Time::ZERO + duration,
             part: target.part().clone(),

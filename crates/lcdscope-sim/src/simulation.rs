@@ -14,6 +14,7 @@ use lcdscope_mcu::{PinSet, State};
 
 use crate::board::attach::{Load, Module};
 use crate::board::trace::Levels;
+use crate::caveats::Caveats;
 use crate::devices::sought::Sought;
 use crate::hookup::{Hookup, in_port_names, names_pin};
 use crate::input::{Contact, Input, Stimulus};
@@ -210,6 +211,27 @@ impl Simulation {
         Ok(log)
     }
 
+    /// The same board with the rival of its chip that has this `label`, if there is one.
+    pub fn with_chip(&self, label: &str) -> Self {
+        let mut other = self.at_clock(self.target.clock);
+        let mut rivals = self.target.rivals().into_iter();
+        let Some((_, target)) = rivals.find(|(own, _)| own == label) else {
+            return other;
+        };
+        if self.module.power_on == Time::ZERO - self.target.reset_delay {
+            other.module.power_on = Time::ZERO - target.reset_delay;
+        }
+        (other.target, other.head_start) = (target, Arc::default());
+        other
+    }
+
+    /// Lines are taken from this in place of the firmware's own file.
+    pub fn set_debug_file(&mut self, file: &Arc<[u8]>) {
+        if !self.file.starts_with(image::ELF_MAGIC) {
+            self.file = Arc::clone(file);
+        }
+    }
+
     /// How to read [`capture`](Self::capture).
     pub fn decode_options(&self) -> Result<DecodeOptions> {
         let Some(bridge) = self.hookup.bridge() else {
@@ -300,7 +322,9 @@ impl Simulation {
         if let Ok(mut doubt) = self.doubt.lock() {
             *doubt = remarks::require_sure_part(log, target).err();
         }
+        let caveats = Caveats::new(&log.chip, target.part(), hookup);
         let mut notes = remarks::on_run(log, target, hookup);
+        notes.extend(caveats.assumptions());
         if self.is_wiring_inferred && !log.activity.has_text {
             notes.push(prose![
                 "No text was written, so RS is a guess. If it is wrong, name it with ",
@@ -313,7 +337,8 @@ impl Simulation {
             board: Some(BoardFacts {
                 clock: log.clock.unwrap_or(target.clock),
                 conflicts: remarks::conflicts(log, target.part()).collect(),
-                unmodelled: log.chip.unmodelled.iter().cloned().collect(),
+                unmodelled: caveats.unmodelled(),
+                traps: caveats.traps(),
                 never_outputs: remarks::never_outputs(log, hookup, target.part()),
                 reentry: log.reentry.clone(),
             }),

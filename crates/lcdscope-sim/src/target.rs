@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lcdscope_core::{Error, Rate, Result, Setting, Span, prose};
-use lcdscope_mcu::{Boot, Corner, Fitted, Image, Mcu, Part};
+use lcdscope_mcu::{Asked, Boot, Corner, Fitted, Image, Mcu, Part, Rival};
 
 use crate::families;
 use crate::input::Input;
@@ -30,6 +30,7 @@ pub(crate) struct Target {
     pub reset_delay: Span,
     /// In order of time.
     pub inputs: Vec<Input>,
+    is_forgiving: bool,
 }
 
 pub(crate) fn require_possible_clock(clock: Rate, part: &Part) -> Result<()> {
@@ -50,7 +51,11 @@ pub(crate) fn require_possible_clock(clock: Rate, part: &Part) -> Result<()> {
 
 impl Target {
     pub fn new(image: &Image, request: &Request) -> Result<Self> {
-        let chip = families::of(image)?.target(image, request.mcu.as_deref())?;
+        let asked = Asked {
+            name: request.mcu.as_deref(),
+            clock: request.clock,
+        };
+        let chip = families::of(image, asked.name)?.target(image, asked)?;
         let fitted = chip.fitted();
         let known = [
             (request.clock, ClockOrigin::Given),
@@ -72,8 +77,41 @@ impl Target {
             clock_origin,
             reset_delay: request.reset_delay.unwrap_or(fitted.reset_delay),
             inputs,
+            is_forgiving: false,
             chip,
         })
+    }
+
+    /// The other chips that the firmware suits as well, each with its label. What the user has said
+    /// holds for them too.
+    pub fn rivals(&self) -> Vec<(String, Self)> {
+        let has_own_delay = self.reset_delay == self.fitted().reset_delay;
+        let with_chip = |rival: Rival| {
+            let fitted = rival.target.fitted();
+            let stated = fitted
+                .stated_clock
+                .filter(|_| self.clock_origin != ClockOrigin::Given);
+            let target = Self {
+                clock: stated.unwrap_or(self.clock),
+                reset_delay: if has_own_delay {
+                    fitted.reset_delay
+                } else {
+                    self.reset_delay
+                },
+                chip: Arc::clone(&rival.target),
+                ..self.clone()
+            };
+            (rival.label, target)
+        };
+        self.chip.rivals().into_iter().map(with_chip).collect()
+    }
+
+    /// The same, for a run that is to show the wiring which the program means.
+    pub fn forgiving(&self) -> Self {
+        Self {
+            is_forgiving: true,
+            ..self.clone()
+        }
     }
 
     pub fn fitted(&self) -> &Fitted {
@@ -86,6 +124,7 @@ impl Target {
 
     pub fn boot(&self, follows_calls: bool) -> Box<dyn Mcu> {
         self.chip.boot(Boot {
+            is_forgiving: self.is_forgiving,
             clock: self.clock,
             is_clock_known: self.clock_origin != ClockOrigin::Unknown,
             corner: Corner::default(),

@@ -95,7 +95,7 @@ impl Chip {
             self.diary.stray_address.get_or_insert(address);
             return 0;
         };
-        let (access, extra_cycles) = bus.access(&all.io, address, written, cycle, &self.clock);
+        let (access, extra_cycles) = bus.access(&all.io, address, written, cycle, &self.link.clock);
         self.watch.is_steady = false;
         self.cpu.cycle += extra_cycles;
         let answer = outside.access(&access);
@@ -120,9 +120,9 @@ impl Chip {
             Role::Flags => return self.read_flags(address, cycle),
             Role::Timer(index) => {
                 let timer = &mut all.timers[usize::from(index)];
-                timer.sync(io, cycle, &self.clock);
+                timer.sync(io, cycle, &self.link.clock);
                 if self.watch.is_looking {
-                    self.watch.horizon = self.watch.horizon.min(timer.next_tick(&self.clock));
+                    self.watch.horizon = self.watch.horizon.min(timer.next_tick(&self.link.clock));
                 }
                 return timer.read(address);
             }
@@ -138,7 +138,7 @@ impl Chip {
             Role::Spi if let Some(spi) = &mut all.spi => spi.read(io, address),
             Role::Adc if let Some(adc) = &mut all.adc => return adc.read(io, address),
             Role::Eeprom if let Some(eeprom) = &all.eeprom => eeprom.read(io, cycle),
-            Role::Prescaler => return self.clock.prescaler(),
+            Role::Prescaler => return self.prescaler(),
             Role::Rampz => return self.cpu.rampz,
             Role::Eind => return self.cpu.eind,
             Role::Reserved => return 0,
@@ -152,9 +152,9 @@ impl Chip {
         let io = &mut self.peripherals.io;
         let timers = self.peripherals.timers.iter_mut();
         for timer in timers.filter(|it| it.has_flag_at(address)) {
-            timer.sync(io, cycle, &self.clock);
+            timer.sync(io, cycle, &self.link.clock);
             if self.watch.is_looking {
-                let next = timer.next_flag(io, address, &self.clock);
+                let next = timer.next_flag(io, address, &self.link.clock);
                 self.watch.horizon = self.watch.horizon.min(next);
             }
         }
@@ -201,7 +201,7 @@ impl Chip {
     fn toggle(&mut self, index: u8, bits: u8, outside: &mut dyn Outside) {
         let port = self.peripherals.ports[usize::from(index)];
         if self.blueprint.part.series.is_first_generation {
-            let outputs = port.port.pins(bits) & self.pads.ports.strong;
+            let outputs = port.port.pins(bits) & self.link.pads.ports.strong;
             self.diary.untoggled = self.diary.untoggled.or(outputs.pins().next());
             return;
         }
@@ -219,7 +219,7 @@ impl Chip {
         outside: &mut dyn Outside,
     ) {
         let cycle = self.cpu.cycle;
-        let (all, clock) = (&mut self.peripherals, &self.clock);
+        let (all, clock) = (&mut self.peripherals, &self.link.clock);
         let io = &mut all.io;
         let mut needs_review = false;
         match role {
@@ -244,10 +244,10 @@ impl Chip {
             Role::Spi if let Some(spi) = &mut all.spi => {
                 needs_review = spi.is_control(address);
                 if spi.write(io, address, value, cycle) {
-                    outside.commanded(clock.time_of(cycle), spi.pins.sck.mask());
-                    let floating = (spi.select & self.levels.floating).pins().next();
+                    outside.commanded(clock.time_of(cycle), spi.master.pins.sck.mask());
+                    let floating = (spi.select & self.link.levels.floating).pins().next();
                     self.diary.floating_select = self.diary.floating_select.or(floating);
-                    needs_review |= !(spi.select - self.pads.ports.strong).is_empty();
+                    needs_review |= !(spi.select - self.link.pads.ports.strong).is_empty();
                 }
             }
             Role::Twi if let Some(twi) = &mut all.twi => {
@@ -296,8 +296,8 @@ impl Chip {
         io.set(all.system.watchdog_flag, was_reset_by_watchdog && is_kept);
         let mut has_changed = all.system.note_write(io, address, value, cycle);
         for timer in all.timers.iter_mut().filter(|it| it.counts_crystal()) {
-            timer.sync(io, cycle, &self.clock);
-            timer.note_write(io, address, &self.clock);
+            timer.sync(io, cycle, &self.link.clock);
+            timer.note_write(io, address, &self.link.clock);
             has_changed = true;
         }
         has_changed || io.byte(address) != before

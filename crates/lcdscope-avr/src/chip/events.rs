@@ -19,17 +19,15 @@ impl Chip {
     #[inline(never)]
     fn take_events(&mut self, cycle: u64, outside: &mut dyn Outside) {
         self.watch.is_steady = false;
-        if let (Some(at), due) = self.outside_due
-            && due <= cycle
-        {
+        if let Some(at) = self.link.event_by(cycle) {
             self.settle(at, cycle, outside);
             if outside.heeded() != self.heeded {
                 self.review(cycle, outside);
             }
             self.update_uarts(cycle, outside);
         } else if self.take_peripherals_events(cycle, outside) {
-            self.pads.peripherals = self.peripherals.drive(cycle);
-            self.settle(self.clock.time_of(cycle), cycle, outside);
+            self.link.pads.peripherals = self.peripherals.drive(cycle);
+            self.settle(self.link.clock.time_of(cycle), cycle, outside);
         }
         self.replan(cycle, outside);
     }
@@ -37,7 +35,7 @@ impl Chip {
     /// Returns whether a pin may have moved.
     fn take_peripherals_events(&mut self, cycle: u64, outside: &mut dyn Outside) -> bool {
         let has_io_clock = self.has_io_clock();
-        let (all, clock) = (&mut self.peripherals, &self.clock);
+        let (all, clock) = (&mut self.peripherals, &self.link.clock);
         let io = &mut all.io;
         let mut has_moved = false;
         for timer in all.timers.iter_mut().filter(|it| it.due <= cycle) {
@@ -65,11 +63,11 @@ impl Chip {
             has_moved |= uart.is_heeded();
         }
         if let Some(spi) = all.spi.as_mut().filter(|it| it.due() <= cycle) {
-            spi.step(io, self.levels.high);
+            spi.step(io, self.link.levels.high);
             has_moved = true;
         }
         if let Some(twi) = all.twi.as_mut().filter(|it| it.due() <= cycle) {
-            has_moved |= twi.step(io, self.levels.high);
+            has_moved |= twi.step(io, self.link.levels.high);
         }
         has_moved
     }
@@ -85,9 +83,9 @@ impl Chip {
     /// Asks the board when it next needs to hear the pins.
     #[inline]
     pub(super) fn follow_outside(&mut self, outside: &dyn Outside) {
-        let next = outside.next_event();
-        if next != self.outside_due.0 {
-            self.outside_due = (next, next.map_or(NEVER, |at| self.clock.cycle_at(at)));
+        let before = self.link.event_cycle();
+        self.link.follow_outside(outside);
+        if self.link.event_cycle() != before {
             self.find_due();
         }
     }
@@ -95,7 +93,7 @@ impl Chip {
     #[inline]
     fn find_due(&mut self) {
         let own = self.peripherals.due(self.has_io_clock());
-        self.due = own.min(self.outside_due.1);
+        self.due = own.min(self.link.event_cycle());
     }
 
     /// After anything that may have changed a flag, or when a peripheral is due.
@@ -109,7 +107,7 @@ impl Chip {
 
     pub(super) fn sync_timers(&mut self, cycle: u64) {
         for timer in &mut self.peripherals.timers {
-            timer.sync(&mut self.peripherals.io, cycle, &self.clock);
+            timer.sync(&mut self.peripherals.io, cycle, &self.link.clock);
         }
     }
 
@@ -118,9 +116,9 @@ impl Chip {
         let (io, cycle) = (&mut self.peripherals.io, self.cpu.cycle);
         let timers = self.peripherals.timers.iter_mut();
         for timer in timers.filter(|it| it.has_flag_at(flags.address)) {
-            timer.sync(io, cycle, &self.clock);
+            timer.sync(io, cycle, &self.link.clock);
             io.set(flags, false);
-            timer.plan(io, &self.clock);
+            timer.plan(io, &self.link.clock);
         }
         io.set(flags, false);
         self.replan(cycle, outside);
@@ -130,7 +128,7 @@ impl Chip {
     pub(super) fn review(&mut self, cycle: u64, outside: &mut dyn Outside) {
         self.sync_timers(cycle);
         self.heeded = outside.heeded();
-        let (all, clock) = (&mut self.peripherals, &self.clock);
+        let (all, clock) = (&mut self.peripherals, &self.link.clock);
         let io = &mut all.io;
         self.sensed = all.external.configure(io);
         for timer in &mut all.timers {

@@ -4,7 +4,6 @@
 
 mod access;
 pub(crate) mod blueprint;
-mod calls;
 mod events;
 mod pins;
 mod power;

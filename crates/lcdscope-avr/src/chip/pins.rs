@@ -26,8 +26,8 @@ impl Chip {
     /// first that is no earlier than `at`.
     #[inline]
     pub(super) fn settle(&mut self, at: Time, cycle: u64, outside: &mut dyn Outside) {
-        let levels = outside.hear(at, &self.pads);
-        let before = std::mem::replace(&mut self.levels, levels);
+        let levels = outside.hear(at, &self.link.pads);
+        let before = std::mem::replace(&mut self.link.levels, levels);
         self.follow_outside(outside);
         let moved = levels.high ^ before.high;
         if (moved | (levels.floating ^ before.floating)).intersects(self.sensed) {
@@ -38,9 +38,15 @@ impl Chip {
     fn sense(&mut self, moved: PinSet, cycle: u64, outside: &mut dyn Outside) {
         let has_io_clock = self.has_io_clock();
         let all = &mut self.peripherals;
-        (all.external).hear(&mut all.io, moved, self.levels, has_io_clock);
+        (all.external).hear(&mut all.io, moved, self.link.levels, has_io_clock);
         for timer in &mut all.timers {
-            timer.hear(&mut all.io, moved, self.levels.high, cycle, &self.clock);
+            timer.hear(
+                &mut all.io,
+                moved,
+                self.link.levels.high,
+                cycle,
+                &self.link.clock,
+            );
         }
         self.follow_slave_select(cycle, outside);
         self.replan(cycle, outside);
@@ -49,7 +55,7 @@ impl Chip {
     pub(super) fn follow_slave_select(&mut self, cycle: u64, outside: &mut dyn Outside) {
         let all = &mut self.peripherals;
         if let Some(spi) = &mut all.spi
-            && spi.hear(&mut all.io, self.pads.ports.strong, self.levels)
+            && spi.hear(&mut all.io, self.link.pads.ports.strong, self.link.levels)
         {
             self.diary.low_select = spi.select.pins().next();
             self.review(cycle, outside);
@@ -60,9 +66,9 @@ impl Chip {
     #[inline]
     pub(super) fn move_port(&mut self, index: u8, outside: &mut dyn Outside) {
         let port = &self.peripherals.ports[usize::from(index)];
-        let before = self.pads.ports;
+        let before = self.link.pads.ports;
         let ports = port.drive(&self.peripherals.io, before);
-        self.pads.ports = ports;
+        self.link.pads.ports = ports;
         let turned = ports.strong ^ before.strong;
         // A timer or the SPI has a pin only while the port makes it an output.
         if !turned.is_empty() && turned.intersects(self.peripherals.optional_pins()) {
@@ -75,22 +81,22 @@ impl Chip {
 
     /// After a change of any setting.
     pub(super) fn review_pins(&mut self, cycle: u64, outside: &mut dyn Outside) {
-        let before = (self.pads.actual(), self.pads.taken);
+        let before = (self.link.pads.actual(), self.link.pads.taken);
         let all = &self.peripherals;
         for port in &all.ports {
-            self.pads.ports = port.drive(&all.io, self.pads.ports);
+            self.link.pads.ports = port.drive(&all.io, self.link.pads.ports);
         }
         self.review_claims(cycle);
-        if before != (self.pads.actual(), self.pads.taken) {
-            self.settle(self.clock.time_of(cycle), cycle, outside);
+        if before != (self.link.pads.actual(), self.link.pads.taken) {
+            self.settle(self.link.clock.time_of(cycle), cycle, outside);
         }
         // A level may have become an interrupt without moving.
         let all = &mut self.peripherals;
-        (all.external).hear(&mut all.io, PinSet::NONE, self.levels, true);
+        (all.external).hear(&mut all.io, PinSet::NONE, self.link.levels, true);
     }
 
     fn review_claims(&mut self, cycle: u64) {
-        let (all, pads) = (&self.peripherals, &mut self.pads);
+        let (all, pads) = (&self.peripherals, &mut self.link.pads);
         let (io, outputs) = (&all.io, pads.ports.strong);
         pads.claims.clear();
         (pads.taken, pads.serial) = (PinSet::NONE, PinSet::NONE);
@@ -161,18 +167,19 @@ impl Chip {
     ) -> u8 {
         let facts = self.peripherals.ports[usize::from(index)];
         let port = facts.port;
-        let inputs = port.pins(wanted & facts.mask) - self.pads.ports.strong;
+        let inputs = port.pins(wanted & facts.mask) - self.link.pads.ports.strong;
         // The synchroniser's latch closes in the middle of the cycle before the read.
-        let sampled = outside.sample(self.clock.half_before(cycle), inputs);
+        let sampled = outside.sample(self.link.clock.half_before(cycle), inputs);
         self.watch.is_steady &= !sampled.is_recorded;
         let mut high = sampled.high;
         // The board is not told of each edge of a timer or a UART, so those come from their source.
-        let unheard = (self.pads.taken - self.pads.serial) & self.pads.peripherals.strong;
+        let unheard =
+            (self.link.pads.taken - self.link.pads.serial) & self.link.pads.peripherals.strong;
         if unheard.intersects(port.pins(wanted)) {
             self.sync_timers(cycle);
             high = high.overlaid(unheard, self.peripherals.drive(cycle).high);
             let timers = self.peripherals.timers.iter();
-            let edges = timers.map(|timer| timer.next_edge(&self.clock));
+            let edges = timers.map(|timer| timer.next_edge(&self.link.clock));
             let bits = self.peripherals.uarts.iter().map(|it| it.next_edge(cycle));
             let next = edges.chain(bits).min().unwrap_or(NEVER);
             self.watch.horizon = self.watch.horizon.min(next);

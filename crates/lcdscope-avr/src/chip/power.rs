@@ -1,9 +1,7 @@
 //! Resets, sleep, and changes of the clock.
 
-use lcdscope_core::Time;
-use lcdscope_mcu::Outside;
+use lcdscope_mcu::{Calls, Outside};
 
-use super::calls::Calls;
 use super::state::{Chip, Phase};
 use crate::part::series::SleepMode;
 use crate::peripherals::io::NEVER;
@@ -35,7 +33,7 @@ impl Chip {
             .boot
             .reset_delay
             .times(f64::from(u8::from(by_watchdog)));
-        self.phase = Phase::HeldInReset(self.clock.cycle_after(cycle, delay));
+        self.phase = Phase::HeldInReset(self.link.clock.cycle_after(cycle, delay));
         let all = &mut self.peripherals;
         all.io.set(all.system.watchdog_flag, by_watchdog);
         all.watchdog.iter_mut().for_each(|it| it.due = NEVER);
@@ -51,10 +49,15 @@ impl Chip {
         }
     }
 
+    /// A cycle is 2 to this power of the oscillator's ticks.
+    pub(super) fn prescaler(&self) -> u8 {
+        self.link.clock.divisor().trailing_zeros() as u8
+    }
+
     /// A write to CLKPR.
     pub(super) fn prescale(&mut self, value: u8, outside: &mut dyn Outside) {
         let chosen = (self.peripherals.system).write_prescaler(value, self.cpu.cycle);
-        if let Some(prescaler) = chosen.filter(|&it| it != self.clock.prescaler()) {
+        if let Some(prescaler) = chosen.filter(|&it| it != self.prescaler()) {
             self.diary.prescaled_at.get_or_insert(self.time());
             self.set_prescaler(prescaler, outside);
         }
@@ -64,16 +67,13 @@ impl Chip {
     fn set_prescaler(&mut self, prescaler: u8, outside: &mut dyn Outside) {
         let cycle = self.cpu.cycle;
         self.sync_timers(cycle);
-        let before = self.clock;
-        self.clock.set_prescaler(cycle, prescaler);
+        let before = self.link.clock;
+        self.link.clock.set_divisor(cycle, 1 << prescaler);
         let all = &mut self.peripherals;
         if let Some(eeprom) = all.eeprom.as_mut().filter(|it| it.due != NEVER) {
-            eeprom.due = self.clock.cycle_at(before.time_of(eeprom.due));
+            eeprom.due = self.link.clock.cycle_at(before.time_of(eeprom.due));
         }
-        self.end.1 = self.clock.cycle_at(self.end.0);
-        let cycle_of = |at: Time| self.clock.cycle_at(at);
-        self.outside_due.1 = self.outside_due.0.map_or(NEVER, cycle_of);
-        self.pads.clock = self.clock.rate();
+        self.link.follow_clock();
         self.review(cycle, outside);
     }
 
@@ -114,7 +114,7 @@ impl Chip {
             let has_clock = timer.counts_crystal() || timer.can_count_crystal() && keeps_own_clock;
             let is_halted = |mode| !has_clock || matches!(mode, PowerDown | Standby);
             timer.set_halted(mode.is_some_and(is_halted));
-            timer.plan(&self.peripherals.io, &self.clock);
+            timer.plan(&self.peripherals.io, &self.link.clock);
         }
     }
 
@@ -148,7 +148,7 @@ impl Chip {
             SleepMode::Standby | SleepMode::ExtendedStandby => SHORTEST_START_CYCLES,
             SleepMode::PowerDown | SleepMode::PowerSave => {
                 let fused = self.fitting.start_cycles;
-                fused.map_or(SHORTEST_START_CYCLES, |it| it >> self.clock.prescaler())
+                fused.map_or(SHORTEST_START_CYCLES, |it| it >> self.prescaler())
             }
         }
     }

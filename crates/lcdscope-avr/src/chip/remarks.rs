@@ -18,18 +18,19 @@ impl Chip {
         let all = &self.peripherals;
         let awaited = all.uarts.iter().filter(|uart| uart.is_awaited(&all.io));
         let refused = all.twi.as_ref().map_or(0, |twi| twi.refused);
-        let twi = (all.twi.as_ref()).map(|it| ("TWI", it.pins.scl, it.clock_cycles));
-        let spi = (all.spi.as_ref()).map(|it| ("SPI", it.pins.sck, it.clock_cycles));
+        let twi = (all.twi.as_ref()).map(|it| ("TWI", it.master.pins.scl, it.master.period));
+        let spi = (all.spi.as_ref()).map(|it| ("SPI", it.master.pins.sck, it.master.period));
         let serial_clock = |(controller, pin, cycles)| {
             Some(SerialClock {
                 pin,
-                rate: Rate::try_from(self.clock.rate().hz().checked_div(cycles)?).ok()?,
+                rate: Rate::try_from(self.link.clock.rate().hz().checked_div(cycles)?).ok()?,
                 controller,
             })
         };
         let notes = self.notes().into_iter().chain(self.serial_notes());
         Observations {
             notes: notes.map(Prose::from).collect(),
+            caveats: Vec::new(),
             has_used_peripherals: self.diary.has_used_peripherals,
             unmodelled: self.unmodelled().collect(),
             awaited_uarts: awaited.map(|uart| uart.index).collect(),
@@ -72,7 +73,7 @@ impl Chip {
             notes.push(format!(
                 "The firmware sets the prescaler, CLKPR, at {since}: the clock goes from {} to {}.",
                 self.boot.clock,
-                self.clock.rate()
+                self.link.clock.rate()
             ));
         }
         if let Some(pin) = diary.untoggled {
@@ -95,7 +96,7 @@ impl Chip {
                 "The CPU has been asleep in {} since {}. That stops the timers, so only a pin or \
                  the watchdog can wake it.",
                 mode.name(),
-                self.clock.time_of(since)
+                self.link.clock.time_of(since)
             ));
         }
         if let Some((vector, at)) = diary.unhandled {

@@ -1,7 +1,7 @@
 //! The loop of a run: events, interrupts and instructions, each in its turn.
 
 use lcdscope_core::Time;
-use lcdscope_mcu::{Call, Mcu, Observations, Outside, State};
+use lcdscope_mcu::{Call, Mcu, Observations, Outside, State, look_for_waiting};
 
 use super::state::{Chip, Phase};
 use crate::cpu::exit::Exit;
@@ -10,12 +10,11 @@ use crate::peripherals::io::Interrupt;
 
 impl Mcu for Chip {
     fn run_until(&mut self, end: Time, outside: &mut dyn Outside) {
-        self.end = (end, self.clock.cycle_at(end));
-        self.follow_outside(outside);
+        self.link.begin(end, outside);
         self.replan(self.cpu.cycle, outside);
         while self.can_go_on(outside) {
             if self.cpu.cycle >= self.watch.next_look && self.phase == Phase::Running {
-                self.look_for_waiting(outside);
+                look_for_waiting(self, outside);
             } else {
                 self.turn(self.watch.next_look, outside);
             }
@@ -38,8 +37,7 @@ impl Mcu for Chip {
     }
 
     fn call_stack(&self) -> Vec<Call> {
-        let own = Call::At(2 * self.cpu.exited_at);
-        [own].into_iter().chain(self.calls.stack()).collect()
+        self.calls.stack_from(2 * self.cpu.exited_at)
     }
 
     fn observations(&self) -> Observations {
@@ -51,13 +49,13 @@ impl Chip {
     #[inline]
     pub(super) fn can_go_on(&self, outside: &dyn Outside) -> bool {
         let has_crashed = matches!(self.phase, Phase::Crashed(_));
-        self.cpu.cycle < self.end.1 && !has_crashed && !outside.wants_pause()
+        self.cpu.cycle < self.link.end_cycle() && !has_crashed && !outside.wants_pause()
     }
 
     /// The first cycle at which something other than an instruction must happen.
     #[inline]
     pub(super) fn deadline(&self) -> u64 {
-        self.due.min(self.end.1)
+        self.due.min(self.link.end_cycle())
     }
 
     /// Does the next thing that the chip has to do. No instruction begins at `limit` or later.
@@ -123,9 +121,9 @@ impl Chip {
                 self.cpu.cycle += spare_cycles.next_multiple_of(cycles.into());
             }
             Exit::Called => self.note_call(),
-            Exit::Returned => self.calls.leave(self.cpu.stack_pointer),
+            Exit::Returned => self.calls.leave(self.stack_depth()),
             Exit::Resumed => {
-                self.calls.leave(self.cpu.stack_pointer);
+                self.calls.leave(self.stack_depth());
                 outside.resumed();
             }
             Exit::Sleep => self.fall_asleep(outside),
@@ -142,6 +140,11 @@ impl Chip {
         }
     }
 
+    /// The stack grows downwards.
+    fn stack_depth(&self) -> u16 {
+        !self.cpu.stack_pointer
+    }
+
     fn note_call(&mut self) {
         let at = self.cpu.exited_at;
         // `rcall .+0` only makes room on the stack.
@@ -150,7 +153,7 @@ impl Chip {
             target: at + 1,
         };
         if self.blueprint.code.ops[at as usize] != makes_room {
-            self.calls.enter(Call::At(2 * at), self.cpu.stack_pointer);
+            self.calls.enter(Call::At(2 * at), self.stack_depth());
         }
     }
 
@@ -178,7 +181,7 @@ impl Chip {
         match self.cpu.enter_interrupt(vector) {
             Err(fault) => self.phase = Phase::Crashed(fault),
             Ok(()) if self.boot.follows_calls => {
-                self.calls.enter(Call::Interrupt, self.cpu.stack_pointer);
+                self.calls.enter(Call::Interrupt, self.stack_depth());
             }
             Ok(()) => {}
         }

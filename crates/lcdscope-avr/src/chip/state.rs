@@ -3,15 +3,13 @@
 use std::sync::Arc;
 
 use lcdscope_core::{Rate, Time};
-use lcdscope_mcu::{Boot, McuPin, Pads, PinLevels, PinSet};
+use lcdscope_mcu::{BoardLink, Boot, Calls, Clock, McuPin, PinSet, Watch};
 
 use super::blueprint::Blueprint;
-use super::calls::Calls;
 use crate::cpu::exit::Fault;
 use crate::cpu::state::Cpu;
 use crate::part::series::SleepMode;
 use crate::peripherals::all::Peripherals;
-use crate::peripherals::clock::Clock;
 use crate::peripherals::io::{Interrupt, NEVER};
 
 /// A part with CLKPR leaves the factory on its 8 MHz oscillator, divided by 8.
@@ -50,20 +48,6 @@ pub(super) struct Fitting {
     pub start_cycles: Option<u64>,
 }
 
-/// What the search for a loop that only waits has seen of the turn at hand.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Watch {
-    /// The cycle at which to look for such a loop again.
-    pub next_look: u64,
-    /// The cycles from one look to the next.
-    pub interval: u64,
-    pub is_looking: bool,
-    /// Nothing has happened that running the same instructions again would not repeat.
-    pub is_steady: bool,
-    /// The first cycle at which something that was read may read otherwise.
-    pub horizon: u64,
-}
-
 /// What the chip did that its programmer may not expect.
 #[derive(Debug, Default)]
 pub(super) struct Diary {
@@ -97,25 +81,19 @@ pub(crate) struct Chip {
     /// It has reached a jump to itself.
     pub(super) has_halted: bool,
     pub(super) cpu: Box<Cpu>,
-    pub(super) clock: Clock,
+    pub(super) link: BoardLink,
     pub(super) peripherals: Peripherals,
     pub(super) eeprom: Vec<u8>,
     /// The interrupts that are enabled, the most urgent first.
     pub(super) armed: Vec<Interrupt>,
 
-    pub(super) pads: Pads,
-    pub(super) levels: PinLevels,
     /// The pins whose edges a peripheral acts on.
     pub(super) sensed: PinSet,
     /// Those whose edges the board does.
     pub(super) heeded: PinSet,
 
-    /// When the board next needs to hear the pins, and the first cycle that is no earlier.
-    pub(super) outside_due: (Option<Time>, u64),
     /// The first cycle at which the board or a peripheral needs attention.
     pub(super) due: u64,
-    /// Where the run at hand ends, likewise.
-    pub(super) end: (Time, u64),
 
     pub(super) watch: Watch,
     pub(super) calls: Calls,
@@ -134,24 +112,14 @@ impl Chip {
             phase: Phase::Resetting { by_watchdog: false },
             has_halted: false,
             cpu,
-            clock: Clock::new(oscillator, fitting.prescaler),
+            link: BoardLink::new(Clock::new(oscillator, 1 << fitting.prescaler)),
             peripherals: blueprint.peripherals.clone(),
             eeprom: blueprint.eeprom.clone(),
             armed: Vec::new(),
-            pads: Pads::new(boot.clock),
-            levels: PinLevels::default(),
             sensed: PinSet::NONE,
             heeded: PinSet::NONE,
-            outside_due: (None, NEVER),
             due: NEVER,
-            end: (Time::ZERO, 0),
-            watch: Watch {
-                next_look: 0,
-                interval: 0,
-                is_looking: false,
-                is_steady: false,
-                horizon: NEVER,
-            },
+            watch: Watch::default(),
             calls: Calls::default(),
             diary: Diary::default(),
             blueprint,
@@ -160,7 +128,7 @@ impl Chip {
 
     #[inline]
     pub(super) fn time(&self) -> Time {
-        self.clock.time_of(self.cpu.cycle)
+        self.link.clock.time_of(self.cpu.cycle)
     }
 
     /// Sleep stops it, but for the idle mode.

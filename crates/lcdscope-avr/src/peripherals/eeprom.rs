@@ -2,10 +2,10 @@
 
 use lcdscope_core::Span;
 
-use super::clock::Clock;
 use super::io::{EEPROM_READY, Interrupt, Io, Lock, NEVER};
 use crate::part::field::Field;
 use crate::part::names::Names;
+use lcdscope_mcu::Clock;
 
 // EECR.
 const EERIE: u8 = 0x08;

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::part::field::Field;
 
-/// The `due` cycle of a peripheral that needs no attention.
-pub(crate) const NEVER: u64 = u64::MAX;
+pub(crate) use lcdscope_mcu::NEVER;
 /// Past the last I/O register of the largest part.
 pub(crate) const IO_END: u16 = 0x200;
 /// A guarded register takes its value within this many cycles of being unlocked.

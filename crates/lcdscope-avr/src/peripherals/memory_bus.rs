@@ -3,10 +3,10 @@
 use lcdscope_core::Span;
 use lcdscope_mcu::{BusAccess, McuPin, PinSet};
 
-use super::clock::Clock;
 use super::io::Io;
 use crate::part::field::Field;
 use crate::part::names::Names;
+use lcdscope_mcu::Clock;
 
 /// SRL counts in these.
 const SECTOR_BYTES: u16 = 0x2000;

@@ -5,7 +5,6 @@
 
 pub(crate) mod adc;
 pub(crate) mod all;
-pub(crate) mod clock;
 mod counter;
 mod eeprom;
 mod external;

@@ -1,10 +1,8 @@
 //! The SPI as a master. As a slave it hears nothing, since the board has no other master.
 
-use std::collections::VecDeque;
+use lcdscope_mcu::{Drive, PinLevels, PinSet, SpiMaster, SpiMode};
 
-use lcdscope_mcu::{Drive, McuPin, PinLevels, PinSet, SpiPins};
-
-use super::io::{Interrupt, Io, NEVER};
+use super::io::{Interrupt, Io};
 use crate::part::field::Field;
 use crate::part::names::Names;
 
@@ -22,34 +20,16 @@ const WCOL: u8 = 0x40;
 const SPI2X: u8 = 0x01;
 const DIVISORS: [u64; 4] = [4, 16, 64, 128];
 
-#[derive(Debug, Clone, Copy)]
-enum Step {
-    Move {
-        pin: McuPin,
-        is_high: bool,
-        /// The bit of the byte received that is taken from MISO at this edge.
-        samples: Option<u8>,
-    },
-    Finish,
-}
-
 #[derive(Debug, Clone)]
 pub(crate) struct Spi {
     control: u16,
     status: u16,
     data: u16,
-    pub pins: SpiPins,
+    pub master: SpiMaster,
     /// SS.
     pub select: PinSet,
-    /// Each with its cycle.
-    steps: VecDeque<(u64, Step)>,
-    /// Those of MOSI and SCK that are.
-    high: PinSet,
-    received: u8,
     /// The flags that a read of the status has shown. The next use of the data clears them.
     seen_flags: u8,
-    /// Of the last byte.
-    pub clock_cycles: u64,
 }
 
 impl Spi {
@@ -58,13 +38,9 @@ impl Spi {
             control: names.any_register(&["SPCR", "SPCR0"])?,
             status: names.any_register(&["SPSR", "SPSR0"])?,
             data: names.any_register(&["SPDR", "SPDR0"])?,
-            pins: names.spi_pins()?,
+            master: SpiMaster::new(names.spi_pins()?),
             select: names.pins("SS").collect(),
-            steps: VecDeque::new(),
-            high: PinSet::NONE,
-            received: 0,
             seen_flags: 0,
-            clock_cycles: 0,
         })
     }
 
@@ -101,7 +77,7 @@ impl Spi {
     pub fn hear(&mut self, io: &mut Io, outputs: PinSet, levels: PinLevels) -> bool {
         let is_selected = !(self.sensed(io) - outputs - levels.high - levels.floating).is_empty();
         if is_selected {
-            self.steps.clear();
+            self.master.abort();
             io.set(Field::new(self.control, MSTR), false);
             io.set(Field::new(self.status, SPIF), true);
         }
@@ -113,13 +89,13 @@ impl Spi {
         if !self.is_master(io) {
             return PinSet::NONE;
         }
-        (self.pins.mosi.mask() | self.pins.sck.mask()) & outputs | self.pins.miso.mask()
+        self.master.drive().strong & outputs | self.master.pins.miso.mask()
     }
 
     pub fn drive(&self, io: &Io, drive: &mut Drive) {
         if self.is_master(io) {
-            let own = self.pins.mosi.mask() | self.pins.sck.mask();
-            *drive = drive.overlaid(own, Drive::of_outputs(own, self.high));
+            let own = self.master.drive();
+            *drive = drive.overlaid(own.strong, own);
         }
     }
 
@@ -145,14 +121,12 @@ impl Spi {
         } else if address == self.control {
             io.store(address, value);
             if !self.is_master(io) {
-                self.steps.clear();
+                self.master.abort();
             }
-            if self.steps.is_empty() {
-                self.high.set(self.pins.sck, value & CPOL != 0);
-            }
+            self.master.rest(value & CPOL != 0);
         } else {
             self.clear_seen_flags(io);
-            if !self.steps.is_empty() {
+            if self.master.is_busy() {
                 io.set(Field::new(self.status, WCOL), true);
             } else if self.is_master(io) {
                 self.send(io, value, cycle);
@@ -165,67 +139,30 @@ impl Spi {
     fn send(&mut self, io: &Io, byte: u8, cycle: u64) {
         let control = io.byte(self.control);
         let doubling = io.byte(self.status) & SPI2X;
-        self.clock_cycles = DIVISORS[usize::from(control & RATE)] >> doubling;
-        let half = self.clock_cycles / 2;
-        let idles_high = control & CPOL != 0;
-        let SpiPins { mosi, sck, .. } = self.pins;
-        for number in 0..u8::BITS as u8 {
-            let place = if control & DORD == 0 {
-                7 - number
-            } else {
-                number
-            };
-            let data = (mosi, byte >> place & 1 == 1);
-            // The data follow a clock edge that they share a cycle with.
-            let edges = if control & CPHA == 0 {
-                [(0, data), (1, (sck, !idles_high)), (2, (sck, idles_high))]
-            } else {
-                [(0, (sck, !idles_high)), (0, data), (1, (sck, idles_high))]
-            };
-            let start = cycle + u64::from(number) * self.clock_cycles;
-            self.steps.extend(edges.map(|(halves, (pin, is_high))| {
-                let samples = (halves == 1).then_some(place);
-                let step = Step::Move {
-                    pin,
-                    is_high,
-                    samples,
-                };
-                (start + halves * half, step)
-            }));
-        }
-        let end = cycle + u64::from(u8::BITS) * self.clock_cycles;
-        self.steps.push_back((end, Step::Finish));
+        let period = DIVISORS[usize::from(control & RATE)] >> doubling;
+        let mode = SpiMode {
+            idles_high: control & CPOL != 0,
+            samples_late: control & CPHA != 0,
+            is_low_bit_first: control & DORD != 0,
+        };
+        self.master.send(cycle, byte, period, mode);
     }
 
     #[inline]
     pub fn due(&self) -> u64 {
-        self.steps.front().map_or(NEVER, |&(cycle, _)| cycle)
+        self.master.due()
     }
 
     /// Takes its next step. `high` are the pins that read so before it.
     pub fn step(&mut self, io: &mut Io, high: PinSet) {
-        match self.steps.pop_front().map(|(_, step)| step) {
-            Some(Step::Move {
-                pin,
-                is_high,
-                samples,
-            }) => {
-                self.high.set(pin, is_high);
-                if let Some(place) = samples {
-                    let bit = u8::from(high.has(self.pins.miso));
-                    self.received = self.received & !(1 << place) | bit << place;
-                }
-            }
-            Some(Step::Finish) => {
-                io.store(self.data, self.received);
-                io.set(Field::new(self.status, SPIF), true);
-            }
-            None => {}
+        if let Some(received) = self.master.step(high) {
+            io.store(self.data, received);
+            io.set(Field::new(self.status, SPIF), true);
         }
     }
 
     /// Its clock has been stopped for so many cycles.
     pub fn postpone(&mut self, cycles: u64) {
-        self.steps.iter_mut().for_each(|(at, _)| *at += cycles);
+        self.master.postpone(cycles);
     }
 }

@@ -6,13 +6,13 @@
 use lcdscope_core::{Rate, SampleClock, Span};
 use lcdscope_mcu::{Drive, McuPin, PinSet};
 
-use super::clock::Clock;
 use super::counter::{CAPTURE, Counter, OUTPUT, TOGGLES};
 use super::io::{Interrupt, Io, NEVER};
 use super::timer_registers::TimerRegisters;
 use super::waveform::{Kind, Shape, Top};
 use crate::part::field::Field;
 use crate::part::names::Names;
+use lcdscope_mcu::Clock;
 
 const WATCH_CRYSTAL_HZ: u64 = 32_768;
 /// What a write takes to reach a timer that counts the watch crystal.

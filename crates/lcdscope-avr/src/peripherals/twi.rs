@@ -1,14 +1,11 @@
 //! The TWI as a master, a bit at a time. As a slave it hears nothing, since the board has no other
 //! master.
 //!
-//! A clock is 16 + 2 × TWBR × 4^TWPS cycles, as in the datasheets. They do not say how long a start
-//! or a stop takes: each is one clock here.
+//! A clock is 16 + 2 × TWBR × 4^TWPS cycles, as in the datasheets.
 
-use std::collections::VecDeque;
+use lcdscope_mcu::{Drive, I2cMaster, PinSet};
 
-use lcdscope_mcu::{Drive, I2cPins, PinSet};
-
-use super::io::{Interrupt, Io, NEVER};
+use super::io::{Interrupt, Io};
 use crate::part::field::Field;
 use crate::part::names::Names;
 
@@ -41,11 +38,7 @@ enum Phase {
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Step {
-    Sda(bool),
-    Scl(bool),
-    /// Reads SDA, and lowers SCL.
-    EndBit,
+pub(crate) enum Done {
     /// A start is on the bus, with this status.
     Started(u8),
     /// Nine bits have been clocked. This is the status, if the last is an acknowledge.
@@ -59,16 +52,8 @@ pub(crate) struct Twi {
     status: u16,
     data: u16,
     bit_rate: u16,
-    pub pins: I2cPins,
+    pub master: I2cMaster<Done>,
     phase: Phase,
-    /// Each with its cycle.
-    steps: VecDeque<(u64, Step)>,
-    /// Those of its two pins that it pulls low.
-    low: PinSet,
-    /// What SDA was at each clock.
-    bits: u16,
-    /// Of the byte at hand.
-    pub clock_cycles: u64,
     /// A bit for each address that was not acknowledged.
     pub refused: u128,
 }
@@ -81,12 +66,8 @@ impl Twi {
             status: register("TWSR")?,
             data: register("TWDR")?,
             bit_rate: register("TWBR")?,
-            pins: names.twi_pins()?,
+            master: I2cMaster::new(names.twi_pins()?),
             phase: Phase::Free,
-            steps: VecDeque::new(),
-            low: PinSet::NONE,
-            bits: 0,
-            clock_cycles: 0,
             refused: 0,
         };
         io.store(twi.status, NO_STATUS);
@@ -108,18 +89,13 @@ impl Twi {
         if io.byte(self.control) & TWEN == 0 {
             return PinSet::NONE;
         }
-        self.pins.sda.mask() | self.pins.scl.mask()
+        self.master.both_pins()
     }
 
     /// The bus is taken to have its pull-ups.
     pub fn drive(&self, io: &Io, drive: &mut Drive) {
         let own = self.taken_pins(io);
-        let lines = Drive {
-            strong: self.low,
-            weak: own - self.low,
-            high: own - self.low,
-        };
-        *drive = drive.overlaid(own, lines);
+        *drive = drive.overlaid(own, self.master.drive());
     }
 
     fn set_status(&self, io: &mut Io, status: u8) {
@@ -150,14 +126,13 @@ impl Twi {
     fn command(&mut self, io: &mut Io, value: u8, waits: bool, cycle: u64) {
         let is_on = value & TWEN != 0;
         let still_waits = waits && is_on && value & TWINT == 0;
-        let is_stopping = is_on && matches!(self.steps.back(), Some((_, Step::Stopped)));
+        let is_stopping = is_on && matches!(self.master.last_mark(), Some(Done::Stopped));
         let kept = (TWINT * u8::from(still_waits)) | (TWSTO * u8::from(is_stopping));
         let collided = io.byte(self.control) & TWWC;
         io.store(self.control, value & !(TWINT | TWWC) | kept | collided);
         if !is_on {
             self.phase = Phase::Free;
-            self.steps.clear();
-            self.low = PinSet::NONE;
+            self.master.switch_off();
             return self.set_status(io, NO_STATUS);
         }
         if still_waits || !waits && self.phase != Phase::Free {
@@ -165,7 +140,7 @@ impl Twi {
         }
         let prescaler = io.byte(self.status) & PRESCALER;
         let bit_rate = u64::from(io.byte(self.bit_rate));
-        self.clock_cycles = 16 + ((2 * bit_rate) << (2 * prescaler));
+        self.master.period = 16 + ((2 * bit_rate) << (2 * prescaler));
         self.set_status(io, NO_STATUS);
         if value & TWSTO != 0 && !is_stopping {
             self.stop(cycle);
@@ -177,39 +152,19 @@ impl Twi {
         }
     }
 
-    /// Each step comes so many quarters of a clock after what was planned before.
-    fn plan(&mut self, now: u64, steps: &[(u64, Step)]) {
-        let start = self.steps.back().map_or(now, |&(last, _)| last.max(now));
-        for &(quarters, step) in steps {
-            let cycle = start + quarters * self.clock_cycles / 4;
-            self.steps.push_back((cycle, step));
-        }
-    }
-
     fn start(&mut self, now: u64) {
-        let mut status = STARTED;
-        if self.phase != Phase::Free {
-            status = RESTARTED;
-            self.plan(now, &[(1, Step::Sda(true)), (2, Step::Scl(true))]);
-        }
-        let started = Step::Started(status);
-        self.plan(
-            now,
-            &[(2, Step::Sda(false)), (4, Step::Scl(false)), (4, started)],
-        );
+        let is_repeated = self.phase != Phase::Free;
+        self.master.start(now, is_repeated);
+        let status = if is_repeated { RESTARTED } else { STARTED };
+        self.master.mark(now, Done::Started(status));
         self.phase = Phase::Address;
     }
 
     fn stop(&mut self, now: u64) {
         if self.phase != Phase::Free {
-            let steps = [
-                (1, Step::Sda(false)),
-                (2, Step::Scl(true)),
-                (4, Step::Sda(true)),
-            ];
-            self.plan(now, &steps);
+            self.master.stop(now);
         }
-        self.plan(now, &[(0, Step::Stopped)]);
+        self.master.mark(now, Done::Stopped);
         self.phase = Phase::Free;
     }
 
@@ -226,46 +181,37 @@ impl Twi {
             Phase::Receiving => 0x1FE | u16::from(control & TWEA == 0),
             _ => u16::from(data) << 1 | 1,
         };
-        for bit in (0..=u8::BITS).rev() {
-            let level = Step::Sda(bits >> bit & 1 == 1);
-            self.plan(now, &[(1, level), (2, Step::Scl(true)), (4, Step::EndBit)]);
-        }
-        self.plan(now, &[(0, Step::Clocked(status))]);
+        self.master.clock_bits(now, bits, u8::BITS + 1);
+        self.master.mark(now, Done::Clocked(status));
         self.phase = next;
     }
 
     #[inline]
     pub fn due(&self) -> u64 {
-        self.steps.front().map_or(NEVER, |&(cycle, _)| cycle)
+        self.master.due()
     }
 
     /// Takes its next step, and returns whether that moves a pin. `high` are the pins that read so
     /// before it.
     pub fn step(&mut self, io: &mut Io, high: PinSet) -> bool {
-        let Some((_, step)) = self.steps.pop_front() else {
-            return false;
+        let before = self.master.drive();
+        let Some(done) = self.master.step(high) else {
+            return self.master.drive() != before;
         };
-        let was_low = self.low;
-        match step {
-            Step::Sda(is_high) => self.low.set(self.pins.sda, !is_high),
-            Step::Scl(is_high) => self.low.set(self.pins.scl, !is_high),
-            Step::EndBit => {
-                self.bits = self.bits << 1 | u16::from(high.has(self.pins.sda));
-                self.low.set(self.pins.scl, true);
-            }
-            Step::Started(status) => self.finish(io, status),
-            Step::Clocked(status) => {
-                let byte = (self.bits >> 1) as u8;
-                let is_refused = self.bits & 1 == 1;
+        match done {
+            Done::Started(status) => self.finish(io, status),
+            Done::Clocked(status) => {
+                let byte = (self.master.bits >> 1) as u8;
+                let is_refused = self.master.bits & 1 == 1;
                 if is_refused && matches!(status, WRITE_ADDRESSED | READ_ADDRESSED) {
                     self.refused |= 1 << (byte >> 1);
                 }
                 io.store(self.data, byte);
                 self.finish(io, status + u8::from(is_refused) * NOT_ACKNOWLEDGED);
             }
-            Step::Stopped => io.set(Field::new(self.control, TWSTO), false),
+            Done::Stopped => io.set(Field::new(self.control, TWSTO), false),
         }
-        self.low != was_low
+        false
     }
 
     fn finish(&mut self, io: &mut Io, status: u8) {
@@ -275,6 +221,6 @@ impl Twi {
 
     /// Its clock has been stopped for so many cycles.
     pub fn postpone(&mut self, cycles: u64) {
-        self.steps.iter_mut().for_each(|(at, _)| *at += cycles);
+        self.master.postpone(cycles);
     }
 }

@@ -2,10 +2,10 @@
 
 use lcdscope_core::Span;
 
-use super::clock::Clock;
 use super::io::{Interrupt, Io, Lock, NEVER};
 use crate::part::field::Field;
 use crate::part::names::Names;
+use lcdscope_mcu::Clock;
 
 const WDIF: u8 = 0x80;
 const WDIE: u8 = 0x40;

@@ -11,7 +11,7 @@ use std::process::Command;
 use lcdscope_avr::Avr;
 use lcdscope_core::{Rate, Span, Time};
 use lcdscope_mcu::{
-    Boot, BusAccess, Corner, Family, Image, Mcu, Outside, Pads, PinLevels, PinSet, Sampled,
+    Asked, Boot, BusAccess, Corner, Family, Image, Mcu, Outside, Pads, PinLevels, PinSet, Sampled,
 };
 
 /// A cycle is a whole number of any simulator's time steps.
@@ -78,13 +78,14 @@ impl Program {
     }
 
     pub fn boot(&self) -> Box<dyn Mcu> {
-        let target = Avr.target(&self.image(), Some(self.part)).unwrap();
+        let target = Avr.target(&self.image(), Asked::part(self.part)).unwrap();
         target.boot(Boot {
             clock: CLOCK,
             is_clock_known: false,
             corner: Corner::Fast,
             reset_delay: Span::from_ms(1),
             follows_calls: false,
+            is_forgiving: false,
         })
     }
 

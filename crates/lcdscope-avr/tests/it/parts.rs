@@ -122,7 +122,7 @@ fn each_peripheral_of_each_part_interrupts_by_its_own_vector() {
 }
 
 fn told(program: &Program) -> String {
-    let target = Avr.target(&program.image(), None).unwrap();
+    let target = Avr.target(&program.image(), Default::default()).unwrap();
     target.fitted().part.name.clone()
 }
 

@@ -105,6 +105,7 @@ fn the_built_firmware_moves_its_pins_alike() {
     for entry in fs::read_dir(root().join("captures/firmware")).unwrap() {
         let path = entry.unwrap().path();
         let (part, format, ports) = match path.extension().unwrap().to_str().unwrap() {
+            "hex" if path.display().to_string().contains("/edupic") => continue,
             "hex" => (UNO, "-I ihex", *b"BD"),
             "elf" => ("atmega32", "", *b"AC"),
             _ => continue,

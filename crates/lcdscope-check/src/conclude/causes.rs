@@ -51,6 +51,11 @@ pub(super) fn add_simulated(
             known[rule as usize] = Some(PinConflict);
         }
     }
+    for rule in RuleId::ALL {
+        if board.is_some_and(|board| follows_from_trap(rule, &seen.tallies[rule], board)) {
+            known[rule as usize] = Some(ChipTrap);
+        }
+    }
     let tallies = &seen.tallies;
     if is_broken(&Reentry) {
         let can_follow = |rule: &RuleId| {
@@ -71,6 +76,21 @@ pub(super) fn add_simulated(
             known[rule as usize].get_or_insert(UnknownLevel);
         }
     }
+}
+
+/// Whether a pitfall of the chip can break `rule`, and was being met when that first happened.
+fn follows_from_trap(rule: RuleId, tally: &Tally, board: &BoardFacts) -> bool {
+    use RuleId::*;
+    const NEAR: Span = Span::from_ms(1);
+
+    let is_on_lines = matches!(rule, Tsu1 | Th1 | ControlStable | Contention | UnknownLevel);
+    let first = tally.listed.first();
+    let mut periods = board
+        .traps
+        .iter()
+        .map(|it| it.during.from - NEAR..=it.during.to + NEAR);
+    (is_on_lines || rule.has(Traits::NEEDS_BYTES))
+        && first.is_some_and(|it| periods.any(|period| period.contains(&it.at)))
 }
 
 /// Adds what follows from bytes that mean something else than the driver thinks.

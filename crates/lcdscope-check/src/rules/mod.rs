@@ -3,6 +3,7 @@
 mod blank;
 mod busy_time;
 mod cgram_text;
+mod chip_trap;
 mod contention;
 mod control_stable;
 mod ddram_address;
@@ -101,6 +102,7 @@ generate::rules! {
     OffScreen => off_screen,
     Flicker => flicker,
     PinConflict => pin_conflict,
+    ChipTrap => chip_trap,
     EarlyPoll => early_poll,
 }
 

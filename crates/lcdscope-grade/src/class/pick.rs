@@ -8,11 +8,9 @@ use lcdscope_core::source_code::is_compiled;
 
 use crate::naming::{extension, stem};
 
-const FIRMWARE_EXTENSIONS: [&str; 3] = ["elf", "hex", "ihex"];
+const FIRMWARE_EXTENSIONS: [&str; 4] = ["elf", "hex", "ihex", "ihx"];
 /// What other processors' tools make, and only a real board can run.
-const BOARD_EXTENSIONS: [&str; 9] = [
-    "out", "axf", "ihx", "uf2", "s19", "srec", "mot", "bit", "bin",
-];
+const BOARD_EXTENSIONS: [&str; 8] = ["out", "axf", "uf2", "s19", "srec", "mot", "bit", "bin"];
 /// Beyond the readers' own: a compressed capture, and one that is refused with advice.
 const OTHER_CAPTURE_EXTENSIONS: [&str; 2] = ["gz", "logicdata"];
 /// What measurements and notes are saved as too.

@@ -53,11 +53,12 @@ impl Direct {
 
 impl Attached for Direct {
     fn hear(&mut self, at: Time, pads: &Pads, nets: &Nets, trace: &mut Trace) -> Drive {
-        let ports = pads.ports.overlaid(pads.taken, Drive::default());
+        let meant = pads.ports.overlaid(pads.taken, Drive::default());
+        let ports = meant.weakened(pads.yielding);
         let before = std::mem::replace(&mut self.ports, ports);
         let mut host = self.lcd.host();
         let was_strobed = host.high.has(Pin::E);
-        let spare = (ports.strong & ports.high) - self.wired;
+        let spare = (meant.strong & meant.high) - self.wired;
         if let Some(watch) = &mut self.watch {
             watch.hear(spare, host.high, self.lcd.activity.strobes);
         }
@@ -79,7 +80,7 @@ impl Attached for Direct {
             .as_mut()
             .filter(|_| host.high.has(Pin::E) != was_strobed)
         {
-            let is_let_go = released & nets.ever_driven == self.data_pins;
+            let is_let_go = (self.data_pins - meant.strong) & nets.ever_driven == self.data_pins;
             reads.hear(spare, !was_strobed && is_let_go);
         }
         if released.is_empty() {

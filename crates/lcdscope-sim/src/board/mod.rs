@@ -16,4 +16,5 @@ mod second_enable;
 mod shift_register;
 mod spi_stand_in;
 pub(crate) mod stand_in;
+mod stuck_poll;
 pub(crate) mod trace;

@@ -200,6 +200,10 @@ impl Outside for Board {
         }
         self.nets.note_history(pads);
         self.taken = pads.taken;
+        // A module on the memory bus has no pin whose strobes would give the clock.
+        if self.wired.is_empty() {
+            self.log.clock = Some(pads.clock);
+        }
         if !(std::mem::replace(&mut self.serial, pads.serial) - pads.serial).is_empty() {
             self.log.serial_off_at = Some(at);
         }

@@ -13,6 +13,7 @@ use super::lcd::Lcd;
 use super::nets::Nets;
 use super::shift_register::ShiftRegister;
 use super::spi_stand_in::SpiStandIn;
+use super::stuck_poll::StuckPoll;
 use super::trace::Trace;
 use crate::hookup::{Bridge, MemoryMapping, ShiftPins};
 use crate::log::{Activity, Log};
@@ -22,6 +23,8 @@ use crate::log::{Activity, Log};
 const MOST_EDGES_OF_A_PIN: u32 = 40_000;
 /// Boards keep the lower half of the external memory for RAM.
 const FIRST_DEVICE_ADDRESS: u16 = 0x8000;
+/// Below this an 8051's compiler keeps variables, and one may hold each byte that a driver sends.
+const VARIABLES_END: u16 = 0x0400;
 
 /// What stands in for a module whose wiring is not known yet.
 #[derive(Debug, Clone, Copy, Default)]
@@ -57,6 +60,7 @@ pub(super) struct StandIn {
     edges: [u32; PinSet::CAPACITY],
     left_out: PinSet,
     has_answered: bool,
+    poll: StuckPoll,
     external: BTreeMap<u16, Written>,
 }
 
@@ -87,6 +91,7 @@ impl StandIn {
             edges: [0; PinSet::CAPACITY],
             left_out: PinSet::NONE,
             has_answered: false,
+            poll: StuckPoll::default(),
             external: BTreeMap::new(),
         }
     }
@@ -108,7 +113,7 @@ impl StandIn {
     /// An instruction register is written a start-up. Its data register is one address line away.
     fn memory_mapping(&self) -> Option<MemoryMapping> {
         let count_at = |address| self.external.get(&address).map_or(0, |it| it.count);
-        let started = self.external.iter();
+        let started = self.external.range(VARIABLES_END..);
         let started = started.filter(|(_, it)| it.has_function_set && it.has_display_control);
         let pairs = started.flat_map(|(&address, _)| {
             let low_lines = (0..16).filter(move |line| address >> line & 1 == 0);
@@ -135,6 +140,9 @@ impl Attached for StandIn {
         self.has_answered |= !turned_round.is_empty();
         let mut lines = pads.meant();
         lines.high = lines.high - answer.strong;
+        let polled = self.poll.hear(pads) - nets.contacted;
+        self.has_answered |= !polled.is_empty();
+        answer.strong |= polled;
         if let Some(backpack) = &mut self.backpack
             && (!self.is_on_controller || pads.serial.has(backpack.port.pins.sda))
         {
@@ -149,6 +157,10 @@ impl Attached for StandIn {
         }
         self.record(at, lines, trace);
         answer
+    }
+
+    fn latched(&mut self, _: Time, pins: PinSet, _: &mut Trace) -> bool {
+        self.is_never_busy && self.poll.read(pins)
     }
 
     fn access(&mut self, access: &BusAccess, _: &mut Trace) -> Option<u8> {

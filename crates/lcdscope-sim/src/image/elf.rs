@@ -6,7 +6,7 @@ use object::elf::PT_LOAD;
 use object::read::elf::{ElfFile32, FileHeader, ProgramHeader};
 use object::{LittleEndian, Object, ObjectSection};
 
-pub(super) const MAGIC: &[u8] = b"\x7FELF";
+pub(crate) const MAGIC: &[u8] = b"\x7FELF";
 /// What follows that in a 32-bit little-endian file, which is all that a microcontroller here has.
 const USUAL_KIND: &[u8] = &[1, 1];
 const BIG_ENDIAN: u8 = 2;
@@ -15,6 +15,15 @@ const MACHINE_OFFSET: usize = 18;
 /// A linked program has a few dozen.
 const MOST_SECTIONS: usize = 256;
 const LARGEST_NOTE_BYTES: usize = 4 << 10;
+
+/// XC8 counts a program's addresses in words of two bytes, but on the PIC18, which it marks in the
+/// top bit of the header's OS/ABI byte.
+fn address_bytes(image: &Image, file: &[u8]) -> u32 {
+    const PIC: u16 = 204;
+    const ABI_OFFSET: usize = 7;
+
+    1 + u32::from(image.machine == Some(PIC) && file[ABI_OFFSET] < 0x80)
+}
 
 pub(super) fn read(bytes: &[u8]) -> Result<Image> {
     let machine = bytes.get(MACHINE_OFFSET..).and_then(<[u8]>::first_chunk);
@@ -43,7 +52,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Image> {
         if loaded_bytes > 2 * bytes.len() {
             return Err(Error::corrupt("its segments hold more than the file does"));
         }
-        image.place(segment.p_paddr(LittleEndian), data);
+        let address = segment.p_paddr(LittleEndian);
+        image.place(address.saturating_mul(address_bytes(&image, bytes)), data);
     }
     for section in elf.sections().take(MOST_SECTIONS) {
         if matches!(section.name(), Ok(".data" | ".bss" | ".noinit")) && section.size() > 0 {

@@ -8,6 +8,8 @@ use lcdscope_capture::text;
 use lcdscope_core::{Action, Error, Result, prose};
 use lcdscope_mcu::Image;
 
+pub(crate) use self::elf::MAGIC as ELF_MAGIC;
+
 /// No firmware file may be larger.
 pub const MOST_FILE_BYTES: u64 = 32 << 20;
 

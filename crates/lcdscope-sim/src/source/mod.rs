@@ -1,7 +1,10 @@
 //! From an instruction's address to its place in the source.
 
+mod cdb;
+mod cod;
 mod dwarf;
 pub(crate) mod frame;
+mod line_table;
 pub(crate) mod path;
 mod stabs;
 
@@ -10,28 +13,40 @@ use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SymbolKind};
 
 use self::dwarf::Dwarf;
 use self::frame::Frame;
+use self::line_table::LineTable;
 
 /// Whether a path, from the working directory, names a file.
 pub type IsFile = fn(&str) -> bool;
 
-/// What an ELF tells of its source. Debug data that are damaged tell nothing, and are no error.
+/// The extensions of the debug files that toolchains write beside a HEX.
+pub const DEBUG_EXTENSIONS: [&str; 2] = ["cdb", "cod"];
+
+/// What an ELF or a debug file tells of its source. Debug data that are damaged tell nothing, and
+/// are no error.
 pub(crate) struct DebugData<'a> {
     elf: Option<ElfFile32<'a, LittleEndian>>,
     dwarf: Option<Dwarf<'a>>,
+    table: Option<LineTable>,
 }
 
 impl<'a> DebugData<'a> {
-    /// A `file` that is no ELF tells nothing.
+    /// Any other `file` tells nothing.
     pub fn new(file: &'a [u8]) -> Self {
         let elf = ElfFile32::parse(file).ok();
         let dwarf = Dwarf::new(|name| section(elf.as_ref(), name));
-        Self { elf, dwarf }
+        let table = || cdb::read(file).or_else(|| cod::read(file));
+        Self {
+            table: elf.is_none().then(table).flatten(),
+            elf,
+            dwarf,
+        }
     }
 
     /// The instruction's own place, and then each place that it is inlined at. Never empty.
     pub fn frames(&self, address: u32) -> Vec<Frame> {
         let by_dwarf = self.dwarf.as_ref().map(|dwarf| dwarf.frames(address));
         let mut frames = by_dwarf.unwrap_or_default();
+        frames.extend(self.table.as_ref().and_then(|table| table.frame(address)));
         if frames.is_empty() {
             let entries = section(self.elf.as_ref(), ".stab");
             let strings = section(self.elf.as_ref(), ".stabstr");

@@ -62,3 +62,40 @@ fn on_the_avr_it_passes_any_in_each_mode_with_the_rust_firmwares_screen() {
         }
     }
 }
+
+#[cfg(feature = "sim")]
+#[test]
+fn on_the_8051_it_passes_any_in_each_mode() {
+    let desk = Desk::new();
+    let source = root().join("drivers/c/conformance.c");
+    for (bits, polled, second_row) in [
+        (4, 0, "write only"),
+        (8, 0, "write only"),
+        (4, 1, "read back ok"),
+        (8, 1, "read back ok"),
+    ] {
+        for hz in [11_059_200, 40_000_000] {
+            desk.sh(&format!(
+                "sdcc --std-c99 --Werror -DF_CPU={hz}UL -DLCD_BUS_BITS={bits} \
+                 -DLCD_POLLED={polled} '{}' -o c.ihx",
+                source.display()
+            ))
+            .exits(0);
+            let flags = "--profile any --fosc 190kHz --duration 300ms --format json";
+            let run = desk.run(&format!("run --firmware c.ihx --clock {hz}Hz {flags}"));
+            let report = run.exits(0).json();
+            assert_eq!(rows(&report)[1], second_row);
+            // An 8051 comes out of reset with E high.
+            assert_eq!(rules_at(&report, "warning"), ["stray-strobe"]);
+        }
+    }
+}
+
+#[test]
+fn its_calls_nest_five_deep() {
+    let desk = Desk::new();
+    let (include, source) = (root().join("drivers/c"), fixture("c-driver-depth.c"));
+    let include = include.display();
+    let build = format!("gcc -finstrument-functions -I'{include}' '{source}' -o depth");
+    desk.sh(&format!("{build} && ./depth")).exits(5);
+}

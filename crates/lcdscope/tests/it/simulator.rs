@@ -161,8 +161,8 @@ fn a_saved_simulation_is_judged_the_same() {
         .exits(1)
         .json();
     let mut checked = desk.run("check bus.vcd --clock 16MHz --format json").json();
-    // The file does not say who owns a pin, or who drove it.
-    for rule in ["pin-conflict", "reentry"] {
+    // The file does not say what happened inside the chip.
+    for rule in ["pin-conflict", "chip-trap", "reentry"] {
         checked["rules"][rule] = ran["rules"][rule].clone();
     }
     assert_eq!(checked["rules"], ran["rules"]);

@@ -52,10 +52,10 @@ fn every_rule_failing_and_passing() {
     let all = desk
         .run("check captures/faulty-tw.vcd --format json")
         .json();
-    // A saved capture does not say who drove a pin, so the simulator's tests have those rules.
+    // A saved capture does not say what happened in the chip, so firmware's tests have those rules.
     let rules = all["rules"].as_object().unwrap().iter();
     for (rule, result) in
-        rules.filter(|(rule, _)| !["pin-conflict", "reentry"].contains(&rule.as_str()))
+        rules.filter(|(rule, _)| !["pin-conflict", "chip-trap", "reentry"].contains(&rule.as_str()))
     {
         let (arguments, code) = match (rule.as_str(), result["level"] == "error") {
             ("tw-low", _) => ("faulty-tw-low.vcd --profile ks0066u-3v".to_owned(), 1),

@@ -27,7 +27,7 @@ fn another_familys_file_is_refused_by_its_name() {
     let desk = desk();
     let stm32 = words(&[0x2000_5000, 0x0800_0101]);
     // `movlw 1` and `movwf PORTB`, over and over.
-    let pic16 = [0x01, 0x30, 0x86, 0x00].repeat(8);
+    let baseline = [0x01, 0x0C, 0x26, 0x00].repeat(8);
     let mut uf2 = words(&[
         0x0A32_4655,
         0x9E5D_5157,
@@ -42,24 +42,8 @@ fn another_familys_file_is_refused_by_its_name() {
     for (name, file, family) in [
         (
             "a.hex",
-            hex(&[(0, &[0x02, 0x00, 0x06, 0x02, 0x00, 0x09, 0x80, 0xFE])]),
-            "an 8051",
-        ),
-        (
-            "a.hex",
-            hex(&[(0, &[0x74, 0x38, 0xD2, 0xA2, 0xC2, 0xA2, 0x22])]),
-            "an 8051",
-        ),
-        ("a.hex", hex(&[(0, &pic16)]), "a PIC16"),
-        (
-            "a.hex",
-            hex(&[(0, &pic16), (0x400E, &[0xD4, 0xE0])]),
-            "a PIC16",
-        ),
-        (
-            "a.hex",
-            hex(&[(0, &[0x10, 0xEF, 0, 0xF0]), (0x30_0001, &[8])]),
-            "a PIC18",
+            hex(&[(0, &baseline), (0x1FFE, &[0xEA, 0x0F])]),
+            "a baseline PIC",
         ),
         (
             "a.hex",

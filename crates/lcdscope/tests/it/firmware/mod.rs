@@ -7,6 +7,8 @@ mod hookups;
 mod interrupts;
 mod lines;
 mod marking;
+mod mcs51;
+mod pic;
 mod runs;
 mod slips;
 mod targets;

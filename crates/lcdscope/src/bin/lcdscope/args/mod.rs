@@ -142,7 +142,7 @@ impl JudgeArgs {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Simulated AVR")]
+#[command(next_help_heading = "Simulated microcontroller")]
 pub struct SimulatorArgs {
     /// The part, or uno, nano, mega or leonardo [default: the firmware's]
     #[arg(long)]

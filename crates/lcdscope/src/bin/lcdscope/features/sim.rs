@@ -8,7 +8,7 @@ use lcdscope_check::{CheckOptions, Report, TargetSettings};
 use lcdscope_core::{Capture, Error, Rate, Result};
 use lcdscope_hd44780::Listener;
 pub use lcdscope_sim::is_board;
-use lcdscope_sim::{JudgedFirmware, MOST_FILE_BYTES};
+use lcdscope_sim::{DEBUG_EXTENSIONS, JudgedFirmware, MOST_FILE_BYTES};
 
 pub struct Simulation {
     firmware: JudgedFirmware,
@@ -25,7 +25,10 @@ impl Simulation {
     pub fn new(path: &Path, settings: &TargetSettings, options: &CheckOptions) -> Result<Self> {
         let name = path.display().to_string();
         let file = read(path).map_err(|error| error.in_file(&name))?;
-        let firmware = JudgedFirmware::new(&name, file, settings, options)?;
+        let mut firmware = JudgedFirmware::new(&name, file, settings, options)?;
+        if let Some(file) = debug_file(path) {
+            firmware.set_debug_file(file);
+        }
         Ok(Self {
             options: firmware.options.clone(),
             firmware,
@@ -43,6 +46,14 @@ impl Simulation {
     pub fn complete(&self, report: &mut Report) -> Result<()> {
         (self.firmware).complete(report, |path| Path::new(path).is_file())
     }
+}
+
+/// What a toolchain wrote beside the `firmware`. A link is not followed, since a student may have
+/// made it.
+fn debug_file(firmware: &Path) -> Option<Vec<u8>> {
+    let paths = DEBUG_EXTENSIONS.map(|extension| firmware.with_extension(extension));
+    let mut plain = paths.iter().filter(|it| it.is_file() && !it.is_symlink());
+    plain.find_map(|path| read(path).ok())
 }
 
 /// With one byte more than firmware may have, so that a larger file is refused.

@@ -27,9 +27,9 @@ Examples:
   lcdscope init captures/firmware/conformance-timed-4bit.hex --mcu uno --out project  # exits 0
   lcdscope init --device fx2lafw  # needs hardware")]
 pub struct Args {
-    /// A capture of the bus, or AVR firmware [default: record from an analyser]
+    /// A capture of the bus, or firmware [default: record from an analyser]
     file: Option<PathBuf>,
-    /// AVR firmware, ELF or Intel HEX
+    /// Firmware, ELF or Intel HEX
     #[arg(long, value_name = "FILE", conflicts_with = "file")]
     firmware: Option<PathBuf>,
     /// The analyser, as sigrok names it [default: the one that is attached]

@@ -38,8 +38,8 @@ pub struct Args {
     #[arg(long, value_name = "DRIVER[:KEY=VALUE…]")]
     #[arg(conflicts_with_all = ["firmware", "mcu", "reset_delay", "input", "attach"])]
     device: Option<String>,
-    /// AVR firmware to simulate, ELF or Intel HEX. Its part, clock and wiring are found. --map
-    /// names the AVR's pins, as rs=PB0 or rs=12
+    /// Firmware for an AVR, an 8051, a PIC16 or a PIC18 to simulate, ELF or Intel HEX. Its part,
+    /// clock and wiring are found. --map names its pins, as rs=PB0, rs=12, rs=P2.0 or rs=RB0
     #[arg(long, value_name = "FILE")]
     firmware: Option<PathBuf>,
     /// The analyser's rate [default: the fastest that it can keep up]
