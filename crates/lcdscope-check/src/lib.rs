@@ -15,6 +15,7 @@
 //! 5. `conclude` turns that into findings, causes, advice and headroom.
 //! 6. `report` is the result, as data of a fixed size.
 //! 7. Where a setting is not known, `trials` combines the reports for each of its values.
+//!    `rivals` uses it where the traffic leaves the wiring or the start open.
 //!
 //! ```
 //! use lcdscope_check::{Bound, Verdict};
@@ -27,11 +28,15 @@
 //! ```
 
 mod conclude;
+mod expected;
+mod folded;
 mod measure;
 mod profile;
 mod report;
+mod rivals;
 mod rule;
 mod rules;
+mod scenario_results;
 mod settings;
 pub mod steps;
 pub mod toml_text;
@@ -41,8 +46,9 @@ mod watch;
 
 use lcdscope_core::{Capture, Error, Result, Setting, prose};
 use lcdscope_hd44780::{DecodeOptions, Listener};
-use lcdscope_recognise::{decode, join_traces};
+use lcdscope_recognise::{decode_with_rivals, join_traces};
 
+pub use self::expected::{ExpectedRow, RowPattern};
 pub use self::measure::advice::{Advice, Cure, Extension, Shortening};
 pub use self::measure::budget::{Budget, Overwait};
 pub use self::measure::busy::Busy;
@@ -51,6 +57,7 @@ pub use self::measure::estimate::Estimate;
 pub use self::measure::evidence::{Dimension, Evidence, StrobeContext};
 pub use self::measure::lines::LineFault;
 pub use self::measure::listing::{Instructions, Listed};
+pub use self::measure::screens::PastScreen;
 pub use self::measure::shown::Shown;
 pub use self::measure::size::SizeWatcher;
 pub use self::measure::source_place::SourcePlace;
@@ -74,10 +81,8 @@ pub use self::report::{
 pub use self::rule::definition::{Group, Remedy, Rule, Timing, Traits};
 pub use self::rule::limits::Limits;
 pub use self::rules::RuleId;
-pub use self::settings::build::BuildSettings;
-pub use self::settings::expected::{ExpectedRow, RowPattern};
 pub use self::settings::options::CheckOptions;
-pub use self::settings::{Settings, TargetSettings};
+pub use self::settings::{Settings, merge_maps};
 pub use self::trials::Trials;
 pub use self::verdict::{Bound, Level, RuleVerdict, Verdict};
 use self::watch::RuleRunner;
@@ -112,7 +117,9 @@ pub fn check_with(
         dialect: options.profile.dialect,
         ..options.decode.clone()
     };
-    let decoded = decode(capture, &decode_options, (&mut runner, other))?;
+    let for_rivals = Some(runner.clone());
+    let (decoded, rivals) =
+        decode_with_rivals(capture, &decode_options, (&mut runner, other), for_rivals)?;
     if !decoded.has_write {
         let cause = "the capture holds no write: R/W is high in every strobe";
         let way_out = prose![
@@ -121,7 +128,5 @@ pub fn check_with(
         ];
         return Err(Error::nothing_to_judge(cause).in_file(name).help(way_out));
     }
-    let readings = runner.finish(&decoded)?;
-    conclude::report(name, header, decoded, readings, options)
+    rivals::report(&name, &header, (decoded, runner), rivals, options)
 }
-pub use self::measure::screens::PastScreen;

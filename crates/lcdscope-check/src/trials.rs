@@ -23,6 +23,8 @@ pub struct Trials<V> {
     setting: Setting,
     /// Never empty. The likeliest value comes first.
     trials: Vec<Trial<V>>,
+    /// That one is shown, whatever is wrong under it.
+    shows_first: bool,
 }
 
 struct Trial<V> {
@@ -52,7 +54,21 @@ impl<V: Clone + Ord + Display> Trials<V> {
         if trials.is_empty() {
             return Err(first_refusal.unwrap_or_else(|| Error::internal("no value was tried")));
         }
-        Ok(Self { setting, trials })
+        Ok(Self {
+            setting,
+            trials,
+            shows_first: false,
+        })
+    }
+
+    /// From `reports` that are made already, of which there must be some.
+    pub(crate) fn showing_first(setting: Setting, reports: Vec<(V, Report)>) -> Self {
+        let trial = |(value, report)| Trial { value, report };
+        Self {
+            setting,
+            trials: reports.into_iter().map(trial).collect(),
+            shows_first: true,
+        }
     }
 
     /// The value to show: the likeliest of those under which least is wrong. The screen is right
@@ -67,6 +83,7 @@ impl<V: Clone + Ord + Display> Trials<V> {
             .trials
             .iter()
             .min_by_key(harm)
+            .filter(|_| !self.shows_first)
             .unwrap_or(&self.trials[0])
             .value
     }

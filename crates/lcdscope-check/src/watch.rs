@@ -12,12 +12,12 @@ use lcdscope_hd44780::{
 };
 use lcdscope_recognise::{Decoded, Outcome};
 
+use crate::folded::FoldedCounts;
 use crate::measure::budget::{Budget, BudgetKeeper};
 use crate::measure::busy::{Busy, BusyTimes};
 use crate::measure::corrections::Corrections;
 use crate::measure::evidence::Recent;
 use crate::measure::expander_probe::ExpanderProbe;
-use crate::measure::folded::FoldedCounts;
 use crate::measure::lines::{self, LineFault};
 use crate::measure::listing::{Instructions, Listing};
 use crate::measure::screens::{PastScreen, ScreenHistory};

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lcdscope_capture::{OpenOptions, Threads, open_bytes, open_files};
-use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, check};
+use lcdscope_check::{CheckOptions, Report, Settings, check};
 use lcdscope_core::{Capture, Error, Result};
 use lcdscope_report::json::SavedReport;
 use lcdscope_report::plots::Plots;
@@ -56,9 +56,7 @@ pub fn no_file(_: &Path) -> Result<String> {
 }
 
 pub fn usual_options() -> CheckOptions {
-    Settings::default()
-        .resolve(&TargetSettings::default(), no_file)
-        .unwrap()
+    Settings::default().resolve(no_file).unwrap()
 }
 
 fn judge(capture: Result<Capture>) {

@@ -4,11 +4,11 @@ use std::fs;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
+use lcdscope_bench::{BuildSettings, TargetSettings};
 use lcdscope_capture::{open_bytes, text};
 use lcdscope_check::toml_text::parse_toml;
 use lcdscope_check::{
-    BuildSettings, CheckOptions, Profile, Report, RowPattern, RuleId, Settings, TargetSettings,
-    check, check_with,
+    CheckOptions, Profile, Report, RowPattern, RuleId, Settings, check, check_with,
 };
 use lcdscope_core::{Capture, Error, Rate, Result, Span, Time, Volts};
 use lcdscope_grade::gradebook::Gradebook;
@@ -100,7 +100,7 @@ fn as_rubric(toml: &str) -> Result<()> {
 
 fn as_bench(toml: &str) -> Result<()> {
     let bench: Bench = parse_toml(toml)?;
-    captures::judge_by(greeting(), bench.lcd.resolve(&bench.target, no_file)?);
+    captures::judge_by(greeting(), bench.target.options(&bench.lcd, no_file)?);
     Ok(())
 }
 
@@ -125,7 +125,7 @@ pub fn values(bytes: &[u8]) {
         captures::judge_by(greeting(), options);
     }
     for mcu in ["uno", "atmega2560", &text] {
-        let settings = lcdscope_check::TargetSettings {
+        let settings = lcdscope_bench::TargetSettings {
             mcu: Some(mcu.to_owned()),
             map: map.clone().map(lcdscope_check::toml_text::Parsed),
             inputs: vec![text.to_string()],

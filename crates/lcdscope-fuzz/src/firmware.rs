@@ -1,6 +1,6 @@
 //! Firmware: its files, and the processor that runs it.
 
-use lcdscope_check::TargetSettings;
+use lcdscope_bench::TargetSettings;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_core::{Rate, Span};
 

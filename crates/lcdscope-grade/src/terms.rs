@@ -3,8 +3,9 @@
 
 use std::path::Path;
 
+use lcdscope_bench::TargetSettings;
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{CheckOptions, ReadFile, Settings, TargetSettings};
+use lcdscope_check::{CheckOptions, ReadFile, Settings};
 use lcdscope_core::Result;
 use lcdscope_hd44780::Glass;
 
@@ -33,7 +34,7 @@ impl Terms {
         // Everyone gets the same time.
         target.duration.get_or_insert(Parsed(rubric.usual_duration));
         let settings = settings.or(rubric.lcd.clone());
-        let options = settings.resolve(&target, read_file)?;
+        let options = target.options(&settings, read_file)?;
         let options = CheckOptions {
             is_for_rubric: true,
             keeps_budget: false,

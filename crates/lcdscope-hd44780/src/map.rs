@@ -183,6 +183,17 @@ impl PinMap {
     }
 }
 
+impl FromIterator<(MapKey, Option<Connection>)> for PinMap {
+    /// Each key must come once.
+    fn from_iter<I: IntoIterator<Item = (MapKey, Option<Connection>)>>(entries: I) -> Self {
+        let entry = |(key, connection)| Entry { key, connection };
+        Self {
+            entries: entries.into_iter().map(entry).collect(),
+            vector: None,
+        }
+    }
+}
+
 impl FromStr for PinMap {
     type Err = Error;
 

@@ -91,6 +91,8 @@ struct RecordedRule {
     id: String,
     verdict: String,
     margin: Option<Span>,
+    /// It cannot be compared with a run that has several.
+    is_of_first_start_up: bool,
 }
 
 fn record_it_again() -> Prose {
@@ -118,6 +120,7 @@ impl Recorded {
         if recorded.section != Section::Instructions || recorded.rules.is_empty() {
             return Err(Error::cut_short("its record").help(record_it_again()));
         }
+        recorded.migrate();
         Ok(recorded)
     }
 
@@ -136,6 +139,7 @@ impl Recorded {
             id: id.to_owned(),
             verdict: verdict.to_owned(),
             margin,
+            is_of_first_start_up: false,
         };
         let words: Vec<&str> = line.split_whitespace().collect();
         match (self.section, words.as_slice()) {
@@ -159,14 +163,23 @@ impl Recorded {
         Ok(())
     }
 
-    /// A baseline with no `probe` in it was recorded by a lcdscope that judged only a start-up
-    /// which opened the capture.
-    fn has_missed_start_ups(&self, report: &Report) -> bool {
-        let recorded = |id: RuleId| self.rules.iter().find(|rule| rule.id == id.id());
-        let saw_none = recorded(RuleId::InitSequence)
-            .is_some_and(|rule| rule.verdict == RuleVerdict::NotChecked.id());
-        let has_several = report.result(RuleId::InitSequence).checked > 1;
-        recorded(RuleId::Probe).is_none() && (saw_none || has_several)
+    /// A baseline with no `probe` in it is of a release that judged only a start-up which opened
+    /// the capture. If it saw none, its start-up rules say nothing, and otherwise they are of that
+    /// one.
+    fn migrate(&mut self) {
+        let verdict_of = |id: RuleId| {
+            let recorded = self.rules.iter().find(|rule| rule.id == id.id());
+            recorded.map(|rule| rule.verdict.as_str())
+        };
+        if verdict_of(RuleId::Probe).is_some() {
+            return;
+        }
+        let saw_none = verdict_of(RuleId::InitSequence) == Some(RuleVerdict::NotChecked.id());
+        self.rules.retain_mut(|rule| {
+            let group = RuleId::with_id(&rule.id).and_then(|id| id.rule().group);
+            rule.is_of_first_start_up = group == Some(Group::StartUp);
+            !(rule.is_of_first_start_up && saw_none)
+        });
     }
 
     /// Whether each error rule has just the margin that is recorded.
@@ -187,7 +200,7 @@ impl Recorded {
                 continue;
             };
             let now = report.result(id);
-            if id.rule().group == Some(Group::StartUp) && self.has_missed_start_ups(report) {
+            if before.is_of_first_start_up && report.result(RuleId::InitSequence).checked > 1 {
                 continue;
             }
             if before.is_better_than(now, self.resolution) {

@@ -3,14 +3,14 @@
 
 use lcdscope_capture::text::read_file;
 use lcdscope_capture::{OpenOptions, open_bytes};
-use lcdscope_check::{Report, Settings, TargetSettings, check};
+use lcdscope_check::{Report, Settings, check};
 use lcdscope_report::plots::Plots;
 use lcdscope_report::{html, markdown, plain, text};
 use lcdscope_testkit::{Bus, Scope, Wires};
 
 fn report(text: String) -> Report {
     let capture = open_bytes("bus", text.into(), &OpenOptions::default()).unwrap();
-    let options = Settings::default().resolve(&TargetSettings::default(), read_file);
+    let options = Settings::default().resolve(read_file);
     check(capture, &options.unwrap()).unwrap()
 }
 

@@ -3,10 +3,10 @@
 //! If nothing shows the clock, the firmware is judged at each usual one. The caller then reads one
 //! run, and its report is made true for all of them.
 
+use lcdscope_bench::TargetSettings;
 use lcdscope_check::steps::Scenario;
 use lcdscope_check::{
-    CheckOptions, Report, RuleId, RuleVerdict, SimulatedTarget, TargetSettings, Trials, Verdict,
-    check, check_with,
+    CheckOptions, Report, RuleId, RuleVerdict, SimulatedTarget, Trials, Verdict, check, check_with,
 };
 use lcdscope_core::{Capture, Rate, Result, Setting, Span};
 use lcdscope_hd44780::{DecodeOptions, Listener};
@@ -224,6 +224,9 @@ impl JudgedFirmware {
             self.board.require_sure_part()?;
         }
         report.setup.is_inferred = self.board.is_wiring_inferred;
+        if self.board.is_wiring_inferred {
+            report.setup.ranking.clone_from(&self.board.ranking);
+        }
         report.target = Some(self.target_of(report)?);
         blame::add_lines(&self.board, report, is_file)?;
         self.add_scenarios(report, is_file)?;

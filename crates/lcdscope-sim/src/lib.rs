@@ -16,12 +16,13 @@
 //! 6. `judged` ties these to the rules, at each usual clock if the real one is not known.
 //!
 //! ```
-//! use lcdscope_check::{Settings, TargetSettings};
+//! use lcdscope_bench::TargetSettings;
+//! use lcdscope_check::Settings;
 //!
 //! // It jumps to itself, and that is all.
 //! let hex = b":02000000FFCF30\n:00000001FF\n".to_vec();
 //! let target = TargetSettings::default();
-//! let options = Settings::default().resolve(&target, |_| unreachable!("no file is named"))?;
+//! let options = target.options(&Settings::default(), |_| unreachable!("no file is named"))?;
 //! let refusal = lcdscope_sim::judge("idle.hex", hex, &target, &options).err();
 //! assert!(refusal.is_some_and(|it| it.message().contains("no pin moves")));
 //! # Ok::<(), lcdscope_core::Error>(())

@@ -1,7 +1,8 @@
 //! What the user has said about a simulation.
 
+use lcdscope_bench::TargetSettings;
+use lcdscope_check::CheckOptions;
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{CheckOptions, TargetSettings};
 use lcdscope_core::{Error, Rate, Result, Setting, Span, Time, prose};
 use lcdscope_hd44780::{PinMap, Via};
 

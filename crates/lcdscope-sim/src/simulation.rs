@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
+use lcdscope_bench::TargetSettings;
+use lcdscope_check::CheckOptions;
 use lcdscope_check::steps::{Film, Scenario};
-use lcdscope_check::{CheckOptions, TargetSettings};
 use lcdscope_core::text::joined;
 use lcdscope_core::{
     BoardFacts, Capture, Change, Emitter, Ending, Error, Gather, Header, Progress, Prose, Rate,
@@ -23,7 +24,7 @@ use crate::request::Request;
 use crate::run::Run;
 use crate::source::DebugData;
 use crate::source::frame::Frame;
-use crate::survey::{Found, Surveyor};
+use crate::survey::{Discovery, SurveyOutcome, Surveyor};
 use crate::target::{ClockOrigin, Target};
 use crate::{image, locate, remarks, surroundings, survey};
 
@@ -38,6 +39,8 @@ pub(crate) struct Simulation {
     pub target: Target,
     /// Whether any of the wiring came from the firmware.
     pub is_wiring_inferred: bool,
+    /// The wirings that were considered then, a line each.
+    pub ranking: Vec<String>,
     name: String,
     /// The whole file, for its debug data.
     file: Arc<[u8]>,
@@ -89,9 +92,13 @@ impl Simulation {
             duration: duration.max(length),
             options: survey::options(map, request.via, request.i2c_address),
         };
-        let (hookup, head_start) = match given {
-            Some(hookup) => (hookup, None),
-            None => find_wiring(&surveyor, &target, duration, &file)?,
+        let (hookup, head_start, ranking) = match given {
+            Some(hookup) => (hookup, None, Vec::new()),
+            None => {
+                let Discovery { hookup, ranking } = find_wiring(&surveyor, &file)?;
+                let (hookup, head_start) = with_any_read_line(&surveyor, &target, duration, hookup);
+                (hookup, head_start, ranking)
+            }
         };
         if request.i2c_address.is_some() && hookup.i2c_address().is_none() {
             let place = hookup.enable(target.part());
@@ -105,6 +112,7 @@ impl Simulation {
         Ok(Self {
             blank_module: lcdscope_hd44780::Module::new(glass, rom, Controller::after_power_on()),
             is_wiring_inferred,
+            ranking,
             name: name.to_owned(),
             file: file.into(),
             hookup,
@@ -390,34 +398,38 @@ fn rehearsal(target: &Target, scenarios: &[Scenario]) -> Result<(Target, Span)> 
     Ok((rehearsed, length))
 }
 
-/// The search stops as soon as a wiring reads flawlessly. That misses an R/W which the driver has
-/// not used yet, so the run that will be judged is begun at once, to see whether it does.
-fn find_wiring(
+fn find_wiring(surveyor: &Surveyor<'_>, file: &[u8]) -> Result<Discovery> {
+    let target = surveyor.target;
+    match surveyor.find()? {
+        SurveyOutcome::Wired(found) => Ok(*found),
+        SurveyOutcome::Nothing(log, moved, blockage) => {
+            require_no_crash(&log, target, file)?;
+            remarks::require_right_address(&log, surveyor.options.i2c_address)?;
+            Err(blockage.unwrap_or_else(|| remarks::no_bus(&log, moved, target)))
+        }
+    }
+}
+
+/// The search stops as soon as a wiring is sure. That misses an R/W which the driver has not used
+/// yet, so the run that will be judged is begun at once, to see whether it does.
+fn with_any_read_line(
     surveyor: &Surveyor<'_>,
     target: &Target,
     duration: Span,
-    file: &[u8],
-) -> Result<(Hookup, Option<HeadStart>)> {
-    let hookup = match surveyor.find()? {
-        Found::Hookup(hookup) => hookup,
-        Found::Nothing(log, moved, blockage) => {
-            require_no_crash(&log, target, file)?;
-            remarks::require_right_address(&log, surveyor.options.i2c_address)?;
-            return Err(blockage.unwrap_or_else(|| remarks::no_bus(&log, moved, target)));
-        }
-    };
+    hookup: Hookup,
+) -> (Hookup, Option<HeadStart>) {
     if !hookup.may_lack_read_line() || names_pin(&surveyor.options.map, Pin::Rw) {
-        return Ok((hookup, None));
+        return (hookup, None);
     }
     let mut run = Run::new(target, surveyor.module, Load::Module(&hookup), duration);
     let mut changes = Vec::new();
     while !run.is_over() && changes.len() < MOST_KEPT_CHANGES && run.stride().is_ok() {
         changes.extend(run.board.trace.take_settled());
     }
-    Ok(match run.log().read_line {
+    match run.log().read_line {
         Some(pin) => (hookup.with_read_line(pin), None),
         None => (hookup, Some(HeadStart { run, changes })),
-    })
+    }
 }
 
 struct Recording {

@@ -1,6 +1,6 @@
 //! Checks the devices, the inputs and the steps against one part and against each other.
 
-use lcdscope_check::TargetSettings;
+use lcdscope_bench::TargetSettings;
 use lcdscope_core::{Error, Result, Setting, Time, prose};
 use lcdscope_mcu::Part;
 

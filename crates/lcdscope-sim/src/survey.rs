@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use lcdscope_core::{Change, Channel, Error, ErrorKind, Result, Span, Time, limits};
-use lcdscope_hd44780::{DecodeOptions, Pin, PinMap, Pins, SerialLine, Via};
+use lcdscope_core::{Change, Channel, Error, Result, Span, Time, limits};
+use lcdscope_hd44780::{DecodeOptions, Pin, PinMap, SerialLine, Via};
 use lcdscope_mcu::{I2cPins, McuPin, PinSet, State};
-use lcdscope_recognise::{FoundBus, find_bus, find_i2c_lines, find_sure_bus};
+use lcdscope_recognise::{BusSearch, FirmwareBus, PinRecord};
 
 use crate::board::attach::{Load, Module};
 use crate::board::stand_in::Guesses;
@@ -15,9 +15,6 @@ use crate::log::Log;
 use crate::run::Run;
 use crate::target::Target;
 
-/// That of the conformance firmware.
-const USUAL_MAP: &str =
-    "rs=PB0,rw=PB1,e=PB2,db0=PD0,db1=PD1,db2=PD2,db3=PD3,db4=PD4,db5=PD5,db6=PD6,db7=PD7";
 /// Nearly every program has shown its first text by then.
 const FIRST_LOOK: Span = Span::from_ms(1_000);
 const MOST_CHANGES: usize = 300_000;
@@ -25,14 +22,19 @@ const MOST_CHANGES: usize = 300_000;
 const MOST_EARLY_READINGS: u32 = 6;
 /// A start-up and a word take more than this.
 const FEWEST_CHANGES: usize = 32;
-/// With fewer pulses than this, nothing can be told from the traffic.
-const FEWEST_PULSES: usize = 8;
 
 /// What a search came to.
-pub(crate) enum Found {
-    Hookup(Hookup),
+pub(crate) enum SurveyOutcome {
+    Wired(Box<Discovery>),
     /// With the last run, and the pins that moved in it.
     Nothing(Box<Log>, PinSet, Option<Error>),
+}
+
+/// A hookup that was found from the pins.
+pub(crate) struct Discovery {
+    pub hookup: Hookup,
+    /// The readings that were considered, a line each.
+    pub ranking: Vec<String>,
 }
 
 pub(crate) struct Surveyor<'a> {
@@ -47,8 +49,7 @@ pub(crate) struct Surveyor<'a> {
 /// What to fall back on, best first.
 #[derive(Default)]
 struct Leads {
-    without_text: Option<Hookup>,
-    usual: Option<Hookup>,
+    without_text: Option<Discovery>,
     ambiguity: Option<Error>,
     /// Why nothing gets through a chip that the program does talk to.
     blockage: Option<Error>,
@@ -58,21 +59,23 @@ struct Leads {
 struct Survey {
     /// The pin on each line.
     pins: Vec<McuPin>,
+    channels: Vec<Channel>,
+    ports: Vec<u8>,
     changes: Vec<Change>,
     moved: PinSet,
     log: Log,
 }
 
 impl Surveyor<'_> {
-    /// It stops as soon as a wiring reads flawlessly.
-    pub fn find(&self) -> Result<Found> {
+    /// It stops as soon as a wiring is sure.
+    pub fn find(&self) -> Result<SurveyOutcome> {
         let mut leads = Leads::default();
         let mut durations = vec![self.duration.min(FIRST_LOOK), self.duration];
         durations.dedup();
         let mut last = (Box::default(), PinSet::NONE);
         for duration in durations {
             let survey = match self.find_within(duration, &mut leads)? {
-                ControlFlow::Break(hookup) => return Ok(Found::Hookup(hookup)),
+                ControlFlow::Break(found) => return Ok(SurveyOutcome::Wired(Box::new(found))),
                 ControlFlow::Continue(survey) => survey,
             };
             let has_ended = matches!(survey.log.state, State::Crashed(_));
@@ -81,10 +84,10 @@ impl Surveyor<'_> {
                 break;
             }
         }
-        match (leads.without_text.or(leads.usual), leads.ambiguity) {
-            (Some(hookup), _) => Ok(Found::Hookup(hookup)),
+        match (leads.without_text, leads.ambiguity) {
+            (Some(found), _) => Ok(SurveyOutcome::Wired(Box::new(found))),
             (None, Some(error)) => Err(error),
-            (None, None) => Ok(Found::Nothing(last.0, last.1, leads.blockage)),
+            (None, None) => Ok(SurveyOutcome::Nothing(last.0, last.1, leads.blockage)),
         }
     }
 
@@ -94,16 +97,12 @@ impl Surveyor<'_> {
         &self,
         duration: Span,
         leads: &mut Leads,
-    ) -> Result<ControlFlow<Hookup, Survey>> {
+    ) -> Result<ControlFlow<Discovery, Survey>> {
         let given = |line| serial_pin(&self.options.map, line, self.target.part());
         let given_backpack = given(SerialLine::Sda).zip(given(SerialLine::Scl));
         let mut backpack = given_backpack.map(|(sda, scl)| I2cPins { sda, scl });
         let via = self.options.via;
         let on_spi = via.filter(|via| via.is_on_spi());
-        let is_blockage = |error: &Error, survey: &Survey| {
-            let has_chip = via.is_some() || survey.i2c_pins().is_some();
-            has_chip && matches!(error.kind(), ErrorKind::NothingToJudge(_))
-        };
         let mut is_never_busy = true;
         let mut first = None;
         loop {
@@ -119,16 +118,29 @@ impl Surveyor<'_> {
                 ControlFlow::Continue(survey) => survey,
                 sure => return Ok(sure),
             };
-            match self.read(&survey) {
-                Ok((hookup, true)) => return Ok(ControlFlow::Break(hookup)),
-                Ok((hookup, false)) => leads.without_text = Some(hookup),
-                Err(error) if matches!(error.kind(), ErrorKind::Ambiguous(_)) => {
-                    leads.ambiguity = Some(error);
+            let i2c_pins = || survey.i2c_pins();
+            let is_open = self.options.map.is_empty() && via.is_none();
+            match (
+                self.read(&survey)?,
+                survey.log.memory_mapping.filter(|_| is_open),
+            ) {
+                (BusSearch::Clear(bus), _) if bus.has_text => {
+                    return Ok(ControlFlow::Break(self.discovery(bus)?));
                 }
-                Err(error) if is_blockage(&error, &survey) => leads.blockage = Some(error),
-                Err(_) => leads.usual = self.usual_hookup(&survey),
+                (_, Some(mapping)) => {
+                    return Ok(ControlFlow::Break(Discovery {
+                        hookup: Hookup::Memory(mapping),
+                        ranking: Vec::new(),
+                    }));
+                }
+                (BusSearch::Clear(bus), _) => leads.without_text = Some(self.discovery(bus)?),
+                (BusSearch::Open(error), _) => leads.ambiguity = Some(error),
+                (BusSearch::Blocked(error), _) if via.is_some() || i2c_pins().is_some() => {
+                    leads.blockage = Some(error)
+                }
+                (BusSearch::Blocked(_) | BusSearch::Nothing, _) => {}
             }
-            let by_hand = backpack.is_none().then(|| survey.i2c_pins()).flatten();
+            let by_hand = backpack.is_none().then(i2c_pins).flatten();
             if by_hand.is_some() {
                 backpack = by_hand;
             } else if is_never_busy && survey.log.has_turned_pins_round {
@@ -142,7 +154,7 @@ impl Surveyor<'_> {
         }
     }
 
-    fn survey(&self, guesses: Guesses, duration: Span) -> Result<ControlFlow<Hookup, Survey>> {
+    fn survey(&self, guesses: Guesses, duration: Span) -> Result<ControlFlow<Discovery, Survey>> {
         let mut run = Run::new(self.target, self.module, Load::StandIn(guesses), duration);
         let mut levels: Vec<Levels> = Vec::new();
         let mut readings_left = MOST_EARLY_READINGS;
@@ -155,8 +167,9 @@ impl Surveyor<'_> {
             let is_at_rest = levels.len() == changes_before && changes_before > changes_read;
             if readings_left > 0 && (is_at_rest || levels.len() > 4 * changes_read) {
                 (readings_left, changes_read) = (readings_left - 1, levels.len());
-                if let Some(hookup) = self.read_if_sure(&self.as_capture(&levels, run.log())) {
-                    return Ok(ControlFlow::Break(hookup));
+                let survey = self.as_capture(&levels, run.log());
+                if let Some(bus) = survey.record(0).find_sure_bus(&self.options) {
+                    return Ok(ControlFlow::Break(self.discovery(bus)?));
                 }
             }
         }
@@ -181,8 +194,11 @@ impl Surveyor<'_> {
         };
         let mut changes: Vec<Change> = levels.iter().map(change).collect();
         changes.dedup_by(|next, last| next.has_levels_of(last));
+        let (channels, ports) = self.channels(&pins);
         Survey {
             pins,
+            channels,
+            ports,
             changes,
             moved,
             log,
@@ -207,98 +223,56 @@ impl Surveyor<'_> {
 
     /// Each line as a channel, and a number for its port. The pins of a board that numbers them go
     /// by those numbers, whatever their ports.
-    fn channels(&self, survey: &Survey) -> (Vec<Channel>, Vec<u8>) {
+    fn channels(&self, pins: &[McuPin]) -> (Vec<Channel>, Vec<u8>) {
         let table = &self.target.part().pins;
         let has_ports = self.target.fitted().header_order.is_empty();
         let line = |(&pin, number)| {
             let port = table.port(pin) as u8 * u8::from(has_ports);
             (Channel::new(table.name(pin), number), port)
         };
-        survey.pins.iter().zip(0..).map(line).unzip()
+        pins.iter().zip(0..).map(line).unzip()
     }
 
-    fn hookup(&self, bus: &FoundBus) -> Result<Hookup> {
-        let map: PinMap = bus.map.parse()?;
-        let mut hookup = Hookup::of(&map, self.target.part(), bus.via, bus.i2c_address);
-        if let Some(Hookup::Direct { is_alone, .. }) = &mut hookup {
+    fn discovery(&self, bus: FirmwareBus) -> Result<Discovery> {
+        let hookup = Hookup::of(&bus.map, self.target.part(), bus.via, bus.i2c_address);
+        let mut hookup = hookup.ok_or_else(|| Error::missing("the wiring is not whole"))?;
+        if let Hookup::Direct { is_alone, .. } = &mut hookup {
             *is_alone |= names_pin(&self.options.map, Pin::E2);
         }
-        hookup.ok_or_else(|| Error::missing("the wiring is not whole"))
+        Ok(Discovery {
+            hookup,
+            ranking: bus.ranking,
+        })
     }
 
-    fn read_if_sure(&self, survey: &Survey) -> Option<Hookup> {
-        let (channels, ports) = self.channels(survey);
-        let bus = find_sure_bus(&channels, &ports, &survey.changes, &self.options)?;
-        self.hookup(&bus).ok()
-    }
-
-    /// With whether any text goes through it.
-    fn read(&self, survey: &Survey) -> Result<(Hookup, bool)> {
-        let is_open = self.options.map.is_empty() && self.options.via.is_none();
-        let (channels, ports) = self.channels(survey);
-        let bus = find_bus(&channels, &ports, &survey.changes, &self.options);
+    fn read(&self, survey: &Survey) -> Result<BusSearch> {
+        let whole = survey.record(0).find_bus(&self.options)?;
         // A serial bus may have had the module's pins first.
-        let bus = bus.or_else(|error| {
-            let Some(since) = survey.log.serial_off_at else {
-                return Err(error);
-            };
-            let rest = &survey.changes[survey.changes.partition_point(|it| it.at < since)..];
-            let bus = find_bus(&channels, &ports, rest, &self.options);
-            bus.ok().filter(|bus| bus.has_text).ok_or(error)
-        });
-        let outcome = bus.and_then(|bus| Ok((self.hookup(&bus)?, bus.has_text)));
-        match survey.log.memory_mapping {
-            Some(mapping) if outcome.is_err() && is_open => Ok((Hookup::Memory(mapping), true)),
-            _ => outcome,
-        }
-    }
-
-    /// The conformance firmware's wiring, if the traffic is too little or too wrong to show one
-    /// and does not contradict it.
-    fn usual_hookup(&self, survey: &Survey) -> Option<Hookup> {
-        let hookup = Hookup::of(&USUAL_MAP.parse().ok()?, self.target.part(), None, None)?;
-        let Hookup::Direct { wires, .. } = &hookup else {
-            return None;
+        let since = survey.log.serial_off_at;
+        let Some(since) = since.filter(|_| !matches!(whole, BusSearch::Clear(_))) else {
+            return Ok(whole);
         };
-        let lines_of = |pins: PinSet| -> Pins {
-            let among = wires.iter().filter(|wire| pins.has(wire.from));
-            among.map(|wire| wire.pin).collect()
-        };
-        let needed = Pins::HIGH_DATA | Pin::Rs.mask() | Pin::E.mask();
-        let fits = lines_of(survey.log.outputs).contains(needed)
-            && (survey.moved - hookup.pins()).is_empty();
-        if !fits || !self.options.map.is_empty() || self.options.via.is_some() {
-            return None;
-        }
-        let latched = survey.latched_by(hookup.strobing_pins().pins().next()?);
-        let first = lines_of(*latched.first()?);
-        let sets_function = !first.intersects(Pins::CONTROL) && matches!(first.data() >> 4, 2 | 3);
-        let mut others = survey.moved.pins().map(|it| survey.latched_by(it).len());
-        let is_too_little =
-            latched.len() < FEWEST_PULSES && others.all(|pulses| pulses <= latched.len());
-        (sets_function || is_too_little).then_some(hookup)
+        let rest = survey.record(survey.changes.partition_point(|it| it.at < since));
+        Ok(match rest.find_bus(&self.options)? {
+            BusSearch::Clear(bus) if bus.has_text => BusSearch::Clear(bus),
+            _ => whole,
+        })
     }
 }
 
 impl Survey {
-    /// The pins that were high just before each fall of `enable`.
-    fn latched_by(&self, enable: McuPin) -> Vec<PinSet> {
-        let Some(line) = self.pins.iter().position(|&pin| pin == enable) else {
-            return Vec::new();
-        };
-        let pairs = self.changes.array_windows();
-        let falls = pairs.filter(|[before, after]| before.is_high(line) && !after.is_high(line));
-        let high_pins = |change: &Change| {
-            let lines = self.pins.iter().enumerate();
-            let high = lines.filter(|&(line, _)| change.is_high(line));
-            high.map(|(_, &pin)| pin).collect()
-        };
-        falls.map(|[before, _]| high_pins(before)).collect()
+    /// From the change at `first` on.
+    fn record(&self, first: usize) -> PinRecord<'_> {
+        PinRecord {
+            channels: &self.channels,
+            ports: &self.ports,
+            changes: &self.changes[first..],
+        }
     }
 
     /// Two pins on which the program calls a backpack by hand.
     fn i2c_pins(&self) -> Option<I2cPins> {
-        let [sda, scl] = find_i2c_lines(&self.changes)?.map(|line| self.pins[line]);
+        let [sda, scl] = self.record(0).find_i2c_lines()?.map(|line| self.pins[line]);
         Some(I2cPins { sda, scl })
     }
 }

@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use lcdscope_bench::TargetSettings;
 use lcdscope_capture::{OpenOptions, Threads};
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{ExpectedRow, Settings, TargetSettings};
+use lcdscope_check::{ExpectedRow, Settings};
 use lcdscope_core::{Error, Result, Setting, prose};
 use lcdscope_hd44780::parse_i2c_address;
 

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use lcdscope_bench::TargetSettings;
 use lcdscope_capture::OpenOptions;
-use lcdscope_check::{CheckOptions, TargetSettings};
+use lcdscope_check::CheckOptions;
 use lcdscope_core::{Error, Result, prose};
 use lcdscope_grade::Rubric;
 
@@ -47,7 +48,7 @@ impl Plan {
                 let terms = file.terms(lcd, target)?;
                 (terms.options, terms.target, Some(terms.rubric))
             }
-            None => (lcd.resolve(&target, read_no_file)?, target, None),
+            None => (target.options(&lcd, read_no_file)?, target, None),
         };
         Ok(Self {
             open,

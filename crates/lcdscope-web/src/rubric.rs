@@ -3,7 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use lcdscope_check::{Settings, TargetSettings};
+use lcdscope_bench::TargetSettings;
+use lcdscope_check::Settings;
 use lcdscope_core::text::{joined, printable};
 use lcdscope_core::{Error, Result, Setting};
 use lcdscope_grade::{Rubric, Terms};

@@ -6,9 +6,9 @@ use std::str::FromStr;
 
 use lcdscope_capture::OpenOptions;
 use lcdscope_capture::text::read_file;
+use lcdscope_check::Settings;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_check::{ExpectedRow, RowPattern};
-use lcdscope_check::{Settings, TargetSettings};
 use lcdscope_core::Capture;
 
 use crate::error::Error;
@@ -160,10 +160,7 @@ impl Checker {
         if let Some(mistake) = &self.mistake {
             return Err(Error(mistake.clone()));
         }
-        let options = self
-            .settings
-            .resolve(&TargetSettings::default(), read_file)
-            .map_err(Error)?;
+        let options = self.settings.resolve(read_file).map_err(Error)?;
         let capture = open().map_err(Error)?;
         lcdscope_check::check(capture, &options)
             .map(Report)

@@ -19,10 +19,7 @@ use lcdscope_core::Result;
 
 use self::bits::Bits;
 use self::block::Block;
-pub use self::window::Window;
-
-/// Takes the next piece of what was inflated.
-pub type Take<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
+pub use self::window::{Take, Window};
 
 /// Gives all that `input` holds to `take`. The `window` may have been used before.
 pub fn inflate(input: &mut dyn Read, window: &mut Window, take: &mut Take<'_>) -> Result<()> {

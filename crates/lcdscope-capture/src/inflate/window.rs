@@ -2,8 +2,10 @@
 
 use lcdscope_core::Result;
 
-use super::Take;
 use super::alphabet::LONGEST_MATCH;
+
+/// Takes the next piece of what was inflated.
+pub type Take<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
 
 const REACH: usize = 32 << 10;
 /// Small enough that the taker finds it still in the processor's cache.

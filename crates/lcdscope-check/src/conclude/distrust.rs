@@ -46,8 +46,11 @@ fn spoils(fault: LineFault, rule: &Rule) -> bool {
         LineFault::LowLinesMissing { may_be_wired, .. } => {
             may_be_wired && needs_reading && !rule.traits.contains(Traits::NEEDS_EVERY_STROBE)
         }
-        LineFault::NoDirections | LineFault::SecondEnable | LineFault::Unmodelled => false,
-        LineFault::Swapped | LineFault::Flat(_) | LineFault::RivalStart(_) => needs_reading,
+        LineFault::NoDirections
+        | LineFault::SecondEnable
+        | LineFault::Unmodelled
+        | LineFault::RivalReading => false,
+        LineFault::Swapped | LineFault::Flat(_) => needs_reading,
         LineFault::NoAnswers => rule.traits.contains(Traits::NEEDS_EVERY_STROBE),
         LineFault::TooFew(_) => rule.traits.contains(Traits::NEEDS_BYTES),
     }

@@ -17,7 +17,7 @@ mod unitless;
 
 use lcdscope_core::{Header, Result};
 use lcdscope_hd44780::Instruction;
-use lcdscope_recognise::Decoded;
+use lcdscope_recognise::{Decoded, reads_far_better};
 
 use self::advice::Adviser;
 use crate::report::result::RuleResult;
@@ -101,6 +101,7 @@ pub(crate) fn report(
     let shows_meaning = drivers_own.line_faults.is_empty()
         && !is_text_undriven
         && seen.tallies[RuleId::Reentry].failed == 0;
+    let has_slipped = seen.corrections.has_lone_nibble;
     let mut report = Report {
         verdict: results
             .iter()
@@ -139,7 +140,8 @@ pub(crate) fn report(
         busy,
         meant_screen: meant
             .map(|meant| meant.screen)
-            .filter(|screen| shows_meaning && screen.codes != seen.screen.codes),
+            .filter(|screen| shows_meaning && screen.codes != seen.screen.codes)
+            .filter(|screen| !has_slipped || reads_far_better(&screen.codes, &seen.screen.codes)),
         screen: seen.screen,
         screens: seen.screens,
         instructions: seen.instructions,

@@ -22,7 +22,7 @@ struct Origin {
 /// `meant`, free of the failures that only follow from something else.
 pub(super) fn compare(taken: &mut Observations, meant: &Observations) -> Causes {
     let origin = |correction: &FirstCorrection| origin_of(correction, &taken.tallies);
-    let origins: Vec<Origin> = taken.corrections.0.iter().filter_map(origin).collect();
+    let origins: Vec<Origin> = taken.corrections.firsts.iter().filter_map(origin).collect();
     RuleId::ALL.map(|rule| {
         let own = &mut taken.tallies.0[rule as usize];
         let mended = &meant.tallies[rule];

@@ -21,13 +21,18 @@ pub(crate) struct FirstCorrection {
     pub at: Time,
 }
 
-/// In order of time.
 #[derive(Clone, Default)]
-pub(crate) struct Corrections(pub Vec<FirstCorrection>);
+pub(crate) struct Corrections {
+    /// In order of time.
+    pub firsts: Vec<FirstCorrection>,
+    /// Some nibble was left out, which only the text and the pauses show to be the odd one.
+    pub has_lone_nibble: bool,
+}
 
 impl Corrections {
     #[cold]
     pub fn note(&mut self, correction: Correction, strobe: &Strobe) {
+        self.has_lone_nibble |= correction == Correction::LoneNibble;
         let parting = match (correction, strobe.stray) {
             (Correction::Unmeant, Some(Stray::Glitch(_))) => Parting::Glitch,
             (Correction::Unmeant, _) => Parting::StrayPulse,
@@ -35,8 +40,8 @@ impl Corrections {
             (Correction::KeepWidth | Correction::Character, _) => Parting::Width,
             (Correction::Text { .. }, _) => Parting::TextInCgram,
         };
-        if self.0.iter().all(|first| first.parting != parting) {
-            self.0.push(FirstCorrection {
+        if self.firsts.iter().all(|first| first.parting != parting) {
+            self.firsts.push(FirstCorrection {
                 parting,
                 strobe: strobe.number,
                 at: strobe.rise,

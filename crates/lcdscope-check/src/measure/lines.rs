@@ -1,10 +1,10 @@
 //! The reasons to think that a capture is not the whole bus.
 
 use lcdscope_core::Time;
-use lcdscope_hd44780::{FlatWrites, Pin, Pins, Screen, Start, Width};
+use lcdscope_hd44780::{FlatWrites, Pin, Pins, Screen, Width};
 use lcdscope_recognise::{Decoded, Outcome, Suspicion, Symptom};
 
-use crate::settings::expected::ExpectedRow;
+use crate::expected::ExpectedRow;
 
 /// A reason to think that a capture is not the whole bus.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,8 +34,8 @@ pub enum LineFault {
     Unmodelled,
     /// The data lines stay at one level in every write.
     Flat(FlatWrites),
-    /// The capture opens in the midst of traffic that fits this other start about as well.
-    RivalStart(Start),
+    /// The traffic fits another start or another wiring about as well, which shows another screen.
+    RivalReading,
 }
 
 impl LineFault {
@@ -61,7 +61,7 @@ impl LineFault {
             Self::LowLinesMissing { since, .. } => Some(since),
             Self::Flat(writes) => Some(writes.since),
             Self::Swapped
-            | Self::RivalStart(_)
+            | Self::RivalReading
             | Self::TooFew(_)
             | Self::NoDirections
             | Self::NoAnswers
@@ -125,7 +125,13 @@ pub(crate) fn faults(
         let place = faults.iter().position(is_later).unwrap_or(faults.len());
         faults.insert(place, low_lines);
     }
-    faults.extend(decoded.setup.rival_start.map(LineFault::RivalStart));
+    faults.extend(
+        decoded
+            .setup
+            .rival
+            .as_ref()
+            .map(|_| LineFault::RivalReading),
+    );
     let other_enable = decoded.setup.other_enable.as_ref();
     faults.extend(other_enable.map(|_| LineFault::SecondEnable));
     let board = decoded.ending.board.as_ref();
@@ -154,7 +160,10 @@ fn explains_screen(odd: &Suspicion, width: Width, screen: &Screen, expect: &[Exp
             .codes
             .get(row)
             .is_some_and(|codes| codes.starts_with(text));
-        !is_unspoilt && (holds_it(row) || (may_swap_rows && holds_it(row ^ 1)))
+        let partner = expect.get(row ^ 1).and_then(ExpectedRow::literal_text);
+        let is_on_partner =
+            may_swap_rows && partner != expected.literal_text() && holds_it(row ^ 1);
+        !is_unspoilt && (holds_it(row) || is_on_partner)
     };
     let rows = expect.iter().enumerate();
     rows.filter(|(row, expected)| !expected.is_shown(screen, *row))
@@ -197,8 +206,12 @@ impl SpoiltBits {
             .take(row.len())
             .filter(|&column| self.may_turn(0, column));
         columns.any(|column| {
-            let mut pairs = text.iter().zip(&row[usize::from(column)..]);
-            pairs.all(|(&sent, &seen)| self.may_turn(sent, seen))
+            let (skipped, written) = row.split_at(column.into());
+            let mut pairs = text.iter().zip(written);
+            // Text that is one character throughout would be found at any column.
+            let is_plain = text.array_windows().all(|[one, next]| one == next);
+            (!is_plain || skipped.iter().all(|&code| code == b' '))
+                && pairs.all(|(&sent, &seen)| self.may_turn(sent, seen))
         })
     }
 }

@@ -10,7 +10,6 @@ pub(crate) mod distribution;
 pub(crate) mod estimate;
 pub(crate) mod evidence;
 pub(crate) mod expander_probe;
-pub(crate) mod folded;
 pub(crate) mod lines;
 pub(crate) mod listing;
 pub(crate) mod rates;

@@ -5,11 +5,18 @@ use std::str::FromStr;
 
 use lcdscope_core::{Error, Result, Span};
 
+use crate::toml_text::Written;
+
 /// Written out, so that a key which is left out by mistake is still an error.
 const NONE: &str = "none";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Figure(pub Option<Span>);
+
+impl Written for Figure {
+    const KIND: &str = "a time with its unit";
+    const EXAMPLE: &str = "230ns";
+}
 
 impl FromStr for Figure {
     type Err = Error;

@@ -7,6 +7,8 @@ use lcdscope_analogue::Thresholds;
 use lcdscope_core::{Error, Result, Span, Volts};
 use lcdscope_hd44780::{Pin, Pins};
 
+use crate::toml_text::Written;
+
 /// With less between the two thresholds, one of them is a mistake.
 const NARROWEST_BAND: f32 = 0.1;
 /// No character LCD runs outside these.
@@ -28,6 +30,11 @@ impl Threshold {
             Self::Percent(percent) => Volts(supply.0 * percent / 100.0),
         }
     }
+}
+
+impl Written for Threshold {
+    const KIND: &str = "a voltage or a share of the supply";
+    const EXAMPLE: &str = "70%";
 }
 
 impl FromStr for Threshold {

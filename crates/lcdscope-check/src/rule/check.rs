@@ -7,6 +7,7 @@ use lcdscope_hd44780::{
 use lcdscope_recognise::Decoded;
 
 use super::traced::measure_interval;
+use crate::expected::ExpectedRow;
 use crate::measure::advice::Advice;
 use crate::measure::lines::LineFault;
 use crate::measure::rates;
@@ -15,7 +16,6 @@ use crate::measure::subject::Subject;
 use crate::measure::swapped::Swap;
 use crate::measure::tally::Tally;
 use crate::profile::limits::Profile;
-use crate::settings::expected::ExpectedRow;
 
 /// What a check may know beyond the bus itself.
 #[derive(Clone)]

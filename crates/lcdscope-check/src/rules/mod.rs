@@ -57,6 +57,7 @@ use lcdscope_recognise::Decoded;
 
 use self::prelude::*;
 use crate::measure::start_up::StartUp;
+use crate::toml_text::Written;
 
 generate::rules! {
     Probe => probe,
@@ -155,6 +156,11 @@ impl fmt::Display for RuleId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.id())
     }
+}
+
+impl Written for RuleId {
+    const KIND: &str = "a rule's id";
+    const EXAMPLE: &str = "";
 }
 
 impl FromStr for RuleId {

@@ -1,5 +1,4 @@
 use lcdscope_core::text::joined;
-use lcdscope_hd44780::Start;
 use lcdscope_recognise::{Decoded, Suspicion, Symptom};
 
 use super::prelude::*;
@@ -73,13 +72,9 @@ fn finding(fault: LineFault, decoded: &Decoded) -> String {
             "from here on every write is 0x{:02X}, commands and characters alike",
             writes.byte
         ),
-        LineFault::RivalStart(start) => format!(
-            "the capture opens in the midst of traffic, which reads about as well {}",
-            match start {
-                Start::EightBit => "in 8-bit mode",
-                Start::HighNibble => "in 4-bit mode, from a high nibble",
-                Start::LowNibble => "in 4-bit mode, from a low nibble",
-            }
+        LineFault::RivalReading => format!(
+            "the traffic reads about as well at {}, and then shows another screen",
+            decoded.setup.rival.as_deref().unwrap_or_default()
         ),
         LineFault::LowLinesMissing { missing, .. } => format!(
             "characters are written in 8-bit mode, and the capture lacks {}",

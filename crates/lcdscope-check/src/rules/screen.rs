@@ -1,7 +1,7 @@
 use lcdscope_hd44780::Screen;
 
 use super::prelude::*;
-use crate::settings::expected::ExpectedRow;
+use crate::expected::ExpectedRow;
 
 pub(super) const RULE: Rule = Rule {
     id: "screen",

@@ -1,26 +1,22 @@
 //! Settings as the command, benches and rubrics give them: each optional, so that one source can
 //! override another.
 
-pub(crate) mod build;
-mod example;
-pub(crate) mod expected;
 mod module;
 pub(crate) mod options;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use lcdscope_core::{Rate, Result, Span, Time, Volts};
+use lcdscope_core::{Rate, Result, Time, Volts};
 use lcdscope_hd44780::{DecodeOptions, Glass, PinMap, Rom, Via, Width};
 use serde::Deserialize;
 
-use self::expected::{ExpectedRow, RowPattern};
 use self::options::CheckOptions;
+use crate::expected::{ExpectedRow, RowPattern};
 use crate::profile::catalogue::ReadFile;
 use crate::profile::levels::Levels;
 use crate::profile::limits::Profile;
 use crate::rules::RuleId;
-use crate::steps::Scenario;
-use crate::toml_text::{Parsed, Places};
+use crate::toml_text::Parsed;
 
 /// The `[lcd]` table.
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -61,39 +57,8 @@ pub struct Settings {
     pub pmp_clock: Option<Parsed<Rate>>,
 }
 
-/// The `[target]` table: the microcontroller, real or simulated.
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub struct TargetSettings {
-    /// The program to simulate.
-    pub firmware: Option<PathBuf>,
-    /// The AVR to simulate.
-    pub mcu: Option<String>,
-    /// That is a board's name, so no clock from a file applies.
-    #[serde(skip)]
-    pub is_mcu_a_board: bool,
-    /// The target's clock.
-    pub clock: Option<Parsed<Rate>>,
-    /// The simulated AVR's pins.
-    pub map: Option<Parsed<PinMap>>,
-    /// How long to simulate.
-    pub duration: Option<Parsed<Span>>,
-    /// How long the supply is up before the simulated CPU starts.
-    pub reset_delay: Option<Parsed<Span>>,
-    /// What the outside does to the simulated AVR, each as in `PC1=0@100ms`.
-    #[serde(alias = "input")]
-    pub inputs: Vec<String>,
-    /// The devices on the simulated board, each as in `ds18b20:PC0`.
-    pub attach: Vec<String>,
-    /// The lists of steps to play, from a bench or a rubric.
-    #[serde(skip)]
-    pub scenarios: Vec<Scenario>,
-    /// Where a file gives these texts.
-    #[serde(skip)]
-    pub places: Places,
-}
-
-fn merge_maps(
+/// The wiring of `map`, and that of `fallback` for the pins on which it is silent.
+pub fn merge_maps(
     map: Option<Parsed<PinMap>>,
     fallback: Option<Parsed<PinMap>>,
 ) -> Option<Parsed<PinMap>> {
@@ -181,7 +146,7 @@ impl Settings {
     }
 
     /// Fills in the defaults, and loads the profile.
-    pub fn resolve(&self, target: &TargetSettings, read_file: ReadFile) -> Result<CheckOptions> {
+    pub fn resolve(&self, read_file: ReadFile) -> Result<CheckOptions> {
         let vcc = self.vcc.map(Parsed::value);
         let fosc = self.fosc.map(Parsed::value);
         let profile = Profile::load(self.profile_name(), &self.folder, read_file)?;
@@ -195,52 +160,14 @@ impl Settings {
             expect: self.expected_rows(),
             allow: self.allow.iter().copied().map(Parsed::value).collect(),
             deny: self.deny.iter().copied().map(Parsed::value).collect(),
-            clock: target.clock.map(Parsed::value),
+            clock: None,
             pmp_clock: self.pmp_clock.map(Parsed::value),
             keeps_stretches: false,
             keeps_budget: true,
             is_for_rubric: false,
         };
-        let glass = self.size.unwrap_or(Glass::DEFAULT);
-        (target.scenarios.iter()).try_for_each(|scenario| scenario.check_fits(glass))?;
         let levels = options.scaled(&options.profile).levels;
         levels.iter().try_for_each(Levels::validate)?;
         Ok(options)
-    }
-}
-
-impl TargetSettings {
-    /// How long to simulate: long enough that a splash screen hides nothing.
-    pub const USUAL_DURATION: Span = Span::from_ms(5_000);
-    /// The length of run that a baseline records, and that a version 1 rubric marks.
-    pub const BRIEF_DURATION: Span = Span::from_ms(1_000);
-
-    /// Has messages say that they come from `file`.
-    pub fn name_file(&mut self, file: &str) {
-        self.places.name_file(file);
-        for scenario in &mut self.scenarios {
-            scenario.file = Some(file.to_owned());
-        }
-    }
-
-    /// These settings, and those of `fallback`, a file in `folder`, where these are silent.
-    pub fn or(self, fallback: Self, folder: &Path) -> Self {
-        Self {
-            firmware: self
-                .firmware
-                .or(fallback.firmware.map(|path| folder.join(path))),
-            mcu: self.mcu.or(fallback.mcu),
-            is_mcu_a_board: self.is_mcu_a_board,
-            clock: self
-                .clock
-                .or(fallback.clock.filter(|_| !self.is_mcu_a_board)),
-            map: merge_maps(self.map, fallback.map),
-            duration: self.duration.or(fallback.duration),
-            reset_delay: self.reset_delay.or(fallback.reset_delay),
-            inputs: [fallback.inputs, self.inputs].concat(),
-            attach: [fallback.attach, self.attach].concat(),
-            scenarios: [fallback.scenarios, self.scenarios].concat(),
-            places: self.places.and(fallback.places),
-        }
     }
 }

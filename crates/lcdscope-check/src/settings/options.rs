@@ -3,7 +3,7 @@
 use lcdscope_core::{Rate, Volts};
 use lcdscope_hd44780::DecodeOptions;
 
-use super::expected::ExpectedRow;
+use crate::expected::ExpectedRow;
 use crate::profile::limits::Profile;
 use crate::rules::RuleId;
 use crate::verdict::Level;

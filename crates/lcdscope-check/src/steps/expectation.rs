@@ -7,7 +7,7 @@ use lcdscope_core::{Error, Result};
 use lcdscope_hd44780::Glass;
 use regex_lite::Regex;
 
-use crate::settings::expected::ExpectedRow;
+use crate::expected::ExpectedRow;
 
 /// As a share of the figures, so that 2.52 is within 0.02 of 2.5 however those are rounded.
 const ROUNDING_ALLOWANCE: f64 = 1e-12;

@@ -11,7 +11,6 @@ mod near_miss;
 mod outcome;
 mod play;
 mod recorded;
-mod reported;
 mod stage;
 mod step;
 #[cfg(test)]

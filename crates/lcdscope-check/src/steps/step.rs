@@ -7,7 +7,7 @@ use toml::Spanned;
 
 use super::expectation::{Expectation, Wanted};
 use super::stage::Act;
-use crate::settings::expected::ExpectedRow;
+use crate::expected::ExpectedRow;
 use crate::toml_text::{Parsed, line_at};
 
 const USUAL_PATIENCE: Span = Span::from_ms(5_000);

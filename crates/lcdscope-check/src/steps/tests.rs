@@ -5,7 +5,7 @@ use lcdscope_hd44780::{Controller, Glass, Instruction, Module, Rom};
 use serde::Deserialize;
 
 use super::{Act, Film, Outcome, Sight, Stage, WrittenSteps, play};
-use crate::settings::expected::ExpectedRow;
+use crate::expected::ExpectedRow;
 use crate::verdict::Verdict::{self, Fail, Inconclusive, Pass};
 
 const CHARACTER_TIME: Span = Span::from_us(50);

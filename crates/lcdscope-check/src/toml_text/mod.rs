@@ -1,15 +1,12 @@
 //! The text of profiles, benches and rubrics.
 
 mod parsed;
-mod places;
 mod wrong_type;
 
 use lcdscope_core::{Error, Result};
 use serde::de::DeserializeOwned;
 
 pub use self::parsed::{Parsed, Written};
-pub use self::places::Places;
-pub(crate) use self::places::line_at;
 
 /// `text` as a TOML string.
 pub fn quoted(text: &str) -> String {
@@ -26,6 +23,12 @@ pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
 pub fn as_parsed(text: &str) -> String {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     text.replace('\u{a0}', " ")
+}
+
+/// The line, counted from 1, of an `offset` into `text`.
+pub fn line_at(text: &str, offset: usize) -> u64 {
+    let before = text.bytes().take(offset);
+    before.filter(|&byte| byte == b'\n').count() as u64 + 1
 }
 
 fn describe(mistake: &toml::de::Error, text: &str) -> Error {

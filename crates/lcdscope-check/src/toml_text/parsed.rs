@@ -9,10 +9,6 @@ use lcdscope_hd44780::{Dialect, Instruction, PinMap, Rom, Via};
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use crate::profile::figure::Figure;
-use crate::profile::levels::Threshold;
-use crate::rules::RuleId;
-
 /// A setting written as text, such as `"24MHz"`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Parsed<T>(pub T);
@@ -43,18 +39,15 @@ macro_rules! written {
 
 written! {
     Span: "a time with its unit", "230ns";
-    Figure: "a time with its unit", "230ns";
     Dialect: "a dialect's name", "st7032";
     Time: "a time with its unit", "0ms";
     Rate: "a frequency with its unit", "16MHz";
     SampleRate: "a frequency with its unit, or `exact`", "24MHz";
     Volts: "a voltage with its unit", "3.3V";
-    Threshold: "a voltage or a share of the supply", "70%";
     PinMap: "a wiring", "rs=D0,e=D2";
     Via: "a chip's name", "pcf8574";
     Rom: "a ROM's name", "a02";
     Instruction: "an instruction's name", "clear";
-    RuleId: "a rule's id", "";
 }
 
 impl<'de, T: Written> Deserialize<'de> for Parsed<T> {

@@ -21,7 +21,7 @@ pub(super) fn reword(message: &str, text: &str, offset: usize) -> Option<String>
     let wanted = wanted(message)?;
     let root = DeTable::parse(text).ok()?;
     let found = in_table(root.get_ref(), offset)?;
-    let Found { key, is_item, kind } = found;
+    let WrongValue { key, is_item, kind } = found;
     let name = key.rsplit('.').next().unwrap_or(&key);
     Some(if is_item {
         format!("each item of `{key}` takes {wanted}, and this one is {kind}")
@@ -47,7 +47,7 @@ fn wanted(message: &str) -> Option<&str> {
 
 const TABLE: &str = "a table";
 
-struct Found {
+struct WrongValue {
     /// With the tables that it is in.
     key: String,
     /// The value is one of the key's list.
@@ -55,7 +55,7 @@ struct Found {
     kind: &'static str,
 }
 
-fn in_table(table: &DeTable<'_>, offset: usize) -> Option<Found> {
+fn in_table(table: &DeTable<'_>, offset: usize) -> Option<WrongValue> {
     table.iter().find_map(|(key, value)| {
         let mut found = in_value(value, offset)?;
         let dot = if found.key.is_empty() { "" } else { "." };
@@ -64,12 +64,12 @@ fn in_table(table: &DeTable<'_>, offset: usize) -> Option<Found> {
     })
 }
 
-fn in_value(value: &Spanned<DeValue<'_>>, offset: usize) -> Option<Found> {
+fn in_value(value: &Spanned<DeValue<'_>>, offset: usize) -> Option<WrongValue> {
     let inside = match value.get_ref() {
         DeValue::Table(table) => in_table(table, offset),
         DeValue::Array(items) if value.span().start != offset => {
             let found = items.iter().find_map(|item| in_value(item, offset));
-            found.map(|found| Found {
+            found.map(|found| WrongValue {
                 is_item: found.is_item || found.key.is_empty(),
                 ..found
             })
@@ -80,7 +80,7 @@ fn in_value(value: &Spanned<DeValue<'_>>, offset: usize) -> Option<Found> {
         }),
         _ => None,
     };
-    let here = || Found {
+    let here = || WrongValue {
         key: String::new(),
         is_item: false,
         kind: kind_of(value.get_ref()),

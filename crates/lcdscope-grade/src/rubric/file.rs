@@ -2,9 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use lcdscope_bench::{BuildSettings, TargetSettings};
 use lcdscope_check::steps::WrittenSteps;
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{BuildSettings, ExpectedRow, Settings, TargetSettings};
+use lcdscope_check::{ExpectedRow, Settings};
 use lcdscope_core::{Error, Result, Span};
 use lcdscope_hd44780::{Instruction, Width};
 use serde::Deserialize;

@@ -6,10 +6,11 @@ mod listed;
 
 use std::path::Path;
 
+use lcdscope_bench::{BuildSettings, Places, TargetSettings};
 use lcdscope_capture::text::read_file;
 use lcdscope_check::steps::Scenario;
-use lcdscope_check::toml_text::{Places, as_parsed, parse_toml};
-use lcdscope_check::{BuildSettings, RuleResult, Settings, TargetSettings};
+use lcdscope_check::toml_text::{as_parsed, parse_toml};
+use lcdscope_check::{RuleResult, Settings};
 use lcdscope_core::{Action, Error, Result, Span, prose, require_version};
 use lcdscope_hd44780::Glass;
 
@@ -183,7 +184,7 @@ mod tests {
         let vcd = "$timescale 1 us $end $var wire 1 r RS $end $var wire 1 e E $end \
                    $var wire 8 d DB $end $enddefinitions $end #0 1r 0e b1000001 d #5 1e #9 0e #99";
         let capture = lcdscope_capture::open_bytes("bus", vcd.into(), &Default::default());
-        let options = Settings::default().resolve(&TargetSettings::default(), read_file);
+        let options = Settings::default().resolve(read_file);
         let report = check(capture.unwrap(), &options.unwrap()).unwrap();
         let rubric = Rubric::load(None).unwrap();
         for id in RuleId::ALL {

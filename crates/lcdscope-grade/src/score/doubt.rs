@@ -3,8 +3,8 @@
 //! Under general doubt a fault that was seen is still a fault, but its absence proves nothing.
 
 use lcdscope_check::{Advice, LineFault, Report, RuleId, RuleResult, Verdict};
-use lcdscope_core::Rate;
 use lcdscope_core::text::joined;
+use lcdscope_core::{Rate, Setting};
 use lcdscope_report::phrases::finding::Worded;
 
 use super::tail::Breach;
@@ -102,7 +102,8 @@ impl Doubt {
             return self;
         };
         let finding = report.finding(rule);
-        if finding.is_some_and(|finding| !finding.depends_on.is_empty()) {
+        let mut dependences = finding.into_iter().flat_map(|it| &it.depends_on);
+        if dependences.any(|it| it.setting == Setting::Clock) {
             return Self::Clock;
         }
         let cause = finding.and_then(|finding| finding.caused_by);

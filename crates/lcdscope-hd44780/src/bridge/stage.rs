@@ -1,6 +1,6 @@
 //! A bridge at work in the stream: changes of the capture's lines in, changes of its outputs out.
 
-use lcdscope_core::{Change, Span, Time, bits};
+use lcdscope_core::{Change, Time, bits};
 
 use super::health::LinkHealth;
 use super::kind::{Account, Bridge, BridgeKind, Onset, Outputs};
@@ -97,16 +97,6 @@ impl BridgeStage {
                 is_powered: None,
             },
         }
-    }
-
-    /// If it is on I²C.
-    pub fn i2c_address(&self) -> Option<u8> {
-        self.link.i2c_address()
-    }
-
-    /// How long an I²C clock usually stays at one level.
-    pub fn i2c_clock_pulse(&self) -> Option<Span> {
-        self.link.i2c_clock_pulse()
     }
 
     /// Takes a change of the capture's lines.

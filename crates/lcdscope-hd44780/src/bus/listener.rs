@@ -6,9 +6,9 @@ use super::hold::Hold;
 use super::polls::FoldedPolls;
 use super::strobe::Strobe;
 use super::transfer::Transfer;
+use crate::bus::setup::Setup;
 use crate::lcd::module::Module;
 use crate::pin::{PinChange, Pins};
-use crate::setup::Setup;
 
 /// Hears a capture in time order. At a fall of E come the strobe, any transfer, any hold that ends
 /// at once, and then the change itself.

@@ -14,6 +14,8 @@ pub(crate) mod polls;
 mod pulse;
 mod receiver;
 pub(crate) mod replay;
+pub(crate) mod scope;
+pub(crate) mod setup;
 mod status;
 pub(crate) mod strobe;
 pub(crate) mod transfer;
@@ -29,11 +31,11 @@ use self::polls::{FoldedPolls, PollStrobe};
 use self::receiver::Receiver;
 pub use self::receiver::Writes;
 use self::strobe::Stray;
+use crate::bus::setup::Setup;
 use crate::instruction::Width;
 use crate::lcd::module::Module;
 use crate::options::DecodeOptions;
 use crate::pin::{Pin, PinChange, Pins};
-use crate::setup::Setup;
 
 /// The module and its pins, as one reading has them.
 #[derive(Clone)]
@@ -45,6 +47,8 @@ pub struct Bus {
     receiver: Receiver,
     /// Those of the latest run of polls. It is kept for its memory.
     run: Vec<PollStrobe>,
+    /// The levels in the last two strobes of polls.
+    polled: [Pins; 2],
 }
 
 impl Bus {
@@ -56,6 +60,7 @@ impl Bus {
             detector: Detector::new(setup.wired.has(Pin::Vdd)),
             receiver: Receiver::new(setup, options),
             run: Vec::new(),
+            polled: [Pins::empty(); 2],
         }
     }
 
@@ -108,6 +113,9 @@ impl Bus {
         let mut rest = changes;
         while let [change, later @ ..] = rest {
             let ends_poll = before.high.has(Pin::E) && polls::may_open_run(change);
+            if ends_poll {
+                self.polled = [self.polled[1], before.high];
+            }
             self.step(before, change, listener);
             (before, rest) = (change, later);
             if ends_poll
@@ -152,7 +160,14 @@ impl Bus {
         let width = self.width();
         let changes = &changes[..changes.len().min(listener.foldable_changes())];
         let next_marked = self.detector.marked.front().map(|marked| marked.fall);
-        polls::find_run(before, changes, width, next_marked, &mut self.run);
+        polls::find_run(
+            before,
+            changes,
+            width,
+            self.polled,
+            next_marked,
+            &mut self.run,
+        );
         let strobes = &self.run[..self.run.len().saturating_sub(width.strobes_in_byte())];
         let Some((first, last)) = strobes.first().zip(strobes.last()) else {
             return 0;

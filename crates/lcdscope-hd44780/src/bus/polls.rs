@@ -1,7 +1,7 @@
 //! Folds runs of identical polls, which are most of a polled bus, into one event.
 //!
 //! A *poll* is a status read: one strobe on an 8-bit bus, and two on a 4-bit one. A *run* follows a
-//! poll that showed the busy flag set. Its polls all read one byte, with the flag still set, and
+//! poll that showed the busy flag set. Its polls all read the same byte as that one, and
 //! only E and the data lines move in it. All of them but the last are *folded*: a listener gets
 //! their intervals, and no strobes. So it hears singly the poll before a run, and the last one in
 //! it.
@@ -54,18 +54,20 @@ pub(super) fn may_open_run(levels: &PinChange) -> bool {
 }
 
 /// Puts into `strobes` those of the run that `changes` open with, after the levels `before`. It
-/// ends with a whole poll, which falls before any `end`.
+/// ends with a whole poll, which falls before any `end`. `polled` is what the last two strobes
+/// read.
 #[inline(always)]
 pub(super) fn find_run(
     before: &PinChange,
     changes: &[PinChange],
     width: Width,
+    polled: [Pins; 2],
     end: Option<Time>,
     strobes: &mut Vec<PollStrobe>,
 ) {
     let lines = width.data_lines();
     let per_poll = width.strobes_in_byte();
-    let mut latched = [Pins::empty(); 2];
+    let latched = &polled[polled.len() - per_poll..];
     let (mut last, mut rise, mut answer) = (before, before.at, None);
     strobes.clear();
     for (index, change) in changes.iter().enumerate() {
@@ -76,9 +78,6 @@ pub(super) fn find_run(
         }
         let half = strobes.len() & (per_poll - 1);
         if moved.has(Pin::E) && levels.has(Pin::E) {
-            if strobes.len() < per_poll {
-                latched[half] = levels;
-            }
             let is_busy = latched[0].has(Pin::Db7);
             if levels != latched[half] || !is_busy || end.is_some_and(|end| end <= change.at) {
                 break;

@@ -9,6 +9,7 @@ use super::pulse::Pulse;
 use super::status;
 use super::strobe::{Executing, Stray, Strobe};
 use super::transfer::Transfer;
+use crate::bus::setup::Setup;
 use crate::correction::Correction;
 use crate::dialect::Meaning;
 use crate::doubt::Doubt;
@@ -18,7 +19,6 @@ use crate::lcd::controller::Controller;
 use crate::lcd::module::Module;
 use crate::options::{DecodeOptions, TypicalTimings};
 use crate::pin::{Pin, PinChange, Pins};
-use crate::setup::Setup;
 
 #[derive(Clone)]
 pub(super) struct Receiver {

@@ -9,9 +9,9 @@ use super::strobe::StrobeSummary;
 use crate::pin::PinChange;
 
 /// By [`BusInterval`].
-struct Found([Option<Interval>; BusInterval::COUNT]);
+struct Intervals([Option<Interval>; BusInterval::COUNT]);
 
-impl HoldSink for Found {
+impl HoldSink for Intervals {
     fn take(&mut self, hold: &Hold<'_>) {
         self.0[hold.kind as usize] = Some(hold.interval);
     }
@@ -22,7 +22,7 @@ pub fn intervals_of(
     strobe: &StrobeSummary,
     changes: &[PinChange],
 ) -> [Option<Interval>; BusInterval::COUNT] {
-    let mut found = Found([None; BusInterval::COUNT]);
+    let mut found = Intervals([None; BusInterval::COUNT]);
     let mut detector = Detector::default();
     let mut holds = Holds::default();
     if let Some(first) = changes.first() {

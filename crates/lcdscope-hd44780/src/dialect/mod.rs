@@ -87,7 +87,7 @@ impl Protocol {
 
     #[inline(always)]
     pub(crate) fn is_usual(self) -> bool {
-        self.dialect.is_none() && !self.is_bytewise
+        self.dialect.is_none() && self.fixed_width.is_none()
     }
 
     /// What a byte is to this controller, given what it would be to an HD44780.

@@ -5,6 +5,7 @@
 //! each pulse has its marks, and the bus then reads them in order, knowing all that.
 
 mod finder;
+pub(crate) mod history;
 mod intent;
 mod loss;
 pub(crate) mod seen;
@@ -18,11 +19,11 @@ use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{Loss, Marked, Marks, PinChange, Setup, TypicalTimings};
 
 use self::finder::PulseFinder;
+use self::history::{CLOSING_PULSES, LineHistory};
 use self::intent::Intent;
 use self::loss::LossFinder;
 use self::seen::{Neighbourhood, PULSES_AHEAD, PULSES_BEHIND, PULSES_HELD, SeenPulse};
 use self::sliding::Sliding;
-use crate::probes::history::{CLOSING_PULSES, LineHistory};
 
 /// Other users of a shared bus can make any number of changes between two pulses.
 const MOST_WAITING_CHANGES: usize = 100_000;

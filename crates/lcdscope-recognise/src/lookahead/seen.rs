@@ -3,6 +3,8 @@
 use lcdscope_core::{Span, Time};
 use lcdscope_hd44780::{Correction, Loss, Marks, Pin, Pins, Stray};
 
+use crate::latch::Latch;
+
 /// One sample, with room for rounded times.
 pub(super) const ONE_SAMPLE: f64 = 1.5;
 /// A pulse is marked once this many more have been seen. A wake-up sent as bytes takes eight.
@@ -48,6 +50,17 @@ impl SeenPulse {
     #[inline]
     pub fn width(&self) -> Span {
         self.fall - self.rise
+    }
+
+    /// As the model takes it.
+    pub fn latch(&self) -> Latch {
+        let levels = self.levels & (Pins::DATA | Pins::CONTROL);
+        let gap = if self.is_first() {
+            self.gap
+        } else {
+            self.gap + self.width()
+        };
+        Latch::new(levels.bits().into(), gap, self.marks.stray.is_some())
     }
 
     /// RS and R/W.
@@ -147,4 +160,18 @@ impl<'a> Neighbourhood<'a> {
     pub fn nearby(self) -> impl Iterator<Item = &'a SeenPulse> + Clone {
         self.before().take(PULSES_AHEAD).chain(self.after())
     }
+}
+
+/// What some pulses of one E line latched, as if there were none between them.
+pub(crate) fn latches_of<'a>(pulses: impl IntoIterator<Item = &'a SeenPulse>) -> Vec<Latch> {
+    let mut last_fall = None;
+    let latch = |pulse: &SeenPulse| {
+        let since_last = last_fall.replace(pulse.fall).map(|last| pulse.fall - last);
+        let latch = pulse.latch();
+        Latch {
+            gap: since_last.unwrap_or(latch.gap),
+            ..latch
+        }
+    };
+    pulses.into_iter().map(latch).collect()
 }

@@ -4,18 +4,19 @@ use std::mem;
 
 use lcdscope_analogue::Log;
 use lcdscope_core::{
-    Capture, Change, Ending, Error, ErrorKind, Header, Result, Sampled, Sink, Span, Time,
+    Capture, Change, Ending, Error, ErrorKind, Header, Result, Sampled, Sink, Span, Time, bits,
 };
-use lcdscope_hd44780::{DecodeOptions, LinkHealth, Pin, Setup};
+use lcdscope_hd44780::{DecodeOptions, Listener, Pin};
 
 use super::outlet::Outlet;
+use super::rival::Rival;
 use super::running::Running;
+use super::second_enable::SecondEnableWatch;
 use super::second_module;
-use crate::dump;
-use crate::inference::latch::edge_counts;
-use crate::inference::second_enable::SecondEnableWatch;
-use crate::probes::history::LineHistory;
-use crate::settle::{Origin, Settled, settle};
+use crate::evidence::{Evidence, Origin};
+use crate::latch::edge_counts;
+use crate::propose::design;
+use crate::settle::{Settled, settle};
 use crate::traces::{self, Joined, Traced};
 use crate::wiring::plan::Plan;
 
@@ -27,31 +28,31 @@ const MOST_CHANGES: usize = 200_000;
 const MOST_TRACED_CHANGES: usize = 20_000;
 /// Where the wiring is known, this many edges of E show where the controller stood.
 const ENOUGH_ENABLE_EDGES: usize = 1_000;
-/// A line with two fifths of all changes is a clock, and crowds the LCD out of those held.
-const CROWDING_EDGES: usize = MOST_CHANGES * 2 / 5;
+/// Of those that crowd the LCD out of the changes that are held.
 const MOST_IGNORED_LINES: u32 = 4;
 
 /// What the front knows of a whole capture.
-pub(super) struct Passed {
-    pub setup: Setup,
-    pub history: LineHistory,
-    pub link: Option<LinkHealth>,
+pub(super) struct Passed<L> {
+    pub best: Running,
+    pub rivals: Vec<Rival<L>>,
     /// Of the capture's samples.
     pub period: Span,
     pub beginning: Time,
     pub ending: Ending,
 }
 
-/// Reads `capture` to its end, and puts the module's pins out.
-pub(super) fn pass(
+/// Reads `capture` to its end, and puts the module's pins out. Each rival reading gets a copy of
+/// `for_rivals`. With none, a rival start is passed over, and a rival wiring is refused.
+pub(super) fn pass<L: Listener + Clone>(
     capture: Capture,
     plan: Plan,
     options: &DecodeOptions,
     outlet: &mut dyn Outlet,
-) -> Result<Passed> {
+    for_rivals: Option<L>,
+) -> Result<Passed<L>> {
     let wanted = plan.wanted.clone();
     let joined = traces::inputs(&capture, &plan, &options.typical);
-    let mut front = Front::new(&capture.header, plan, options, outlet);
+    let mut front = Front::new(&capture.header, plan, options, outlet, for_rivals);
     let Some(Joined { inputs, names }) = joined else {
         let ending = capture.read(&wanted, &mut front)?;
         return front.finish(ending);
@@ -62,7 +63,7 @@ pub(super) fn pass(
     front.finish(ending)
 }
 
-struct Front<'a> {
+struct Front<'a, L> {
     outlet: &'a mut dyn Outlet,
     options: &'a DecodeOptions,
     plan: Plan,
@@ -75,15 +76,18 @@ struct Front<'a> {
     /// The last change before each gap among those held, if any.
     gaps: Vec<Option<Time>>,
     running: Option<Running>,
+    for_rivals: Option<L>,
+    rivals: Vec<Rival<L>>,
     traced: Option<Traced>,
 }
 
-impl<'a> Front<'a> {
+impl<'a, L: Listener + Clone> Front<'a, L> {
     fn new(
         header: &Header,
         plan: Plan,
         options: &'a DecodeOptions,
         outlet: &'a mut dyn Outlet,
+        for_rivals: Option<L>,
     ) -> Self {
         Self {
             outlet,
@@ -100,11 +104,13 @@ impl<'a> Front<'a> {
             },
             gaps: Vec::new(),
             running: None,
+            for_rivals,
+            rivals: Vec::new(),
             traced: None,
         }
     }
 
-    fn finish(mut self, ending: Ending) -> Result<Passed> {
+    fn finish(mut self, ending: Ending) -> Result<Passed<L>> {
         let mut running = match self.running.take() {
             Some(running) => running,
             None => {
@@ -120,10 +126,12 @@ impl<'a> Front<'a> {
             second_module::note(watch, &mut running.settled)?;
         }
         running.finish(ending.at, self.outlet)?;
+        for rival in &mut self.rivals {
+            rival.finish(ending.at)?;
+        }
         Ok(Passed {
-            setup: running.settled.setup,
-            history: running.lookahead.history,
-            link: running.settled.bridge.map(|bridge| bridge.health),
+            best: running,
+            rivals: self.rivals,
             period: self.plan.period,
             beginning: self.beginning.unwrap_or_default(),
             ending,
@@ -142,8 +150,14 @@ impl<'a> Front<'a> {
             .try_for_each(|traced| traced.require_sound(is_used))
     }
 
-    fn settle(&self) -> Result<Settled> {
-        settle(&self.plan, &self.held, self.options, self.origin)
+    fn settle(&self) -> Result<Vec<Settled>> {
+        settle(&Evidence::new(
+            &self.plan,
+            self.options,
+            &self.held,
+            self.origin,
+            &[],
+        ))
     }
 
     /// A design that shows no bus by its `end` has no probes to check.
@@ -151,17 +165,28 @@ impl<'a> Front<'a> {
         let lacks_pins = matches!(error.kind(), ErrorKind::Missing(_));
         let has_no_bus = lacks_pins && self.plan.serial.is_empty() && !self.plan.is_wired();
         if self.origin == Origin::Design && has_no_bus {
-            dump::no_bus(end)
+            design::no_bus(end)
         } else {
             error
         }
     }
 
-    /// Replays what was held.
-    fn start(&mut self, mut settled: Settled) -> Result<Running> {
+    /// Replays what was held, for the first of `readings` and for its rivals.
+    fn start(&mut self, mut readings: Vec<Settled>) -> Result<Running> {
         // The thresholds are the module's, and not a bridge's.
-        if let Some(traced) = self.traced.as_ref().filter(|_| settled.bridge.is_none()) {
-            settled.setup.scope = traced.scope(&settled.wiring, self.plan.period);
+        for settled in readings.iter_mut().filter(|it| it.bridge.is_none()) {
+            let scope = |traced: &Traced| traced.scope(&settled.wiring, self.plan.period);
+            settled.setup.scope = self.traced.as_ref().and_then(scope);
+        }
+        let settled = readings.remove(0);
+        for rival in readings {
+            match self.for_rivals.clone() {
+                Some(listener) => {
+                    self.rivals
+                        .push(Rival::new(rival, listener, self.options, self.plan.period)?)
+                }
+                None => rival.refusal.map_or(Ok(()), Err)?,
+            }
         }
         self.outlet.begin(&settled.setup)?;
         let held = mem::take(&mut self.held);
@@ -175,12 +200,27 @@ impl<'a> Front<'a> {
         let mut rest = &held[..];
         for last in mem::take(&mut self.gaps) {
             let count = rest.partition_point(|change| Some(change.at) <= last);
+            self.feed_rivals(&rest[..count])?;
             running.feed(&rest[..count], self.outlet)?;
+            self.note_gap_in_rivals();
             running.note_gap();
             rest = &rest[count..];
         }
+        self.feed_rivals(rest)?;
         running.feed(rest, self.outlet)?;
         Ok(running)
+    }
+
+    fn feed_rivals(&mut self, changes: &[Change]) -> Result<()> {
+        self.rivals
+            .iter_mut()
+            .try_for_each(|rival| rival.feed(changes))
+    }
+
+    fn note_gap_in_rivals(&mut self) {
+        self.rivals
+            .iter_mut()
+            .for_each(|rival| rival.running.note_gap());
     }
 
     fn hold(&mut self, changes: &[Change]) {
@@ -222,7 +262,7 @@ impl<'a> Front<'a> {
         Ok(())
     }
 
-    fn settle_wired(&mut self) -> Result<Option<Settled>> {
+    fn settle_wired(&mut self) -> Result<Option<Vec<Settled>>> {
         let edges = edge_counts(&self.held);
         let edges_on = |pin| {
             self.plan
@@ -243,29 +283,38 @@ impl<'a> Front<'a> {
         Ok(None)
     }
 
-    fn settle_unwired(&mut self) -> Result<Option<Settled>> {
+    fn settle_unwired(&mut self) -> Result<Option<Vec<Settled>>> {
         if !self.is_full() {
             return Ok(None);
         }
         let outcome = self.settle();
-        let edges = edge_counts(&self.held);
-        let busiest = (0..edges.len())
-            .max_by_key(|&line| edges[line])
-            .unwrap_or(0);
-        let can_ignore_it = edges[busiest] > CROWDING_EDGES
-            && self.ignored.count_ones() < MOST_IGNORED_LINES
-            && self.plan.is_spare(busiest);
-        if outcome.is_ok() || !can_ignore_it {
+        let may_ignore = |lines: &u64| {
+            (self.ignored | lines).count_ones() <= MOST_IGNORED_LINES
+                && bits::ones(*lines).all(|line| self.plan.is_spare(line))
+        };
+        let crowding = outcome.is_err().then(|| crowding_lines(&self.held));
+        let Some(lines) = crowding.flatten().filter(may_ignore) else {
             return outcome.map(Some);
-        }
-        self.ignored |= 1 << busiest;
+        };
+        self.ignored |= lines;
         let held = mem::take(&mut self.held);
         self.hold(&held);
         Ok(None)
     }
 }
 
-impl Sink for Front<'_> {
+/// The lines that move, with no others, in a quarter of all `changes`, as a clock does.
+fn crowding_lines(changes: &[Change]) -> Option<u64> {
+    let moved = changes
+        .array_windows()
+        .map(|[one, next]| one.high ^ next.high);
+    let mut moves = Vec::from_iter(moved);
+    moves.sort_unstable();
+    let commonest = moves.chunk_by(u64::eq).max_by_key(|same| same.len())?;
+    (4 * commonest.len() > moves.len() && commonest[0] != 0).then(|| commonest[0])
+}
+
+impl<L: Listener + Clone> Sink for Front<'_, L> {
     fn changes(&mut self, changes: &[Change]) -> Result<()> {
         let bystanders = self.plan.direct.bystanders;
         let sifted = self.second_enable.as_mut().and_then(|watch| {
@@ -273,6 +322,7 @@ impl Sink for Front<'_> {
             (!is_quiet).then(|| watch.sift(changes, bystanders))
         });
         let changes = sifted.as_deref().unwrap_or(changes);
+        self.feed_rivals(changes)?;
         if let Some(running) = &mut self.running {
             return running.feed(changes, self.outlet);
         }
@@ -287,6 +337,7 @@ impl Sink for Front<'_> {
 
     fn sampled(&mut self, sampled: Sampled<'_>) -> Result<()> {
         if let Some(running) = &mut self.running
+            && self.rivals.is_empty()
             && (self.second_enable.as_mut()).is_none_or(|it| it.passes_over(sampled.changes()))
         {
             return running.feed_sampled(sampled, self.outlet);
@@ -296,6 +347,7 @@ impl Sink for Front<'_> {
 
     fn gap(&mut self) -> Result<()> {
         let last = self.held.last().map(|change| change.at);
+        self.note_gap_in_rivals();
         match &mut self.running {
             Some(running) => running.note_gap(),
             None if self.gaps.last() == Some(&last) => {}

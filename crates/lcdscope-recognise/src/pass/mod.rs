@@ -1,12 +1,16 @@
 //! The one pass. Its [`front`] settles the wiring and looks ahead, and its [`readings`] of the bus
-//! tell the listener.
+//! tell the listener. A [`rival`] reading has a look-ahead, a bus and a listener of its own.
 
 mod front;
 mod outlet;
 mod readings;
 mod relay;
+mod rival;
 mod running;
+mod second_enable;
 mod second_module;
+
+use std::mem;
 
 use lcdscope_core::text::counted;
 use lcdscope_core::{Capture, Ending, Error, Result, Setting, Span, Time, prose};
@@ -16,8 +20,9 @@ use lcdscope_hd44780::{
 
 use self::front::Passed;
 use self::readings::Readings;
-use crate::dump;
+use self::running::Running;
 use crate::probes::{self, Probes};
+use crate::propose::design;
 use crate::traces::join_traces;
 
 /// Beyond this, a sample is about as long as the shortest legal pulse.
@@ -70,16 +75,38 @@ impl Outcome {
     }
 }
 
-/// Reads `capture` to its end, and tells `listener` what it means.
+/// Another reading of a capture, which the traffic supports about as well as the best.
+pub struct RivalReading<L> {
+    /// What it came to. It fails if there is nothing to judge in it.
+    pub decoded: Result<Decoded>,
+    /// It has heard that reading.
+    pub listener: L,
+    /// If its wiring is another: what the user is told, unless it comes to the same as the best.
+    pub refusal: Option<Error>,
+}
+
+/// Reads `capture` to its end, and tells `listener` what it means. Where the traffic leaves the
+/// start open, the best is taken. Where it leaves the wiring open, it fails.
 pub fn decode(
-    mut capture: Capture,
+    capture: Capture,
     options: &DecodeOptions,
     listener: impl Listener,
 ) -> Result<Decoded> {
+    let (decoded, _) = decode_with_rivals(capture, options, listener, None::<()>)?;
+    Ok(decoded)
+}
+
+/// The same, but each reading that is about as good as the best is heard by a copy of `for_rivals`.
+pub fn decode_with_rivals<R: Listener + Clone + Send + 'static>(
+    mut capture: Capture,
+    options: &DecodeOptions,
+    listener: impl Listener,
+    for_rivals: Option<R>,
+) -> Result<(Decoded, Vec<RivalReading<R>>)> {
     let name = capture.name.clone();
     join_traces(&mut capture, options);
     let run = || {
-        let mut plan = dump::plan(&mut capture, options)?;
+        let mut plan = design::plan(&mut capture, options)?;
         plan.add_bystanders(&capture.header);
         let options = DecodeOptions {
             power_on: options.power_on.or(capture.header.power_on),
@@ -87,45 +114,48 @@ pub fn decode(
         };
         let mut readings = Readings::new(listener, &options);
         // A trace's log is forgotten as the listener goes on, so the two must keep in step.
-        let passed = if capture.allows_threads && capture.traces.is_none() {
+        let mut passed = if capture.allows_threads && capture.traces.is_none() {
             let options = options.clone();
             relay::run(
-                move |outlet| front::pass(capture, plan, &options, outlet),
+                move |outlet| front::pass(capture, plan, &options, outlet, for_rivals),
                 &mut readings,
             )?
         } else {
-            front::pass(capture, plan, &options, &mut readings)?
+            front::pass(capture, plan, &options, &mut readings, for_rivals)?
         };
-        readings.finish(passed.ending.at);
-        let first = readings
-            .first
-            .unwrap_or_else(|| Bus::new(&passed.setup, &options));
-        conclude(passed, first, readings.second, &options)
+        let rivals = mem::take(&mut passed.rivals).into_iter();
+        let rivals = rivals.map(|mut rival| RivalReading {
+            decoded: conclude(&passed, &rival.running, &mut rival.readings, &options),
+            listener: rival.readings.listener,
+            refusal: rival.running.settled.refusal,
+        });
+        let rivals = rivals.collect();
+        Ok((
+            conclude(&passed, &passed.best, &mut readings, &options)?,
+            rivals,
+        ))
     };
-    run().map_err(|error| error.in_file(name))
+    run().map_err(|error: Error| error.in_file(name))
 }
 
-/// `bus` is as the module took it, and `second` as the driver meant it.
-fn conclude(
-    passed: Passed,
-    bus: Bus,
-    second: Option<Bus>,
+/// What one reading came to. `running` is its front, and `readings` has heard it.
+fn conclude<R>(
+    passed: &Passed<R>,
+    running: &Running,
+    readings: &mut Readings<impl Listener>,
     options: &DecodeOptions,
 ) -> Result<Decoded> {
-    let Passed {
-        mut setup,
-        history,
-        link,
-        period,
-        beginning,
-        ending,
-    } = passed;
+    let (mut setup, ending) = (running.settled.setup.clone(), passed.ending.clone());
+    readings.finish(ending.at);
+    let bus = readings.first.take();
+    let bus = bus.unwrap_or_else(|| Bus::new(&setup, options));
+    let second = readings.second.take();
     let counts = bus.counts();
     if counts.strobes == counts.strays {
         return Err(if setup.is_design {
-            dump::no_strobe(ending.at, true)
+            design::no_strobe(ending.at, true)
         } else {
-            no_strobe(counts, &setup, period)
+            no_strobe(counts, &setup, passed.period)
         });
     }
     if counts.unpowered > 0 {
@@ -139,7 +169,7 @@ fn conclude(
     if has_probes {
         let is_power_on = options.power_on.is_some();
         let as_meant = second.as_ref().unwrap_or(&bus);
-        probes = probes::examine(&history, &setup, as_meant, is_power_on);
+        probes = probes::examine(&running.lookahead.history, &setup, as_meant, is_power_on);
     }
     // With one line dead from the start, another order may read a little less badly.
     if probes
@@ -171,11 +201,11 @@ fn conclude(
         setup,
         has_write: bus.writes().any,
         probes: has_probes.then_some(probes),
-        link,
+        link: running.settled.bridge.as_ref().map(|it| it.health.clone()),
         strobes: counts.strobes,
         outcome: Outcome::of(bus),
         meant: second.map(Outcome::of),
-        beginning,
+        beginning: passed.beginning,
         ending,
     })
 }

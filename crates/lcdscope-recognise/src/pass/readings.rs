@@ -5,27 +5,30 @@ use lcdscope_hd44780::{Bus, DecodeOptions, Listener, Marked, PinChange, Setup};
 
 use super::outlet::Outlet;
 
-pub(super) struct Readings<'a, L> {
-    listener: L,
-    options: &'a DecodeOptions,
+pub(super) struct Readings<L> {
+    pub listener: L,
+    options: DecodeOptions,
+    /// Whether the listener is told of the end of each batch.
+    pub flushes: bool,
     /// As the module took it, once the set-up is known.
     pub first: Option<Bus>,
     /// As the driver meant it, once the two part.
     pub second: Option<Bus>,
 }
 
-impl<'a, L> Readings<'a, L> {
-    pub fn new(listener: L, options: &'a DecodeOptions) -> Self {
+impl<L> Readings<L> {
+    pub fn new(listener: L, options: &DecodeOptions) -> Self {
         Self {
             listener,
-            options,
+            options: options.clone(),
+            flushes: true,
             first: None,
             second: None,
         }
     }
 }
 
-impl<L: Listener> Readings<'_, L> {
+impl<L: Listener> Readings<L> {
     /// The capture is over at `end`.
     pub fn finish(&mut self, end: Time) {
         if let Some(first) = &self.first {
@@ -39,13 +42,13 @@ impl<L: Listener> Readings<'_, L> {
     }
 }
 
-impl<L: Listener> Outlet for Readings<'_, L> {
+impl<L: Listener> Outlet for Readings<L> {
     fn begin(&mut self, setup: &Setup) -> Result<()> {
         self.listener.begin(setup)?;
         if let Some(at) = self.options.power_on {
             self.listener.power_on(at);
         }
-        self.first = Some(Bus::new(setup, self.options));
+        self.first = Some(Bus::new(setup, &self.options));
         Ok(())
     }
 
@@ -71,6 +74,10 @@ impl<L: Listener> Outlet for Readings<'_, L> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.listener.flush()
+        if self.flushes {
+            self.listener.flush()
+        } else {
+            Ok(())
+        }
     }
 }

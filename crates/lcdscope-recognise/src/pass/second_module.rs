@@ -3,8 +3,8 @@
 use lcdscope_core::{Result, Setting, prose};
 use lcdscope_hd44780::Pin;
 
-use crate::inference::infer::two_enables;
-use crate::inference::second_enable::SecondEnableWatch;
+use super::second_enable::SecondEnableWatch;
+use crate::refusal::two_enables;
 use crate::settle::Settled;
 
 /// Tells the set-up of any such line, now that the capture is over. Where the wiring was inferred,

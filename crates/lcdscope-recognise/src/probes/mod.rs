@@ -4,17 +4,16 @@
 //! raise DB6. So each such line is set free, and is suspected only if the traffic then makes far
 //! more sense.
 
-mod evidence;
 mod free_line;
-pub(crate) mod history;
+mod strength;
 mod suspicion;
 
 use lcdscope_hd44780::{Bus, Pin, Pins, Setup, Width};
 
-use self::evidence::{Evidence, weigh};
 use self::free_line::Trial;
-use self::history::LineHistory;
+use self::strength::{Strength, weigh};
 pub use self::suspicion::{Suspicion, Symptom};
+use crate::lookahead::history::LineHistory;
 
 /// The pins that a strobe latches.
 const LATCHED: Pins = Pins::DATA.union(Pins::CONTROL);
@@ -70,23 +69,29 @@ pub(crate) fn examine(
     let mut scored = Vec::new();
     for suspicion in odd_lines(history, setup.wired, lines) {
         let pin = suspicion.pin;
-        let verdict = match suspicion.since {
+        let freed = match suspicion.since {
             None => {
                 // Any free line can make a wrong function set into something else, and so mend all
                 // that follows. Only DB4 can have made it wrong.
                 let as_meant = as_meant.as_ref().filter(|_| pin != Pin::Db4);
                 let opening = as_meant.unwrap_or(&as_seen);
-                opening.free(pin, 0).with_variety(opening, pin, bus.width())
+                let mut freed = opening.free(pin, 0);
+                freed.gain += opening.variety_against(pin, bus.width());
+                // Text that is sent as commands is better explained by RS.
+                if pin != Pin::Rs && opening.has_no_data() {
+                    freed.gain -= opening.free(Pin::Rs, 0).gain.max(0.0);
+                }
+                freed
             }
             Some(since) => {
                 let (latches, earlier) = history.closing(since);
                 Trial::new(latches, false, has_low_lines).free(pin, earlier)
             }
         };
-        match weigh(suspicion, verdict, bus.unwritten_characters(), setup.rom) {
-            Evidence::Strong => scored.push((verdict.gain, suspicion)),
-            Evidence::Hint => probes.hinted.push(suspicion),
-            Evidence::None => probes.odd.push(suspicion),
+        match weigh(suspicion, freed, bus.unwritten_characters(), setup.rom) {
+            Strength::Strong => scored.push((freed.gain, suspicion)),
+            Strength::Hint => probes.hinted.push(suspicion),
+            Strength::None => probes.odd.push(suspicion),
         }
     }
     scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
@@ -122,7 +127,7 @@ fn odd_lines(history: &LineHistory, wired: Pins, lines: Pins) -> Vec<Suspicion> 
             );
             continue;
         };
-        let moving_others = (lines - pin.mask())
+        let moving_others = ((lines | wired & LATCHED) - pin.mask())
             .pins()
             .filter(|&other| history.last_move(other).is_some());
         if let Some(twin) = moving_others

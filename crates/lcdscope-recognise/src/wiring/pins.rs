@@ -2,7 +2,7 @@
 
 use lcdscope_core::text::joined;
 use lcdscope_core::{Change, Gather, bits};
-use lcdscope_hd44780::{Pin, PinChange, Pins, Wire};
+use lcdscope_hd44780::{Connection, MapKey, Pin, PinChange, PinMap, Pins, SerialLine, Via, Wire};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Wiring {
@@ -16,11 +16,22 @@ pub(crate) struct Wiring {
     /// Those of them that are read only to see whether one is a second module's E.
     pub bystanders: u64,
     pub is_inferred: bool,
-    /// Where the lines are a chip's outputs: the entries that a whole map needs for its serial
-    /// lines.
-    pub serial_entries: Vec<String>,
+    /// Where the lines are a chip's outputs: its serial lines.
+    serial: Vec<SerialEntry>,
     /// It is meant to go without some of the lines that decoding needs.
     pub lacks_bytes: bool,
+}
+
+#[derive(Debug, Clone)]
+struct SerialEntry {
+    line: SerialLine,
+    /// What its chip calls it.
+    key: &'static str,
+    connection: Connection,
+}
+
+fn entry(key: &str, Connection { channel, inverted }: &Connection) -> String {
+    format!("{key}={}{channel}", if *inverted { "!" } else { "" })
 }
 
 impl Wiring {
@@ -93,27 +104,63 @@ impl Wiring {
         bits::mask_of(inverted.map(|(_, wire)| wire.line))
     }
 
-    pub fn entry(&self, key: &str, wire: Wire) -> String {
-        let mark = if wire.inverted { "!" } else { "" };
-        format!("{key}={mark}{}", self.labels[wire.line])
+    /// Those that are wired to any pin.
+    pub fn lines(&self) -> u64 {
+        bits::mask_of(self.wires().map(|(_, wire)| wire.line))
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = String> {
+    fn connection(&self, wire: Wire) -> Connection {
+        Connection {
+            channel: self.labels[wire.line].clone(),
+            inverted: wire.inverted,
+        }
+    }
+
+    /// Its lines are the outputs of the chip `via`, which is on these `wires` of `capture`.
+    pub fn set_serial_lines(&mut self, via: Via, wires: &[(SerialLine, Wire)], capture: &Self) {
+        let entry = |&(line, wire): &(SerialLine, Wire)| SerialEntry {
+            line,
+            key: via.kind().key_of(line),
+            connection: capture.connection(wire),
+        };
+        self.serial = wires.iter().map(entry).collect();
+    }
+
+    /// `None` is for a pin that is known not to be there.
+    fn connections(&self) -> impl Iterator<Item = (Pin, Option<Connection>)> {
         let wired = self
             .wires()
-            .filter(|(pin, _)| !Pin::SIMULATED.contains(pin))
-            .map(|(pin, wire)| self.entry(pin.key(), wire));
-        let absent = (self.absent & Self::REQUIRED)
-            .pins()
-            .map(|pin| format!("{}=none", pin.key()));
-        wired.chain(absent)
+            .filter(|(pin, _)| !Pin::SIMULATED.contains(pin));
+        let absent = (self.absent & Self::REQUIRED).pins().map(|pin| (pin, None));
+        wired
+            .map(|(pin, wire)| (pin, Some(self.connection(wire))))
+            .chain(absent)
+    }
+
+    pub fn to_map(&self) -> PinMap {
+        let serial = self.serial.iter();
+        let serial = serial.map(|it| (MapKey::Serial(it.line), Some(it.connection.clone())));
+        let pins = self.connections().map(|(pin, it)| (MapKey::Pin(pin), it));
+        serial.chain(pins).collect()
+    }
+
+    /// The entries of a map for its serial lines alone.
+    pub fn serial_text(&self) -> String {
+        joined(
+            self.serial.iter().map(|it| entry(it.key, &it.connection)),
+            ",",
+        )
     }
 
     pub fn map_text(&self) -> String {
-        joined(
-            self.serial_entries.iter().cloned().chain(self.entries()),
-            ",",
-        )
+        let pins = self
+            .connections()
+            .map(|(pin, connection)| match connection {
+                Some(connection) => entry(pin.key(), &connection),
+                None => format!("{}=none", pin.key()),
+            });
+        let serial = (!self.serial.is_empty()).then(|| self.serial_text());
+        joined(serial.into_iter().chain(pins), ",")
     }
 
     pub fn router(&self) -> Router {
@@ -161,12 +208,5 @@ impl Router {
             }
             routed
         }
-    }
-
-    /// The same changes, with each line where [`Pins`] has its pin.
-    pub fn in_pin_order(&self, changes: &[Change]) -> Vec<Change> {
-        let reorder =
-            |change: &Change| Change::known(change.at, self.apply(change).high.bits().into());
-        changes.iter().map(reorder).collect()
     }
 }

@@ -26,6 +26,8 @@ pub(crate) struct Plan {
     pub has_traces: bool,
     /// What the user should be told of how the pins were chosen.
     pub notes: Vec<Prose>,
+    /// For a design: how its sets of signals ranked.
+    pub ranking: Vec<String>,
 }
 
 impl Plan {
@@ -120,6 +122,7 @@ impl Plan {
             period,
             has_traces: false,
             notes: Vec::new(),
+            ranking: Vec::new(),
         }
     }
 

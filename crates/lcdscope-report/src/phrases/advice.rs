@@ -166,7 +166,7 @@ fn mend_probe(fault: LineFault) -> String {
                     make those pins outputs again afterwards. If not, check their probes."
                 .to_owned();
         }
-        LineFault::RivalStart(_) => {
+        LineFault::RivalReading => {
             return "Record from reset, or record more of the traffic.".to_owned();
         }
         LineFault::Swapped => {

@@ -2,7 +2,23 @@
 
 use lcdscope_check::{Dependence, OpenSetting, Verdict};
 use lcdscope_core::text::{joined, listed};
-use lcdscope_core::{Prose, prose};
+use lcdscope_core::{Prose, Setting, prose};
+
+fn noun(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Bus => "controller's mode at the start",
+        Setting::Map => "wiring",
+        other => other.key(),
+    }
+}
+
+/// No setting says which nibble a capture opens with.
+fn way_out(setting: Setting, giving: String) -> Prose {
+    match setting {
+        Setting::Bus => prose!["Record from reset, or give the width with ", setting, "."],
+        _ => prose![giving, " with ", setting, "."],
+    }
+}
 
 /// "the clock is not known, and it passes at 8 MHz and fails at 16 MHz".
 pub(super) fn sides(open: &OpenSetting) -> String {
@@ -17,7 +33,7 @@ pub(super) fn sides(open: &OpenSetting) -> String {
     ];
     format!(
         "the {} is not known: {}",
-        open.setting.key(),
+        noun(open.setting),
         joined(verbs.into_iter().filter_map(side), ", but ")
     )
 }
@@ -25,9 +41,8 @@ pub(super) fn sides(open: &OpenSetting) -> String {
 /// What opens a report whose verdict depends on the setting.
 pub(super) fn lead(open: &OpenSetting) -> Prose {
     prose![
-        format!("There is no verdict, since {}. Give it with ", sides(open)),
-        open.setting,
-        "."
+        format!("There is no verdict, since {}. ", sides(open)),
+        way_out(open.setting, "Give it".to_owned())
     ]
 }
 
@@ -54,11 +69,7 @@ pub(super) fn help(dependence: &Dependence) -> Prose {
         format!(", and the rule passes at {}", listed(holds_with))
     };
     prose![
-        format!(
-            "That is at {measured_with}{other_side}. Give the real {} with ",
-            setting.key()
-        ),
-        *setting,
-        "."
+        format!("That is at {measured_with}{other_side}. "),
+        way_out(*setting, format!("Give the real {}", noun(*setting)))
     ]
 }

@@ -15,6 +15,18 @@ pub(super) fn tables(page: &mut Page, report: &Report) {
     matrix(page, report);
 }
 
+/// Where any of the wiring came from the traffic, or had a rival.
+pub(super) fn ranking(page: &mut Page, report: &Report) {
+    let ranking = &report.setup.ranking;
+    if report.setup.is_inferred || ranking.len() > 1 {
+        page.gap();
+        page.line("The wirings that were considered, with the bits that speak for each:");
+        for line in ranking {
+            page.labelled(PLAIN, BULLET, line);
+        }
+    }
+}
+
 fn checked(page: &mut Page, report: &Report) {
     const VERDICT_COLUMN: usize = 2;
 

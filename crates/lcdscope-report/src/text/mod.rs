@@ -77,6 +77,7 @@ fn full_ending(page: &mut Page, report: &Report) {
     for (label, fact) in summary::facts(report) {
         page.fact(label, &fact);
     }
+    full::ranking(page, report);
     page.gap();
     notes(page, report.notes.iter());
     page.gap();

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use lcdscope_hd44780::{Pin, Pins, Width};
 use lcdscope_mcu::{McuPin, PinSet};
-use lcdscope_recognise::{reads_as_driver, reads_as_text};
+use lcdscope_recognise::reads_as_traffic;
 
 /// A start-up and some text.
 const MOST_WRITES: usize = 160;
@@ -60,10 +60,7 @@ impl SecondEnableWatch {
 
     /// `width` is that of the module's wiring.
     pub fn found(&self, width: Width) -> Option<McuPin> {
-        let is_enable = |it: &Candidate| {
-            let is_text = reads_as_text(it.latched.iter().copied());
-            it.is_independent && (is_text || reads_as_driver(&it.latched, width))
-        };
+        let is_enable = |it: &Candidate| it.is_independent && reads_as_traffic(&it.latched, width);
         Some(*self.candidates.iter().find(|(_, it)| is_enable(it))?.0)
     }
 }

@@ -111,6 +111,9 @@ fn main() -> io::Result<()> {
     ] {
         fs::write(folder.join(name), bytes)?;
     }
+    let mut noise = vec![0; 2_000_000];
+    fastrand::Rng::with_seed(0).fill(&mut noise);
+    fs::write(folder.join("noise.raw"), noise)?;
     fs::write(
         folder.join("large.design.vcd"),
         design_dump(&refreshing(Bus::four_bit(), sound, 2_000, false)),

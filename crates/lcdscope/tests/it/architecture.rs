@@ -54,8 +54,15 @@ fn source_files() -> Vec<SourceFile> {
 
 /// Without its tests and comments.
 fn code_lines(text: &str) -> impl Iterator<Item = &str> {
-    let before_tests = text.lines().take_while(|line| *line != "#[cfg(test)]");
-    before_tests.filter(|line| !line.trim_start().starts_with("//"))
+    let (before_tests, _) = text.split_once("\nmod tests {").unwrap_or((text, ""));
+    (before_tests.lines()).filter(|line| !line.trim_start().starts_with("//"))
+}
+
+#[test]
+fn code_after_a_test_module_in_another_file_is_read() {
+    let text = "#[cfg(test)]\nmod tests;\nuse one;\n#[cfg(test)]\nmod tests {\n    use other;\n}";
+    let lines = Vec::from_iter(code_lines(text).filter(|line| line.contains("use")));
+    assert_eq!(lines, ["use one;"]);
 }
 
 /// A module, as its path with no extension: `lcdscope-check/src/rules`.
@@ -88,30 +95,65 @@ fn imported<'a>(line: &str, module: &str, modules: &BTreeSet<&'a str>) -> Option
     modules.get(found).copied()
 }
 
-#[test]
-fn no_modules_import_each_other_in_a_circle() {
+type Imports = BTreeMap<String, BTreeSet<String>>;
+
+/// What each module imports from its own crate. Tests may import anything.
+fn imports() -> Imports {
     let files = source_files();
     let modules: BTreeSet<&str> = files.iter().map(|file| module_of(&file.path)).collect();
-    let mut imports: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
-    for SourceFile { path, text } in &files {
+    let mut imports = Imports::new();
+    for SourceFile { path, text } in files.iter().filter(|it| !it.path.contains("/tests")) {
         let module = module_of(path);
         let others = code_lines(text).filter_map(|line| imported(line, module, &modules));
-        imports.insert(module, others.filter(|other| *other != module).collect());
+        let others = others.filter(|other| *other != module).map(str::to_owned);
+        imports.insert(module.to_owned(), others.collect());
     }
     assert!(imports["lcdscope-live/src/acquire"].contains("lcdscope-live/src/device"));
-    // What is left, once modules that import nothing or that nothing imports are taken away, is in
-    // a circle.
+    imports
+}
+
+/// The imports that are left once all that import nothing, or that nothing imports, are taken away.
+fn circles(mut imports: Imports) -> Vec<String> {
     loop {
         let before = imports.clone();
         imports.retain(|module, others| {
-            let is_imported = before.values().any(|theirs| theirs.contains(module));
-            is_imported && others.iter().any(|other| before.contains_key(other))
+            others.retain(|other| before.contains_key(other));
+            !others.is_empty() && before.values().any(|theirs| theirs.contains(module))
         });
-        if imports.len() == before.len() {
-            break;
+        if imports == before {
+            let line = |(module, others)| format!("{module} imports {others:?}");
+            return imports.into_iter().map(line).collect();
         }
     }
-    assert_eq!(Vec::from_iter(imports.into_keys()), [""; 0]);
+}
+
+/// Each import as one between two neighbours: the folders or files at which the paths part.
+fn between_neighbours(imports: &Imports) -> Imports {
+    let mut lifted = Imports::new();
+    for (module, others) in imports {
+        for other in others {
+            let paths = [module, other].map(|path| Vec::from_iter(path.split('/')));
+            let mut names = paths[0].iter().zip(&paths[1]);
+            if let Some(depth) = names.position(|(one, other)| one != other) {
+                let [from, to] = paths.map(|path| path[..=depth].join("/"));
+                lifted.entry(from).or_default().insert(to);
+            }
+        }
+    }
+    lifted
+}
+
+#[test]
+fn no_modules_import_each_other_in_a_circle() {
+    assert_eq!(circles(imports()).join("\n"), "");
+}
+
+#[test]
+fn no_folders_import_each_other_in_a_circle() {
+    let import = |from: &str, to: &str| (from.to_owned(), BTreeSet::from([to.to_owned()]));
+    let crossed = Imports::from([import("src/a/x", "src/b/y"), import("src/b/z", "src/a/w")]);
+    assert_eq!(circles(between_neighbours(&crossed)).len(), 2);
+    assert_eq!(circles(between_neighbours(&imports())).join("\n"), "");
 }
 
 #[test]

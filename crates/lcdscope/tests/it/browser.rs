@@ -4,6 +4,7 @@
 use lcdscope_testkit::{Bus, Scope, Wave, Wires};
 
 use crate::formats::write_all;
+use crate::ranking::two_unnamed_buses;
 use crate::support::{BINARY, Desk, greeting, root};
 
 const HOSTILE: &str = "<script>ran=1</script><img src=x onerror=ran=1>";
@@ -50,8 +51,7 @@ fn write_samples(desk: &Desk) {
     write_all(desk, &sampled);
     desk.write("a.sal", sampled.saleae_session(3));
     desk.write("long.vcd", long_capture());
-    let second_enable = wave.rewired(&[0, 1, 2, 3, 4, 5, 6, 2], |line| format!("D{line}"));
-    desk.write("ambiguous.vcd", second_enable.vcd());
+    desk.write("ambiguous.vcd", two_unnamed_buses([1_000.0, 100.0]).vcd());
     desk.sh("mkdir formats && mv *.sr *.csv *.gz *.dsl *.lac *.sal sigrok.vcd formats")
         .exits(0);
     let one_byte = Bus::four_bit().with(|it| it.high = 130.0).text("H").wave();

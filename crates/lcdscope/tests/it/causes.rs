@@ -167,13 +167,14 @@ fn a_wake_up_sent_as_30_30_30_20_is_a_slip() {
     let mut bus = Bus::four_bit();
     bus.with(|t| t.wait = 5e6)
         .commands(&[0x30, 0x30, 0x30, 0x20]);
-    bus.commands(&[0x28, 0x08, CLEAR, 0x06, 0x0C]).text("Hi");
+    bus.commands(&[0x28, 0x08, CLEAR, 0x06, 0x0C])
+        .text("Hello, world");
     let report = check(&Checker::new(), bus.wave().vcd());
     assert_eq!(report["verdict"], "fail");
     let cause = &findings(&report)[0];
     assert_eq!(cause["strobe"], 8);
     assert!(cause["message"].to_string().contains("as whole bytes"));
-    assert_eq!(report["meant_screen"]["rows"][0], "Hi              ");
+    assert_eq!(report["meant_screen"]["rows"][0], "Hello, world    ");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use lcdscope::Checker;
 use lcdscope_capture::{OpenOptions, Threads, open_bytes};
-use lcdscope_check::{Report, Settings, TargetSettings, check_with};
+use lcdscope_check::{Report, Settings, check_with};
 use lcdscope_core::{Capture, Error};
 use lcdscope_hd44780::{FoldedPolls, Listener, Width};
 use lcdscope_report::json::{self, SavedReport};
@@ -102,7 +102,7 @@ fn judge(capture: Capture, profile: &str, is_allowed: bool) -> (Report, [usize; 
         ..Settings::default()
     };
     let no_file = |_: &_| Err(Error::missing("no file"));
-    let options = settings.resolve(&TargetSettings::default(), no_file);
+    let options = settings.resolve(no_file);
     let mut folding = Folding {
         is_allowed,
         polls: [0; 2],

@@ -38,6 +38,7 @@ mod mishaps;
 mod mutation;
 mod on_board;
 mod outputs;
+mod ranking;
 #[cfg(feature = "sim")]
 mod simulator;
 mod snapshots;

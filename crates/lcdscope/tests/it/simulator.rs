@@ -74,6 +74,9 @@ fn a_polled_8_bit_refresh_takes_little_more_than_the_module_does() {
     assert!((1.0..=1.15).contains(&ratio), "{ratio}");
 }
 
+/// One strobe is too little to find them by.
+const PINS: &str = "--map rs=PB0,rw=PB1,e=PB2,db4=PD4,db5=PD5,db6=PD6,db7=PD7";
+
 #[test]
 fn time_is_cycle_exact_and_a_hang_or_a_sleep_ends_at_the_duration() {
     let desk = Desk::new();
@@ -90,7 +93,7 @@ fn time_is_cycle_exact_and_a_hang_or_a_sleep_ends_at_the_duration() {
             let report = desk
                 .run(&format!(
                     "run --firmware a.hex --clock {clock} --duration 30ms --allow power-on \
-                     --mcu m328p --format json"
+                     --mcu m328p {PINS} --format json"
                 ))
                 .exits(0)
                 .json();
@@ -109,7 +112,10 @@ fn a_watchdog_reset_does_not_turn_time_back() {
         hex(&[&ONE_STROBE[..], &[0xE008, 0x9300, 0x0060, LOOP]].concat()),
     );
     let report = desk
-        .run("run --firmware a.hex --mcu m328p --duration 120ms --allow power-on --format json")
+        .run(&format!(
+            "run --firmware a.hex --mcu m328p {PINS} --duration 120ms --allow power-on \
+             --format json"
+        ))
         .json();
     assert!(
         (80e6..100e6).contains(

@@ -1,21 +1,17 @@
 //! Whether the module has come to pair the wrong nibbles, and at which strobe that began.
 
-use lcdscope_core::Span;
 use lcdscope_hd44780::{Doubt, Pins, Start, Stray};
 
 use super::glitch;
 use super::rhythm::{self, Signs};
-use crate::inference::latch::Latch;
-use crate::inference::likelihood::surprise;
-use crate::lookahead::seen::{Neighbourhood, PULSES_HELD, SeenPulse};
+use crate::edits::{Edit, EditSearch};
+use crate::lookahead::seen::{Neighbourhood, PULSES_HELD, SeenPulse, latches_of};
+use crate::model::{Conditions, TextPrior};
+use crate::weights::{Bits, surprise};
 
 /// A stall makes one sign at most, and two stalls in a row are rare.
 const HURRIED_SIGNS: u8 = 2;
 const UNHURRIED_SIGNS: u8 = 3;
-/// For each doubling of the gap inside a byte.
-const BITS_PER_DOUBLING: f32 = 3.0;
-/// For a pulse that looks like no strobe of the driver's.
-const BITS_FOR_ODD_PULSE: f32 = 30.0;
 
 /// The strobes after one, until RS or R/W changes.
 struct Rest {
@@ -99,15 +95,22 @@ pub(super) fn is_in_doubt(pulses: &[SeenPulse], run: &[usize], index: usize) -> 
 /// The nibble of `run` without which the rest read best.
 pub(super) fn odd_one_out(pulses: &[SeenPulse], run: &[usize]) -> Option<usize> {
     let context = byte_before(pulses, *run.first()?);
-    let cost = |lone: usize| {
-        let kept = run.iter().filter(|&&index| index != lone);
-        let kept = kept.map(|&index| &pulses[index]);
-        let reading: Vec<&SeenPulse> = context.iter().copied().chain(kept).collect();
-        surprise_of(&reading) - oddness(Neighbourhood::new(pulses, lone))
+    let nibbles = run.iter().map(|&index| &pulses[index]);
+    let mut latches = latches_of(context.iter().copied().chain(nibbles));
+    for latch in &mut latches {
+        latch.lines &= !u64::from(Pins::LOW_DATA.bits());
+    }
+    let search = EditSearch {
+        latches: &latches,
+        starts: &[Start::HighNibble],
+        conditions: Conditions {
+            trusts_pauses: true,
+            ..Conditions::new(false, TextPrior::Plain)
+        },
     };
-    let costs = run.iter().map(|&lone| (cost(lone), lone));
-    let (_, lone) = costs.min_by(|(one, _), (other, _)| one.total_cmp(other))?;
-    Some(lone)
+    let pulse_at = |place: usize| Some(run[place.checked_sub(context.len())?]);
+    let cost = |place| Some(-oddness(Neighbourhood::new(pulses, pulse_at(place)?)));
+    pulse_at(search.best(Edit::DropOne, cost).first_edit?)
 }
 
 /// The two strobes before `index`, if they are a command. It tells text from dots.
@@ -125,32 +128,14 @@ fn byte_before(pulses: &[SeenPulse], index: usize) -> Vec<&SeenPulse> {
     }
 }
 
-/// Of whole bytes, by what they say and by the gaps inside them.
-fn surprise_of(nibbles: &[&SeenPulse]) -> f32 {
-    let mut last_fall = None;
-    let mut latch_of = |pulse: &SeenPulse| {
-        let gap = last_fall
-            .replace(pulse.fall)
-            .map_or(Span::MAX, |fall| pulse.rise - fall);
-        let levels = pulse.levels & (Pins::HIGH_DATA | Pins::CONTROL);
-        Latch::new(levels.bits().into(), gap, pulse.marks.stray.is_some())
-    };
-    let latches: Vec<Latch> = nibbles.iter().map(|pulse| latch_of(pulse)).collect();
-    let low_nibbles = latches.iter().skip(1).step_by(2);
-    let doublings: f32 = low_nibbles
-        .map(|latch| (latch.gap.ps().max(1) as f32).log2())
-        .sum();
-    surprise(&latches, Start::HighNibble, false) + BITS_PER_DOUBLING * doublings
-}
-
-fn oddness(around: Neighbourhood<'_>) -> f32 {
+fn oddness(around: Neighbourhood<'_>) -> Bits {
     // A capture that is triggered on E opens with a strobe of the driver's.
     let is_stray = matches!(
         around.pulse.marks.stray,
         Some(Stray::Floating | Stray::HighFromPowerOn)
     );
     if is_stray || glitch::is_far_shorter(around) {
-        BITS_FOR_ODD_PULSE
+        surprise::ODD_PULSE
     } else {
         0.0
     }

@@ -10,6 +10,7 @@ mod exit;
 mod failure;
 mod features;
 mod judge;
+mod logging;
 mod output;
 mod progress;
 mod scratch;
@@ -75,6 +76,7 @@ fn dispatch(command: Command, destination: Option<&Destination>) -> Result<Exit>
 }
 
 fn main() -> ExitCode {
+    logging::start();
     if let Some(code) = build::limits::serve() {
         return code;
     }

@@ -15,7 +15,14 @@ fn sleep_and_the_eeprom_take_their_time() {
         run(&desk, "a.elf --mcu uno --duration 200ms --expect Hi", code);
     }
     compile(&desk, "silicon", &format!("{UNO} -DPOWER_DOWN"));
-    assert!(notes(&run(&desk, "a.elf --expect Hi", 1)).contains("asleep"));
+    assert!(
+        notes(&run(
+            &desk,
+            "a.elf --expect Hi --map rs=PB0,e=PB2,db4=PD4,db5=PD5,db6=PD6,db7=PD7",
+            1
+        ))
+        .contains("asleep")
+    );
 }
 
 #[test]

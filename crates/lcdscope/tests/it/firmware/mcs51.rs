@@ -44,6 +44,13 @@ fn each_wiring_is_found() {
 }
 
 #[test]
+fn a_line_that_rises_with_rs_may_be_rw() {
+    build("-DRAISES_BOTH")
+        .run("check a.ihx --clock 12MHz --duration 300ms")
+        .refuses(&["two wirings", "rw=P2."]);
+}
+
+#[test]
 fn a_strobe_lasts_a_machine_cycle_of_twelve_clocks_or_six() {
     for (part, nanoseconds) in [("at89s52", 1_000), ("p89v51rd2-6t", 500)] {
         let report = judge("-DPOLLED", &format!("--mcu {part}"), 0);

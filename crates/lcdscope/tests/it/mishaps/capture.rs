@@ -1,23 +1,33 @@
 //! The capture that comes of a driver and a mishap.
 
 use fastrand::Rng;
-use lcdscope::Checker;
-use lcdscope_testkit::{Backpack, Chip, Upset, Wave};
+use lcdscope_testkit::{Backpack, Chip, Design, Signal, Upset, Wave};
 
 use super::driver::{Driver, Fault, between};
 use super::mishap::Mishap;
+use super::{firmware, neighbours};
 
 const PS_PER_NS: f64 = 1e3;
 
 impl Mishap {
     fn can_befall(self, driver: &Driver) -> bool {
-        let is_direct = driver.chip.is_none();
+        let (is_direct, content) = (driver.chip.is_none(), &driver.content);
         match self {
             Self::None
             | Self::DefaultNames
             | Self::StartUpAfterTraffic
             | Self::Stall
-            | Self::DisplayOff => true,
+            | Self::BesideOtherLines
+            | Self::UnnamedBesideOtherLines => true,
+            Self::DisplayOff => content.last_text().is_some(),
+            // A program that only replays a bus cannot wait for the module's answer.
+            Self::AsFirmware => {
+                let fits_flash = content.screens.concat().concat().len() <= 160;
+                is_direct && !driver.is_polled && fits_flash
+            }
+            Self::FewStrobes => is_direct && driver.fault.is_none(),
+            // Its two controllers are to show the same.
+            Self::LateSecondEnable => is_direct && content.size() == "16x2" && content.shifts == 0,
             Self::ResetInMidByte | Self::WakeUpAsBytes => driver.is_four_bit,
             Self::OtherDevices | Self::WriteRefused => driver.chip.is_some_and(Chip::is_on_i2c),
             // With no latch, nothing shows where a byte should end.
@@ -88,26 +98,48 @@ impl Mishap {
             wave = wave.through(self.backpack(chip, &wave, random));
         }
         let wave = self.probed(wave, driver, random);
-        let file = match self.rate(driver, random) {
-            Some(hz) => wave.sampled(hz, random.f64()).sigrok_vcd(),
-            None => wave.vcd(),
+        let is_firmware = self == Self::AsFirmware && cfg!(feature = "sim");
+        let file = match (self, self.rate(driver, random)) {
+            _ if is_firmware => firmware::replaying(&wave, random),
+            (Self::AsDump | Self::AsUnnamedDump, _) => self.dump(&wave, random),
+            (_, Some(hz)) => wave.sampled(hz, random.f64()).sigrok_vcd(),
+            (_, None) => wave.vcd(),
         };
-        let mut checker = Checker::new();
-        if self == Self::LateSecondEnable {
-            checker = checker.size("40x4");
-        }
         let needs_screen = self == Self::DisplayOff || driver.fault == Some(Fault::WrongCharacter);
-        if needs_screen || random.bool() {
-            checker = driver
-                .last_screen()
-                .into_iter()
-                .fold(checker, Checker::expect_row);
+        let is_expected = needs_screen || (random.bool() && self != Self::FewStrobes);
+        let expected = driver.content.last_text().filter(|_| is_expected);
+        Capture {
+            file,
+            is_firmware,
+            size: match self {
+                Self::LateSecondEnable => "40x4".to_owned(),
+                _ => driver.content.size(),
+            },
+            expected: expected.unwrap_or_default(),
         }
-        Capture { file, checker }
+    }
+
+    /// With some other signals of the design beside the pins.
+    fn dump(self, wave: &Wave, random: &mut Rng) -> String {
+        let names = match self {
+            Self::AsDump => ["lcd_rs", "lcd_rw", "lcd_e", "lcd_data"],
+            _ => ["n12", "n7", "n31", "n4"],
+        };
+        let lines = [vec![0], vec![1], vec![2], (3..wave.names.len()).collect()];
+        let mut design = Design::default();
+        for (name, lines) in names.into_iter().zip(lines) {
+            design.port(name, &Signal::of(wave, &lines));
+        }
+        let others = neighbours::lines(wave.end, random);
+        for (line, name) in others.names.iter().enumerate() {
+            design.add(&format!("tb.dut.{name}_x"), &Signal::of(&others, &[line]));
+        }
+        design.vcd(wave.end)
     }
 
     fn backpack(self, chip: Chip, wave: &Wave, random: &mut Rng) -> Backpack {
-        let write = random.usize(4..wave.flips(wave.channel("E")).count() / 2);
+        let strobes = wave.flips(wave.channel("E")).count() / 2;
+        let write = random.usize(4..strobes.max(5));
         Backpack {
             chip,
             address: match chip {
@@ -165,6 +197,20 @@ impl Mishap {
                 (0..4).fold(wave, |wave, line| wave.without(&format!("DB{line}")))
             }
             Self::DefaultNames => wave.unnamed(&plain_order(count, random)),
+            Self::BesideOtherLines => wave.beside(&neighbours::lines(wave.end, random)),
+            Self::UnnamedBesideOtherLines => {
+                let wave = wave.beside(&neighbours::lines(wave.end, random));
+                let mut order = plain_order(count, random);
+                order.extend(count..wave.names.len());
+                order.rotate_right(random.usize(..=wave.names.len() - count));
+                wave.unnamed(&order)
+            }
+            Self::ShuffledProbes => {
+                let mut order = Vec::from_iter(0..count);
+                random.shuffle(&mut order);
+                wave.unnamed(&order)
+            }
+            Self::FewStrobes => few_strobes(&wave, random),
             Self::HalfRenamed => {
                 let order = plain_order(count, random);
                 wave.rewired(&order, |channel| match &wave.names[order[channel]] {
@@ -180,7 +226,21 @@ impl Mishap {
 
 pub struct Capture {
     pub file: String,
-    pub checker: Checker,
+    pub is_firmware: bool,
+    pub size: String,
+    /// The rows that the user expects, if any.
+    pub expected: Vec<String>,
+}
+
+/// One to twenty strobes, from anywhere after the wake-up.
+fn few_strobes(wave: &Wave, random: &mut Rng) -> Wave {
+    let falls = Vec::from_iter(wave.flips(wave.channel("E")).skip(1).step_by(2));
+    let first = random.usize(4..falls.len() - 1);
+    let last = (first + random.usize(1..=20)).min(falls.len() - 1);
+    let mut piece = wave.clone();
+    piece.end = falls[last] + 100_000;
+    piece.changes.retain(|change| change.at < piece.end);
+    piece.starting_at(falls[first] + 100_000)
 }
 
 /// The data lines in a row, up or down, before or after the control lines in any order.

@@ -3,12 +3,12 @@
 use fastrand::Rng;
 use lcdscope_testkit::{Bus, Chip, Timing};
 
+use super::content::Content;
 use super::mishap::Mishap;
-use super::texts;
 
 const CLEAR: u8 = 0x01;
 const DISPLAY_ON: u8 = 0x0C;
-const ROW_ADDRESSES: [u8; 2] = [0x00, 0x40];
+const SHIFT_LEFT: u8 = 0x18;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
@@ -21,13 +21,6 @@ pub enum Fault {
     WrongCharacter,
 }
 
-impl Fault {
-    /// Every byte after it is made of the wrong halves.
-    pub fn is_slip(self) -> bool {
-        matches!(self, Self::ExtraNibble | Self::ExtraNibbleInStartUp)
-    }
-}
-
 #[derive(Debug, Clone)]
 pub struct Driver {
     pub is_four_bit: bool,
@@ -38,7 +31,7 @@ pub struct Driver {
     pub timing: Timing,
     /// What its module takes for a character, in nanoseconds.
     pub busy: f64,
-    pub screens: Vec<[String; 2]>,
+    pub content: Content,
 }
 
 pub fn between(random: &mut Rng, least: f64, most: f64) -> f64 {
@@ -56,11 +49,11 @@ impl Driver {
         } else {
             between(random, 300.0, high)
         };
-        let mut faults = vec![
-            Fault::NoWaitAfterClear,
-            Fault::RsWithEnable,
-            Fault::WrongCharacter,
-        ];
+        let content = Content::random(random);
+        let mut faults = vec![Fault::NoWaitAfterClear, Fault::RsWithEnable];
+        if content.last_text().is_some() && content.shifts == 0 {
+            faults.push(Fault::WrongCharacter);
+        }
         // These set RS before any strobe, whatever the driver does.
         if matches!(chip, Some(Chip::Hc164 | Chip::OwnPort)) {
             faults.retain(|&fault| fault != Fault::RsWithEnable);
@@ -86,17 +79,8 @@ impl Driver {
                 ..Timing::EASY
             },
             busy: between(random, 25e3, 36e3),
-            screens: texts::screens(random),
+            content,
         }
-    }
-
-    /// What it means to leave on the glass.
-    pub fn last_screen(&self) -> [&str; 2] {
-        self.screens
-            .last()
-            .unwrap()
-            .each_ref()
-            .map(|row| row.trim_end())
     }
 
     /// Its traffic, with those mishaps that befall the board and not the capture.
@@ -148,10 +132,10 @@ impl Script<'_> {
             Mishap::FloatAtStart => {
                 self.bus.gap(1e6).float(float);
             }
-            Mishap::StartUpAfterTraffic => self.row(0, "Old text", None),
+            Mishap::StartUpAfterTraffic => self.row(0, b"Old text", None),
             Mishap::ResetInMidByte => {
                 self.start_up(None);
-                self.row(0, "Old text", None);
+                self.row(0, b"Old text", None);
                 self.bus.strobe(true, false, self.random.u8(2..8) << 4);
                 if self.random.bool() && self.driver.chip.is_none() {
                     self.bus.float(float);
@@ -179,8 +163,9 @@ impl Script<'_> {
         if fault == Some(Fault::ExtraNibbleInStartUp) {
             self.bus.strobe(false, false, 0x20).gap(200e3);
         }
-        let function_set = if self.driver.is_four_bit { 0x28 } else { 0x38 };
-        self.bus.commands(&[function_set]);
+        let function_set = if self.driver.is_four_bit { 0x20 } else { 0x30 };
+        let lines = u8::from(self.driver.content.has_two_lines()) << 3;
+        self.bus.commands(&[function_set | lines]);
         let mut commands = self
             .random
             .choice([
@@ -206,33 +191,53 @@ impl Script<'_> {
     }
 
     fn show(&mut self) {
-        let screens = &self.driver.screens;
-        for (index, rows) in screens.iter().enumerate() {
-            let is_last = index + 1 == screens.len();
-            self.row(0, &rows[0], self.driver.fault.filter(|_| is_last));
-            if !rows[1].is_empty() {
-                self.row(1, &rows[1], None);
+        let content = &self.driver.content;
+        if !content.dots.is_empty() {
+            self.command(0x40, 0);
+        }
+        for &dots in &content.dots {
+            self.bus.data(&[dots]);
+            self.address += 1;
+            self.wait(false, false);
+        }
+        for (index, rows) in content.screens.iter().enumerate() {
+            let is_last = index + 1 == content.screens.len();
+            for (row, text) in rows.iter().enumerate() {
+                self.row(row, text, self.driver.fault.filter(|_| is_last && row == 0));
             }
             self.bus.gap(between(self.random, 1e6, 20e6));
         }
+        for _ in 0..content.shifts {
+            self.command(SHIFT_LEFT, self.address);
+        }
     }
 
-    fn row(&mut self, row: usize, text: &str, fault: Option<Fault>) {
-        self.address = ROW_ADDRESSES[row];
-        self.bus.commands(&[0x80 | self.address]);
-        if row == 0 {
-            self.text_from = self.bus.now();
-        }
+    /// It leaves the address counter at `address`.
+    fn command(&mut self, byte: u8, address: u8) {
+        self.address = address;
+        self.bus.commands(&[byte]);
         self.wait(false, false);
+    }
+
+    fn row(&mut self, row: usize, text: &[u8], fault: Option<Fault>) {
         let place = self.random.usize(1..text.len() - 1);
-        for (column, mut code) in text.bytes().enumerate() {
+        for (column, mut code) in text.iter().copied().enumerate() {
+            let address = self.driver.content.address(row, column);
+            if column == 0 || address != self.address {
+                self.address = address;
+                self.bus.commands(&[0x80 | address]);
+                if (row, column) == (0, 0) {
+                    self.text_from = self.bus.now();
+                }
+                self.wait(false, false);
+            }
             let fault = fault
                 .filter(|&fault| column == place || (column == 0 && fault == Fault::RsWithEnable));
             let usual = self.bus.timing;
             match fault {
                 Some(Fault::ShortStrobe) => self.bus.timing.high = 120.0,
                 Some(Fault::RsWithEnable) => self.bus.timing.set_up = 0.0,
-                Some(Fault::WrongCharacter) => code = b'#',
+                Some(Fault::WrongCharacter) => code = b'?',
                 Some(Fault::ExtraNibble) => {
                     self.bus.strobe(true, false, 0x40).gap(usual.wait);
                 }
@@ -246,7 +251,11 @@ impl Script<'_> {
                 self.bus.data(&[code]);
             }
             self.bus.timing = usual;
-            self.address += 1;
+            self.address = match self.address + 1 {
+                0x28 if self.driver.content.has_two_lines() => 0x40,
+                0x68 => 0,
+                next => next,
+            };
             self.wait(false, fault == Some(Fault::NoWaitAfterOneCharacter));
         }
         if fault == Some(Fault::ExtraNibble) {

@@ -1,4 +1,4 @@
-//! What goes wrong on a bench.
+//! What goes wrong on a bench, and the other forms in which a bus may come.
 
 use strum::VariantArray;
 
@@ -8,6 +8,11 @@ pub enum Mishap {
     None,
     DefaultNames,
     HalfRenamed,
+    BesideOtherLines,
+    UnnamedBesideOtherLines,
+    AsDump,
+    AsUnnamedDump,
+    AsFirmware,
     LateSecondEnable,
     ResetInMidByte,
     FloatAtStart,
@@ -31,6 +36,8 @@ pub enum Mishap {
     LostPolls,
     BrokenFrame,
     GuessedPlace,
+    FewStrobes,
+    ShuffledProbes,
 }
 
 impl Mishap {

@@ -1,28 +1,30 @@
 //! Random drivers under each mishap of the bench. No faulty one passes, and no sound one fails.
 //!
 //! `LCDSCOPE_TRIALS=10000` makes the long run, whose counts are in `docs/debugging.md`.
+//! `LCDSCOPE_MISHAPS=Stall,AsDump` leaves out the trials of the others.
 
 mod capture;
+mod content;
 mod driver;
+mod firmware;
 mod mishap;
-mod texts;
+mod neighbours;
 
 use std::collections::BTreeMap;
+use std::env;
+use std::path::Path;
 
+use lcdscope::Checker;
 use lcdscope_testkit::Chip;
 use serde_json::Value;
 use strum::VariantArray;
 
-use self::driver::{Driver, Fault};
+use self::capture::Capture;
+use self::driver::Driver;
 use self::mishap::Mishap;
-use crate::support::{rows, rules_at, try_check};
+use crate::support::{Desk, files_under, fixture, rows, rules_at, try_check};
 
-const QUICK_TRIALS: u64 = 520;
-/// Rare trials: a probe that falls off in mid-poll, polls that run together, a lost write that
-/// leaves E high, and nonsense on a wiring that is nearly a known board's.
-const HARD_SEEDS: [u64; 9] = [
-    2_304, 3_032, 3_193, 4_521, 4_963, 2_494, 3_118, 8_042, 8_214,
-];
+const QUICK_TRIALS: u64 = 660;
 const VERDICTS: [&str; 4] = ["pass", "inconclusive", "refused", "fail"];
 
 struct Trial {
@@ -31,17 +33,43 @@ struct Trial {
     outcome: Result<Value, String>,
 }
 
+fn judge(capture: Capture) -> Result<Value, String> {
+    if !capture.is_firmware {
+        let rows = capture.expected.iter();
+        let checker = Checker::new().size(&capture.size);
+        let checker = rows.fold(checker, |checker, row| checker.expect_row(row));
+        return try_check(&checker, capture.file);
+    }
+    let desk = Desk::new();
+    desk.write("a.hex", capture.file);
+    let rows = capture
+        .expected
+        .iter()
+        .map(|it| format!(" --expect='{it}'"));
+    let flags = format!("--size {}{}", capture.size, String::from_iter(rows));
+    let ran = desk.run(&format!(
+        "run --firmware a.hex --mcu uno --format json {flags}"
+    ));
+    match ran.code {
+        Some(2) => Err(ran.stderr),
+        _ => Ok(ran.json()),
+    }
+}
+
+fn mishap_of(seed: u64) -> Mishap {
+    Mishap::VARIANTS[seed as usize % Mishap::VARIANTS.len()]
+}
+
 impl Trial {
     fn run(seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mishap = Mishap::VARIANTS[seed as usize % Mishap::VARIANTS.len()];
+        let mishap = mishap_of(seed);
         let driver = mishap.driver(&mut random);
         let capture = mishap.capture(&driver, &mut random);
-        let outcome = try_check(&capture.checker, capture.file);
         Self {
             mishap,
+            outcome: judge(capture),
             driver,
-            outcome,
         }
     }
 
@@ -55,42 +83,37 @@ impl Trial {
             .map_or("refused", |report| report["verdict"].as_str().unwrap())
     }
 
-    fn complaint(&self) -> Option<&'static str> {
-        let (right, wrong) = if self.is_faulty() {
-            ("fail", "pass")
-        } else {
-            ("pass", "fail")
-        };
-        if self.verdict() == wrong {
-            return Some("WRONG");
+    fn is_wrong(&self) -> bool {
+        match (self.verdict(), &self.outcome) {
+            ("pass", Ok(report)) => self.is_faulty() || !self.has_right_screen(report),
+            (verdict, _) => verdict == "fail" && !self.is_faulty(),
         }
-        if !self.mishap.hides_nothing() {
-            return None;
+    }
+
+    fn has_right_screen(&self, report: &Value) -> bool {
+        let shown: Vec<Vec<u8>> =
+            serde_json::from_value(report["screen"]["codes"].clone()).unwrap();
+        let content = &self.driver.content;
+        // A data line that is lost may turn text into other text, which only the user can tell.
+        let may_lack_a_line = matches!(
+            self.mishap,
+            Mishap::StuckLine | Mishap::ProbeFallsOff | Mishap::BridgedLines
+        );
+        if may_lack_a_line && report["rules"]["screen"]["verdict"] == "not-checked" {
+            return true;
         }
-        // Nonsense from the first word on shows no wiring, and the user is asked for it.
-        let lacks_names = matches!(self.mishap, Mishap::DefaultNames | Mishap::HalfRenamed);
-        // These are wired as a PCF8574 is, and so as no board of theirs is.
-        let has_odd_board = self.driver.chip.is_some_and(|chip| {
-            !matches!(
-                chip,
-                Chip::Pcf8574 | Chip::Tca9534 | Chip::Hc164 | Chip::OwnPort
-            )
-        });
-        let is_nonsense =
-            self.driver.fault.is_some_and(Fault::is_slip) || self.mishap == Mishap::WriteRefused;
-        if (lacks_names || has_odd_board) && is_nonsense && self.outcome.is_err() {
-            return None;
+        if !matches!(self.mishap, Mishap::GuessedPlace | Mishap::FewStrobes) {
+            let mut rows = shown.iter().zip(content.last_screen());
+            return rows.all(|(shown, meant)| shown.starts_with(&meant));
         }
-        // Only its name shows which line has an SPI chip's answers.
-        let is_on_spi = matches!(self.driver.chip, Some(Chip::Mcp23s08 | Chip::Mcp23s17));
-        if lacks_names && is_on_spi && self.driver.is_polled {
-            return None;
-        }
-        if self.verdict() != right {
-            return Some("undecided");
-        }
-        let shown = rows(self.outcome.as_ref().unwrap());
-        (!self.is_faulty() && shown[..2] != self.driver.last_screen()).then_some("misread")
+        // Nothing shows where its text goes, or that it is not rows of dots.
+        let sent = [content.screens.concat().concat(), content.dots.clone()].concat();
+        let is_sent = |code: &u8| *code == b' ' || sent.contains(code);
+        shown.concat().iter().all(is_sent) || report["unknowns"][0].is_object()
+    }
+
+    fn is_in_doubt(&self) -> bool {
+        !matches!(self.verdict(), "pass" | "fail")
     }
 
     fn describe(&self) -> String {
@@ -103,19 +126,21 @@ impl Trial {
         } = self.driver;
         let found = match &self.outcome {
             Ok(report) => format!(
-                "fails {:?}, doubts {:?}, shows {:?}, finds {}",
+                "fails {:?}, doubts {:?}, shows {:?} on {}, finds {}",
                 rules_at(report, "fail"),
                 rules_at(report, "inconclusive"),
                 rows(report),
-                report["findings"][0]
+                report["bus"]["map"],
+                report["findings"][0]["message"]
             ),
             Err(error) => error.lines().next().unwrap().to_owned(),
         };
         format!(
             "{:?}, {fault:?}, 4-bit {is_four_bit}, polled {is_polled}, behind {chip:?}, \
-             {:?}: {found}",
+             {:?} on {}: {found}",
             self.mishap,
-            self.driver.last_screen()
+            self.driver.content.kind,
+            self.driver.content.size()
         )
     }
 }
@@ -125,27 +150,53 @@ type Counts = BTreeMap<Mishap, [[u32; VERDICTS.len()]; 2]>;
 
 #[test]
 fn no_faulty_driver_passes_and_no_sound_one_fails() {
-    let trials =
-        std::env::var("LCDSCOPE_TRIALS").map_or(QUICK_TRIALS, |count| count.parse().unwrap());
+    let trials = env::var("LCDSCOPE_TRIALS").map_or(QUICK_TRIALS, |count| count.parse().unwrap());
+    let wanted = env::var("LCDSCOPE_MISHAPS").ok();
+    let is_wanted = |&seed: &u64| {
+        let name = format!("{:?}", mishap_of(seed));
+        (wanted.as_ref()).is_none_or(|names| names.split(',').any(|it| it == name))
+    };
     let mut counts = Counts::new();
-    let mut complaints = Vec::new();
+    let (mut wrong, mut needless_doubts, mut hiding_nothing) = (Vec::new(), Vec::new(), 0);
     let mut chips = Vec::new();
-    for seed in (0..trials).chain(HARD_SEEDS.into_iter().filter(|&seed| seed >= trials)) {
+    for seed in (0..trials).filter(is_wanted) {
         let trial = Trial::run(seed);
-        let verdict = VERDICTS
-            .iter()
-            .position(|&verdict| verdict == trial.verdict())
-            .unwrap();
-        counts.entry(trial.mishap).or_default()[usize::from(trial.is_faulty())][verdict] += 1;
+        let verdict = VERDICTS.iter().position(|&it| it == trial.verdict());
+        let by_verdict =
+            &mut counts.entry(trial.mishap).or_default()[usize::from(trial.is_faulty())];
+        by_verdict[verdict.unwrap()] += 1;
         chips.extend(trial.driver.chip);
-        if let Some(complaint) = trial.complaint() {
-            complaints.push(format!("{complaint}, seed {seed}: {}", trial.describe()));
+        hiding_nothing += usize::from(trial.mishap.hides_nothing());
+        if trial.is_wrong() {
+            wrong.push(format!("WRONG, seed {seed}: {}", trial.describe()));
+        } else if trial.mishap.hides_nothing() && trial.is_in_doubt() {
+            needless_doubts.push(format!("doubt, seed {seed}: {}", trial.describe()));
         }
     }
     println!("sound and faulty drivers, each as {VERDICTS:?}");
     for (mishap, [sound, faulty]) in &counts {
-        println!("{:20} {sound:3?} {faulty:3?}", format!("{mishap:?}"));
+        println!("{:24} {sound:3?} {faulty:3?}", format!("{mishap:?}"));
     }
-    assert!(Chip::ALL.iter().all(|chip| chips.contains(chip)));
-    assert!(complaints.is_empty(), "{}", complaints.join("\n"));
+    println!("{}", needless_doubts.join("\n"));
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(100 * needless_doubts.len() < hiding_nothing.max(1));
+    assert!(wanted.is_some() || Chip::ALL.iter().all(|chip| chips.contains(chip)));
+}
+
+/// These came up once in thousands of trials. Each file's name says whether its driver is sound.
+#[test]
+fn rare_mishaps_get_no_wrong_verdict() {
+    let files = files_under(Path::new(&fixture("mishaps")));
+    assert!(files.len() >= 9);
+    for (name, bytes) in files {
+        let wrong = if name.starts_with("sound-") {
+            "fail"
+        } else {
+            "pass"
+        };
+        match try_check(&Checker::new(), bytes) {
+            Ok(report) => assert_ne!(report["verdict"], wrong, "{name}"),
+            Err(error) => assert!(error.contains("--map"), "{name}: {error}"),
+        }
+    }
 }

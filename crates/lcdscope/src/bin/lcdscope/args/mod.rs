@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use clap::{Args, ValueEnum};
+use lcdscope_bench::TargetSettings;
 use lcdscope_capture::{InputFormat, OpenOptions, Threads};
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{RuleId, Settings, TargetSettings};
+use lcdscope_check::{RuleId, Settings};
 use lcdscope_core::text::joined;
 use lcdscope_core::{Rate, SampleRate, Span, Time, Volts};
 use lcdscope_hd44780::{Glass, PinMap, Rom, Via, Width};

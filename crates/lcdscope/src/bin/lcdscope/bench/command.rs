@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use lcdscope_bench::BuildSettings;
 use lcdscope_capture::interrupt;
-use lcdscope_check::BuildSettings;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_core::text::{joined, shell_word};
 use lcdscope_core::{Error, Result, Span};

@@ -8,10 +8,11 @@ pub mod session;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use lcdscope_bench::{BuildSettings, Places, TargetSettings};
 use lcdscope_capture::text::read_file;
+use lcdscope_check::Settings;
 use lcdscope_check::steps::WrittenSteps;
-use lcdscope_check::toml_text::{Parsed, Places, as_parsed, parse_toml};
-use lcdscope_check::{BuildSettings, Settings, TargetSettings};
+use lcdscope_check::toml_text::{Parsed, as_parsed, parse_toml};
 use lcdscope_core::{Error, Rate, Result, Span, require_version};
 use serde::Deserialize;
 

@@ -14,8 +14,8 @@ pub mod stand_in;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use lcdscope_bench::BuildSettings;
 use lcdscope_capture::interrupt;
-use lcdscope_check::BuildSettings;
 use lcdscope_check::toml_text::Parsed;
 use lcdscope_core::source_code::Language;
 use lcdscope_core::{Error, Result, Span};

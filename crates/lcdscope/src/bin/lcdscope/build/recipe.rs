@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use lcdscope_check::BuildSettings;
+use lcdscope_bench::BuildSettings;
 use lcdscope_core::source_code::Language;
 use lcdscope_core::{Error, Result};
 

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use lcdscope_bench::TargetSettings;
 use lcdscope_capture::Reopenable;
-use lcdscope_check::{Settings, TargetSettings};
+use lcdscope_check::Settings;
 use lcdscope_core::Result;
 use lcdscope_grade::Work;
 

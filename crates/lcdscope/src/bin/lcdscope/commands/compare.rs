@@ -15,8 +15,8 @@ use crate::args::{InputArgs, JudgeArgs, TableFormat, TextOrJson};
 use crate::console;
 use crate::exit::Exit;
 use crate::features::sim::Simulation;
-use crate::features::tables;
 use crate::output::report::table_name;
+use crate::output::tables;
 use crate::output::{Folder, Kind, unrecorded};
 use crate::progress::with_progress;
 
@@ -71,7 +71,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         let cause = "these are saved reports, which cannot be judged again with other settings";
         return Err(Error::invalid(cause).help("compare the captures, or leave out the settings"));
     }
-    let options = settings.resolve(&args.judge.target(), text::read_file)?;
+    let options = args.judge.target().options(&settings, text::read_file)?;
     let table_format = args.tables.or(tables::IS_BUILT.then_some(TableFormat::Csv));
     let table = table_format.map(|format| table_name("margins", format));
     let open = |path| Folder::open(path, &KIND, &args.inputs);
@@ -120,7 +120,7 @@ fn load(path: &Path, args: &Args, options: &CheckOptions) -> Result<SavedReport>
             .firmware
             .settings(args.judge.settings(), args.judge.target());
         let simulation =
-            Simulation::new(path, &target, &settings.resolve(&target, text::read_file)?)?;
+            Simulation::new(path, &target, &target.options(&settings, text::read_file)?)?;
         let mut report = check(simulation.capture(), &simulation.options)?;
         simulation.complete(&mut report)?;
         return Ok(SavedReport::from(&report));

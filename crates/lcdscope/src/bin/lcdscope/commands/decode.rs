@@ -4,9 +4,10 @@ use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use lcdscope_bench::TargetSettings;
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{Profile, Settings, SizeWatcher, TargetSettings};
+use lcdscope_check::{Profile, Settings, SizeWatcher};
 use lcdscope_core::{Action, Capture, Error, Rate, Result, prose};
 use lcdscope_hd44780::DecodeOptions;
 use lcdscope_recognise::decode;
@@ -72,7 +73,7 @@ fn open(args: &Args) -> Result<(Capture, DecodeOptions)> {
         let simulation = Simulation::new(
             &args.capture,
             &target,
-            &settings.resolve(&target, read_file)?,
+            &target.options(&settings, read_file)?,
         )?;
         (simulation.capture(), simulation.options.decode)
     } else if args.clock.is_some() {

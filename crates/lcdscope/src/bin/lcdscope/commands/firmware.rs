@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use lcdscope_check::{Settings, TargetSettings};
+use lcdscope_bench::TargetSettings;
+use lcdscope_check::Settings;
 use lcdscope_core::{Error, Result, Span};
 
 use crate::args::{InputArgs, SimulatorArgs};

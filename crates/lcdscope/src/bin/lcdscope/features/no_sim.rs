@@ -3,7 +3,8 @@
 use std::convert::Infallible;
 use std::path::Path;
 
-use lcdscope_check::{CheckOptions, Report, TargetSettings};
+use lcdscope_bench::TargetSettings;
+use lcdscope_check::{CheckOptions, Report};
 use lcdscope_core::{Capture, Error, Rate, Result};
 use lcdscope_hd44780::Listener;
 

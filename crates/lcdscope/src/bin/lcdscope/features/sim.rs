@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use lcdscope_check::{CheckOptions, Report, TargetSettings};
+use lcdscope_bench::TargetSettings;
+use lcdscope_check::{CheckOptions, Report};
 use lcdscope_core::{Capture, Error, Rate, Result};
 use lcdscope_hd44780::Listener;
 pub use lcdscope_sim::is_board;

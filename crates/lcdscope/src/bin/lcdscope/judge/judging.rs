@@ -1,8 +1,9 @@
 //! The judge of `check` and `run`: its settings, one judgement, and the delivery of the result.
 
+use lcdscope_bench::TargetSettings;
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, Verdict, check_with};
+use lcdscope_check::{CheckOptions, Report, Settings, Verdict, check_with};
 use lcdscope_core::{Capture, Result};
 use lcdscope_grade::outputs::feedback_page;
 use lcdscope_grade::{Breach, Marks, Rubric, Tail, Terms, Work, judge_and_mark};
@@ -15,8 +16,8 @@ use crate::bench::session::Session;
 use crate::console;
 use crate::exit::Exit;
 use crate::features::sim::Simulation;
-use crate::features::tables::Tables;
 use crate::output::report::{self as files, Destination};
+use crate::output::tables::Tables;
 use crate::output::{Folder, Staged};
 use crate::progress::with_progress;
 
@@ -52,7 +53,7 @@ impl Judge {
                 let terms = Terms::new(Rubric::load(Some(path))?, settings, target, read_file)?;
                 (Some(terms.rubric), terms.options, terms.target)
             }
-            None => (None, settings.resolve(&target, read_file)?, target),
+            None => (None, target.options(&settings, read_file)?, target),
         };
         options.keeps_stretches = output.out.is_some();
         options.keeps_budget = output.verbose;

@@ -12,6 +12,8 @@ mod pending;
 mod record;
 pub mod report;
 mod staging;
+#[cfg_attr(not(feature = "tables"), path = "no_tables.rs")]
+pub mod tables;
 pub mod unrecorded;
 
 pub use folder::{Folder, Kind, Staged};

@@ -8,7 +8,7 @@ use lcdscope_grade::Rubric;
 use lcdscope_grade::class::Student;
 use lcdscope_grade::outputs::{self, ClassPlots, Overview, Row, Rows, names};
 
-use crate::features::tables;
+use crate::output::tables;
 use crate::output::{Folder, Kind, Staged, is_same_file, unrecorded};
 
 const KIND: Kind = Kind {

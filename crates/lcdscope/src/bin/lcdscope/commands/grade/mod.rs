@@ -82,9 +82,6 @@ pub struct Args {
     /// The most real time that one submission may take
     #[arg(long, value_name = "TIME", default_value = "30s")]
     timeout: Span,
-    /// Accepted, as by `check`. What an inconclusive rule earns is the rubric's to say
-    #[arg(long, hide = true)]
-    allow_inconclusive: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]

@@ -3,11 +3,12 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use lcdscope_bench::TargetSettings;
 use lcdscope_capture::OpenOptions;
 use lcdscope_capture::record::record;
 use lcdscope_capture::text::read_file;
 use lcdscope_check::toml_text::Parsed;
-use lcdscope_check::{CheckOptions, Report, Settings, TargetSettings, check, fitting_glass};
+use lcdscope_check::{CheckOptions, Report, Settings, check, fitting_glass};
 use lcdscope_core::text::joined;
 use lcdscope_core::{Channel, Error, ErrorKind, Result, SampleRate, Setting, Span, prose};
 use lcdscope_grade::class::holds_firmware;
@@ -119,7 +120,7 @@ impl Surveyor {
         let scratch = tempfile::tempdir()?;
         let path = scratch.path().join("bus.sr");
         let (capture, recording) = record(capture, File::create(&path)?, &path);
-        let first = check(capture, &self.settings.resolve(&self.target, read_file)?);
+        let first = check(capture, &self.target.options(&self.settings, read_file)?);
         let report = match first {
             Err(error) if !recording.is_complete() => return Err(error),
             Err(error) => Err(error),
@@ -145,7 +146,7 @@ impl Surveyor {
         &self,
         judge: impl Fn(&CheckOptions) -> Result<Report>,
     ) -> Result<Report> {
-        let mut options = self.settings.resolve(&self.target, read_file)?;
+        let mut options = self.target.options(&self.settings, read_file)?;
         let report = judge(&options)?;
         match fitting_glass(&report).filter(|_| options.decode.glass.is_none()) {
             Some(glass) => {
