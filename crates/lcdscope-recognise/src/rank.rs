@@ -15,6 +15,8 @@ use crate::weights::{Bits, threshold};
 
 /// The most readings that are judged side by side.
 const MOST_RIVALS: usize = 4;
+/// Fewer say too little of which nibble comes first.
+const FEWEST_LATCHES: usize = 6;
 /// The most hypotheses that a report lists.
 const MOST_LISTED: usize = 8;
 
@@ -27,7 +29,7 @@ pub(crate) struct Scored {
 
 pub(crate) enum Choice {
     /// One reading is clearly the best.
-    Clear(Scored),
+    Clear(Box<Scored>),
     /// Several are about as good. The best comes first.
     Open(Vec<Scored>),
     /// Each of these is a module of its own, and nothing shows which is meant.
@@ -104,6 +106,9 @@ impl Scored {
             let lead = best - fit.gain;
             fit.start != own
                 && (lead < threshold::CLEAR_LEAD
+                    || (latches.len() < FEWEST_LATCHES
+                        && own != Start::EightBit
+                        && fit.start != Start::EightBit)
                     || (has_better_rhythm && lead < threshold::FAR_BETTER))
                 && !come_into_step(latches, [own, fit.start])
         };
@@ -175,7 +180,7 @@ impl Ranking {
         readings.truncate(MOST_RIVALS);
         readings.extend(best.other_starts());
         match <[Scored; 1]>::try_from(readings) {
-            Ok([clear]) => Choice::Clear(clear),
+            Ok([clear]) => Choice::Clear(Box::new(clear)),
             Err(readings) => Choice::Open(readings),
         }
     }

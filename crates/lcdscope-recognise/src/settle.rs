@@ -36,7 +36,7 @@ pub(crate) fn settle(evidence: &Evidence<'_>) -> Result<Vec<Settled>> {
         of_design => of_design.to_vec(),
     };
     let readings = match ranking.choose() {
-        Choice::Clear(best) => vec![best],
+        Choice::Clear(best) => vec![*best],
         Choice::Open(readings) => readings,
         Choice::Several(modules) => return Err(refusal::several_modules(&modules)),
         Choice::Nothing => return Err(refusal::nothing(evidence, near_miss)),

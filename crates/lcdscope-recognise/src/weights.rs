@@ -49,6 +49,8 @@ pub(crate) mod prior {
     pub const KNOWN_BOARD: Bits = 16.0;
     /// The frames suit the chip: they set its pins' directions, or each has a control byte.
     pub const SUITS_CHIP: Bits = 16.0;
+    /// Against a driver that raises R/W and never RS. Its text may be all blanks or all blocks.
+    pub const ONLY_READS: Bits = 6.0;
     /// It only settles a tie.
     pub const SLIGHT: Bits = 0.01;
 }
@@ -120,6 +122,8 @@ pub(crate) enum Answer {
     AsExpected,
     UnknownAddress,
     Unexpected,
+    /// No module answers, and the lines stay as the host left them.
+    LinesLeft,
     /// No module answers, and the host itself puts something new on the lines.
     Driven,
 }
@@ -130,6 +134,7 @@ pub(crate) fn answer_bits(answer: Answer) -> Bits {
         Answer::AsExpected => 0.8,
         Answer::UnknownAddress => 7.0,
         Answer::Unexpected => 10.0,
+        Answer::LinesLeft => 2.5,
         Answer::Driven => 26.0,
     }
 }

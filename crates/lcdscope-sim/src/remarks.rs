@@ -302,11 +302,17 @@ pub(crate) fn no_bus(log: &Log, moved: PinSet, target: &Target) -> Error {
         let moved = part.pins.listed(moved);
         format!("what moves, {moved}, does not read as an LCD's bus")
     };
-    let what = format!(
-        "the firmware made no strobe in {} on the {}: {seen}",
-        log.end, part.name
-    );
-    let mut way_out = prose!["if there is an LCD, name its pins with ", Setting::Map];
+    let outcome = if moved.is_empty() {
+        "the firmware made no strobe"
+    } else {
+        "no LCD was found"
+    };
+    let what = format!("{outcome} in {} on the {}: {seen}", log.end, part.name);
+    let mut way_out = prose![
+        "if there is an LCD, name its pins with ",
+        Setting::Map,
+        ". E alone may be enough"
+    ];
     let is_backpack = |address: u8| matches!(address, 0x20..=0x27 | 0x38..=0x3F);
     if let Some(&called) = log.absent_devices.iter().find(|&&it| is_backpack(it << 1))
         && log.absent_devices.len() == 1

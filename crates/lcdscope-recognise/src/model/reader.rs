@@ -152,8 +152,10 @@ impl Reader {
 /// answer, that is all that a read shows, and so it is no part of any byte. A pin that has no
 /// direction is let go by being set high.
 fn unanswered(lines: u8, before: u8) -> Answer {
-    if matches!(lines, 0x00 | 0xF0 | 0xFF) || (lines ^ before) & !masks::BUSY == 0 {
+    if matches!(lines, 0x00 | 0xF0 | 0xFF) {
         Answer::AsExpected
+    } else if (lines ^ before) & !masks::BUSY == 0 {
+        Answer::LinesLeft
     } else {
         Answer::Driven
     }

@@ -138,13 +138,16 @@ impl Candidate<'_> {
         };
         let lines = Lines::new(&bridge.outputs, known, &[]);
         let mut found = self.on_boards(evidence, mapped, &lines);
-        let convinces = |hypothesis: &Hypothesis| {
-            let gain = Scored::new(hypothesis.clone()).fit.gain;
-            gain >= threshold::CONVINCING.max(hypothesis.support.least_gain)
+        let gains = |hypothesis: &Hypothesis, enough: Bits| {
+            Scored::new(hypothesis.clone()).fit.gain >= enough.max(hypothesis.support.least_gain)
         };
+        let convinces = |hypothesis: &Hypothesis| gains(hypothesis, threshold::CONVINCING);
         let is_open = !mapped.is_complete() && !self.via.is_own_port();
-        for effort in [Effort::Rows, Effort::AnyOrder] {
-            if is_open && !found.iter().any(convinces) {
+        for (effort, enough) in [
+            (Effort::Rows, threshold::DECISIVE),
+            (Effort::AnyOrder, threshold::CONVINCING),
+        ] {
+            if is_open && !found.iter().any(|it| gains(it, enough)) {
                 found.extend(
                     lines
                         .search(mapped, effort, budget)

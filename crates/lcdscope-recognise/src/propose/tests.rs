@@ -141,3 +141,31 @@ fn a_wake_up_shows_a_programs_row_even_if_all_after_it_is_nonsense() {
     );
     assert_eq!(chosen(&wave, wake_up::propose), None);
 }
+
+#[test]
+fn one_character_does_not_pin_down_eight_shuffled_lines() {
+    let wave = Bus::eight_bit()
+        .start_up()
+        .commands(&[0x80])
+        .text("********")
+        .wave();
+    let shuffled = lettered(&wave, &[7, 2, 10, 4, 0, 9, 3, 6, 8, 5]);
+    assert!(matches!(ranking(&shuffled, &ALL).choose(), Choice::Nothing));
+}
+
+#[test]
+fn a_bystander_does_not_stand_in_for_a_stuck_line() {
+    let bus = greeting(Bus::four_bit()).stuck("DB4", false);
+    for seed in 0..6 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (mut bystander, mut at) = (Wave::new(vec!["LED".into()], 0), 0);
+        while at < bus.end {
+            at += random.u64(20_000_000..300_000_000);
+            bystander.set(at, bystander.levels() ^ 1);
+        }
+        let wave = lettered(&bus.beside(&bystander), &[4, 0, 6, 7, 2, 5, 3]);
+        if let Choice::Clear(best) = ranking(&wave, &ALL).choose() {
+            assert!(!best.hypothesis.describe().contains("x3"), "{seed}");
+        }
+    }
+}

@@ -118,10 +118,13 @@ impl<'a> Climber<'a> {
             fit = fit_of_first(self.latches.len(), opening);
         }
         let turns_bus = order.0[RW].is_some_and(|line| bits::is_set(self.releasing, line.into()));
+        let is_still = |line: u8| self.lines.edges[usize::from(line)] <= 1;
+        let only_reads = order.0[RW].is_some() && order.0[RS].is_some_and(is_still);
         let has_idle_low_lines =
             order.has_low_lines() && !fit.summary.is_wide && !self.has_given_low_lines;
         let prior = order.tidiness(self.enable, self.lines.ports)
-            + prior::TURNS_BUS_ROUND * f32::from(turns_bus);
+            + prior::TURNS_BUS_ROUND * f32::from(turns_bus)
+            - prior::ONLY_READS * f32::from(only_reads && !turns_bus);
         // Any lines that move seldom enough would do for those.
         let prior = if has_idle_low_lines {
             -prior::STATED
@@ -232,6 +235,34 @@ impl<'a> Climber<'a> {
             if (is_found_again && top.fit.gain > 0.0) || self.budget.is_spent() {
                 break;
             }
+        }
+        if let Some(best) = best.filter(|it| it.fit.gain > 0.0) {
+            self.climb_by_two_swaps(best, freedom);
+        }
+    }
+
+    /// Two pairs of lines that are both swapped may read better than either pair alone does.
+    fn climb_by_two_swaps(&mut self, mut best: Tried, freedom: &Freedom) {
+        let pins = Vec::from_iter(
+            (0..=RW).filter(|&pin| freedom.is_open(pin) && best.order.0[pin].is_some()),
+        );
+        let pairs = pins
+            .iter()
+            .flat_map(|&one| pins.iter().map(move |&other| (one, other)));
+        let swaps = Vec::from_iter(pairs.filter(|(one, other)| one < other));
+        let start = best.order;
+        for (place, &first) in swaps.iter().enumerate() {
+            for &second in &swaps[..place] {
+                let mut order = start;
+                order.0.swap(first.0, first.1);
+                order.0.swap(second.0, second.1);
+                if !self.budget.is_spent() {
+                    best = better(Some(best), self.score(order));
+                }
+            }
+        }
+        if best.order != start {
+            self.climb(best.order, freedom);
         }
     }
 

@@ -5,6 +5,7 @@
 //! the others. The pins that the wiring already has stay where they are.
 
 mod climb;
+mod company;
 mod lines;
 mod order;
 
@@ -13,8 +14,9 @@ use lcdscope_core::bits;
 use lcdscope_hd44780::{Pin, Pins, Width, Wire};
 
 use self::climb::{Climber, Freedom, Tried};
+use self::company::Company;
 pub(crate) use self::lines::{Lines, wiring_latches};
-use self::order::{DB7, Order, RW};
+use self::order::{DB7, Order, RS, RW};
 use crate::budget::Budget;
 use crate::hypothesis::{Hypothesis, Support};
 use crate::latch::{Latch, latches, steady_lines};
@@ -23,6 +25,7 @@ use crate::wiring::pins::Wiring;
 
 /// Lines beyond this many are not searched.
 const MOST_LINES: usize = 20;
+const FEWEST_CHARACTERS: u32 = 6;
 
 /// Where the climbs start.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +71,15 @@ impl Lines<'_> {
                 let lines = best.order.0.iter().flatten().map(|&line| usize::from(line));
                 explained |= bits::mask_of(lines.filter(|&line| 10 * self.edges[line] < 9 * edges));
             }
-            found.extend(leaders.iter().map(|it| self.completed(known, enable, it)));
+            if !leaders.is_empty() {
+                let latched = latches(self.changes, enable, known.inverted_lines(), u64::MAX);
+                let company = Company::new(self.changes, enable, &latched);
+                found.extend(
+                    leaders
+                        .iter()
+                        .map(|it| self.completed(known, enable, it, &company)),
+                );
+            }
         }
         found
     }
@@ -136,7 +147,49 @@ impl Lines<'_> {
         lines.take(MOST_LINES).map(|&line| line as u8).collect()
     }
 
-    fn completed(&self, known: &Wiring, enable: Wire, tried: &Tried) -> Hypothesis {
+    /// Whether anything but its gain speaks against an order. The best that a climb finds may not
+    /// be the best that there is, and nonsense that repeats itself gains too.
+    fn is_overruled(&self, known: &Wiring, tried: &Tried, company: &Company) -> bool {
+        let (order, summary) = (tried.order, tried.fit.summary);
+        let lines_of =
+            |pins: &[Option<u8>]| bits::mask_of(pins.iter().flatten().map(|&it| it.into()));
+        let (data, spare) = (
+            lines_of(&order.0[..=DB7]),
+            bits::mask_of(known.spare_lines()),
+        );
+        let is_row = order.is_row(self.ports) || data & spare == 0;
+        // Most orders of eight lines make other text of a few characters.
+        let is_pinned_down =
+            is_row || !order.has_low_lines() || summary.different_characters() >= FEWEST_CHARACTERS;
+        if tried.prior <= -prior::STATED || !is_pinned_down {
+            return true;
+        }
+        // A line that moves once may only have been set up.
+        let still = bits::mask_of(bits::ones(spare).filter(|&line| self.edges[line] <= 1));
+        if self.known.is_unattached {
+            return order.borrows_idle_line(still, self.ports);
+        }
+        let is_polled = summary.signs_of_polling > 0;
+        let left_over = company.of_bus(data, is_polled) & spare & !lines_of(&order.0);
+        let is_plain =
+            summary.has_start_up() && (is_row || tried.fit.gain >= 2.0 * threshold::DECISIVE);
+        let may_lack_a_line = order.0[RW].is_none() || !is_row;
+        let select = order.0[RS].filter(|&line| bits::is_set(spare, line.into()));
+        let has_loose_select = !is_row && select.is_some_and(|it| company.moves_inside_strobes(it));
+        let misses_reads = left_over != 0 && order.0[RW].is_none() && company.seems_answered(data);
+        misses_reads
+            || company.bystanders(data) & data & spare != 0
+            || (!is_row && data & still != 0)
+            || (!is_plain && ((left_over != 0 && may_lack_a_line) || has_loose_select))
+    }
+
+    fn completed(
+        &self,
+        known: &Wiring,
+        enable: Wire,
+        tried: &Tried,
+        company: &Company,
+    ) -> Hypothesis {
         let mut wiring = tried.order.applied_to(known.clone());
         wiring.set(Pin::E, Some(enable));
         wiring.absent |= wiring.missing();
@@ -151,12 +204,8 @@ impl Lines<'_> {
         let is_started = summary.is_started && summary.start_up_steps() >= 2;
         let is_busier = |line: &&u8| self.edges[usize::from(**line)] > self.edges[enable.line];
         let has_busier_line = tried.order.0.iter().flatten().any(|line| is_busier(&line));
-        // A line that falls once has only been set up.
-        let still = bits::mask_of(known.spare_lines().filter(|&line| self.edges[line] <= 1));
-        let is_borrowed =
-            self.known.is_unattached && tried.order.borrows_idle_line(still, self.ports);
         let least_gain = match (is_started, is_row) {
-            _ if tried.prior <= -prior::STATED || is_borrowed => Bits::INFINITY,
+            _ if self.is_overruled(known, tried, company) => Bits::INFINITY,
             // There are few rows, so a start-up on one is no accident.
             (true, true) => threshold::PLAUSIBLE,
             // A program is seen from reset, so it should have one, and the model credits that well.
@@ -166,7 +215,10 @@ impl Lines<'_> {
             _ if has_busier_line => 2.0 * threshold::DECISIVE,
             _ => threshold::CONVINCING,
         };
-        let support = Support::new(source, tried.prior).needing(least_gain);
+        let support = Support {
+            may_trail_by: threshold::FAR_BETTER - threshold::CLEAR_LEAD,
+            ..Support::new(source, tried.prior).needing(least_gain)
+        };
         self.hypothesis(wiring, support)
     }
 

@@ -99,7 +99,7 @@ pub(crate) fn plan(capture: &mut Capture, options: &DecodeOptions) -> Result<Pla
         Route::Direct | Route::Bridge(_) => Vec::new(),
     };
     let best = match ranking.choose() {
-        Choice::Clear(best) => best,
+        Choice::Clear(best) => *best,
         // They differ only in their start, which is settled as the dump is read.
         Choice::Open(mut starts) => starts.swap_remove(0),
         Choice::Several(sets) => {
