@@ -71,7 +71,7 @@ impl Content {
         let mut row = |tick: u32, row: usize| {
             let mut codes: Vec<u8> = match kind {
                 Kind::Words => words(random),
-                Kind::DateAndClock if row % 2 == 0 => date.clone().into(),
+                Kind::DateAndClock if row.is_multiple_of(2) => date.clone().into(),
                 Kind::Clock | Kind::DateAndClock => clock(start + tick).into(),
                 Kind::Hex => hex(random).into(),
                 Kind::Icons => [vec![random.u8(..4)], words(random)].concat(),

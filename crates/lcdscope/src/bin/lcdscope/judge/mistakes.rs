@@ -16,7 +16,7 @@ use crate::output::tables;
 /// The errors that the flags give with no file read.
 pub fn in_flags(settings: &Settings, target: &TargetSettings, output: &OutputArgs) -> Vec<Error> {
     let no_file = |_: &_| Err(io::Error::from(io::ErrorKind::NotFound).into());
-    let of_settings = target.options(&settings, no_file).and_then(|options| {
+    let of_settings = target.options(settings, no_file).and_then(|options| {
         if cfg!(feature = "sim") {
             sim::validate(target, &options)?;
         }
