@@ -11,7 +11,7 @@ use crate::hypothesis::Hypothesis;
 use crate::latch::Latch;
 use crate::model::start::{come_into_step, first_nibble};
 use crate::model::{Fit, Sample};
-use crate::weights::{Bits, threshold};
+use crate::weights::{Bits, prior, threshold};
 
 /// The most readings that are judged side by side.
 const MOST_RIVALS: usize = 4;
@@ -145,7 +145,13 @@ impl Ranking {
         let support = scored.hypothesis.support;
         let is_left_behind = scored.fit.gain < threshold::CONVINCING
             && self.0[0].score() - scored.score() > support.may_trail_by;
-        scored.fit.gain >= support.least_gain && !is_left_behind
+        // Nonsense may be a faulty driver's. With no start-up, the wiring is as likely to be wrong.
+        let reads_better =
+            |other: &Scored| other.fit.gain - scored.fit.gain > threshold::SUSPICIOUS;
+        let is_nonsense = !scored.is_plausible() && !scored.fit.summary.is_started;
+        let is_only_likely = support.prior.abs() < prior::STATED / 2.0;
+        let is_outread = is_nonsense && is_only_likely && self.0.iter().any(reads_better);
+        scored.fit.gain >= support.least_gain && !is_left_behind && !is_outread
     }
 
     fn standing(&self) -> impl Iterator<Item = &Scored> {

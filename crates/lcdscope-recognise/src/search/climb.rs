@@ -186,8 +186,10 @@ impl<'a> Climber<'a> {
                 }
             }
         }
-        if let Some(best) = best {
-            self.climb(best.order, freedom);
+        let top = best.map(|best| self.climb(best.order, freedom));
+        if let Some(top) = top.filter(|it| it.fit.gain > 0.0 && !it.order.is_row(self.lines.ports))
+        {
+            self.climb_by_several_swaps(top, freedom);
         }
     }
 
@@ -237,12 +239,12 @@ impl<'a> Climber<'a> {
             }
         }
         if let Some(best) = best.filter(|it| it.fit.gain > 0.0) {
-            self.climb_by_two_swaps(best, freedom);
+            self.climb_by_several_swaps(best, freedom);
         }
     }
 
     /// Two pairs of lines that are both swapped may read better than either pair alone does.
-    fn climb_by_two_swaps(&mut self, mut best: Tried, freedom: &Freedom) {
+    fn climb_by_several_swaps(&mut self, mut best: Tried, freedom: &Freedom) {
         let pins = Vec::from_iter(
             (0..=RW).filter(|&pin| freedom.is_open(pin) && best.order.0[pin].is_some()),
         );
@@ -259,6 +261,19 @@ impl<'a> Climber<'a> {
                 if !self.budget.is_spent() {
                     best = better(Some(best), self.score(order));
                 }
+            }
+        }
+        // DB0–3 differ least in how they are used, so every order of them is tried.
+        if (0..4).all(|pin| pins.contains(&pin)) {
+            for number in 0..4 * 3 * 2 {
+                let mut order = start;
+                for (pin, step) in [number % 4, number / 4 % 3, number / 12]
+                    .into_iter()
+                    .enumerate()
+                {
+                    order.0.swap(pin, pin + step);
+                }
+                best = better(Some(best), self.score(order));
             }
         }
         if best.order != start {

@@ -68,7 +68,11 @@ impl Lines<'_> {
                 .first()
                 .filter(|it| it.fit.gain >= threshold::CONVINCING)
             {
-                let lines = best.order.0.iter().flatten().map(|&line| usize::from(line));
+                // A line that is seldom latched high does for R/W, and the real E is one.
+                let lines = best.order.0[..RW]
+                    .iter()
+                    .flatten()
+                    .map(|&line| usize::from(line));
                 explained |= bits::mask_of(lines.filter(|&line| 10 * self.edges[line] < 9 * edges));
             }
             if !leaders.is_empty() {
