@@ -146,8 +146,8 @@ impl Ranking {
         let is_left_behind = scored.fit.gain < threshold::CONVINCING
             && self.0[0].score() - scored.score() > support.may_trail_by;
         // Nonsense may be a faulty driver's. With no start-up, the wiring is as likely to be wrong.
-        let reads_better =
-            |other: &Scored| other.fit.gain - scored.fit.gain > threshold::SUSPICIOUS;
+        let least = (scored.fit.gain + threshold::SUSPICIOUS).max(-threshold::SUSPICIOUS);
+        let reads_better = |other: &Scored| other.fit.gain > least;
         let is_nonsense = !scored.is_plausible() && !scored.fit.summary.is_started;
         let is_only_likely = support.prior.abs() < prior::STATED / 2.0;
         let is_outread = is_nonsense && is_only_likely && self.0.iter().any(reads_better);
