@@ -38,12 +38,16 @@ fn describe(mistake: &toml::de::Error, text: &str) -> Error {
     let reworded = offset.and_then(|offset| wrong_type::reword(&message, text, offset));
     let error = Error::invalid(reworded.unwrap_or(message))
         .help("correct the file; lcdscope's manual describes every key");
-    let Some(before) = span.and_then(|span| text.get(..span.start)) else {
+    let Some(offset) = offset.filter(|&offset| text.is_char_boundary(offset)) else {
         return error;
     };
-    let lines_before = before.matches('\n').count();
-    let error = error.at_line(lines_before as u64 + 1);
-    if text.lines().nth(lines_before).is_none_or(str::is_ascii) {
+    let line = line_at(text, offset);
+    let error = error.at_line(line);
+    if text
+        .lines()
+        .nth(line as usize - 1)
+        .is_none_or(str::is_ascii)
+    {
         return error;
     }
     error.help(
